@@ -1,0 +1,18 @@
+//! The stage: the one linear system that every time scheme solves.
+//!
+//! ```text
+//! σ(ρ* − ρ_base) − Bᵀu* − MΔμ*       = r
+//! σ(u* − u_base) + (C + SVS)u* + Bμ* = f
+//! μ* = μ₀ + (L − KΔ)(ρ* − ρ₀)
+//! ```
+//!
+//! Its unknown is the increment from (ρ₀, u₀), which keeps the digits of a small change.
+
+mod forces;
+mod frozen;
+mod operator;
+mod stage;
+
+pub use frozen::Frozen;
+pub use operator::Scratch;
+pub use stage::Stage;

@@ -1,0 +1,149 @@
+//! The spatial operators, matrix-free. One application is two sweeps: the first derives μ and v from the unknowns,
+//! and the second sums the terms of each equation.
+
+use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Span, Stencil};
+use mixflow_model::{Bulk, Model, State};
+
+use crate::Frozen;
+
+/// Room for what the operator derives from its input: each μᵢ, the stress ζ̄∇·v, and each vₐ.
+#[derive(Clone, Debug)]
+pub struct Scratch {
+    pub(crate) fields: Fields,
+    components: usize,
+}
+
+impl Scratch {
+    /// Room for the stages of `model`.
+    pub fn new(model: &Model) -> Self {
+        let in_cells = model.count() + usize::from(model.flow);
+        Self { fields: Fields::staggered(&model.grid, in_cells, model.flow_axes().len()), components: model.count() }
+    }
+
+    #[inline]
+    fn potential(&self, component: usize) -> Expr<Cell, &[f64]> {
+        self.fields.cells(component)
+    }
+
+    #[inline]
+    fn bulk_stress(&self) -> Expr<Cell, &[f64]> {
+        self.fields.cells(self.components)
+    }
+
+    #[inline]
+    fn velocity(&self, axis: Axis) -> Expr<Face, &[f64]> {
+        self.fields.faces(self.components + 1 + axis.index)
+    }
+}
+
+/// The operators with one stage's coefficients.
+#[derive(Clone, Copy)]
+pub(crate) struct Operator<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) bulk: &'a Bulk,
+    pub(crate) frozen: &'a Frozen,
+}
+
+impl<'a> Operator<'a> {
+    /// Adds Lρ to the μ of a block of [`Scratch`].
+    pub(crate) fn add_hessian(self, input: &State, scratch: &mut Block) {
+        for i in 0..self.model.count() {
+            (0..self.model.count()).for_each(|j| scratch.cells(i).add(self.bulk.hessian(i, j) * input.density(j)));
+        }
+    }
+
+    /// Adds −KΔρ to the μ of a block of [`Scratch`], ζ̄∇·Su to its stress, and Su to its v.
+    pub(crate) fn add_derived(self, input: &State, scratch: &mut Block) {
+        let count = self.model.count();
+        for (i, j, kappa) in self.model.kappa.nonzeros() {
+            scratch.cells(i).subtract(input.density(j).laplacian(&self.model.grid) * kappa);
+        }
+        for axis in self.model.flow_axes() {
+            let velocity = self.to_velocity(axis) * input.momentum(axis);
+            scratch.cells(count).add(self.frozen.bulk_viscosity() * velocity.diff_to_cells());
+            scratch.faces(count + 1 + axis.index).add(velocity);
+        }
+    }
+
+    /// Adds −Bᵀu − MΔμ to the mass equations, and (C + SVS)u + Bμ to the momentum equations.
+    pub(crate) fn add_terms(self, input: &State, derived: &Scratch, out: &mut Block) {
+        let (model, count) = (self.model, self.model.count());
+        for (i, j, mobility) in model.mobility.nonzeros() {
+            out.cells(i).subtract(derived.potential(j).laplacian(&model.grid) * mobility);
+        }
+        for axis in model.flow_axes() {
+            let momentum = input.momentum(axis);
+            // Transport and the capillary force are transposes, so they only move energy between h and the flow.
+            for i in 0..count {
+                let carrier = self.frozen.carrier(i).mean_to_faces(axis);
+                out.cells(i).add((carrier * momentum).diff_to_cells());
+                out.faces(count + axis.index).add(carrier * derived.potential(i).diff_to_faces(axis));
+            }
+            let mut out = out.faces(count + axis.index);
+            out.add(self.normal_convection(axis, momentum) - self.to_velocity(axis) * self.normal_force(axis, derived));
+            for across in others(model, axis) {
+                out.add(self.cross_convection(axis, across, momentum));
+                out.subtract(self.to_velocity(axis) * self.shear_force(axis, across, derived));
+            }
+        }
+    }
+
+    /// vᵀVv + Σ Mᵢⱼ Gμᵢ·Gμⱼ on a span.
+    pub(crate) fn dissipation(self, derived: &Scratch, span: Span) -> f64 {
+        let mut sum = 0.0;
+        for axis in self.model.grid.axes() {
+            let slope = |component| derived.potential(component).diff_to_faces(axis);
+            self.model.mobility.nonzeros().for_each(|(i, j, mobility)| sum += mobility * span.sum(slope(i) * slope(j)));
+        }
+        for axis in self.model.flow_axes() {
+            sum -= span.sum(derived.velocity(axis) * self.normal_force(axis, derived));
+            for across in others(self.model, axis) {
+                sum -= span.sum(derived.velocity(axis) * self.shear_force(axis, across, derived));
+            }
+        }
+        sum
+    }
+
+    /// S = Aₐ(s̄), which turns u into v.
+    #[inline(always)]
+    pub(crate) fn to_velocity(self, axis: Axis) -> Expr<Face, impl Stencil + 'a> {
+        self.frozen.inverse_root().mean_to_faces(axis)
+    }
+
+    /// Gₐ(ζ̄∇·v + 2η̄ ∂ₐvₐ).
+    #[inline(always)]
+    fn normal_force(self, axis: Axis, derived: &'a Scratch) -> Expr<Face, impl Stencil + 'a> {
+        let stretch = derived.velocity(axis).diff_to_cells();
+        (derived.bulk_stress() + self.frozen.shear_viscosity() * stretch * 2.0).diff_to_faces(axis)
+    }
+
+    /// ∂_b[η̄ₑ(D_b vₐ + Dₐ v_b)], where η̄ₑ is the mean of the four cells at an edge.
+    #[inline(always)]
+    fn shear_force(self, axis: Axis, across: Axis, derived: &'a Scratch) -> Expr<Face, impl Stencil + 'a> {
+        let viscosity = self.frozen.shear_viscosity().mean_to_faces(axis).mean_to_edges(across);
+        let shear = derived.velocity(axis).diff_to_edges(across) + derived.velocity(across).diff_to_edges(axis);
+        (viscosity * shear).diff_to_faces(axis)
+    }
+
+    /// The skew part of u ↦ ūₐ Gₐ(s̄ aₐu).
+    #[inline(always)]
+    fn normal_convection(self, axis: Axis, momentum: Expr<Face, &'a [f64]>) -> Expr<Face, impl Stencil + 'a> {
+        (self.frozen.inverse_root() * self.frozen.momentum(axis).mean_to_cells()).convect(momentum)
+    }
+
+    /// The skew part of u ↦ a_b[Aₐū_b · D_b(Su)].
+    #[inline(always)]
+    fn cross_convection(
+        self,
+        axis: Axis,
+        across: Axis,
+        momentum: Expr<Face, &'a [f64]>,
+    ) -> Expr<Face, impl Stencil + 'a> {
+        let speed = self.frozen.momentum(across).mean_to_edges(axis) * self.to_velocity(axis).mean_to_edges(across);
+        speed.convect(momentum)
+    }
+}
+
+fn others(model: &Model, axis: Axis) -> impl Iterator<Item = Axis> {
+    model.grid.axes().filter(move |other| other.index != axis.index)
+}

@@ -1,0 +1,115 @@
+//! Turns a case file into a checked model, initial state and settings.
+
+mod document;
+mod entry;
+mod fluids;
+mod keys;
+mod limits;
+mod overrides;
+mod schema;
+mod sections;
+mod text;
+mod units;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use document::Document;
+pub use limits::{available_memory, bytes_as_text};
+use mixflow_energy::BulkEnergy;
+use mixflow_model::{Model, State};
+use mixflow_stepper::Scheme;
+pub use schema::schema;
+
+/// A mistake in a case, and where it is.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{location}: {cause}")]
+#[non_exhaustive]
+pub struct CaseError {
+    /// `file:line`, or the `--set` that is at fault.
+    pub location: String,
+    /// What is wrong.
+    pub cause: String,
+}
+
+type Result<T> = std::result::Result<T, CaseError>;
+
+/// A case as it was given, not yet checked.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Input {
+    /// The name of the text in messages.
+    pub file: String,
+    /// The TOML.
+    pub text: String,
+    /// The folder that paths in the text are relative to.
+    pub folder: PathBuf,
+    /// `KEY=VALUE` changes, applied in order.
+    pub overrides: Vec<String>,
+    /// A free energy that replaces the text's own.
+    pub energy: Option<Arc<dyn BulkEnergy>>,
+}
+
+impl Input {
+    /// A text that is called `file` in messages.
+    pub fn new(file: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { file: file.into(), text: text.into(), folder: PathBuf::new(), overrides: Vec::new(), energy: None }
+    }
+
+    /// Reads a file in UTF-8, UTF-16 or Windows-1252.
+    pub fn read(path: &Path) -> Result<Self> {
+        let file = path.display().to_string();
+        let text = text::read(path).map_err(|cause| CaseError { location: file.clone(), cause })?;
+        Ok(Self { folder: path.parent().map(Path::to_owned).unwrap_or_default(), ..Self::new(file, text) })
+    }
+
+    /// Checks everything, and evaluates the initial state. `solvers` are the values that `solver.method` may have.
+    pub fn resolve(&self, solvers: &[&'static str]) -> Result<Case> {
+        sections::read(Document::new(self)?, self, solvers)
+    }
+}
+
+/// A checked case.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Case {
+    /// Its label, which may be empty.
+    pub title: String,
+    /// The domain and the mixture.
+    pub model: Model,
+    /// The free energy with no regularisation, for equilibrium calculations.
+    pub exact_energy: Arc<dyn BulkEnergy>,
+    /// Whether the densities are molar.
+    pub is_molar: bool,
+    /// The state at time zero.
+    pub initial: State,
+    /// The time scheme.
+    pub scheme: Scheme,
+    /// The solver's name.
+    pub solver: &'static str,
+    /// The solver's relative tolerance.
+    pub solver_tolerance: f64,
+    /// The times of the snapshots, ascending from zero to the end; or why the case cannot be run.
+    pub output_times: Result<Vec<f64>>,
+    /// What is allowed but doubtful.
+    pub warnings: Vec<String>,
+    /// An estimate of the bytes that a run needs, with an iterative solver.
+    pub memory: f64,
+    /// The TOML with every default and override filled in.
+    pub resolved: String,
+    /// The files that `resolved` refers to: a relative path and the content.
+    pub attachments: Vec<(String, Vec<u8>)>,
+}
+
+/// The dotted keys whose values differ between two [`Case::resolved`] texts.
+pub fn changed_keys(before: &str, after: &str) -> Vec<String> {
+    let table = |text: &str| toml::Value::Table(text.parse().unwrap_or_default());
+    let mut keys = Vec::new();
+    document::differences("", Some(&table(before)), Some(&table(after)), &mut keys);
+    keys
+}
+
+/// Reads a pressure as a case file would: a bare number, or a quantity with a unit.
+pub fn parse_pressure(text: &str) -> std::result::Result<f64, String> {
+    units::convert(text, Some(units::PRESSURE)).unwrap_or_else(|| Err(format!("`{text}` is not a number")))
+}

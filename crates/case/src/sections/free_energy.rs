@@ -1,0 +1,175 @@
+//! The bulk part of `[free_energy]`.
+
+use std::sync::Arc;
+
+use mixflow_dense::Matrix;
+use mixflow_energy::{BulkEnergy, CriticalPoint, DoubleWell, Expression, FloryHuggins, PengRobinson};
+use mixflow_model::{Component, Model, State};
+
+use crate::document::Document;
+use crate::entry::Entry;
+use crate::keys::MODELS;
+use crate::{Result, units};
+
+/// R in J/(mol K), which is exact in SI.
+pub(super) const GAS_CONSTANT: f64 = 8.314_462_618_153_24;
+
+/// The keys that only one model reads: that model, its keys in `[free_energy]`, and its keys in `[[component]]`.
+const OWN_KEYS: [(&str, &[&str], &[&str]); 3] = [
+    ("flory-huggins", &["chi", "thermal_energy"], &["chain_length"]),
+    (
+        "peng-robinson",
+        &["temperature", "gas_constant", "kij"],
+        &["critical_temperature", "critical_pressure", "acentric_factor"],
+    ),
+    ("expression", &["expression"], &[]),
+];
+
+/// A free energy but for its regularisation, which depends on the initial state.
+pub(super) enum Recipe {
+    Ready(Arc<dyn BulkEnergy>),
+    FloryHuggins(FloryHuggins),
+    PengRobinson { fluids: Vec<CriticalPoint>, kij: Matrix, temperature: f64, gas_constant: f64 },
+}
+
+impl Recipe {
+    pub(super) fn build(&self, regularisation: Vec<f64>) -> Arc<dyn BulkEnergy> {
+        match self {
+            Self::Ready(energy) => energy.clone(),
+            Self::FloryHuggins(energy) => Arc::new(FloryHuggins { regularisation, ..energy.clone() }),
+            Self::PengRobinson { fluids, kij, temperature, gas_constant } => {
+                Arc::new(PengRobinson::new(fluids, kij, *temperature, *gas_constant, regularisation))
+            }
+        }
+    }
+}
+
+pub(super) fn read(
+    document: &mut Document,
+    components: &[Component],
+    is_molar: bool,
+    custom: Option<Arc<dyn BulkEnergy>>,
+) -> Result<Recipe> {
+    let count = components.len();
+    if let Some(energy) = custom {
+        foreign_keys("custom", count).for_each(|(path, _)| document.remove(&path));
+        document.remove("free_energy.model");
+        document.or("free_energy.model", "custom")?;
+        if energy.floors().is_some_and(|floors| floors.len() != count) {
+            return Err(
+                document.error("component", "must be given once for each regularisation of the supplied free energy")
+            );
+        }
+        return Ok(Recipe::Ready(energy));
+    }
+    let entry = document.required("free_energy.model")?;
+    let model = MODELS[entry.choice(&MODELS)?];
+    if let Some((path, owner)) = foreign_keys(model, count).find(|(path, _)| document.get(path).is_some()) {
+        return Err(document.error(&path, &format!("belongs to the model {owner}, but the model is {model}")));
+    }
+    match model {
+        "double-well" => Ok(Recipe::Ready(Arc::new(DoubleWell))),
+        "flory-huggins" => flory_huggins(document, count, is_molar),
+        "peng-robinson" => peng_robinson(document, count),
+        "expression" => expression(document, components),
+        _ => Err(entry.error("is custom, so only the program that has this free energy can run the case")),
+    }
+}
+
+/// The paths of the keys that belong to a model other than `model`, each with that model.
+fn foreign_keys(model: &str, count: usize) -> impl Iterator<Item = (String, &'static str)> {
+    OWN_KEYS.into_iter().filter(move |(owner, ..)| *owner != model).flat_map(move |(owner, own, of_components)| {
+        let of_components =
+            (0..count).flat_map(move |index| of_components.iter().map(move |key| format!("component.{index}.{key}")));
+        own.iter().map(|key| format!("free_energy.{key}")).chain(of_components).map(move |path| (path, owner))
+    })
+}
+
+fn flory_huggins(document: &mut Document, count: usize, is_molar: bool) -> Result<Recipe> {
+    let chain_length = |index| document.or(&format!("component.{index}.chain_length"), 1.0)?.positive(units::NONE);
+    Ok(Recipe::FloryHuggins(FloryHuggins {
+        chain_lengths: (0..count).map(chain_length).collect::<Result<_>>()?,
+        chi: interactions(&document.required("free_energy.chi")?, count)?,
+        thermal_energy: document
+            .or("free_energy.thermal_energy", 1.0)?
+            .positive(units::SPECIFIC_ENERGY[usize::from(is_molar)])?,
+        regularisation: Vec::new(),
+    }))
+}
+
+fn peng_robinson(document: &mut Document, count: usize) -> Result<Recipe> {
+    let mut fluids = Vec::new();
+    for index in 0..count {
+        let built_in = super::components::fluid(document, index)?.map(|fluid| fluid.critical);
+        let mut constant = |key: &str, of: fn(CriticalPoint) -> f64| {
+            let path = format!("component.{index}.{key}");
+            match built_in {
+                Some(critical) => document.or(&path, of(critical)),
+                None => {
+                    document.get(&path).ok_or_else(|| document.error(&path, "is missing; give it, or name a `fluid`"))
+                }
+            }
+        };
+        fluids.push(CriticalPoint {
+            temperature: constant("critical_temperature", |fluid| fluid.temperature)?.positive(units::TEMPERATURE)?,
+            pressure: constant("critical_pressure", |fluid| fluid.pressure)?.positive(units::PRESSURE)?,
+            acentric_factor: constant("acentric_factor", |fluid| fluid.acentric_factor)?.number(units::NONE)?,
+        });
+    }
+    Ok(Recipe::PengRobinson {
+        fluids,
+        temperature: document.required("free_energy.temperature")?.positive(units::TEMPERATURE)?,
+        gas_constant: document.or("free_energy.gas_constant", GAS_CONSTANT)?.positive(units::GAS_CONSTANT)?,
+        kij: interactions(&document.or("free_energy.kij", 0.0)?, count)?,
+    })
+}
+
+fn expression(document: &Document, components: &[Component]) -> Result<Recipe> {
+    let names: Vec<_> = components.iter().map(|component| component.name.as_str()).collect();
+    if let Some((name, _)) = document.parameters.iter().find(|(name, _)| names.contains(&name.as_str())) {
+        return Err(document.error(&format!("parameters.{name}"), "has the name of a component; choose another"));
+    }
+    Ok(Recipe::Ready(Arc::new(Expression(document.required("free_energy.expression")?.formula(&names, None)?))))
+}
+
+/// A coefficient of pairs: one number for all, or a symmetric matrix with a zero diagonal.
+fn interactions(entry: &Entry, count: usize) -> Result<Matrix> {
+    let matrix = entry.matrix(count, units::NONE, |i, j| f64::from(i != j))?;
+    match (0..count).find(|&i| matrix[(i, i)] != 0.0) {
+        Some(i) => Err(entry.error(format!("must have a zero diagonal, but row {} has {}", i + 1, matrix[(i, i)]))),
+        None => Ok(matrix),
+    }
+}
+
+/// Each component's ε. It is small against the component's own density, and smaller still for one that starts as a
+/// trace somewhere, so that the trace keeps its true chemical potential.
+pub(super) fn regularisation(
+    document: &mut Document,
+    model: &Model,
+    initial: &State,
+    is_molar: bool,
+) -> Result<Vec<f64>> {
+    /// The fractions of a component's largest density between which its ε lies. Below them, steps collapse.
+    const USUAL: f64 = 1e-5;
+    const LEAST: f64 = 1e-8;
+    let (count, dimension) = (model.count(), units::DENSITY[usize::from(is_molar)]);
+    let extents: Vec<_> =
+        (0..count).map(|i| model.grid.extent(initial.density(i) / model.components[i].molar_mass)).collect();
+    let typical = extents.iter().map(|extent| extent.max).fold(0.0, f64::max);
+    let automatic = extents.iter().map(|extent| match extent.max {
+        0.0 => USUAL * typical,
+        max if extent.min < LEAST * max => USUAL * max,
+        max => (0.1 * extent.min).clamp(LEAST * max, USUAL * max),
+    });
+    let path = "free_energy.regularisation";
+    let entry = match document.get(path) {
+        Some(entry) => entry,
+        None if model.energy.floors().is_none() || typical <= 0.0 => return Ok(vec![0.0; count]),
+        None => document.or(path, automatic.collect::<Vec<_>>())?,
+    };
+    if entry.is_list() {
+        entry.each(count, "component", |item| item.non_negative(dimension))
+    } else {
+        Ok(vec![entry.non_negative(dimension)?; count])
+    }
+}

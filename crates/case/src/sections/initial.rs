@@ -1,0 +1,123 @@
+//! The initial densities and velocity.
+
+use std::path::Path;
+
+use mixflow_energy::Order;
+use mixflow_grid::{AXIS_NAMES, Fields};
+use mixflow_model::{Bulk, Model, State};
+
+use crate::document::Document;
+use crate::entry::Entry;
+use crate::units::{self, Dimension};
+use crate::{Result, text};
+
+pub(super) struct Reader<'a> {
+    pub(super) document: &'a mut Document,
+    pub(super) folder: &'a Path,
+    pub(super) seed: u64,
+    pub(super) is_molar: bool,
+    /// Copies of the `.npy` files, under the paths that the resolved case gives them.
+    pub(super) attachments: Vec<(String, Vec<u8>)>,
+}
+
+impl Reader<'_> {
+    /// The mixture at rest.
+    pub(super) fn densities(&mut self, model: &Model) -> Result<State> {
+        let (grid, mut state) = (&model.grid, State::zeros(model));
+        for i in 0..model.count() {
+            let entry = self.document.required(&path(i))?;
+            match entry.as_str().map(str::trim).filter(|text| text.to_lowercase().ends_with(".npy")) {
+                Some(file) => self.load(&entry, file, &mut state, i)?,
+                None => self.evaluate(&entry, units::DENSITY[usize::from(self.is_molar)], &mut state, i)?,
+            }
+        }
+        state.update(|block| {
+            let each = model.components.iter().enumerate();
+            each.for_each(|(i, component)| {
+                block.slice(i).iter_mut().for_each(|density| *density *= component.molar_mass)
+            });
+        });
+        for i in 0..model.count() {
+            let (extent, density) = (grid.extent(state.density(i)), state.density(i));
+            let (complaint, (cell, _)) = if !extent.magnitude().is_finite() {
+                ("is not finite", grid.argmax(density.map(f64::abs)))
+            } else if extent.min < 0.0 && model.energy.floors().is_some() {
+                ("is negative, and so outside the free energy's domain,", grid.argmax(density * -1.0))
+            } else {
+                continue;
+            };
+            return Err(self.document.error(&path(i), &format!("{complaint} {}", model.fault(&state, cell))));
+        }
+        Ok(state)
+    }
+
+    /// Refuses a state at which the free energy has no value, or a flowing mixture no mass.
+    pub(super) fn check_domain(&self, model: &Model, state: &State) -> Result<()> {
+        let Err(fault) = Bulk::at(model, state, Order::Hessian) else { return Ok(()) };
+        let (cell, deficit) = model.grid.argmax(state.total_density().cells(0) * -1.0);
+        let complaint = if deficit >= 0.0 && (model.flow || model.energy.floors().is_some()) {
+            format!("gives a total density that is not positive {}", model.fault(state, cell))
+        } else {
+            format!(
+                "gives a state outside the free energy's domain {fault}: h or one of its derivatives has no value there"
+            )
+        };
+        Err(self.document.error(&path(0), &complaint))
+    }
+
+    pub(super) fn velocity(&mut self, model: &Model, state: &mut State) -> Result<()> {
+        let (grid, dimensions) = (&model.grid, model.grid.dimensions());
+        let entry = self.document.or("transport.initial_velocity", vec![0.0; dimensions])?;
+        let (mut velocity, mut speed) = (Fields::staggered(grid, 0, dimensions), 0.0);
+        for (axis, entry) in entry.each(dimensions, "axis", |item| Ok(item.clone()))?.iter().enumerate() {
+            self.evaluate(entry, units::VELOCITY, &mut velocity, axis)?;
+            speed += grid.max(velocity.faces(axis).map(|value| value * value));
+            if !speed.is_finite() {
+                return Err(entry.error(format!("is not finite on every face of the {} axis", AXIS_NAMES[axis])));
+            }
+        }
+        if model.flow {
+            state.set_velocity(&velocity);
+        } else if speed > 0.0 {
+            self.document
+                .warnings
+                .push("transport.initial_velocity has no effect, since transport.flow is false".into());
+        }
+        Ok(())
+    }
+
+    /// Sets a field from a number or an expression. The coordinates of absent axes are zero.
+    fn evaluate(&self, entry: &Entry, dimension: Dimension, fields: &mut Fields, field: usize) -> Result<()> {
+        let function = entry.function(Some(dimension), &AXIS_NAMES, Some(self.seed))?;
+        fields.fill(field, |cell, point| function.value(&point, cell));
+        Ok(())
+    }
+
+    fn load(&mut self, entry: &Entry, file: &str, state: &mut State, component: usize) -> Result<()> {
+        let file = self.folder.join(file.replace('\\', "/"));
+        let read = read_array(&file, &state.grid().shape());
+        let (bytes, values) = read.map_err(|cause| entry.error(format!("names {}, which {cause}", file.display())))?;
+        state.fill(component, |cell, _| values[cell]);
+        let copy = format!("initial/component_{component}.npy");
+        self.document.set(&path(component), copy.as_str().into()).map_err(|cause| entry.error(cause))?;
+        self.attachments.push((copy, bytes));
+        Ok(())
+    }
+}
+
+fn path(component: usize) -> String {
+    format!("component.{component}.initial")
+}
+
+/// The bytes of an `.npy` file, and its values in row-major order. The shape is checked before the bulk is read.
+fn read_array(file: &Path, shape: &[usize]) -> std::result::Result<(Vec<u8>, Vec<f64>), String> {
+    let found = mixflow_npy::shape(&text::read_start(file, mixflow_npy::HEADER_BYTES)?)?;
+    if found != shape {
+        let tuple = |shape: &[usize]| shape.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
+        return Err(format!("has the shape ({}), but the grid has ({})", tuple(&found), tuple(shape)));
+    }
+    let bytes =
+        text::read_start(file, 2 * mixflow_npy::HEADER_BYTES + shape.iter().product::<usize>() * size_of::<f64>())?;
+    let values = mixflow_npy::parse(&bytes)?.into_iter().collect();
+    Ok((bytes, values))
+}

@@ -1,0 +1,82 @@
+//! `[time]`, `[solver]` and `[output]`.
+
+use mixflow_energy::Order;
+use mixflow_model::{Bulk, Model, State, brief};
+use mixflow_stepper::Scheme;
+
+use crate::document::Document;
+use crate::entry::Entry;
+use crate::keys::SCHEMES;
+use crate::{Result, limits, units};
+
+/// The keys of the scheme that is not chosen are checked and then left unused, so that `--set time.scheme` can switch.
+pub(super) fn scheme(document: &mut Document, model: &Model, initial: &State) -> Result<Scheme> {
+    let duration = |path| document.get(path).map(|entry| entry.positive(units::TIME)).transpose();
+    let (step, max_step) = (duration("time.step")?, duration("time.max_step")?);
+    let is_eq_cn = SCHEMES[document.or("time.scheme", SCHEMES[0])?.choice(&SCHEMES)?] == "eq-cn";
+    document.get("free_energy.shift").map(|shift| shift.number(units::PRESSURE)).transpose()?;
+    if !is_eq_cn {
+        document.or("time.adaptive", true)?;
+        document.or("time.tolerance", Scheme::DEFAULT_TOLERANCE)?;
+    }
+    let is_adaptive = document.get("time.adaptive").map(|entry| entry.flag()).transpose()?;
+    let tolerance = document.get("time.tolerance").map(|entry| fraction(&entry, 1e-12)).transpose()?;
+    if let (false, Some(true), Some(tolerance)) = (is_eq_cn, is_adaptive, tolerance) {
+        return Ok(Scheme::Bdf2 { first_step: step, tolerance, max_step: max_step.unwrap_or(f64::INFINITY) });
+    }
+    let step =
+        step.ok_or_else(|| document.error("time.step", "is missing, and a scheme with a fixed step needs it"))?;
+    Ok(if is_eq_cn {
+        Scheme::EqCn { step, shift: shift(document, model, initial)? }
+    } else {
+        Scheme::FixedBdf2 { step }
+    })
+}
+
+fn shift(document: &mut Document, model: &Model, initial: &State) -> Result<f64> {
+    let path = "free_energy.shift";
+    let outside = |fault| document.error(path, &format!("cannot be found: h has no value {fault}"));
+    let least = model.grid.extent(Bulk::at(model, initial, Order::Value).map_err(outside)?.energy()).min;
+    let automatic = mixflow_eq::automatic_shift(model, initial).map_err(outside)?;
+    let rule = format!("above {}, to keep h + shift positive (or left out, to be automatic)", brief(-least));
+    document.or(path, automatic)?.number_that(units::PRESSURE, &rule, |shift| least + shift > 0.0)
+}
+
+pub(super) fn solver(document: &mut Document, scheme: Scheme, solvers: &[&'static str]) -> Result<(&'static str, f64)> {
+    let method = solvers[document.or("solver.method", "auto")?.choice(solvers)?];
+    Ok((method, fraction(&document.or("solver.tolerance", scheme.solver_tolerance())?, f64::MIN_POSITIVE)?))
+}
+
+fn fraction(entry: &Entry, least: f64) -> Result<f64> {
+    let lower = if least > f64::MIN_POSITIVE { format!("at least {least:e}") } else { "above 0".into() };
+    entry.number_that(units::NONE, &format!("{lower} and below 1"), |value| (least..1.0).contains(&value))
+}
+
+/// The inner error is that of a case with no end, which can be analysed but not run.
+pub(super) fn output_times(document: &Document) -> Result<Result<Vec<f64>>> {
+    /// Times closer than this fraction are one: they differ only by the rounding of a multiple or of a unit.
+    const SAME: f64 = 1e-12;
+    let listed = document.get("output.times").map(|times| times.items()).unwrap_or_default();
+    let mut times = listed.iter().map(|time| time.non_negative(units::TIME)).collect::<Result<Vec<_>>>()?;
+    let every = document.get("output.every").map(|every| every.positive(units::TIME)).transpose()?;
+    let end = match document.required("time.end") {
+        Ok(entry) => entry.non_negative(units::TIME)?,
+        Err(missing) => return Ok(Err(missing)),
+    };
+    let regular = every.map_or(0.0, |every| (end / every).floor());
+    if regular + times.len() as f64 > limits::SNAPSHOTS as f64 {
+        let (path, count) =
+            (if regular > 0.0 { "output.every" } else { "output.times" }, brief(regular + times.len() as f64));
+        return Err(
+            document.error(path, &format!("asks for {count} snapshots, but the limit is {}", limits::SNAPSHOTS))
+        );
+    }
+    // Rounding to fifteen digits makes the third multiple of 0.1 the same 0.3 that a user would type.
+    let multiple = |index: usize| format!("{:.14e}", index as f64 * every?).parse::<f64>().ok();
+    times.extend((1..=regular as usize).filter_map(multiple));
+    times.retain(|&time| time > 0.0 && time < end * (1.0 - SAME));
+    times.extend([0.0, end]);
+    times.sort_by(f64::total_cmp);
+    times.dedup_by(|later, earlier| *later - *earlier <= SAME * *earlier);
+    Ok(Ok(times))
+}

@@ -1,0 +1,50 @@
+//! Bulk free energies. Each h is written once, over any [`Number`], and its derivatives follow automatically.
+//!
+//! ```
+//! use mixflow_energy::{BulkEnergy, FreeEnergy, Number};
+//!
+//! struct IdealGas;
+//!
+//! impl FreeEnergy for IdealGas {
+//!     fn density<D: Number>(&self, n: &[D]) -> D {
+//!         n.iter().map(|&n| n * (n.ln() - 1.0)).sum()
+//!     }
+//! }
+//!
+//! assert!((IdealGas.at(&[2.0]).pressure - 2.0).abs() < 1e-14);
+//! ```
+
+mod derivatives;
+mod double_well;
+mod expression;
+mod flory_huggins;
+mod ideal;
+mod peng_robinson;
+
+pub use derivatives::{BulkEnergy, Order, Point, hessian_row};
+pub use double_well::DoubleWell;
+pub use expression::Expression;
+pub use flory_huggins::FloryHuggins;
+pub use mixflow_formula::Number;
+pub use peng_robinson::{CriticalPoint, PengRobinson};
+
+/// The most components that a mixture may have. It lets the kernels keep their scratch space on the stack.
+pub const MAX_COMPONENTS: usize = 64;
+
+/// A bulk free energy density h.
+pub trait FreeEnergy: Send + Sync {
+    /// h at the given densities: molar ones if the components have molar masses. Outside its domain it must not be finite.
+    fn density<D: Number>(&self, densities: &[D]) -> D;
+
+    /// h in several cells. `densities` holds the first cell's components, then the second's, and so on.
+    fn densities<D: Number>(&self, densities: &[D], out: &mut [D]) {
+        let cells = densities.chunks_exact(densities.len() / out.len());
+        out.iter_mut().zip(cells).for_each(|(out, cell)| *out = self.density(cell));
+    }
+
+    /// For an h that has a logarithm of each density: each component's ε, below which that logarithm is continued by
+    /// a parabola. The time step then treats the densities as positive quantities.
+    fn regularisation(&self) -> Option<&[f64]> {
+        None
+    }
+}

@@ -1,0 +1,94 @@
+//! Energy quadratisation. With q = √(h + A) the bulk energy is q² − A, a quadratic, and a scheme that is linear in
+//! the unknowns can keep an exact energy law.
+
+use mixflow_energy::{Order, hessian_row};
+use mixflow_grid::Fields;
+use mixflow_model::{Bulk, Fault, Model, State};
+
+/// A shift A that keeps h + A positive with room to spare: −min h + max(max h − min h, max Σ|ρᵢρⱼ ∂²h/∂ρᵢ∂ρⱼ|).
+pub fn automatic_shift(model: &Model, initial: &State) -> Result<f64, Fault> {
+    let (grid, count) = (&model.grid, model.count());
+    let bulk = Bulk::at(model, initial, Order::Hessian)?;
+    let mut stiffness = Fields::in_cells(grid, 1);
+    stiffness.update(|block| {
+        for (i, j) in (0..count).flat_map(|i| (0..count).map(move |j| (i, j))) {
+            block.cells(0).add((initial.density(i) * initial.density(j) * bulk.hessian(i, j)).map(f64::abs));
+        }
+    });
+    let energy = grid.extent(bulk.energy());
+    // An h that is flat here has no curvature to measure; one that is zero as well has no scale at all.
+    let margins = [energy.spread().max(grid.max(stiffness.cells(0))), energy.magnitude(), 1.0];
+    Ok(margins.into_iter().find(|&margin| margin > 0.0).unwrap_or(1.0) - energy.min)
+}
+
+/// q and its slopes gᵢ = (∂h/∂ρᵢ)/2√(h + A) at the last two states.
+#[derive(Clone, Debug)]
+pub struct Quadratisation {
+    shift: f64,
+    root: Fields,
+    /// gⁿ and gⁿ⁻¹. They always come from the densities, never from the evolved q.
+    slopes: [Fields; 2],
+    /// ḡ of the step under way.
+    frozen_slopes: Fields,
+}
+
+impl Quadratisation {
+    /// Starts from q = √(h + A). `bulk` holds h and its gradient, and h + `shift` must be positive.
+    pub fn new(model: &Model, shift: f64, bulk: &Bulk) -> Self {
+        let slopes = Fields::in_cells(&model.grid, model.count());
+        let mut root = Fields::in_cells(&model.grid, 1);
+        root.update(|block| block.cells(0).set((bulk.energy() + shift).map(f64::sqrt)));
+        let mut this = Self { shift, root, slopes: [slopes.clone(), slopes.clone()], frozen_slopes: slopes };
+        this.push_slopes(bulk);
+        this
+    }
+
+    /// Writes the linear model of μ to `bulk`: 2qḡ + 2ḡḡᵀδρ, with ḡ = gⁿ + `reach`·(gⁿ − gⁿ⁻¹).
+    pub fn linearise(&mut self, reach: f64, bulk: &mut Bulk) {
+        let ([now, before], count) = (&self.slopes, self.frozen_slopes.count());
+        self.frozen_slopes.update(|block| {
+            (0..count).for_each(|i| block.cells(i).set(now.cells(i) + (now.cells(i) - before.cells(i)) * reach));
+        });
+        let slope = |i| self.frozen_slopes.cells(i);
+        bulk.approximate(|block| {
+            for i in 0..count {
+                block.cells(1 + i).set(self.root.cells(0) * slope(i) * 2.0);
+                (0..=i).for_each(|j| block.cells(hessian_row(count, i, j)).set(slope(i) * slope(j) * 2.0));
+            }
+        });
+    }
+
+    /// qⁿ⁺¹ = qⁿ + 2ḡ·δρ, where δρ reaches the middle of the step.
+    pub fn advance(&mut self, half_step: &State) {
+        self.root.update(|block| {
+            for i in 0..half_step.components() {
+                block.cells(0).add(self.frozen_slopes.cells(i) * half_step.density(i) * 2.0);
+            }
+        });
+    }
+
+    /// Takes the slopes of a new state, at which `bulk` was evaluated.
+    pub fn push_slopes(&mut self, bulk: &Bulk) {
+        self.slopes.swap(0, 1);
+        self.slopes[0].update(|block| {
+            let twice_root = (bulk.energy() + self.shift).map(|shifted| 2.0 * shifted.sqrt());
+            (0..block.count()).for_each(|i| block.cells(i).set(bulk.potential(i) / twice_root));
+        });
+    }
+
+    /// ∫ q² − A, which stands for ∫ h in the modified energy.
+    pub fn energy(&self) -> f64 {
+        let grid = self.root.grid();
+        grid.sum(self.root.cells(0).map(|root| root * root) - self.shift) * grid.cell_volume()
+    }
+
+    /// A.
+    pub fn shift(&self) -> f64 {
+        self.shift
+    }
+
+    /// What a checkpoint must hold: A, q, gⁿ and gⁿ⁻¹.
+    pub fn carried(&mut self) -> (&mut f64, &mut Fields, &mut [Fields; 2]) {
+        (&mut self.shift, &mut self.root, &mut self.slopes)
+    }
+}

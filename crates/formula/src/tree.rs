@@ -1,0 +1,67 @@
+//! The parsed form of an expression.
+
+#[derive(Clone, Debug)]
+pub(crate) enum Node {
+    Constant(f64),
+    Variable(usize),
+    Noise {
+        seed: u64,
+        stream: u64,
+    },
+    Unary(Unary, Box<Node>),
+    /// A first operand and the operations applied to it from left to right. A long sum is flat, not deep.
+    Chain(Box<Node>, Vec<(Binary, Node)>),
+    If(Box<[Node; 3]>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Unary {
+    Negate,
+    Sin,
+    Cos,
+    Tan,
+    Atan,
+    Tanh,
+    Exp,
+    Ln,
+    Sqrt,
+    Abs,
+    /// A constant exponent. It needs no logarithm, so the base may be zero or negative.
+    Power(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Atan2,
+    Min,
+    Max,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    NotEqual,
+}
+
+impl Node {
+    /// Replaces a node whose operands are all constants by its value.
+    pub(crate) fn folded(self) -> Self {
+        let is_constant = |node: &Self| matches!(node, Self::Constant(_));
+        let can_fold = match &self {
+            Self::Unary(_, operand) => is_constant(operand),
+            Self::Chain(first, rest) => is_constant(first) && rest.iter().all(|(_, operand)| is_constant(operand)),
+            Self::If(operands) => operands.iter().all(is_constant),
+            _ => false,
+        };
+        if can_fold { Self::Constant(self.value(&[], 0)) } else { self }
+    }
+
+    pub(crate) fn chain(first: Self, rest: Vec<(Binary, Self)>) -> Self {
+        if rest.is_empty() { first } else { Self::Chain(Box::new(first), rest).folded() }
+    }
+}

@@ -1,0 +1,272 @@
+//! Stored fields, whose ghosts are always up to date.
+
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayD, ArrayView2, ArrayViewMut2, Axis as ArrayAxis, Slice, s};
+
+use crate::sweep::without_end_ghosts;
+use crate::{Cell, Expr, Face, Grid, Span, Stencil, ghosts, stencil};
+
+/// Where a stored field lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// In cells, with no flux through walls.
+    Cell,
+    /// On the faces of the axis with this index, with the boundary conditions of a velocity.
+    Face(usize),
+}
+
+/// Several fields that are updated together.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fields {
+    grid: Grid,
+    places: Vec<Place>,
+    values: Array2<f64>,
+}
+
+impl Fields {
+    /// A zero field at each of `places`.
+    pub fn new(grid: &Grid, places: impl IntoIterator<Item = Place>) -> Self {
+        let places: Vec<_> = places.into_iter().collect();
+        Self { grid: *grid, values: Array2::zeros((places.len(), grid.padded_len())), places }
+    }
+
+    /// `count` zero fields in cells.
+    pub fn in_cells(grid: &Grid, count: usize) -> Self {
+        Self::staggered(grid, count, 0)
+    }
+
+    /// `in_cells` zero fields in cells, then one on the faces of each of the first `on_faces` axes.
+    pub fn staggered(grid: &Grid, in_cells: usize, on_faces: usize) -> Self {
+        Self::new(grid, std::iter::repeat_n(Place::Cell, in_cells).chain((0..on_faces).map(Place::Face)))
+    }
+
+    /// The grid that the fields live on.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Where each field lives.
+    pub fn places(&self) -> &[Place] {
+        &self.places
+    }
+
+    /// The number of fields.
+    pub fn count(&self) -> usize {
+        self.places.len()
+    }
+
+    /// A field that lives in cells.
+    #[inline]
+    pub fn cells(&self, field: usize) -> Expr<Cell, &[f64]> {
+        assert_eq!(self.places[field], Place::Cell);
+        Expr { place: Cell, stencil: self.padded(field) }
+    }
+
+    /// A field that lives on faces.
+    #[inline]
+    pub fn faces(&self, field: usize) -> Expr<Face, &[f64]> {
+        Expr { place: face(&self.grid, self.places[field]), stencil: self.padded(field) }
+    }
+
+    /// A field wherever it lives, for arithmetic that treats all fields alike. It has no stencils.
+    #[inline]
+    pub fn values(&self, field: usize) -> Expr<Place, &[f64]> {
+        Expr { place: self.places[field], stencil: self.padded(field) }
+    }
+
+    /// A field's storage, indexed by [`Grid::offset`].
+    #[inline]
+    pub fn padded(&self, field: usize) -> &[f64] {
+        self.values.row(field).to_slice().expect("rows are contiguous")
+    }
+
+    /// The values of some fields on a span, a row for each.
+    pub fn view(&self, fields: Range<usize>, span: Span) -> ArrayView2<'_, f64> {
+        let rows = self.values.slice_axis(ArrayAxis(0), Slice::from(fields));
+        rows.slice_axis_move(ArrayAxis(1), Slice::from(span.range()))
+    }
+
+    /// Rewrites the fields a block at a time, in parallel, and then their ghosts.
+    pub fn update(&mut self, work: impl Fn(&mut Block) + Sync) {
+        self.update_and_reduce(work, |(), ()| ());
+    }
+
+    /// [`Fields::update`] that also merges a result from each block, in a fixed order.
+    pub fn update_and_reduce<R: Send>(
+        &mut self,
+        work: impl Fn(&mut Block) -> R + Sync,
+        merge: impl Fn(R, R) -> R + Sync,
+    ) -> R {
+        let (grid, places) = (&self.grid, &self.places);
+        let on_span = |span: Span, mut rows: ArrayViewMut2<f64>| {
+            let result = work(&mut Block { span, places, values: without_end_ghosts(rows.view_mut()) });
+            for (field, &place) in places.iter().enumerate() {
+                ghosts::fill(row(&mut rows, field), grid.last_axis(), place);
+            }
+            result
+        };
+        let result = grid.sweep_rows(self.values.view_mut(), on_span, merge);
+        for (field, &place) in places.iter().enumerate() {
+            for axis in grid.axes().rev().skip(1) {
+                ghosts::fill(row(&mut self.values.view_mut(), field), axis, place);
+            }
+        }
+        result
+    }
+
+    /// Sets one field from a function of the [`Grid::number`] and the coordinates of each of its points.
+    pub fn fill(&mut self, field: usize, value: impl Fn(usize, [f64; 3]) -> f64 + Sync) {
+        let (grid, place) = (self.grid, self.places[field]);
+        self.update(|block| {
+            for (first, positions) in block.span().rows() {
+                for (number, out) in (first..).zip(&mut block.slice(field)[positions]) {
+                    let cell = grid.cell(number);
+                    let mut point = grid.centre(cell);
+                    if let Place::Face(axis) = place {
+                        point[axis] = grid.axis(axis).face(cell[axis]);
+                    }
+                    *out = value(number, point);
+                }
+            }
+        });
+    }
+
+    /// Sets every value to zero.
+    pub fn clear(&mut self) {
+        self.update(|block| block.clear());
+    }
+
+    /// Copies fields of the same layout.
+    pub fn assign(&mut self, other: &Self) {
+        self.update(|block| (0..block.count()).for_each(|field| block.values(field).set(other.values(field))));
+    }
+
+    /// Adds `factor` times fields of the same layout.
+    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
+        self.update(|block| (0..block.count()).for_each(|field| block.values(field).add(other.values(field) * factor)));
+    }
+
+    /// One field without its ghosts. A field on faces has both ends of its axis, so it is one longer there.
+    pub fn to_array(&self, field: usize) -> ArrayD<f64> {
+        let padded: Vec<_> = self.grid.axes().map(|axis| axis.cells + 2).collect();
+        let array = self.values.row(field).into_shape_with_order(padded).expect("the layout is the grid's");
+        let inside = array.slice_each_axis(|along| {
+            let has_upper_face = self.places[field] == Place::Face(along.axis.index());
+            Slice::from(1..along.len - 1 + usize::from(has_upper_face))
+        });
+        inside.as_standard_layout().into_owned()
+    }
+}
+
+#[inline]
+fn row<'a>(values: &'a mut ArrayViewMut2<f64>, field: usize) -> &'a mut [f64] {
+    values.row_mut(field).into_slice().expect("rows are contiguous")
+}
+
+#[inline]
+fn face(grid: &Grid, place: Place) -> Face {
+    match place {
+        Place::Face(axis) => Face(grid.axis(axis)),
+        Place::Cell => panic!("this field lives in cells"),
+    }
+}
+
+/// The part of some [`Fields`] that lies on one [`Span`], open for writing. What is written to ghosts is discarded.
+pub struct Block<'a> {
+    span: Span<'a>,
+    places: &'a [Place],
+    values: ArrayViewMut2<'a, f64>,
+}
+
+impl<'a> Block<'a> {
+    /// The span that the block covers.
+    pub fn span(&self) -> Span<'a> {
+        self.span
+    }
+
+    /// The number of fields.
+    pub fn count(&self) -> usize {
+        self.places.len()
+    }
+
+    /// A field that lives in cells.
+    #[inline]
+    pub fn cells(&mut self, field: usize) -> Target<'_, Cell> {
+        assert_eq!(self.places[field], Place::Cell);
+        self.target(field, Cell)
+    }
+
+    /// A field that lives on faces.
+    #[inline]
+    pub fn faces(&mut self, field: usize) -> Target<'_, Face> {
+        self.target(field, face(self.span.grid, self.places[field]))
+    }
+
+    /// A field wherever it lives; see [`Fields::values`].
+    #[inline]
+    pub fn values(&mut self, field: usize) -> Target<'_, Place> {
+        self.target(field, self.places[field])
+    }
+
+    /// A field's values at the [`Span::range`].
+    #[inline]
+    pub fn slice(&mut self, field: usize) -> &mut [f64] {
+        row(&mut self.values, field)
+    }
+
+    /// Sets every field to zero.
+    pub fn clear(&mut self) {
+        (0..self.count()).for_each(|field| self.slice(field).fill(0.0));
+    }
+
+    /// The [`Block::slice`]s of two different fields.
+    pub fn pair(&mut self, first: usize, second: usize) -> (&mut [f64], &mut [f64]) {
+        let (first, second) = self.values.multi_slice_mut((s![first, ..], s![second, ..]));
+        first.into_slice().zip(second.into_slice()).expect("rows are contiguous")
+    }
+
+    /// All fields' values at the [`Span::range`], a row for each.
+    pub fn view(&mut self) -> ArrayViewMut2<'_, f64> {
+        self.values.view_mut()
+    }
+
+    #[inline]
+    fn target<P>(&mut self, field: usize, place: P) -> Target<'_, P> {
+        Target { place, start: self.span.range().start, out: self.slice(field) }
+    }
+}
+
+/// One field of a [`Block`]. It takes only expressions that live where it does.
+pub struct Target<'a, P> {
+    place: P,
+    start: usize,
+    out: &'a mut [f64],
+}
+
+impl<P: PartialEq> Target<'_, P> {
+    /// Overwrites the field.
+    #[inline]
+    pub fn set(&mut self, expr: Expr<P, impl Stencil>) {
+        self.merge(expr, |_, new| new);
+    }
+
+    /// Adds to the field.
+    #[inline]
+    pub fn add(&mut self, expr: Expr<P, impl Stencil>) {
+        self.merge(expr, |old, new| old + new);
+    }
+
+    /// Subtracts from the field.
+    #[inline]
+    pub fn subtract(&mut self, expr: Expr<P, impl Stencil>) {
+        self.merge(expr, |old, new| old - new);
+    }
+
+    /// Replaces each value by `function(value, expr)`.
+    #[inline]
+    pub fn merge(&mut self, expr: Expr<P, impl Stencil>, function: impl Fn(f64, f64) -> f64) {
+        assert!(self.place == expr.place, "the expression lives on the faces of another axis");
+        stencil::evaluate(self.out, self.start, &expr.stencil, function);
+    }
+}

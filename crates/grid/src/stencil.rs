@@ -1,0 +1,97 @@
+//! The machinery under [`Expr`](crate::Expr): lazy arithmetic on shifted slices, and the loop that evaluates it.
+
+use multiversion::multiversion;
+
+/// A value at every point of the padded layout, computed on demand.
+pub trait Stencil: Copy + Send + Sync {
+    /// The values at `start..start + len`, as a function of the distance from `start`.
+    ///
+    /// Every slice below is cut to the same `len` here, which lets the compiler drop the bounds checks in the loop.
+    #[doc(hidden)]
+    fn line(self, start: usize, len: usize) -> impl Line;
+}
+
+pub trait Line: Copy {
+    fn at(self, index: usize) -> f64;
+}
+
+impl Stencil for &[f64] {
+    #[inline(always)]
+    fn line(self, start: usize, len: usize) -> impl Line {
+        &self[start..][..len]
+    }
+}
+
+impl Line for &[f64] {
+    #[inline(always)]
+    fn at(self, index: usize) -> f64 {
+        self[index]
+    }
+}
+
+impl Stencil for f64 {
+    #[inline(always)]
+    fn line(self, _: usize, _: usize) -> impl Line {
+        self
+    }
+}
+
+impl Line for f64 {
+    #[inline(always)]
+    fn at(self, _: usize) -> f64 {
+        self
+    }
+}
+
+/// A stencil read a fixed offset away.
+#[derive(Clone, Copy)]
+pub(crate) struct Shift<S>(pub S, pub isize);
+
+impl<S: Stencil> Stencil for Shift<S> {
+    #[inline(always)]
+    fn line(self, start: usize, len: usize) -> impl Line {
+        self.0.line(start.wrapping_add_signed(self.1), len)
+    }
+}
+
+/// Two stencils combined point by point.
+#[derive(Clone, Copy)]
+pub struct Zip<A, B, O>(pub(crate) A, pub(crate) B, pub(crate) O);
+
+pub trait Operation: Copy + Send + Sync {
+    fn of(self, left: f64, right: f64) -> f64;
+}
+
+impl<F: Fn(f64, f64) -> f64 + Copy + Send + Sync> Operation for F {
+    #[inline(always)]
+    fn of(self, left: f64, right: f64) -> f64 {
+        self(left, right)
+    }
+}
+
+impl<A: Stencil, B: Stencil, O: Operation> Stencil for Zip<A, B, O> {
+    #[inline(always)]
+    fn line(self, start: usize, len: usize) -> impl Line {
+        Zip(self.0.line(start, len), self.1.line(start, len), self.2)
+    }
+}
+
+impl<A: Line, B: Line, O: Operation> Line for Zip<A, B, O> {
+    #[inline(always)]
+    fn at(self, index: usize) -> f64 {
+        self.2.of(self.0.at(index), self.1.at(index))
+    }
+}
+
+/// Sets each `out[i]` to `merge(out[i], stencil[start + i])`, with the widest vectors that the processor has.
+///
+/// No multiplication is fused with an addition, so every processor gives the same bits.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[allow(clippy::needless_range_loop, reason = "one counter for all slices is what removes the bounds checks")]
+pub(crate) fn evaluate<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
+    let len = out.len();
+    let line = stencil.line(start, len);
+    for index in 0..len {
+        out[index] = merge(out[index], line.at(index));
+    }
+}

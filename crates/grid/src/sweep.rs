@@ -1,0 +1,213 @@
+//! The one parallel walk over the grid, and the reductions built on it.
+
+use std::ops::Range;
+
+use ndarray::{ArrayViewMut2, Axis as ArrayAxis};
+
+use crate::{Expr, Grid, Stencil};
+
+/// A span holds about this many values, so that a kernel's outputs stay in the first-level cache.
+const SPAN_LEN: usize = 640;
+/// Work on fewer values than this is not worth offering to another thread.
+const TASK_LEN: usize = 4096;
+/// Reductions keep this many partial results side by side, which lets them use vector instructions in a fixed order.
+const LANES: usize = 8;
+
+/// A run of whole rows of the padded layout, from its first cell to its last. The ghosts between them are included.
+#[derive(Clone, Copy)]
+pub struct Span<'a> {
+    pub(crate) grid: &'a Grid,
+    first_row: usize,
+    row_count: usize,
+}
+
+/// The least and the greatest of some values. It is NaN if any of them is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Extent {
+    /// The least value.
+    pub min: f64,
+    /// The greatest value.
+    pub max: f64,
+}
+
+impl Extent {
+    /// max − min.
+    pub fn spread(self) -> f64 {
+        self.max - self.min
+    }
+
+    /// The greatest absolute value.
+    pub fn magnitude(self) -> f64 {
+        greater(-self.min, self.max)
+    }
+}
+
+#[inline(always)]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b || a.is_nan() { a } else { b }
+}
+
+impl Span<'_> {
+    /// The offsets that the span covers.
+    pub fn range(self) -> Range<usize> {
+        let pitch = self.pitch();
+        self.first_row * pitch + 1..(self.first_row + self.row_count) * pitch - 1
+    }
+
+    /// Each row of true cells: the [`Grid::number`] of its first cell, and its positions within the span.
+    pub fn rows(self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let (pitch, len) = (self.pitch(), self.grid.last_axis().cells);
+        (0..self.row_count).filter_map(move |row| {
+            let number = self.true_row(self.first_row + row)? * len;
+            Some((number, row * pitch..row * pitch + len))
+        })
+    }
+
+    /// Zeroes the ghosts among the span's `values`.
+    pub fn clear_ghosts<T: Default + Copy>(self, values: &mut [T]) {
+        let mut done = 0;
+        for (_, row) in self.rows() {
+            values[done..row.start].fill(T::default());
+            done = row.end;
+        }
+        values[done..].fill(T::default());
+    }
+
+    /// The sum of `expr` over the span's cells or faces.
+    pub fn sum<P: Copy + PartialEq>(self, expr: Expr<P, impl Stencil>) -> f64 {
+        self.fold(expr, 0.0, |a, b| a + b)
+    }
+
+    /// The greatest value of `expr` over the span's cells or faces, or NaN if there is one.
+    pub fn max<P: Copy + PartialEq>(self, expr: Expr<P, impl Stencil>) -> f64 {
+        self.fold(expr, f64::NEG_INFINITY, greater)
+    }
+
+    fn fold<P: Copy + PartialEq>(self, expr: Expr<P, impl Stencil>, unit: f64, merge: impl Fn(f64, f64) -> f64) -> f64 {
+        let (mut lanes, mut buffer) = ([unit; LANES], [0.0; 256]);
+        for (_, row) in self.rows() {
+            for start in row.clone().step_by(buffer.len()) {
+                let len = buffer.len().min(row.end - start);
+                expr.write(self.range().start + start, &mut buffer[..len], |value| value);
+                let padded = len.next_multiple_of(LANES);
+                buffer[len..padded].fill(unit);
+                for values in buffer[..padded].as_chunks::<LANES>().0 {
+                    lanes = std::array::from_fn(|lane| merge(lanes[lane], values[lane]));
+                }
+            }
+        }
+        lanes.into_iter().fold(unit, merge)
+    }
+
+    pub(crate) fn pitch(self) -> usize {
+        self.grid.last_axis().cells + 2
+    }
+
+    /// The number of a padded row among the rows of true cells, unless it is a row of ghosts.
+    fn true_row(self, mut padded: usize) -> Option<usize> {
+        let (mut number, mut rows) = (0, 1);
+        for axis in self.grid.axes().rev().skip(1) {
+            number += rows * (padded % (axis.cells + 2)).checked_sub(1).filter(|&index| index < axis.cells)?;
+            padded /= axis.cells + 2;
+            rows *= axis.cells;
+        }
+        Some(number)
+    }
+
+    /// Halves the span until it is short. The tree depends on the grid alone, and so does the order of `merge`.
+    fn split<T: Send, R: Send>(
+        self,
+        out: ArrayViewMut2<T>,
+        work: &(impl Fn(Span, ArrayViewMut2<T>) -> R + Sync),
+        merge: &(impl Fn(R, R) -> R + Sync),
+    ) -> R {
+        let len = self.row_count * self.pitch();
+        if self.row_count == 1 || len <= SPAN_LEN {
+            return work(self, out);
+        }
+        let half = self.row_count / 2;
+        let lower = Span { row_count: half, ..self };
+        let upper = Span { first_row: self.first_row + half, row_count: self.row_count - half, ..self };
+        let (lower_out, upper_out) = out.split_at(ArrayAxis(1), half * self.pitch());
+        let (lower, upper) = (|| lower.split(lower_out, work, merge), || upper.split(upper_out, work, merge));
+        let (lower, upper) = if len > TASK_LEN { rayon::join(lower, upper) } else { (lower(), upper()) };
+        merge(lower, upper)
+    }
+}
+
+impl Grid {
+    /// Calls `work` on every span, in parallel, and merges the results in an order that no thread count changes.
+    ///
+    /// `out` has a row of [`Grid::padded_len`] values for each field; `work` gets the part at its [`Span::range`].
+    pub fn sweep<T: Send, R: Send>(
+        &self,
+        out: ArrayViewMut2<T>,
+        work: impl Fn(Span, ArrayViewMut2<T>) -> R + Sync,
+        merge: impl Fn(R, R) -> R + Sync,
+    ) -> R {
+        self.sweep_rows(out, |span, rows| work(span, without_end_ghosts(rows)), merge)
+    }
+
+    /// As [`Grid::sweep`], but `work` also gets the ghost at each end of its span.
+    pub(crate) fn sweep_rows<T: Send, R: Send>(
+        &self,
+        out: ArrayViewMut2<T>,
+        work: impl Fn(Span, ArrayViewMut2<T>) -> R + Sync,
+        merge: impl Fn(R, R) -> R + Sync,
+    ) -> R {
+        let pitch = self.last_axis().cells + 2;
+        let first_row = self.offset([0; 3]) / pitch;
+        let span = Span { grid: self, first_row, row_count: self.padded_len() / pitch - 2 * first_row };
+        span.split(trim(out, first_row * pitch), &work, &merge)
+    }
+
+    /// [`Grid::sweep`] with nothing to write.
+    pub fn reduce<R: Send>(&self, work: impl Fn(Span) -> R + Sync, merge: impl Fn(R, R) -> R + Sync) -> R {
+        let nothing = ArrayViewMut2::<u8>::from_shape((0, self.padded_len()), &mut []).expect("it has no elements");
+        self.sweep_rows(nothing, |span, _| work(span), merge)
+    }
+
+    /// The sum of what `work` gives for each span.
+    pub fn total(&self, work: impl Fn(Span) -> f64 + Sync) -> f64 {
+        self.reduce(work, |a, b| a + b)
+    }
+
+    /// The sum of `expr` over all cells or faces.
+    pub fn sum<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> f64 {
+        self.total(|span| span.sum(expr))
+    }
+
+    /// The mean of `expr` over all cells or faces.
+    pub fn mean<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> f64 {
+        self.sum(expr) / self.cell_count() as f64
+    }
+
+    /// The greatest value of `expr`, or NaN if there is one.
+    pub fn max<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> f64 {
+        self.reduce(|span| span.max(expr), greater)
+    }
+
+    /// The least and the greatest value of `expr`.
+    pub fn extent<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> Extent {
+        let (low, max) =
+            self.reduce(|span| (span.max(expr * -1.0), span.max(expr)), |a, b| (greater(a.0, b.0), greater(a.1, b.1)));
+        Extent { min: -low, max }
+    }
+
+    /// The first cell where `expr` is NaN, or else the first where it is greatest; and the value there.
+    pub fn argmax<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> ([usize; 3], f64) {
+        let max = self.max(expr);
+        let is_max = |cell: &[usize; 3]| Some(expr.at(self.offset(*cell))).is_some_and(|at| at == max || at.is_nan());
+        ((0..self.cell_count()).map(|number| self.cell(number)).find(is_max).unwrap_or_default(), max)
+    }
+}
+
+pub(crate) fn without_end_ghosts<T>(rows: ArrayViewMut2<T>) -> ArrayViewMut2<T> {
+    trim(rows, 1)
+}
+
+/// Drops `margin` columns from each end.
+fn trim<T>(view: ArrayViewMut2<T>, margin: usize) -> ArrayViewMut2<T> {
+    let end = view.ncols() - margin;
+    view.split_at(ArrayAxis(1), end).0.split_at(ArrayAxis(1), margin).1
+}

@@ -1,0 +1,143 @@
+//! `checkpoint.npz`: the format version, the [`Journal`] as JSON, and an array for each thing that the stepper carries.
+
+use std::io::{self, Seek, Write};
+
+use mixflow_grid::Fields;
+use mixflow_stepper::{Carrier, Stepper};
+use ndarray::{Array2, aview0, aview1};
+use serde::{Deserialize, Serialize};
+
+use crate::{CHECKPOINT, Folder, Result, Summary, npz, unusable};
+
+/// The format that is written. Every earlier one stays readable.
+const FORMAT_VERSION: i64 = 1;
+
+/// What a run knows beyond its stepper.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Journal {
+    /// The resolved case.
+    pub case: String,
+    /// The totals so far.
+    pub summary: Summary,
+    /// The length of the history file.
+    pub history_bytes: u64,
+    /// The time of each snapshot that was written.
+    pub snapshot_times: Vec<f64>,
+    /// Each component's mass at the start.
+    pub initial_masses: Vec<f64>,
+    /// Whether the scheme's own warning has been given.
+    pub has_scheme_warning: bool,
+    /// The fewest cells across an interface in any snapshot after the start.
+    pub thinnest_interface: Option<f64>,
+}
+
+/// An open checkpoint.
+pub struct Checkpoint {
+    /// What the run knew.
+    pub journal: Journal,
+    archive: npz::Reader,
+}
+
+impl Checkpoint {
+    /// Replaces the folder's checkpoint.
+    pub fn write(folder: &mut Folder, journal: &Journal, stepper: &mut Stepper) -> Result<()> {
+        folder.write(CHECKPOINT, |out| {
+            npz::write(out, |archive| {
+                archive.add("format_version", aview0(&FORMAT_VERSION))?;
+                archive.add("journal", aview1(&serde_json::to_vec(journal)?))?;
+                let mut saver = Saver { archive, outcome: Ok(()) };
+                stepper.carry(&mut saver);
+                saver.outcome
+            })
+        })
+    }
+
+    /// Opens the folder's checkpoint and reads its journal.
+    pub fn open(folder: &Folder) -> Result<Self> {
+        let path = folder.path(CHECKPOINT);
+        let mut archive = npz::Reader::open(&path)?;
+        if !archive.has("format_version") {
+            return Err(unusable(&path, "is damaged, or is not a mixflow checkpoint: it has no format version"));
+        }
+        let version = archive.number("format_version")?;
+        if version > FORMAT_VERSION as f64 {
+            return Err(unusable(
+                &path,
+                format!(
+                    "has the newer format version {version}, and this mixflow reads up to {FORMAT_VERSION}; upgrade it"
+                ),
+            ));
+        } else if version != FORMAT_VERSION as f64 {
+            return Err(archive.damaged("format_version", "names no format"));
+        }
+        let json: Vec<_> = archive.array("journal")?.iter().map(|&byte| byte as u8).collect();
+        let journal = serde_json::from_slice(&json)
+            .map_err(|error| archive.damaged("journal", &format!("is not valid ({error})")))?;
+        Ok(Self { journal, archive })
+    }
+
+    /// Puts a stepper of the same case into the saved state. After an error the stepper is not to be used.
+    pub fn restore(&mut self, stepper: &mut Stepper) -> Result<()> {
+        let mut loader = Loader { archive: &mut self.archive, outcome: Ok(()) };
+        stepper.carry(&mut loader);
+        loader.outcome
+    }
+}
+
+struct Saver<'a, 'b, W: Write + Seek> {
+    archive: &'a mut npz::Writer<'b, W>,
+    outcome: io::Result<()>,
+}
+
+impl<W: Write + Seek> Carrier for Saver<'_, '_, W> {
+    /// A row for each field, with a column for each cell or the face below it.
+    fn fields(&mut self, name: &str, fields: &mut Fields) {
+        let grid = fields.grid();
+        let len = grid.axis(grid.dimensions() - 1).cells;
+        let mut array = Array2::zeros((fields.count(), grid.cell_count()));
+        for (field, mut values) in array.outer_iter_mut().enumerate() {
+            for (row, mut values) in values.exact_chunks_mut(len).into_iter().enumerate() {
+                values.assign(&aview1(&fields.padded(field)[grid.offset(grid.cell(row * len))..][..len]));
+            }
+        }
+        self.outcome = std::mem::replace(&mut self.outcome, Ok(())).and_then(|()| self.archive.add(name, array.view()));
+    }
+
+    fn numbers(&mut self, name: &str, numbers: &mut [f64]) {
+        self.outcome =
+            std::mem::replace(&mut self.outcome, Ok(())).and_then(|()| self.archive.add(name, aview1(numbers)));
+    }
+}
+
+struct Loader<'a> {
+    archive: &'a mut npz::Reader,
+    outcome: Result<()>,
+}
+
+impl Loader<'_> {
+    fn read(&mut self, name: &str, shape: &[usize]) -> Option<Vec<f64>> {
+        self.outcome.as_ref().ok()?;
+        let checked = self.archive.array(name).and_then(|array| {
+            if array.shape() == shape && array.iter().all(|value| value.is_finite()) {
+                return Ok(array.into_iter().collect());
+            }
+            Err(self.archive.damaged(name, "does not fit the case, or is not finite"))
+        });
+        checked.map_err(|error| self.outcome = Err(error)).ok()
+    }
+}
+
+impl Carrier for Loader<'_> {
+    fn fields(&mut self, name: &str, fields: &mut Fields) {
+        let cells = fields.grid().cell_count();
+        if let Some(values) = self.read(name, &[fields.count(), cells]) {
+            (0..fields.count()).for_each(|field| fields.fill(field, |cell, _| values[field * cells + cell]));
+        }
+    }
+
+    fn numbers(&mut self, name: &str, numbers: &mut [f64]) {
+        if let Some(values) = self.read(name, &[numbers.len()]) {
+            numbers.copy_from_slice(&values);
+        }
+    }
+}

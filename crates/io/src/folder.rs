@@ -1,0 +1,135 @@
+//! An output folder: who may write in it, which files are a run's own, and how a file is written whole.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Component, Path, PathBuf};
+
+use crate::{Result, cannot_write, unusable};
+
+/// The resolved case.
+pub const CASE: &str = "case.toml";
+/// One row for each step.
+pub const HISTORY: &str = "history.csv";
+/// The last state.
+pub const FINAL: &str = "final.npz";
+/// All that a resumed run needs.
+pub const CHECKPOINT: &str = "checkpoint.npz";
+/// The page with the pictures.
+pub const REPORT: &str = "report.html";
+pub(crate) const SUMMARY: &str = "summary.json";
+pub(crate) const SERIES: &str = "snapshots.pvd";
+/// Lists the files that a run wrote, so that no other is ever removed. The running process holds a lock on it.
+const MANIFEST: &str = ".mixflow";
+/// A file is written under this name, and takes its own only when it is whole.
+const PARTIAL: &str = ".mixflow.partial";
+
+/// A folder that this process alone writes a run to.
+pub struct Folder {
+    path: PathBuf,
+    manifest: File,
+    own: BTreeSet<String>,
+}
+
+impl Folder {
+    /// Makes room for a new run. An earlier run is removed if `force` is set, and is an error otherwise.
+    pub fn create(path: &Path, force: bool) -> Result<Self> {
+        let exists = |name: &&str| path.join(name).symlink_metadata().is_ok();
+        let in_the_way = || [HISTORY, CHECKPOINT, FINAL, SUMMARY, REPORT, SERIES, CASE].into_iter().find(exists);
+        let foreign_case =
+            || unusable(&path.join(CASE), "was not written by a run, and would be overwritten; choose another --out");
+        let earlier = |name| {
+            unusable(path, format!("already holds {name}; use --force to replace the run, or choose another --out"))
+        };
+        if !exists(&MANIFEST) {
+            match in_the_way() {
+                _ if exists(&CASE) && !exists(&HISTORY) => return Err(foreign_case()),
+                Some(name) if !force => return Err(earlier(name)),
+                _ => fs::create_dir_all(path)
+                    .map_err(|error| unusable(path, format!("cannot be made a folder: {error}")))?,
+            }
+        }
+        let mut folder = Self::lock(path)?;
+        if let Some(name) = in_the_way().filter(|_| !force) {
+            return Err(earlier(name));
+        }
+        if exists(&CASE) && !exists(&HISTORY) && !folder.own.contains(CASE) {
+            return Err(foreign_case());
+        }
+        // The checkpoint goes first: what a kill leaves of the rest must not be resumed.
+        folder.remove(CHECKPOINT)?;
+        folder.remove_own(|_| true)?;
+        folder.manifest.set_len(0).map_err(cannot_write(&path.join(MANIFEST)))?;
+        folder.own.clear();
+        Ok(folder)
+    }
+
+    /// Takes over the folder of an earlier run, changing nothing in it.
+    pub fn open(path: &Path) -> Result<Self> {
+        if ![CHECKPOINT, MANIFEST].iter().any(|name| path.join(name).is_file()) {
+            return Err(unusable(path, format!("holds no run to resume: it has no {CHECKPOINT}")));
+        }
+        Self::lock(path)
+    }
+
+    /// The path of a file in the folder.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// Writes a file whole, or not at all.
+    pub fn write(&mut self, name: &str, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+        let (path, partial) = (self.path(name), self.path(PARTIAL));
+        let write = || {
+            self.claim(name)?;
+            fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
+            let mut out = BufWriter::with_capacity(1 << 16, File::create(&partial)?);
+            content(&mut out)?;
+            out.into_inner()?.sync_data()?;
+            fs::rename(&partial, &path)
+        };
+        write().inspect_err(|_| drop(fs::remove_file(&partial))).map_err(cannot_write(&path))
+    }
+
+    /// [`Folder::write`] for content that is already in memory.
+    pub fn write_bytes(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.write(name, |out| out.write_all(bytes.as_ref()))
+    }
+
+    /// Removes those of the run's own files whose names `is_stale` picks.
+    pub fn remove_own(&mut self, is_stale: impl Fn(&str) -> bool) -> Result<()> {
+        self.own.iter().filter(|name| is_stale(name)).try_for_each(|name| self.remove(name))
+    }
+
+    fn remove(&self, name: &str) -> Result<()> {
+        match fs::remove_file(self.path(name)) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(cannot_write(&self.path(name))(error)),
+            _ => Ok(()),
+        }
+    }
+
+    fn claim(&mut self, name: &str) -> io::Result<()> {
+        if !self.own.contains(name) {
+            self.manifest.write_all(format!("\n{name}").as_bytes())?;
+            self.own.insert(name.into());
+        }
+        Ok(())
+    }
+
+    fn lock(path: &Path) -> Result<Self> {
+        let file = path.join(MANIFEST);
+        let mut manifest =
+            File::options().read(true).append(true).create(true).open(&file).map_err(cannot_write(&file))?;
+        // Some network file systems have no locks at all, which must not stop a run.
+        if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
+            return Err(unusable(path, "is in use by another mixflow process"));
+        }
+        let mut listed = Vec::new();
+        manifest.read_to_end(&mut listed).map_err(|error| unusable(&file, format!("cannot be read: {error}")))?;
+        let is_inside = |name: &&str| {
+            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        let own = String::from_utf8_lossy(&listed).lines().filter(is_inside).map(String::from).collect();
+        Ok(Self { path: path.into(), manifest, own })
+    }
+}

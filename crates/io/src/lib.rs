@@ -1,0 +1,50 @@
+//! The files of an output folder: history, snapshots for NumPy and ParaView, the summary and the checkpoint.
+
+mod checkpoint;
+mod folder;
+mod history;
+mod npz;
+mod snapshot;
+mod summary;
+mod vtk;
+
+use std::path::{Path, PathBuf};
+
+pub use checkpoint::{Checkpoint, Journal};
+pub use folder::{CASE, CHECKPOINT, FINAL, Folder, HISTORY, REPORT};
+pub use history::{History, read_history};
+pub use snapshot::{read_snapshot, snapshot_name, write_npz, write_series, write_snapshot};
+pub use summary::{Status, Summary};
+pub use vtk::escape;
+
+/// Why a file could not be used.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FileError {
+    /// The system would not write it.
+    #[error("cannot write {}: {cause}", path.display())]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: std::io::Error,
+    },
+    /// It is missing, damaged, in use or in the way. Nothing was changed.
+    #[error("{} {cause}", path.display())]
+    Unusable {
+        /// The file or folder.
+        path: PathBuf,
+        /// What is wrong with it, as the rest of a sentence.
+        cause: String,
+    },
+}
+
+type Result<T> = std::result::Result<T, FileError>;
+
+fn cannot_write(path: &Path) -> impl Fn(std::io::Error) -> FileError {
+    move |cause| FileError::Write { path: path.into(), cause }
+}
+
+fn unusable(path: &Path, cause: impl Into<String>) -> FileError {
+    FileError::Unusable { path: path.into(), cause: cause.into() }
+}

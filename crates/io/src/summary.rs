@@ -1,0 +1,68 @@
+//! `summary.json`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::folder::SUMMARY;
+use crate::{Folder, Result};
+
+/// How a run stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// It is under way, or was killed.
+    #[default]
+    Running,
+    /// It reached its end time.
+    Done,
+    /// It could not go on.
+    Failed,
+    /// It was asked to stop, and can be resumed.
+    Interrupted,
+}
+
+/// The totals of a run, over all its resumptions.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How the run stands.
+    pub status: Status,
+    /// Why it failed, if it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// The case's title.
+    pub title: String,
+    /// The time reached.
+    pub time: f64,
+    /// The true energy at that time.
+    pub energy: f64,
+    /// Accepted steps.
+    pub steps: usize,
+    /// Steps that were tried and rejected.
+    pub rejected_steps: usize,
+    /// The linear solver's iterations.
+    pub iterations: usize,
+    /// The linear solver's name.
+    pub solver: String,
+    /// The wall time.
+    pub seconds: f64,
+    /// The part of it that was spent on steps.
+    pub stepping_seconds: f64,
+    /// The greatest relative change that any component's mass has shown.
+    pub mass_drift: f64,
+    /// What may make the result doubtful.
+    pub warnings: Vec<String>,
+    /// The version of mixflow.
+    pub version: String,
+}
+
+impl Folder {
+    /// Writes `summary.json`.
+    pub fn write_summary(&mut self, summary: &Summary) -> Result<()> {
+        self.write(SUMMARY, |out| {
+            serde_json::to_writer_pretty(&mut *out, summary)?;
+            std::io::Write::write_all(out, b"\n")
+        })
+    }
+}

@@ -1,0 +1,129 @@
+//! `mixflow run` and `mixflow resume`.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+use mixflow::{Error, Event, Run, Status, Summary};
+use mixflow_model::{brief, significant};
+
+use super::{CaseArgument, INTERRUPTED, Outcome, Overrides, tell};
+
+#[derive(Args)]
+pub(super) struct Start {
+    #[command(flatten)]
+    case: CaseArgument,
+    /// The output folder [default: out/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace an earlier run in that folder
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Resume {
+    /// The output folder of the run
+    dir: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+struct Options {
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    threads: Option<u32>,
+    /// Print only warnings and errors
+    #[arg(long)]
+    quiet: bool,
+}
+
+impl Start {
+    pub(super) fn execute(self) -> Result<Outcome, Error> {
+        let case = self.case.load()?;
+        let folder = self.out.unwrap_or_else(|| Path::new("out").join(case.name()));
+        self.options.execute(Run::new(case, &folder).force(self.force), &folder)
+    }
+}
+
+impl Resume {
+    pub(super) fn execute(self) -> Result<Outcome, Error> {
+        let run = self.overrides.set.iter().fold(Run::resume(&self.dir), |run, (key, value)| run.set(key, value));
+        self.options.execute(run, &self.dir)
+    }
+}
+
+impl Options {
+    fn execute(self, run: Run<'static>, folder: &Path) -> Result<Outcome, Error> {
+        static MUST_STOP: AtomicBool = AtomicBool::new(false);
+        // A second signal does not wait for the step to end. The last checkpoint is whole either way.
+        let on_signal = || {
+            if MUST_STOP.swap(true, Ordering::Relaxed) {
+                std::process::exit(INTERRUPTED.into());
+            }
+        };
+        if let Err(error) = ctrlc::set_handler(on_signal) {
+            tell("warning", &format!("an interruption will not write a checkpoint: {error}"));
+        }
+        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
+        let run = run.threads(self.threads.unwrap_or(0) as usize).stop_when(&MUST_STOP).observe(progress(bar.clone()));
+        let summary = run.execute();
+        bar.finish_and_clear();
+        let summary = summary?;
+        if summary.status == Status::Interrupted {
+            tell(
+                "interrupted",
+                &format!("at t = {}; go on with `mixflow resume {}`", brief(summary.time), folder.display()),
+            );
+            return Ok(Outcome { text: String::new(), status: INTERRUPTED });
+        }
+        Ok(if self.quiet { String::new() } else { closing(&summary, folder) }.into())
+    }
+}
+
+const BAR_STEPS: u64 = 1000;
+
+/// An observer that moves `bar` and prints warnings above it.
+fn progress(bar: ProgressBar) -> impl FnMut(Event) + Send {
+    const REFRESH: Duration = Duration::from_millis(100);
+    bar.set_style(
+        ProgressStyle::with_template("{elapsed:>4} {bar:30} {percent:>3}%  {wide_msg}").unwrap_or_else(|_| bar.style()),
+    );
+    let mut drawn = Instant::now();
+    move |event| match event {
+        Event::Step { record, end, .. } if drawn.elapsed() > REFRESH && !bar.is_hidden() => {
+            drawn = Instant::now();
+            bar.set_position((record.time / end * BAR_STEPS as f64) as u64);
+            let energy = significant(record.energy, 7);
+            bar.set_message(format!(
+                "t = {}  step {}  dt = {}  energy {energy}",
+                brief(record.time),
+                record.step,
+                brief(record.dt)
+            ));
+        }
+        Event::Warning(warning) => bar.suspend(|| tell("warning", warning)),
+        _ => {}
+    }
+}
+
+fn closing(summary: &Summary, folder: &Path) -> String {
+    let Summary { steps, rejected_steps, iterations, solver, .. } = summary;
+    [
+        format!("Reached t = {} in {steps} steps ({rejected_steps} rejected)", significant(summary.time, 12)),
+        format!("  energy      {}", significant(summary.energy, 10)),
+        format!("  mass drift  {}", significant(summary.mass_drift, 2)),
+        format!("  solver      {solver}, {iterations} iterations"),
+        format!("  wall time   {:.2} s, of which {:.2} s stepping", summary.seconds, summary.stepping_seconds),
+        format!("  warnings    {}", summary.warnings.len()),
+        format!("  output      {}\n", folder.display()),
+    ]
+    .join("\n")
+}

@@ -1,0 +1,16 @@
+//! The cases that the binary carries.
+
+macro_rules! cases {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../cases/", $name, ".toml")))),*] };
+}
+
+/// Each case's name and text.
+pub(crate) const CASES: &[(&str, &str)] = cases![
+    "gas-liquid",
+    "gas-liquid-si",
+    "phase-separation",
+    "phase-separation-no-flow",
+    "pfhub-1b",
+    "cavity",
+    "accuracy",
+];

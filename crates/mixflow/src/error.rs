@@ -1,0 +1,45 @@
+use mixflow_case::CaseError;
+use mixflow_io::FileError;
+use mixflow_stepper::StepError;
+
+/// What went wrong, in words for the user.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The case, a setting or the output folder cannot be used. Nothing was run, and nothing was changed.
+    #[error("{0}")]
+    Input(String),
+    /// The computation could not go on.
+    #[error("{0}")]
+    Failed(String),
+    /// A file could not be written. What was written before is whole.
+    #[error("{0}")]
+    Output(String),
+}
+
+impl From<CaseError> for Error {
+    fn from(error: CaseError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<StepError> for Error {
+    fn from(error: StepError) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+impl From<mixflow_model::Fault> for Error {
+    fn from(fault: mixflow_model::Fault) -> Self {
+        Self::Failed(format!("the state is outside the free energy's domain {fault}"))
+    }
+}
+
+impl From<FileError> for Error {
+    fn from(error: FileError) -> Self {
+        match error {
+            FileError::Write { .. } => Self::Output(error.to_string()),
+            _ => Self::Input(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Picks up the run in a folder. Nothing is written until everything has been checked.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use mixflow_case::{Case, Input, changed_keys};
+use mixflow_energy::{BulkEnergy, Order};
+use mixflow_io::{CASE, CHECKPOINT, Checkpoint, Folder, HISTORY, History, read_history};
+use mixflow_model::{Bulk, brief};
+use mixflow_stepper::{Scheme, Stepper};
+
+use crate::session::{Hooks, Session};
+use crate::{Error, simulation, solvers};
+
+pub(crate) fn session<'a>(
+    path: &Path,
+    overrides: Vec<String>,
+    energy: Option<Arc<dyn BulkEnergy>>,
+    hooks: Hooks<'a>,
+    started: Instant,
+) -> Result<Session<'a>, Error> {
+    let folder = Folder::open(path)?;
+    let has_stepped = || read_history(&folder.path(HISTORY)).is_ok_and(|rows| rows.len() > 1);
+    // A run that was killed before its first checkpoint starts over.
+    let checkpoint =
+        (folder.path(CHECKPOINT).exists() || has_stepped()).then(|| Checkpoint::open(&folder)).transpose()?;
+
+    // The folder's case file comes first, so that an edit to it is honoured or refused like any other change.
+    let mut input = match &checkpoint {
+        Some(checkpoint) if !folder.path(CASE).exists() => Input::new(CHECKPOINT, &checkpoint.journal.case),
+        _ => Input::read(&folder.path(CASE))?,
+    };
+    (input.folder, input.overrides, input.energy) = (path.into(), overrides, energy);
+    let case = input.resolve(&solvers::names())?;
+    let Some(mut checkpoint) = checkpoint else { return Session::start(case, || Ok(folder), hooks, started) };
+
+    check_changes(&checkpoint.journal.case, &case)?;
+    let (solver, mut stepper) = simulation::stepper(&case)?;
+    checkpoint.restore(&mut stepper)?;
+    check_state(&case, &stepper)?;
+    let history = History::reopen(&folder, checkpoint.journal.history_bytes)?;
+    checkpoint.journal.summary.solver = solver.into();
+    Session::new(case, stepper, folder, history, checkpoint.journal, hooks, started)
+}
+
+fn check_changes(saved: &str, case: &Case) -> Result<(), Error> {
+    let has_fixed_step = !matches!(case.scheme, Scheme::Bdf2 { .. });
+    let step_keys: &[&str] = if has_fixed_step { &["time.step"] } else { &["time.tolerance", "time.max_step"] };
+    let free = [&["title", "time.end", "output.times", "output.every", "solver.method", "solver.tolerance"], step_keys]
+        .concat();
+    let mut refused = changed_keys(saved, &case.resolved);
+    refused.retain(|key| !free.contains(&key.as_str()));
+    if refused.is_empty() {
+        return Ok(());
+    }
+    Err(Error::Input(format!("a resumed run cannot change {}; it can change {}", refused.join(", "), free.join(", "))))
+}
+
+fn check_state(case: &Case, stepper: &Stepper) -> Result<(), Error> {
+    let (record, end) = (stepper.record(), case.output_times.clone()?.last().copied().unwrap_or(0.0));
+    if end < record.time {
+        return Err(Error::Input(format!(
+            "time.end is {}, but the run has already reached t = {}",
+            brief(end),
+            brief(record.time)
+        )));
+    }
+    // A free energy that a program supplies cannot be stored, but another one shows in the energy.
+    let energy = Bulk::at(&case.model, stepper.state(), Order::Value)
+        .map(|bulk| case.model.measure_energy(stepper.state(), &bulk));
+    let is_same = |energy: mixflow_model::Energy| {
+        (energy.total() - record.energy).abs() <= 1e-9 * (energy.bulk.abs() + energy.without_bulk().abs())
+    };
+    if energy.is_ok_and(is_same) {
+        return Ok(());
+    }
+    Err(Error::Input("the checkpoint's state does not have the energy that it records: the free energy is not the one that the run began with".into()))
+}

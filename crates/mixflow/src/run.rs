@@ -1,0 +1,119 @@
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use mixflow_energy::BulkEnergy;
+use mixflow_io::Folder;
+
+use crate::session::{Hooks, Session};
+use crate::{Case, Error, FreeEnergy, Record, Summary, resume};
+
+/// More threads than this are a slip of the keyboard.
+const MAX_THREADS: usize = 1024;
+
+/// What a [`Run`] tells its observer.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// The run starts from, or has reached, this state.
+    #[non_exhaustive]
+    Step {
+        /// What was measured on the state.
+        record: &'a Record,
+        /// The time at which the run ends.
+        end: f64,
+    },
+    /// The result may be doubtful.
+    Warning(&'a str),
+}
+
+/// A run that writes an output folder: a new one, or one that goes on from a checkpoint.
+#[must_use = "a run does nothing until it is executed"]
+pub struct Run<'a> {
+    /// `None` resumes the folder's own.
+    case: Option<Case>,
+    folder: PathBuf,
+    overrides: Vec<String>,
+    energy: Option<Arc<dyn BulkEnergy>>,
+    force: bool,
+    threads: usize,
+    hooks: Hooks<'a>,
+}
+
+impl<'a> Run<'a> {
+    /// A run of `case` from its start.
+    pub fn new(case: Case, folder: impl Into<PathBuf>) -> Self {
+        Self { case: Some(case), ..Self::resume(folder) }
+    }
+
+    /// The rest of the run in `folder`. It ends in the same bits as if it had never stopped.
+    pub fn resume(folder: impl Into<PathBuf>) -> Self {
+        let hooks =
+            Hooks { observer: Box::new(|_| {}), must_stop: Box::new(|| false), interval: Duration::from_secs(120) };
+        Self { case: None, folder: folder.into(), overrides: Vec::new(), energy: None, force: false, threads: 0, hooks }
+    }
+
+    /// As [`Case::set`]. A resumed run refuses, by name, a change that it cannot honour.
+    pub fn set(mut self, key: &str, value: impl std::fmt::Display) -> Self {
+        self.overrides.push(format!("{key}={value}"));
+        self
+    }
+
+    /// As [`Case::free_energy`]. A run that had a free energy of its own needs it again to be resumed.
+    pub fn free_energy(mut self, energy: impl FreeEnergy + 'static) -> Self {
+        self.energy = Some(Arc::new(energy));
+        self
+    }
+
+    /// Whether a new run replaces an earlier one in its folder. No other file is ever removed.
+    pub fn force(mut self, force: bool) -> Self {
+        self.force = force;
+        self
+    }
+
+    /// The number of threads; 0, the default, is one for each core. The result does not depend on it.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// The wall time between checkpoints, beside those at the output times. The default is two minutes.
+    pub fn checkpoint_every(mut self, interval: Duration) -> Self {
+        self.hooks.interval = interval;
+        self
+    }
+
+    /// Calls `observer` on every step and warning.
+    pub fn observe(mut self, observer: impl FnMut(Event) + Send + 'a) -> Self {
+        self.hooks.observer = Box::new(observer);
+        self
+    }
+
+    /// Once `flag` is set, the run ends its step, writes a checkpoint and returns as [`Status::Interrupted`](crate::Status).
+    pub fn stop_when(mut self, flag: &'a AtomicBool) -> Self {
+        self.hooks.must_stop = Box::new(|| flag.load(Ordering::Relaxed));
+        self
+    }
+
+    /// Runs to the end time. A run that fails keeps its history and its last good state.
+    pub fn execute(self) -> Result<Summary, Error> {
+        let started = Instant::now();
+        if self.threads > MAX_THREADS {
+            return Err(Error::Input(format!("{} threads are more than the limit of {MAX_THREADS}", self.threads)));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(8 << 20).build();
+        pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.install(|| {
+            let session = match self.case {
+                Some(Case { mut input, .. }) => {
+                    input.overrides.extend(self.overrides);
+                    input.energy = self.energy.or(input.energy);
+                    let case = input.resolve(&crate::solvers::names())?;
+                    Session::start(case, || Ok(Folder::create(&self.folder, self.force)?), self.hooks, started)?
+                }
+                None => resume::session(&self.folder, self.overrides, self.energy, self.hooks, started)?,
+            };
+            session.complete()
+        })
+    }
+}

@@ -1,0 +1,187 @@
+//! The loop of a run: step, record, and write what is due.
+
+use std::time::{Duration, Instant};
+
+use mixflow_case::Case;
+use mixflow_io::{CASE, Checkpoint, FINAL, Folder, History, Journal, write_npz, write_series, write_snapshot};
+use mixflow_stepper::Stepper;
+
+use crate::{Error, Event, Snapshot, Status, Summary, simulation};
+
+/// How the caller watches and stops a run.
+pub(crate) struct Hooks<'a> {
+    pub(crate) observer: Box<dyn FnMut(Event) + Send + 'a>,
+    pub(crate) must_stop: Box<dyn Fn() -> bool + Send + 'a>,
+    /// The wall time between checkpoints.
+    pub(crate) interval: Duration,
+}
+
+pub(crate) struct Session<'a> {
+    case: Case,
+    output_times: Vec<f64>,
+    stepper: Stepper,
+    folder: Folder,
+    history: History,
+    journal: Journal,
+    hooks: Hooks<'a>,
+    /// What each component's mass drift is relative to: ∫|ρᵢ| at the start.
+    mass_scales: Vec<f64>,
+    /// The wall time up to here is in the summary.
+    accounted: Instant,
+}
+
+impl<'a> Session<'a> {
+    /// Begins a run. The folder is asked for last, so that a case that cannot start leaves an earlier run alone.
+    pub(crate) fn start(
+        case: Case,
+        folder: impl FnOnce() -> Result<Folder, Error>,
+        hooks: Hooks<'a>,
+        started: Instant,
+    ) -> Result<Self, Error> {
+        case.output_times.clone()?;
+        let (solver, stepper) = simulation::stepper(&case)?;
+        let mut folder = folder()?;
+        for (name, bytes) in &case.attachments {
+            folder.write_bytes(name, bytes)?;
+        }
+        folder.write_bytes(CASE, &case.resolved)?;
+        let mut history = History::create(&mut folder, &case.model)?;
+        history.push(stepper.record())?;
+        let mut journal = Journal {
+            case: case.resolved.clone(),
+            initial_masses: stepper.record().masses.clone(),
+            ..Journal::default()
+        };
+        journal.summary.solver = solver.into();
+        Self::new(case, stepper, folder, history, journal, hooks, started)
+    }
+
+    /// Goes on from wherever `stepper` is.
+    pub(crate) fn new(
+        case: Case,
+        stepper: Stepper,
+        mut folder: Folder,
+        history: History,
+        mut journal: Journal,
+        hooks: Hooks<'a>,
+        started: Instant,
+    ) -> Result<Self, Error> {
+        if journal.case != case.resolved {
+            folder.write_bytes(CASE, &case.resolved)?;
+            journal.case.clone_from(&case.resolved);
+        }
+        let summary = &mut journal.summary;
+        (summary.status, summary.error) = (Status::Running, None);
+        (summary.title, summary.version) = (case.title.clone(), env!("CARGO_PKG_VERSION").into());
+
+        let (grid, model) = (&case.model.grid, &case.model);
+        let size = |i: usize| {
+            grid.sum(case.initial.density(i).map(f64::abs)) * grid.cell_volume() / model.components[i].molar_mass
+        };
+        let largest = (0..model.count()).map(size).fold(f64::MIN_POSITIVE, f64::max);
+        let mass_scales = (0..model.count()).map(size).map(|size| if size > 0.0 { size } else { largest }).collect();
+        let output_times = case.output_times.clone()?;
+        Ok(Self { case, output_times, stepper, folder, history, journal, hooks, mass_scales, accounted: started })
+    }
+
+    /// Runs until the end, a failure or an interruption, and leaves the folder in order.
+    pub(crate) fn complete(mut self) -> Result<Summary, Error> {
+        self.case.warnings.clone().into_iter().for_each(|warning| self.warn(warning));
+        let outcome = self.step_to_end();
+        let summary = &mut self.journal.summary;
+        (summary.status, summary.error) =
+            (*outcome.as_ref().unwrap_or(&Status::Failed), outcome.as_ref().err().map(Error::to_string));
+        // After a failed write the history may lack the last step, so the last checkpoint is the one to keep.
+        let closed = if matches!(outcome, Err(Error::Output(_))) { Ok(()) } else { self.close() };
+        if let Err(error) = &closed {
+            (self.journal.summary.status, self.journal.summary.error) = (Status::Failed, Some(error.to_string()));
+        }
+        let summarised = self.write_summary();
+        outcome.and(closed).and(summarised).map(|()| self.journal.summary)
+    }
+
+    fn step_to_end(&mut self) -> Result<Status, Error> {
+        let end = self.output_times.last().copied().unwrap_or(0.0);
+        (self.hooks.observer)(Event::Step { record: self.stepper.record(), end });
+        self.write_summary()?;
+        let (start, written) = (self.stepper.record().time, self.journal.snapshot_times.last().copied());
+        let is_due = |time: &f64| *time >= start && Some(*time) > written;
+        for until in self.output_times.clone().into_iter().filter(is_due) {
+            let mut saved = Instant::now();
+            while self.stepper.record().time < until {
+                if (self.hooks.must_stop)() {
+                    return Ok(Status::Interrupted);
+                }
+                if saved.elapsed() >= self.hooks.interval {
+                    self.save()?;
+                    saved = Instant::now();
+                }
+                self.step(until, end)?;
+            }
+            self.take_snapshot()?;
+            self.save()?;
+        }
+        Ok(Status::Done)
+    }
+
+    fn step(&mut self, until: f64, end: f64) -> Result<(), Error> {
+        let (began, summary) = (Instant::now(), &mut self.journal.summary);
+        let outcome = self.stepper.step(until);
+        summary.stepping_seconds += began.elapsed().as_secs_f64();
+        let record = outcome?;
+        self.history.push(record)?;
+        for ((mass, initial), scale) in record.masses.iter().zip(&self.journal.initial_masses).zip(&self.mass_scales) {
+            summary.mass_drift = summary.mass_drift.max((mass - initial).abs() / scale);
+        }
+        (self.hooks.observer)(Event::Step { record, end });
+        if let Some(warning) = (!self.journal.has_scheme_warning).then(|| self.stepper.warning()).flatten() {
+            self.journal.has_scheme_warning = true;
+            self.warn(warning);
+        }
+        Ok(())
+    }
+
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        Ok(Snapshot::of(&self.case.model, self.stepper.state(), self.stepper.record().time)?)
+    }
+
+    fn take_snapshot(&mut self) -> Result<(), Error> {
+        let snapshot = self.snapshot()?;
+        write_snapshot(&mut self.folder, self.journal.snapshot_times.len(), &self.case.model, &snapshot)?;
+        self.journal.snapshot_times.push(snapshot.time);
+        Ok(write_series(&mut self.folder, &self.journal.snapshot_times)?)
+    }
+
+    /// Writes a checkpoint, after all that it refers to.
+    fn save(&mut self) -> Result<(), Error> {
+        self.journal.history_bytes = self.history.sync()?;
+        self.write_summary()?;
+        Ok(Checkpoint::write(&mut self.folder, &self.journal, &mut self.stepper)?)
+    }
+
+    fn close(&mut self) -> Result<(), Error> {
+        if self.journal.summary.status != Status::Done {
+            self.save()?;
+        }
+        if self.journal.summary.status != Status::Interrupted {
+            let snapshot = self.snapshot()?;
+            write_npz(&mut self.folder, FINAL, &snapshot)?;
+        }
+        Ok(())
+    }
+
+    fn write_summary(&mut self) -> Result<(), Error> {
+        let (summary, record) = (&mut self.journal.summary, self.stepper.record());
+        (summary.time, summary.energy, summary.steps) = (record.time, record.energy, record.step);
+        (summary.rejected_steps, summary.iterations) = (self.stepper.rejected_steps(), self.stepper.iterations());
+        summary.seconds += std::mem::replace(&mut self.accounted, Instant::now()).elapsed().as_secs_f64();
+        Ok(self.folder.write_summary(summary)?)
+    }
+
+    fn warn(&mut self, warning: String) {
+        (self.hooks.observer)(Event::Warning(&warning));
+        if !self.journal.summary.warnings.contains(&warning) {
+            self.journal.summary.warnings.push(warning);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The bulk free energy and its derivatives, as fields.
+
+use mixflow_energy::{MAX_COMPONENTS, Order, hessian_row};
+use mixflow_grid::{Block, Cell, Expr, Fields, Span};
+
+use crate::{Fault, Model, State};
+
+/// h, and up to some [`Order`] its derivatives by the mass densities, in every cell.
+#[derive(Clone, Debug)]
+pub struct Bulk {
+    fields: Fields,
+    components: usize,
+    order: Order,
+}
+
+impl Bulk {
+    /// Room for the derivatives up to `order`.
+    pub fn new(model: &Model, order: Order) -> Self {
+        Self { fields: Fields::in_cells(&model.grid, order.rows(model.count())), components: model.count(), order }
+    }
+
+    /// The derivatives up to `order` at `state`; see [`Bulk::evaluate`].
+    pub fn at(model: &Model, state: &State, order: Order) -> Result<Self, Fault> {
+        let mut bulk = Self::new(model, order);
+        bulk.evaluate(model, state).map(|()| bulk)
+    }
+
+    /// Evaluates at `state`. It fails where a result or a field of the state is not finite, or a flowing mixture has
+    /// no mass.
+    pub fn evaluate(&mut self, model: &Model, state: &State) -> Result<(), Fault> {
+        let (count, order) = (self.components, self.order);
+        let mut molar_masses = [1.0; MAX_COMPONENTS];
+        molar_masses.iter_mut().zip(&model.components).for_each(|(mass, component)| *mass = component.molar_mass);
+        let expand = |block: &mut Block| {
+            let span = block.span();
+            let mut faulty = None;
+            if model.flow {
+                state.weighted_sum(|_| 1.0, block, 0);
+                faulty = first_cell(span, block.slice(0), |density| density > 0.0);
+            }
+            model.energy.expand(state.view(0..count, span), &molar_masses[..count], order, block.view());
+            let results = (0..block.count()).find_map(|row| first_cell(span, block.slice(row), f64::is_finite));
+            let input = |field| first_cell(span, &state.padded(field)[span.range()], f64::is_finite);
+            faulty.or(results).or_else(|| (0..state.count()).find_map(input))
+        };
+        match self.fields.update_and_reduce(expand, Option::or) {
+            Some(number) => Err(model.fault(state, model.grid.cell(number))),
+            None => Ok(()),
+        }
+    }
+
+    /// Replaces the derivatives by those of an approximation to h. `write` fills the rows that [`Order`] describes.
+    pub fn approximate(&mut self, write: impl Fn(&mut Block) + Sync) {
+        self.fields.update(write);
+    }
+
+    /// h.
+    #[inline]
+    pub fn energy(&self) -> Expr<Cell, &[f64]> {
+        self.fields.cells(0)
+    }
+
+    /// ∂h/∂ρᵢ.
+    #[inline]
+    pub fn potential(&self, component: usize) -> Expr<Cell, &[f64]> {
+        self.fields.cells(1 + component)
+    }
+
+    /// ∂²h/∂ρᵢ∂ρⱼ.
+    #[inline]
+    pub fn hessian(&self, i: usize, j: usize) -> Expr<Cell, &[f64]> {
+        self.fields.cells(hessian_row(self.components, i, j))
+    }
+}
+
+/// The number of the first cell of `span` whose value is not sound.
+fn first_cell(span: Span, values: &[f64], is_sound: impl Fn(f64) -> bool) -> Option<usize> {
+    // A loop that never exits early can be vectorised, and nearly always there is nothing to find.
+    if values.iter().fold(true, |all, &value| all & is_sound(value)) {
+        return None;
+    }
+    span.rows().find_map(|(first, row)| Some(first + values[row].iter().position(|&value| !is_sound(value))?))
+}

@@ -1,0 +1,23 @@
+//! The mixture, its state, and what is measured on it.
+//!
+//! ```text
+//! ∂ρᵢ/∂t + ∇·(ρᵢv)   = Σⱼ Mᵢⱼ Δμⱼ
+//! ∂(ρv)/∂t + ∇·(ρvv) = ∇·(2ηD) + ∇(ζ∇·v) − Σ ρᵢ∇μᵢ + ρg
+//! μᵢ = ∂h/∂ρᵢ − Σⱼ Kᵢⱼ Δρⱼ
+//! ```
+//!
+//! Everything here is by mass. Molar densities appear only in a [`Snapshot`] and inside the free energy.
+
+mod bulk;
+mod describe;
+mod measure;
+mod mixture;
+mod snapshot;
+mod state;
+
+pub use bulk::Bulk;
+pub use describe::{Fault, brief, significant};
+pub use measure::Energy;
+pub use mixture::{Component, Model, MovingWall, Source};
+pub use snapshot::Snapshot;
+pub use state::State;

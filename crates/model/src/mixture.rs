@@ -1,0 +1,112 @@
+//! What stays fixed during a run.
+
+use std::sync::Arc;
+
+use mixflow_dense::Matrix;
+use mixflow_energy::BulkEnergy;
+use mixflow_grid::{Axis, Grid};
+
+/// One substance of the mixture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Component {
+    /// Its name in expressions and outputs.
+    pub name: String,
+    /// mᵢ in ρᵢ = mᵢnᵢ. It is 1 where densities are given by mass.
+    pub molar_mass: f64,
+    /// ηᵢ.
+    pub shear_viscosity: f64,
+    /// ζᵢ.
+    pub bulk_viscosity: f64,
+}
+
+impl Component {
+    /// An inviscid component whose density is given by mass.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), molar_mass: 1.0, shear_viscosity: 0.0, bulk_viscosity: 0.0 }
+    }
+}
+
+/// A no-slip wall that slides in its own plane.
+#[derive(Clone, Copy, Debug)]
+pub struct MovingWall {
+    /// The index of the axis that the wall closes.
+    pub axis: usize,
+    /// Whether it closes the upper end.
+    pub is_upper: bool,
+    /// Its velocity, whose component along `axis` is zero.
+    pub velocity: [f64; 3],
+}
+
+/// A term added to the rate of change of a field of the [`State`](crate::State): a function of the field's index, the
+/// position and the time.
+pub type Source = Arc<dyn Fn(usize, [f64; 3], f64) -> f64 + Send + Sync>;
+
+/// The domain, the mixture in it and the forces on it.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Model {
+    /// The domain and its boundaries.
+    pub grid: Grid,
+    /// The substances.
+    pub components: Vec<Component>,
+    /// h.
+    pub energy: Arc<dyn BulkEnergy>,
+    /// Kᵢⱼ = κᵢⱼ/mᵢmⱼ: symmetric and positive semi-definite.
+    pub kappa: Matrix,
+    /// Mᵢⱼ: symmetric and positive semi-definite, and with flow its rows sum to zero.
+    pub mobility: Matrix,
+    /// Without flow the velocity is zero and has no unknowns.
+    pub flow: bool,
+    /// g.
+    pub gravity: [f64; 3],
+    /// The walls that move.
+    pub walls: Vec<MovingWall>,
+    /// Source terms, for manufactured solutions.
+    pub source: Option<Source>,
+}
+
+impl Model {
+    /// A flowing mixture with no gradient energy, diffusion or forces.
+    pub fn new(grid: Grid, components: Vec<Component>, energy: Arc<dyn BulkEnergy>) -> Self {
+        let (kappa, mobility) = (Matrix::zeros(components.len()), Matrix::zeros(components.len()));
+        Self {
+            grid,
+            components,
+            energy,
+            kappa,
+            mobility,
+            flow: true,
+            gravity: [0.0; 3],
+            walls: Vec::new(),
+            source: None,
+        }
+    }
+
+    /// The number of components.
+    pub fn count(&self) -> usize {
+        self.components.len()
+    }
+
+    /// The axes that have a velocity: all of them, or none without flow.
+    pub fn flow_axes(&self) -> impl ExactSizeIterator<Item = Axis> + Clone + use<> {
+        self.grid.axes().take(if self.flow { 3 } else { 0 })
+    }
+
+    /// κ, for the densities that h is written in.
+    pub fn molar_kappa(&self) -> Matrix {
+        let mass = |i: usize| self.components[i].molar_mass;
+        Matrix::from_fn(self.count(), |i, j| self.kappa[(i, j)] * mass(i) * mass(j))
+    }
+
+    /// The speed of the fastest wall.
+    pub fn wall_speed(&self) -> f64 {
+        self.walls.iter().map(|wall| mixflow_dense::dot(&wall.velocity, &wall.velocity).sqrt()).fold(0.0, f64::max)
+    }
+
+    /// Whether something does work on the mixture that its energy does not count, so that the energy may rise.
+    pub fn is_driven(&self) -> bool {
+        let falls_forever = self.flow_axes().any(|axis| axis.is_periodic() && self.gravity[axis.index] != 0.0);
+        falls_forever || self.wall_speed() > 0.0 || self.source.is_some()
+    }
+}

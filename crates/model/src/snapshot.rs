@@ -1,0 +1,67 @@
+//! A state as users see it.
+
+use mixflow_energy::Order;
+use mixflow_grid::Fields;
+use ndarray::{Array1, ArrayD, Axis};
+
+use crate::{Bulk, Fault, Model, State};
+
+/// The fields at one time, in the case's own densities: molar ones if it gives molar masses.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The time.
+    pub time: f64,
+    /// The cell centres along each axis.
+    pub centres: Vec<Array1<f64>>,
+    /// Shape (N, nx[, ny[, nz]]).
+    pub density: ArrayD<f64>,
+    /// μᵢ with its gradient term, shaped like `density`.
+    pub chemical_potential: ArrayD<f64>,
+    /// Σ ρᵢ ∂h/∂ρᵢ − h, in cells.
+    pub pressure: ArrayD<f64>,
+    /// For each axis, its velocity on all of its faces, so one longer along that axis.
+    pub velocity: Vec<ArrayD<f64>>,
+}
+
+impl Snapshot {
+    /// Measures `state`.
+    pub fn of(model: &Model, state: &State, time: f64) -> Result<Self, Fault> {
+        let (grid, count) = (&model.grid, model.count());
+        let bulk = Bulk::at(model, state, Order::Gradient)?;
+        let mut fields = Fields::in_cells(grid, 2 * count + 1);
+        fields.update(|block| {
+            block.cells(2 * count).set(bulk.energy() * -1.0);
+            for (i, component) in model.components.iter().enumerate() {
+                block.cells(i).set(state.density(i) / component.molar_mass);
+                block.cells(count + i).set(bulk.potential(i) * component.molar_mass);
+                block.cells(2 * count).add(state.density(i) * bulk.potential(i));
+            }
+            for (i, j, kappa) in model.kappa.nonzeros() {
+                block
+                    .cells(count + i)
+                    .subtract(state.density(j).laplacian(grid) * (kappa * model.components[i].molar_mass));
+            }
+        });
+        let stack = |first: usize| {
+            let mut stacked = ArrayD::zeros([vec![count], grid.shape()].concat());
+            (first..).zip(stacked.outer_iter_mut()).for_each(|(field, mut out)| out.assign(&fields.to_array(field)));
+            stacked
+        };
+        let velocity = if model.flow { state.velocity() } else { Fields::staggered(grid, 0, grid.dimensions()) };
+        Ok(Self {
+            time,
+            centres: grid.axes().map(|axis| (0..axis.cells).map(|cell| axis.centre(cell)).collect()).collect(),
+            density: stack(0),
+            chemical_potential: stack(count),
+            pressure: fields.to_array(2 * count),
+            velocity: (0..grid.dimensions()).map(|axis| velocity.to_array(axis)).collect(),
+        })
+    }
+
+    /// The velocity along `axis` in cells: the mean of each cell's two faces.
+    pub fn centred_velocity(&self, axis: usize) -> ArrayD<f64> {
+        let faces = |range: ndarray::Slice| self.velocity[axis].slice_axis(Axis(axis), range);
+        (&faces((..-1).into()) + &faces((1..).into())) * 0.5
+    }
+}

@@ -1,0 +1,100 @@
+//! Takes a whole state to its modes and back.
+
+use mixflow_grid::{Block, Grid, Place};
+use mixflow_solver::{Model, Stage, State};
+use ndarray::Array2;
+use rayon::prelude::*;
+use rustfft::FftPlanner;
+
+use crate::modes::Modes;
+use crate::real::Real;
+use crate::transform::{Direction, TASK_LEN, TILE, Transform};
+
+/// Transforms and buffers in one precision.
+pub(crate) struct Spectra<T> {
+    grid: Grid,
+    /// For each axis, the transform of cells and that of its own faces.
+    transforms: Vec<[Transform<T>; 2]>,
+    /// Passes go from one to the other. Each has a row for each field, without ghosts.
+    buffers: [Array2<T>; 2],
+}
+
+impl<T: Real> Spectra<T> {
+    pub(crate) fn new(model: &Model) -> Self {
+        let (grid, mut planner) = (model.grid, FftPlanner::new());
+        let transforms = grid.axes().map(|axis| [false, true].map(|faces| Transform::new(axis, faces, &mut planner)));
+        let shape = (model.count() + model.flow_axes().len(), grid.cell_count() + TILE);
+        Self { grid, transforms: transforms.collect(), buffers: std::array::from_fn(|_| Array2::zeros(shape)) }
+    }
+
+    /// out = P⁻¹·residual. In between, each field is divided by its scale and by `size`, to fit the range of `T`.
+    pub(crate) fn solve(&mut self, stage: &Stage, modes: &Modes, residual: &State, size: f64, out: &mut State) {
+        let (grid, scales) = (self.grid, stage.scales());
+        self.transform(Direction::ToModes, residual.places(), |field, values| {
+            load(&grid, residual, field, (scales[field] * size).recip(), values);
+        });
+        modes.solve(self.buffers[0].view_mut());
+        self.transform(Direction::ToGrid, residual.places(), |_, _| {});
+        out.update(|block| {
+            for (field, values) in self.buffers[0].outer_iter().enumerate() {
+                let (values, factor) = (values.to_slice().expect("rows are contiguous"), size / stage.sigma());
+                store(&grid, values, residual.places()[field], factor * scales[field], block, field);
+            }
+        });
+    }
+
+    /// Transforms each field along every axis, from the first buffer to the first, after `prepare` has seen it.
+    fn transform(&mut self, direction: Direction, places: &[Place], prepare: impl Fn(usize, &mut [T]) + Sync) {
+        let (cells, [first, second]) = (self.grid.cell_count(), &mut self.buffers);
+        let rows = first.outer_iter_mut().into_par_iter().zip(second.outer_iter_mut()).enumerate();
+        rows.with_min_len(TASK_LEN.div_ceil(cells)).for_each(|(field, (from, to))| {
+            let (mut from, mut to) = from.into_slice().zip(to.into_slice()).expect("rows are contiguous");
+            prepare(field, &mut from[..cells]);
+            for (axis, transforms) in self.transforms.iter().enumerate() {
+                transforms[usize::from(places[field] == Place::Face(axis))].pass(direction, from, &mut to[..cells]);
+                std::mem::swap(&mut from, &mut to);
+            }
+        });
+        if self.transforms.len() % 2 == 1 {
+            self.buffers.swap(0, 1);
+        }
+    }
+}
+
+/// The axis between whose walls a field's transform goes through a difference.
+fn differenced_axis(grid: &Grid, place: Place) -> Option<mixflow_grid::Axis> {
+    grid.axes().find(|axis| place == Place::Face(axis.index) && !axis.is_periodic())
+}
+
+fn load<T: Real>(grid: &Grid, state: &State, field: usize, factor: f64, out: &mut [T]) {
+    let len = grid.axis(grid.dimensions() - 1).cells;
+    let differenced = differenced_axis(grid, state.places()[field]);
+    out.par_chunks_mut(len).enumerate().with_min_len(TASK_LEN.div_ceil(len)).for_each(|(row, out)| {
+        let start = grid.offset(grid.cell(row * len));
+        match differenced {
+            Some(axis) => (state.faces(field).diff_to_cells() * (factor * axis.spacing())).write(start, out, T::narrow),
+            None => (state.values(field) * factor).write(start, out, T::narrow),
+        }
+    });
+}
+
+fn store<T: Real>(grid: &Grid, values: &[T], place: Place, factor: f64, block: &mut Block, field: usize) {
+    let stride =
+        differenced_axis(grid, place).map(|along| grid.axes().skip(along.index + 1).map(|axis| axis.cells).product());
+    for (first, row) in block.span().rows() {
+        let out = &mut block.slice(field)[row];
+        let Some(stride): Option<usize> = stride else {
+            out.iter_mut().zip(&values[first..]).for_each(|(out, value)| *out = factor * value.widen());
+            continue;
+        };
+        // Faces with no cell below them lie on a wall, where the boundary condition sets them.
+        let skipped = stride.saturating_sub(first);
+        if skipped < out.len() {
+            let pairs = values[first + skipped..].iter().zip(&values[first + skipped - stride..]);
+            out[skipped..]
+                .iter_mut()
+                .zip(pairs)
+                .for_each(|(out, (&above, &below))| *out = factor * (below - above).widen());
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Solves a stage by matrix-free GMRES, preconditioned by fast transforms.
+//!
+//! With constant coefficients and slip walls the stage is diagonal in cosine, sine and Fourier modes, and can be
+//! solved exactly in O(n log n). That solve approximates the true one, for no-slip walls too.
+
+mod fields;
+mod mean;
+mod modes;
+mod per_thread;
+mod real;
+mod transform;
+
+use fields::Spectra;
+use mean::MeanCoefficients;
+use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, Stage, State};
+use modes::Modes;
+use real::Real;
+
+/// The spectral solver.
+pub struct Spectral {
+    gmres: Gmres,
+    inverse: SpectralInverse,
+}
+
+impl Spectral {
+    /// A solver for the stages of `model`.
+    pub fn new(model: &Model) -> Self {
+        Self { gmres: Gmres::new(model), inverse: SpectralInverse::new(model) }
+    }
+}
+
+impl Solver for Spectral {
+    fn solve(&mut self, stage: &Stage, tolerance: f64, increment: &mut State) -> Result<Report, SolveError> {
+        self.inverse.prepare(stage, tolerance);
+        self.gmres.solve(stage, &mut self.inverse, tolerance, increment)
+    }
+}
+
+/// The exact inverse of the stage with its coefficients averaged.
+pub struct SpectralInverse {
+    mean: MeanCoefficients,
+    modes: Modes,
+    single: Spectra<f32>,
+    double: Spectra<f64>,
+    is_single: bool,
+    /// The factor by which the inverse can magnify rounding errors.
+    condition: f64,
+}
+
+impl SpectralInverse {
+    /// Room for the stages of `model`.
+    pub fn new(model: &Model) -> Self {
+        Self {
+            mean: MeanCoefficients::new(model),
+            modes: Modes::new(model),
+            single: Spectra::new(model),
+            double: Spectra::new(model),
+            is_single: false,
+            condition: 1.0,
+        }
+    }
+
+    /// Takes the coefficients of `stage`, and the least precision that serves a solve to `tolerance`.
+    pub fn prepare(&mut self, stage: &Stage, tolerance: f64) {
+        /// With a precision this good, restarting costs less than double precision would.
+        const ALWAYS_ENOUGH: f64 = 1e-4;
+        self.mean.measure(stage);
+        self.modes.prepare(stage, &self.mean);
+        // A sine transform goes through a difference, which costs a factor of about the cell count over π.
+        let differencing = stage.model().flow_axes().map(|axis| axis.cells as f64 / 3.0).fold(1.0, f64::max);
+        self.condition = self.modes.condition().max(differencing);
+        self.is_single = f32::ROUNDING * self.condition <= ALWAYS_ENOUGH.max(0.3 * tolerance);
+    }
+}
+
+impl Preconditioner for SpectralInverse {
+    fn apply(&mut self, stage: &Stage, residual: &State, size: f64, out: &mut State) {
+        if self.is_single {
+            self.single.solve(stage, &self.modes, residual, size, out);
+        } else {
+            self.double.solve(stage, &self.modes, residual, size, out);
+        }
+    }
+
+    fn precision(&self) -> f64 {
+        self.condition * if self.is_single { f32::ROUNDING } else { f64::ROUNDING }
+    }
+}

@@ -1,0 +1,237 @@
+//! The constant-coefficient stage, solved mode by mode.
+//!
+//! With λ = Σkₐ² and H = L + λK, the velocity across k divides by σ + νλ and that along k by α = σ + (2ν + ν_ζ)λ.
+//! Eliminating it leaves (σ + λ(M + ppᵀ/α)H)ρ = r + p(k·f)/α.
+//!
+//! The densities are first taken to a basis in which L and K are both diagonal. There the matrix is σ plus a
+//! semi-definite one times a diagonal, which Gaussian elimination solves without pivoting, so many modes can be
+//! solved at once in vector lanes.
+
+use mixflow_dense::{Matrix, dot};
+use mixflow_grid::Grid;
+use mixflow_solver::{Model, Stage};
+use multiversion::multiversion;
+use ndarray::{ArrayViewMut2, Axis};
+use rayon::prelude::*;
+
+use crate::mean::MeanCoefficients;
+use crate::per_thread::PerThread;
+use crate::real::Real;
+use crate::transform::{TASK_LEN, wavenumber};
+
+const LANES: usize = 32;
+type Lanes = [f64; LANES];
+
+/// The equations are divided by σ, and the unknowns by their scales.
+pub(crate) struct Modes {
+    grid: Grid,
+    /// kⱼ of each axis. That of the last is followed by a vector's worth of padding.
+    wavenumbers: Vec<Vec<f64>>,
+    largest_lambda: f64,
+    /// From densities to the diagonalising basis, and back.
+    to_basis: Matrix,
+    from_basis: Matrix,
+    /// The rest are in that basis.
+    hessian: Vec<f64>,
+    kappa: Vec<f64>,
+    mobility: Matrix,
+    carriers: Vec<f64>,
+    shear: f64,
+    bulk: f64,
+    /// The scale of each u.
+    momentum_scales: [f64; 3],
+    work: [Matrix; 3],
+    scratch: PerThread<Lanes>,
+}
+
+impl Modes {
+    pub(crate) fn new(model: &Model) -> Self {
+        let (grid, count) = (model.grid, model.count());
+        let padded =
+            |axis: mixflow_grid::Axis| (0..axis.cells + LANES).map(|j| wavenumber(axis, j % axis.cells)).collect();
+        Self {
+            grid,
+            wavenumbers: grid.axes().map(padded).collect(),
+            largest_lambda: grid.axes().map(|axis| (2.0 / axis.spacing()).powi(2)).sum(),
+            to_basis: Matrix::zeros(count),
+            from_basis: Matrix::zeros(count),
+            hessian: vec![0.0; count],
+            kappa: vec![0.0; count],
+            mobility: Matrix::zeros(count),
+            carriers: vec![0.0; count],
+            shear: 0.0,
+            bulk: 0.0,
+            momentum_scales: [1.0; 3],
+            work: std::array::from_fn(|_| Matrix::zeros(count)),
+            scratch: PerThread::new([0.0; LANES], count * (count + 3)),
+        }
+    }
+
+    pub(crate) fn prepare(&mut self, stage: &Stage, mean: &MeanCoefficients) {
+        let (model, sigma, scales) = (stage.model(), stage.sigma(), stage.scales());
+        self.diagonalise(&mean.hessian, &model.kappa);
+        self.mobility.fill(|i, j| model.mobility.form(self.to_basis.row(i), self.to_basis.row(j)) / sigma);
+        self.carriers.iter_mut().enumerate().for_each(|(i, p)| *p = dot(self.to_basis.row(i), &mean.carriers) / sigma);
+        (self.shear, self.bulk) = (mean.shear / sigma, mean.bulk / sigma);
+        for (i, &scale) in scales[..model.count()].iter().enumerate() {
+            for k in 0..model.count() {
+                self.to_basis[(k, i)] *= scale;
+                self.from_basis[(k, i)] /= scale;
+            }
+        }
+        self.momentum_scales.iter_mut().zip(&scales[model.count()..]).for_each(|(own, scale)| *own = *scale);
+    }
+
+    /// A bound on the ratio of the shortest wave's response to the longest's.
+    pub(crate) fn condition(&self) -> f64 {
+        let lambda = self.largest_lambda;
+        let viscous = 1.0 + (2.0 * self.shear + self.bulk) * lambda;
+        let term = |i: usize| {
+            (self.mobility[(i, i)] + self.carriers[i].powi(2) / viscous) * (self.hessian[i] + lambda * self.kappa[i])
+        };
+        viscous + lambda * (0..self.hessian.len()).map(term).sum::<f64>()
+    }
+
+    /// Solves in place. `fields` has a row of modes for each field; columns past the last mode are left alone.
+    pub(crate) fn solve<T: Real>(&self, fields: ArrayViewMut2<T>) {
+        let len = self.grid.axis(self.grid.dimensions() - 1).cells;
+        let task_len = TASK_LEN.next_multiple_of(len);
+        let mut fields = fields.split_at(Axis(1), self.grid.cell_count()).0;
+        fields.axis_chunks_iter_mut(Axis(1), task_len).into_par_iter().enumerate().for_each(|(task, mut part)| {
+            solve_rows(self, task * task_len, len, &mut part, &mut self.scratch.borrow());
+        });
+        // The mean of each density is known beforehand, and rounding errors in it would only be magnified.
+        (0..self.hessian.len()).for_each(|i| fields[(i, 0)] = T::zero());
+    }
+
+    /// Finds vectors xₖ that make both xᵀLx and xᵀKx diagonal: the rows of `from_basis`. `to_basis` has their duals.
+    fn diagonalise(&mut self, hessian: &Matrix, kappa: &Matrix) {
+        /// Directions that are this much softer than the stiffest count as free.
+        const NULL: f64 = 1e-9;
+        let [values, vectors, whitened] = &mut self.work;
+        let count = values.size();
+        let lambda = self.largest_lambda.sqrt() / self.grid.longest_side();
+        let sum = |i, j| hessian[(i, j)] + lambda * kappa[(i, j)];
+        let unit = |i| if sum(i, i) > 0.0 { sum(i, i).sqrt() } else { 1.0 };
+        values.fill(|i, j| sum(i, j) / (unit(i) * unit(j)));
+        values.diagonalise(vectors);
+        let root = |k| values[(k, k)].max(NULL).sqrt();
+        whitened.fill(|k, i| vectors[(k, i)] / (root(k) * unit(i)));
+        let dual = &mut self.mobility;
+        dual.fill(|k, i| vectors[(k, i)] * root(k) * unit(i));
+
+        values.fill(|k, l| kappa.form(whitened.row(k), whitened.row(l)));
+        values.diagonalise(vectors);
+        self.from_basis.fill(|k, i| (0..count).map(|l| vectors[(k, l)] * whitened[(l, i)]).sum());
+        self.to_basis.fill(|k, i| (0..count).map(|l| vectors[(k, l)] * dual[(l, i)]).sum());
+        for k in 0..count {
+            let vector = self.from_basis.row(k);
+            (self.hessian[k], self.kappa[k]) = (hessian.form(vector, vector).max(0.0), values[(k, k)].max(0.0));
+        }
+    }
+}
+
+#[inline(always)]
+fn lanes(value: impl Fn(usize) -> f64) -> Lanes {
+    let mut lanes = [0.0; LANES];
+    lanes.iter_mut().enumerate().for_each(|(lane, out)| *out = value(lane));
+    lanes
+}
+
+/// Solves whole rows of `len` modes, of which the first is mode number `first`.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn solve_rows<T: Real>(modes: &Modes, first: usize, len: usize, fields: &mut ArrayViewMut2<T>, scratch: &mut [Lanes]) {
+    let (count, last) = (modes.hessian.len(), modes.grid.dimensions() - 1);
+    let axes = fields.nrows() - count;
+    let (densities, scratch) = scratch.split_at_mut(count);
+    for row in (0..fields.ncols()).step_by(len) {
+        let cell = modes.grid.cell(first + row);
+        let [mut k, mut momenta] = [[[0.0; LANES]; 3]; 2];
+        (0..last).for_each(|axis| k[axis] = [modes.wavenumbers[axis][cell[axis]]; LANES]);
+        for start in (0..len).step_by(LANES) {
+            let columns = row + start..row + len.min(start + LANES);
+            k[last].copy_from_slice(&modes.wavenumbers[last][start..start + LANES]);
+            for (field, lanes) in densities.iter_mut().chain(&mut momenta[..axes]).enumerate() {
+                let values = &fields.row(field).to_slice().expect("rows are contiguous")[columns.clone()];
+                lanes[values.len()..].fill(0.0);
+                lanes.iter_mut().zip(values).for_each(|(lane, value)| *lane = value.widen());
+            }
+            solve_lanes(modes, &k, densities, &mut momenta[..axes], scratch);
+            for (field, lanes) in densities.iter().chain(&momenta[..axes]).enumerate() {
+                let values = &mut fields.row_mut(field).into_slice().expect("rows are contiguous")[columns.clone()];
+                values.iter_mut().zip(lanes).for_each(|(value, &lane)| *value = T::narrow(lane));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn solve_lanes(modes: &Modes, k: &[Lanes; 3], densities: &mut [Lanes], momenta: &mut [Lanes], scratch: &mut [Lanes]) {
+    let Modes { hessian, kappa, mobility, carriers, shear, bulk, momentum_scales, .. } = modes;
+    let count = densities.len();
+    let (unknowns, scratch) = scratch.split_at_mut(count);
+    let (stiffness, matrix) = scratch.split_at_mut(count);
+    let lambda = lanes(|l| k[0][l] * k[0][l] + k[1][l] * k[1][l] + k[2][l] * k[2][l]);
+    let [mut along, mut inverse_alpha] = [[0.0; LANES]; 2];
+    if !momenta.is_empty() {
+        inverse_alpha = lanes(|l| (1.0 + (2.0 * shear + bulk) * lambda[l]).recip());
+    }
+    for (axis, force) in momenta.iter().enumerate() {
+        along = lanes(|l| along[l] + k[axis][l] * force[l] * momentum_scales[axis]);
+    }
+    for i in 0..count {
+        stiffness[i] = lanes(|l| hessian[i] + lambda[l] * kappa[i]);
+        let mut sum = lanes(|l| carriers[i] * along[l] * inverse_alpha[l]);
+        for (density, weight) in densities.iter().zip(modes.to_basis.row(i)) {
+            sum = lanes(|l| sum[l] + weight * density[l]);
+        }
+        unknowns[i] = sum;
+    }
+    for i in 0..count {
+        for j in 0..count {
+            let (one, diffusion, sound) = (f64::from(i == j), mobility[(i, j)], carriers[i] * carriers[j]);
+            matrix[i * count + j] =
+                lanes(|l| one + lambda[l] * (diffusion + sound * inverse_alpha[l]) * stiffness[j][l]);
+        }
+    }
+    eliminate(matrix, unknowns);
+
+    let mut potential = [0.0; LANES];
+    for (i, density) in densities.iter_mut().enumerate() {
+        potential = lanes(|l| potential[l] + carriers[i] * stiffness[i][l] * unknowns[i][l]);
+        *density = [0.0; LANES];
+        for (j, unknown) in unknowns.iter().enumerate() {
+            let weight = modes.from_basis[(j, i)];
+            *density = lanes(|l| density[l] + weight * unknown[l]);
+        }
+    }
+    if !momenta.is_empty() {
+        let pressure =
+            lanes(|l| (shear + bulk) * (along[l] - lambda[l] * potential[l]) * inverse_alpha[l] + potential[l]);
+        let response = lanes(|l| (1.0 + shear * lambda[l]).recip());
+        for (axis, force) in momenta.iter_mut().enumerate() {
+            let unit = momentum_scales[axis].recip();
+            *force = lanes(|l| (force[l] - k[axis][l] * pressure[l] * unit) * response[l]);
+        }
+    }
+}
+
+/// Gaussian elimination without pivoting. `unknowns` holds the right-hand side, and then the solution.
+#[inline(always)]
+fn eliminate(matrix: &mut [Lanes], unknowns: &mut [Lanes]) {
+    let count = unknowns.len();
+    for pivot in 0..count {
+        let inverse = lanes(|l| matrix[pivot * count + pivot][l].recip());
+        for j in pivot + 1..count {
+            matrix[pivot * count + j] = lanes(|l| matrix[pivot * count + j][l] * inverse[l]);
+        }
+        unknowns[pivot] = lanes(|l| unknowns[pivot][l] * inverse[l]);
+        for i in (0..count).filter(|&i| i != pivot) {
+            let factor = matrix[i * count + pivot];
+            for j in pivot + 1..count {
+                matrix[i * count + j] = lanes(|l| matrix[i * count + j][l] - factor[l] * matrix[pivot * count + j][l]);
+            }
+            unknowns[i] = lanes(|l| unknowns[i][l] - factor[l] * unknowns[pivot][l]);
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The transform along one axis, onto the orthonormal modes in which its difference operator is diagonal.
+//!
+//! | Axis | Cells | Faces of the axis |
+//! |---|---|---|
+//! | walls | cosines (DCT-II) | sines (DST-I), as the cosine transform of the field's difference |
+//! | periodic | cos + sin (Hartley) | cos − sin, half a cell earlier |
+//!
+//! In each, mode j of the cells maps to kⱼ times mode j of the faces. All four have one form: reorder a line, take
+//! its FFT Z, and form αⱼZⱼ + ᾱⱼZₙ₋ⱼ (for cosines this is Makhoul's method, 1980). That form is real, so two lines
+//! share an FFT as its real and imaginary parts. The inverse is the transpose.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use mixflow_grid::Axis;
+use multiversion::multiversion;
+use rayon::prelude::*;
+use rustfft::num_complex::Complex;
+use rustfft::num_traits::Zero;
+use rustfft::{Fft, FftPlanner};
+
+use crate::per_thread::PerThread;
+use crate::real::Real;
+
+/// The lines that are transformed together: a cache line of `f32`. An input must be followed by this many spare values.
+pub(crate) const TILE: usize = 16;
+/// The rows that are transposed together.
+const STRIP: usize = 8;
+/// A task of fewer values than this is not worth another thread.
+pub(crate) const TASK_LEN: usize = 4096;
+
+/// kⱼ: the factor by which the difference along `axis` scales mode j.
+pub(crate) fn wavenumber(axis: Axis, mode: usize) -> f64 {
+    2.0 / axis.spacing() * half_angle(axis, mode).sin()
+}
+
+fn half_angle(axis: Axis, mode: usize) -> f64 {
+    PI * mode as f64 / axis.cells as f64 * if axis.is_periodic() { 1.0 } else { 0.5 }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Direction {
+    ToModes,
+    ToGrid,
+}
+
+pub(crate) struct Transform<T> {
+    len: usize,
+    fft: Arc<dyn Fft<T>>,
+    /// For each position in the FFT's input, the cell that goes there; padded to whole strips.
+    cells: Vec<usize>,
+    /// The inverse of `cells`.
+    positions: Vec<usize>,
+    /// 0, 1, 2, …, padded like `cells`.
+    modes: Vec<usize>,
+    /// The real and the imaginary parts of αⱼ.
+    weights: [Vec<T>; 2],
+    /// The same of ᾱₙ₋ⱼ.
+    mirrored_weights: [Vec<T>; 2],
+    scratch: PerThread<Complex<T>>,
+}
+
+impl<T: Real> Transform<T> {
+    /// The transform of cells, or of the axis's faces. Between walls the latter takes the difference of neighbouring
+    /// faces, and its inverse gives the field whose difference, negated, is on the faces.
+    pub(crate) fn new(axis: Axis, on_faces: bool, planner: &mut FftPlanner<T>) -> Self {
+        let len = axis.cells;
+        let position = |cell: usize| match cell % 2 {
+            _ if axis.is_periodic() => cell,
+            0 => cell / 2,
+            _ => len - 1 - cell / 2,
+        };
+        let padded = len.next_multiple_of(STRIP);
+        let mut cells = vec![0; padded];
+        (0..len).for_each(|cell| cells[position(cell)] = cell);
+        let weight = |mode: usize| {
+            let angle = half_angle(axis, mode);
+            let cosine = Complex::from_polar(if mode == 0 { 1.0 } else { 2f64.sqrt() }, -angle);
+            let weight = match (axis.is_periodic(), on_faces) {
+                (true, false) => Complex::new(1.0, 1.0),
+                (true, true) => Complex::new(1.0, -1.0) * Complex::cis(angle),
+                (false, false) => cosine,
+                (false, true) if mode == 0 => Complex::zero(),
+                (false, true) => cosine / (-2.0 * angle.sin()),
+            };
+            weight * 0.5 / (len as f64).sqrt()
+        };
+        let parts = |weight: &dyn Fn(usize) -> Complex<f64>| {
+            (0..len).map(weight).map(|weight| (T::narrow(weight.re), T::narrow(weight.im))).unzip().into()
+        };
+        let fft = planner.plan_fft_forward(len);
+        Self {
+            scratch: PerThread::new(Complex::zero(), (TILE / 2 + 1) * pitch(len) + fft.get_inplace_scratch_len()),
+            positions: (0..len).map(position).collect(),
+            modes: (0..padded).map(|mode| mode % len).collect(),
+            weights: parts(&weight),
+            mirrored_weights: parts(&|mode| weight((len - mode) % len).conj()),
+            len,
+            fft,
+            cells,
+        }
+    }
+
+    /// Transforms the first axis of the row-major array `input`, and writes it as the last axis of `out`.
+    ///
+    /// After one pass for each axis the array is back in its own order, so one kernel serves every axis and dimension.
+    pub(crate) fn pass(&self, direction: Direction, input: &[T], out: &mut [T]) {
+        let lines = out.len() / self.len;
+        let tiles = out.par_chunks_mut(TILE * self.len).enumerate().with_min_len(TASK_LEN.div_ceil(TILE * self.len));
+        tiles.for_each(|(tile, out)| self.tile(direction, &input[tile * TILE..], lines, out));
+    }
+
+    fn tile(&self, direction: Direction, input: &[T], stride: usize, out: &mut [T]) {
+        let (len, pitch) = (self.len, pitch(self.len));
+        let mut scratch = self.scratch.borrow();
+        let (pairs, rest) = scratch.split_at_mut(TILE / 2 * pitch);
+        let (spare, fft_scratch) = rest.split_at_mut(pitch);
+        let pairs = &mut pairs[..out.len().div_ceil(2 * len) * pitch];
+        gather(input, stride, if direction == Direction::ToModes { &self.cells } else { &self.modes }, pairs, pitch);
+        for (pair, out) in pairs.chunks_exact_mut(pitch).zip(out.chunks_mut(2 * len)) {
+            let (first, second) = out.split_at_mut(len);
+            if direction == Direction::ToModes {
+                self.fft.process_with_scratch(&mut pair[..len], fft_scratch);
+                pair[len] = pair[0];
+                unpack_modes(&pair[..=len], &self.weights, first, second);
+            } else {
+                pair[len] = pair[0];
+                pack_modes(&pair[..=len], &self.weights, &self.mirrored_weights, &mut spare[..len]);
+                self.fft.process_with_scratch(&mut spare[..len], fft_scratch);
+                first.iter_mut().zip(&self.positions).for_each(|(out, &position)| *out = spare[position].re);
+                second.iter_mut().zip(&self.positions).for_each(|(out, &position)| *out = spare[position].im);
+            }
+        }
+    }
+}
+
+/// A line's room in scratch: whole strips, and one more that holds Zₙ = Z₀ and keeps lines off the same cache sets.
+fn pitch(len: usize) -> usize {
+    len.next_multiple_of(STRIP) + STRIP
+}
+
+/// Transposes the first columns of the given `rows` of `input` into lines, two neighbouring columns to a line.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn gather<T: Real>(input: &[T], stride: usize, rows: &[usize], pairs: &mut [Complex<T>], pitch: usize) {
+    for (strip, rows) in rows.as_chunks::<STRIP>().0.iter().enumerate() {
+        let rows: [&[T]; STRIP] = std::array::from_fn(|row| &input[rows[row] * stride..][..TILE]);
+        for (pair, line) in (0..TILE / 2).zip(pairs.chunks_exact_mut(pitch)) {
+            for (out, row) in line[strip * STRIP..][..STRIP].iter_mut().zip(rows) {
+                *out = Complex::new(row[2 * pair], row[2 * pair + 1]);
+            }
+        }
+    }
+}
+
+/// αⱼZⱼ + ᾱⱼZₙ₋ⱼ: its real part to `first`, and its imaginary part to `second` unless that is empty.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn unpack_modes<T: Real>(line: &[Complex<T>], weights: &[Vec<T>; 2], first: &mut [T], second: &mut [T]) {
+    let terms = || line.iter().zip(line.iter().rev()).zip(weights[0].iter().zip(&weights[1]));
+    for (out, ((own, mirror), (&re, &im))) in first.iter_mut().zip(terms()) {
+        *out = re * (own.re + mirror.re) - im * (own.im - mirror.im);
+    }
+    for (out, ((own, mirror), (&re, &im))) in second.iter_mut().zip(terms()) {
+        *out = re * (own.im + mirror.im) + im * (own.re - mirror.re);
+    }
+}
+
+/// The transpose of [`unpack_modes`]: αⱼCⱼ + ᾱₙ₋ⱼCₙ₋ⱼ.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn pack_modes<T: Real>(line: &[Complex<T>], weights: &[Vec<T>; 2], mirrored: &[Vec<T>; 2], out: &mut [Complex<T>]) {
+    let weights = weights[0].iter().zip(&weights[1]).zip(mirrored[0].iter().zip(&mirrored[1]));
+    for ((out, (own, mirror)), ((&a, &b), (&c, &d))) in
+        out.iter_mut().zip(line.iter().zip(line.iter().rev())).zip(weights)
+    {
+        *out = Complex::new(a, b) * own + Complex::new(c, d) * mirror;
+    }
+}

@@ -1,0 +1,148 @@
+//! The Krylov basis. It is stored in single precision, which halves its memory and the time to read it; GMRES
+//! regains the digits by restarting from the true residual.
+
+use mixflow_grid::{Block, Grid, Span};
+use mixflow_model::State;
+use multiversion::multiversion;
+use ndarray::{Array2, ArrayViewMut2};
+
+/// The longest basis. Restarting later than this saves fewer iterations than orthogonalising costs.
+pub(crate) const MAX_VECTORS: usize = 48;
+/// The shortest basis that still converges well.
+const MIN_VECTORS: usize = 12;
+/// The basis is shortened to stay within this many bytes.
+const BUDGET: usize = 256 << 20;
+/// The number of values that are converted to single precision at a time.
+const CHUNK: usize = 1024;
+
+/// Orthonormal vectors. Each field is divided by its scale, and its ghosts are zero.
+pub(crate) struct Basis {
+    grid: Grid,
+    vectors: Vec<Array2<f32>>,
+    /// Row k holds the products of vector k with those before it: what rounding left of their orthogonality.
+    overlaps: Vec<[f64; MAX_VECTORS]>,
+}
+
+impl Basis {
+    pub(crate) fn new(like: &State) -> Self {
+        let shape = (like.count(), like.grid().padded_len());
+        let len = (BUDGET / (shape.0 * shape.1 * size_of::<f32>())).clamp(MIN_VECTORS, MAX_VECTORS);
+        let vectors = (0..len).map(|_| Array2::zeros(shape)).collect();
+        Self { grid: *like.grid(), vectors, overlaps: vec![[0.0; MAX_VECTORS]; len] }
+    }
+
+    pub(crate) fn capacity(&self) -> usize {
+        self.vectors.len()
+    }
+
+    /// Stores `vector`/`norm` at `index`, and returns the components of `image`/`norm` along the vectors up to it.
+    ///
+    /// They are those of modified Gram–Schmidt, but come from one sweep (Świrydowicz and others, 2021).
+    pub(crate) fn push(
+        &mut self,
+        index: usize,
+        vector: &State,
+        image: &State,
+        norm: f64,
+        scales: &[f64],
+    ) -> [f64; MAX_VECTORS] {
+        let (earlier, rest) = self.vectors.split_at_mut(index);
+        let on_span = |span: Span, mut newest: ArrayViewMut2<f32>| {
+            let mut products = [[0.0; 2]; MAX_VECTORS];
+            let mut buffer = [0.0; CHUNK];
+            for (field, scale) in scales.iter().enumerate() {
+                let narrow = |value: f64| (value * (scale * norm).recip()) as f32;
+                let newest = newest.row_mut(field).into_slice().expect("rows are contiguous");
+                vector.values(field).write(span.range().start, newest, narrow);
+                span.clear_ghosts(newest);
+                for (start, newest) in span.range().step_by(CHUNK).zip(newest.chunks(CHUNK)) {
+                    let buffer = &mut buffer[..newest.len()];
+                    image.values(field).write(start, buffer, narrow);
+                    let vectors = earlier.iter().map(|vector| &row(vector, field)[start..]).chain([newest]);
+                    vectors.zip(&mut products).for_each(|(vector, sums)| add_products(vector, buffer, newest, sums));
+                }
+            }
+            products
+        };
+        let merge = |mut sums: [[f64; 2]; MAX_VECTORS], more: [[f64; 2]; MAX_VECTORS]| {
+            sums[..=index].as_flattened_mut().iter_mut().zip(more.as_flattened()).for_each(|(sum, more)| *sum += more);
+            sums
+        };
+        let products = self.grid.sweep(rest[0].view_mut(), on_span, merge);
+        let cells = self.grid.cell_count() as f64;
+        self.overlaps[index] = products.map(|[_, overlap]| overlap / cells);
+        let mut components = products.map(|[component, _]| component / cells);
+        for k in 1..=index {
+            components[k] -= (0..k).map(|j| self.overlaps[k][j] * components[j]).sum::<f64>();
+        }
+        components
+    }
+
+    /// Adds `factor` times the combination of the first vectors with `weights` to a block of a state.
+    pub(crate) fn add_combination(&self, factor: f64, weights: &[f64], scales: &[f64], block: &mut Block) {
+        let start = block.span().range().start;
+        for (field, scale) in scales.iter().enumerate() {
+            for (vector, weight) in self.vectors.iter().zip(weights) {
+                add_multiple(block.slice(field), factor * weight * scale, &row(vector, field)[start..]);
+            }
+        }
+    }
+
+    /// Sets `out` to `image`/`norm` less its `components` along the basis, and returns the norm of that.
+    pub(crate) fn orthogonalise(
+        &self,
+        image: &State,
+        norm: f64,
+        components: &[f64],
+        scales: &[f64],
+        out: &mut State,
+    ) -> f64 {
+        let on_block = |block: &mut Block| {
+            (0..block.count()).for_each(|field| block.values(field).set(image.values(field) * norm.recip()));
+            self.add_combination(-1.0, components, scales, block);
+            let mut sum = 0.0;
+            for (field, scale) in scales.iter().enumerate() {
+                block.span().clear_ghosts(block.slice(field));
+                sum += sum_of_squares(block.slice(field), scale.recip());
+            }
+            sum
+        };
+        (out.update_and_reduce(on_block, |a, b| a + b) / self.grid.cell_count() as f64).sqrt()
+    }
+}
+
+fn row(vector: &Array2<f32>, field: usize) -> &[f32] {
+    vector.row(field).to_slice().expect("rows are contiguous")
+}
+
+/// Sums are kept in this many independent lanes, which fixes their order on every processor.
+const LANES: usize = 16;
+
+/// Adds vector·first and vector·second to `sums`. `vector` may be the longer.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn add_products(vector: &[f32], first: &[f32], second: &[f32], sums: &mut [f64; 2]) {
+    let (chunks, tail) = vector[..first.len()].as_chunks::<LANES>();
+    for (other, sum) in [first, second].into_iter().zip(sums) {
+        let (other_chunks, other_tail) = other.as_chunks::<LANES>();
+        let mut lanes = [0.0; LANES];
+        for (a, b) in chunks.iter().zip(other_chunks) {
+            lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]);
+        }
+        let tail: f32 = tail.iter().zip(other_tail).map(|(a, b)| a * b).sum();
+        *sum += f64::from(lanes.iter().sum::<f32>() + tail);
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn add_multiple(out: &mut [f64], factor: f64, vector: &[f32]) {
+    out.iter_mut().zip(vector).for_each(|(out, &value)| *out += factor * f64::from(value));
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn sum_of_squares(values: &[f64], factor: f64) -> f64 {
+    let (chunks, tail) = values.as_chunks::<LANES>();
+    let square = |value: f64| (value * factor) * (value * factor);
+    let lanes =
+        chunks.iter().fold([0.0; LANES], |sums, chunk| std::array::from_fn(|lane| sums[lane] + square(chunk[lane])));
+    lanes.iter().sum::<f64>() + tail.iter().copied().map(square).sum::<f64>()
+}

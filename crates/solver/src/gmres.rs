@@ -1,0 +1,131 @@
+//! Restarted GMRES, preconditioned from the left.
+//!
+//! The preconditioned residual estimates the error of the unknowns. The plain residual would not: short waves
+//! dominate it, and its parts have different units.
+
+use mixflow_assembly::{Scratch, Stage};
+use mixflow_model::{Model, State};
+
+use crate::basis::Basis;
+use crate::hessenberg::LeastSquares;
+use crate::{Report, SolveError, rhs_size};
+
+/// A solve that needs more iterations than this is better given up for a shorter time step.
+const MAX_ITERATIONS: usize = 2000;
+/// The greatest reduction that one cycle's estimate can vouch for, given a basis in single precision.
+const BASIS_PRECISION: f64 = 1e-6;
+
+/// An approximate inverse of a stage's operator.
+pub trait Preconditioner {
+    /// Sets `out` to about A⁻¹·`residual`. It must be linear. GMRES has already fixed the mean of each density, so
+    /// `out` should leave it alone.
+    ///
+    /// `size` is the residual's norm within a factor of 10¹⁶, for those that compute in a narrow range.
+    fn apply(&mut self, stage: &Stage, residual: &State, size: f64, out: &mut State);
+
+    /// The relative error that rounding leaves in a result.
+    fn precision(&self) -> f64 {
+        f64::EPSILON
+    }
+}
+
+/// The method and its buffers.
+pub struct Gmres {
+    basis: Basis,
+    problem: LeastSquares,
+    scratch: Scratch,
+    /// The newest direction of the Krylov space, not yet normalised.
+    direction: State,
+    image: State,
+    preconditioned: State,
+}
+
+impl Gmres {
+    /// Room for the stages of `model`.
+    pub fn new(model: &Model) -> Self {
+        let [direction, image, preconditioned] = std::array::from_fn(|_| State::zeros(model));
+        let (basis, scratch) = (Basis::new(&direction), Scratch::new(model));
+        Self { basis, problem: LeastSquares::new(), scratch, direction, image, preconditioned }
+    }
+
+    /// Does what [`Solver::solve`](crate::Solver::solve) asks.
+    pub fn solve(
+        &mut self,
+        stage: &Stage,
+        preconditioner: &mut dyn Preconditioner,
+        tolerance: f64,
+        increment: &mut State,
+    ) -> Result<Report, SolveError> {
+        let Some(rhs_size) = rhs_size(stage, increment)? else { return Ok(Report::default()) };
+        stage.conserve_mass(increment);
+        let (mut iterations, mut previous_error) = (0, f64::INFINITY);
+        loop {
+            stage.residual(increment, &mut self.image, &mut self.scratch);
+            preconditioner.apply(stage, &self.image, rhs_size, &mut self.direction);
+            let (error, size) = self.error_and_size(increment, stage.scales());
+            if !(error + size).is_finite() {
+                return Err(SolveError::NotFinite);
+            }
+            let report = Report::new(iterations, error / size.max(f64::MIN_POSITIVE));
+            if error <= tolerance * size {
+                return Ok(report);
+            }
+            if iterations >= MAX_ITERATIONS || error > 0.99 * previous_error {
+                return Err(SolveError::NotConverged(report));
+            }
+            previous_error = error;
+
+            let trusted = error * preconditioner.precision().clamp(BASIS_PRECISION, 0.1);
+            let estimate = self.cycle(stage, preconditioner, error, trusted.max(tolerance * size), &mut iterations)?;
+            let weights = self.problem.solution();
+            increment.update(|block| self.basis.add_combination(1.0, weights, stage.scales(), block));
+            // A rough preconditioner can overrate the solution's size, so the verdict takes it from the result.
+            let size = increment.norm(stage.scales());
+            if estimate.max(trusted) <= tolerance * size {
+                return Ok(Report::new(iterations, estimate.max(trusted) / size));
+            }
+        }
+    }
+
+    /// Extends the basis from `direction` until the estimate of the error reaches `goal` or the basis is full.
+    fn cycle(
+        &mut self,
+        stage: &Stage,
+        preconditioner: &mut dyn Preconditioner,
+        error: f64,
+        goal: f64,
+        iterations: &mut usize,
+    ) -> Result<f64, SolveError> {
+        let (mut norm, mut estimate, scales) = (error, error, stage.scales());
+        self.problem.reset(error);
+        for index in 0..self.basis.capacity() {
+            stage.apply(&self.direction, &mut self.image, &mut self.scratch);
+            preconditioner.apply(stage, &self.image, stage.sigma() * norm, &mut self.preconditioned);
+            let column = self.basis.push(index, &self.direction, &self.preconditioned, norm, scales);
+            norm = self.basis.orthogonalise(&self.preconditioned, norm, &column[..=index], scales, &mut self.direction);
+            estimate = self.problem.push(column, norm);
+            *iterations += 1;
+            if !estimate.is_finite() {
+                return Err(SolveError::NotFinite);
+            }
+            if estimate <= goal {
+                break;
+            }
+        }
+        Ok(estimate)
+    }
+
+    /// The norm of the preconditioned residual, and that of the solution as far as it can be foreseen.
+    fn error_and_size(&self, increment: &State, scales: &[f64]) -> (f64, f64) {
+        let grid = increment.grid();
+        let on_span = |span: mixflow_grid::Span| {
+            (0..scales.len()).fold([0.0; 2], |[error, size], field| {
+                let (step, weight) = (self.direction.values(field), scales[field].recip());
+                let square = move |value: f64| (value * weight) * (value * weight);
+                [error + span.sum(step.map(square)), size + span.sum((increment.values(field) + step).map(square))]
+            })
+        };
+        let sums = grid.reduce(on_span, |a, b| [a[0] + b[0], a[1] + b[1]]);
+        sums.map(|sum| (sum / grid.cell_count() as f64).sqrt()).into()
+    }
+}

@@ -1,0 +1,182 @@
+//! `bdf2`: variable-step BDF2 on the true free energy.
+
+use mixflow_energy::Order;
+use mixflow_model::{Bulk, Energy, Fault, Model, State};
+
+use crate::control::Control;
+use crate::error::Failure;
+use crate::scales::Scales;
+use crate::{Carrier, Method, Shared, StepError, newton};
+
+/// A step has collapsed after this many rejections in a row, which shorten it by at least 10¹² …
+const MAX_REJECTIONS: usize = 40;
+/// … or when it is less than this fraction of the time, which could then no longer be told from the next.
+const COLLAPSED: f64 = 1e-13;
+
+pub(crate) struct Bdf2 {
+    control: Control,
+    past: Past,
+}
+
+/// The last states, and the buffers in which the next is tried.
+struct Past {
+    /// States n, n − 1 and n − 2, and the candidate for n + 1.
+    states: [State; 4],
+    /// The steps between them; zero where there was none yet.
+    steps: [f64; 2],
+    /// The step's base, and afterwards its error.
+    spare: State,
+    bulk: Bulk,
+    scales: Scales,
+}
+
+/// A step that was solved but not yet accepted.
+struct Candidate {
+    energy: Energy,
+    error: f64,
+}
+
+impl Bdf2 {
+    pub(crate) fn new(shared: &mut Shared, initial: State, control: Control) -> Result<Self, StepError> {
+        let model = &shared.model().clone();
+        let at_start = |fault| Failure::Domain(fault).with_fixed_step(0.0);
+        let bulk = Bulk::at(model, &initial, Order::Value).map_err(at_start)?;
+        shared.measure(&initial, model.measure_energy(&initial, &bulk));
+        shared.stage.linearise(&initial).map_err(at_start)?;
+        let mut scales = Scales::new(&initial);
+        scales.update(&mut shared.stage, &initial);
+        let states = [initial.clone(), initial.clone(), initial, State::zeros(model)];
+        Ok(Self { control, past: Past { states, steps: [0.0; 2], spare: State::zeros(model), bulk, scales } })
+    }
+}
+
+impl Method for Bdf2 {
+    fn step(&mut self, shared: &mut Shared, until: f64) -> Result<(), StepError> {
+        let (past, now) = (&mut self.past, shared.record.time);
+        let control = match &mut self.control {
+            Control::Adaptive(control) => control,
+            Control::Fixed(clock) => {
+                let (dt, next) = clock.tick(until);
+                let candidate =
+                    past.try_step(shared, dt, next.time()).map_err(|failure| failure.with_fixed_step(now))?;
+                past.accept(shared, candidate.energy, dt, next.time());
+                *clock = next;
+                return Ok(());
+            }
+        };
+        let ceiling =
+            if shared.model().is_driven() { f64::INFINITY } else { shared.record.energy + past.scales.energy_noise };
+        for rejections in 1.. {
+            let (dt, time) = control.plan(now, until, || past.initial_rate(shared));
+            let outcome = past.try_step(shared, dt, time);
+            match &outcome {
+                Ok(candidate) if candidate.error > control.tolerance => control.adapt(dt, candidate.error),
+                Ok(candidate) if candidate.energy.total() <= ceiling => {
+                    past.accept(shared, candidate.energy, dt, time);
+                    control.adapt(dt, candidate.error);
+                    break;
+                }
+                _ => control.halve(dt),
+            }
+            shared.rejected_steps += 1;
+            if rejections == MAX_REJECTIONS || dt < COLLAPSED * now {
+                let explain = |candidate: Candidate| {
+                    let (field, place) = past.worst(shared);
+                    if candidate.error > control.tolerance {
+                        Failure::Inaccurate(field, place)
+                    } else {
+                        Failure::EnergyRose(field, place)
+                    }
+                };
+                return Err(outcome.map_or_else(|failure| failure, explain).collapsed(now, dt));
+            }
+        }
+        Ok(())
+    }
+
+    fn state(&self) -> &State {
+        &self.past.states[0]
+    }
+
+    fn carry(&mut self, carrier: &mut dyn Carrier) {
+        self.control.carry(carrier);
+        self.past.scales.carry(carrier);
+        carrier.numbers("last_steps", &mut self.past.steps);
+        self.past.states[..3]
+            .iter_mut()
+            .enumerate()
+            .for_each(|(age, state)| carrier.fields(&format!("state_{age}"), state));
+    }
+}
+
+impl Past {
+    /// Solves a step of length `dt` that ends at `time`. The past is left as it was.
+    fn try_step(&mut self, shared: &mut Shared, dt: f64, time: f64) -> Result<Candidate, Failure> {
+        let [last, earlier] = self.steps;
+        let [past @ .., next] = &mut self.states;
+
+        // σ(yⁿ⁺¹ − base) = dy/dt. With no step before it, this is backward Euler.
+        let ratio = if last > 0.0 { dt / last } else { 0.0 };
+        let sigma = (1.0 + 2.0 * ratio) / ((1.0 + ratio) * dt);
+        extrapolate(past, [ratio * ratio / (1.0 + 2.0 * ratio), 0.0], &mut self.spare);
+
+        // The polynomial through the last three states, or as many as there are.
+        let bend = if earlier > 0.0 { dt * (dt + last) / (last + earlier) } else { 0.0 };
+        let predictor = if earlier > 0.0 { [ratio + bend / last, -bend / earlier] } else { [ratio, 0.0] };
+        extrapolate(past, predictor, next);
+        keep_positive(shared.model(), &past[0], next);
+
+        newton::solve(shared, sigma, &self.spare, time, &self.scales.magnitudes, next)?;
+        self.bulk.evaluate(shared.model(), next).map_err(Failure::Domain)?;
+
+        extrapolate(past, predictor, &mut self.spare);
+        self.spare.add_scaled(-1.0, next);
+        let distance = self.spare.norm(shared.stage.scales());
+        // Euler's error is of the order of the square of its change.
+        let error = if last > 0.0 { distance / (sigma * (dt + last + earlier)) } else { distance * distance.min(1.0) };
+        Ok(Candidate { energy: shared.model().measure_energy(next, &self.bulk), error })
+    }
+
+    fn accept(&mut self, shared: &mut Shared, energy: Energy, dt: f64, time: f64) {
+        self.states.rotate_right(1);
+        self.steps = [dt, self.steps[0]];
+        shared.accept(&self.states[0], energy, dt, time);
+        self.scales.update(&mut shared.stage, &self.states[0]);
+    }
+
+    /// The norm of dy/dt at the start.
+    fn initial_rate(&self, shared: &mut Shared) -> f64 {
+        let initial = &self.states[0];
+        let assembled = newton::linearise(shared, 1.0, initial, shared.record.time, initial);
+        assembled.map_or(0.0, |()| shared.stage.rhs().norm(shared.stage.scales()))
+    }
+
+    /// The field and the place in which the last candidate's error is largest.
+    fn worst(&self, shared: &Shared) -> (String, Fault) {
+        let (model, scales) = (shared.model(), shared.stage.scales());
+        let peaks = (0..scales.len())
+            .map(|field| (field, model.grid.argmax(self.spare.values(field).map(f64::abs) / scales[field])));
+        let (field, (cell, _)) = peaks.max_by(|(_, (_, a)), (_, (_, b))| a.total_cmp(b)).unwrap_or_default();
+        (model.field_name(field), model.fault(&self.states[0], cell))
+    }
+}
+
+/// out = yⁿ + a(yⁿ − yⁿ⁻¹) + b(yⁿ⁻¹ − yⁿ⁻²). In this form a steady state stays the same to the bit.
+fn extrapolate(past: &[State; 3], [a, b]: [f64; 2], out: &mut State) {
+    out.update(|block| {
+        for field in 0..block.count() {
+            let [now, last, earlier] = past.each_ref().map(|state| state.values(field));
+            block.values(field).set(now + ((now - last) * a + (last - earlier) * b));
+        }
+    });
+}
+
+/// Under a logarithm, lets no predicted density fall below half of what it is `now`.
+fn keep_positive(model: &Model, now: &State, predicted: &mut State) {
+    if model.energy.floors().is_some() {
+        predicted.update(|block| {
+            (0..model.count())
+                .for_each(|i| block.cells(i).merge(now.density(i), |new, old| new.max(old.min(0.5 * old))));
+        });
+    }
+}

@@ -1,0 +1,33 @@
+//! Access to what a checkpoint must hold.
+
+use mixflow_grid::Fields;
+
+/// Saves or restores named values. One list of them serves both directions, so the two cannot drift apart.
+///
+/// The names are part of the checkpoint format.
+pub trait Carrier {
+    /// Reads or overwrites some fields.
+    fn fields(&mut self, name: &str, fields: &mut Fields);
+
+    /// Reads or overwrites some numbers.
+    fn numbers(&mut self, name: &str, numbers: &mut [f64]);
+
+    /// Reads or overwrites one number.
+    fn number(&mut self, name: &str, number: &mut f64) {
+        self.numbers(name, std::slice::from_mut(number));
+    }
+
+    /// Reads or overwrites a count.
+    fn count(&mut self, name: &str, count: &mut usize) {
+        let mut number = *count as f64;
+        self.number(name, &mut number);
+        *count = number as usize;
+    }
+
+    /// Reads or overwrites a number that may be absent, which is stored as a flag and a value.
+    fn optional(&mut self, name: &str, number: &mut Option<f64>) {
+        let mut pair = [f64::from(number.is_some()), number.unwrap_or(0.0)];
+        self.numbers(name, &mut pair);
+        *number = (pair[0] != 0.0).then_some(pair[1]);
+    }
+}

@@ -1,0 +1,62 @@
+//! The length of the next step of BDF2.
+
+use crate::Carrier;
+use crate::clock::Clock;
+
+/// The step aims at this fraction of what the error estimate allows, so that few steps are rejected.
+const SAFETY: f64 = 0.85;
+/// BDF2 is stable for any sequence of steps that grow by less than 1 + √2.
+const MAX_GROWTH: f64 = 2.0;
+const MAX_SHRINKAGE: f64 = 0.2;
+/// The first step is at most this fraction of the way to the first output time.
+const FIRST_FRACTION: f64 = 1e-4;
+
+pub(crate) enum Control {
+    Fixed(Clock),
+    Adaptive(Adaptive),
+}
+
+pub(crate) struct Adaptive {
+    pub(crate) tolerance: f64,
+    max_step: f64,
+    /// The step to try next, once there is one.
+    pub(crate) proposal: Option<f64>,
+}
+
+impl Control {
+    pub(crate) fn fixed(step: f64) -> Self {
+        Self::Fixed(Clock::new(step))
+    }
+
+    pub(crate) fn adaptive(first_step: Option<f64>, tolerance: f64, max_step: f64) -> Self {
+        Self::Adaptive(Adaptive { tolerance, max_step, proposal: first_step })
+    }
+
+    pub(crate) fn carry(&mut self, carrier: &mut dyn Carrier) {
+        match self {
+            Self::Fixed(clock) => clock.carry(carrier),
+            Self::Adaptive(adaptive) => carrier.optional("next_step", &mut adaptive.proposal),
+        }
+    }
+}
+
+impl Adaptive {
+    /// The step to try and the time at which it ends. It divides the way to `until` into equal parts.
+    ///
+    /// The first step is one in which a state that changes at the relative `rate` changes by about the tolerance.
+    pub(crate) fn plan(&self, time: f64, until: f64, rate: impl FnOnce() -> f64) -> (f64, f64) {
+        let remaining = until - time;
+        let step = self.proposal.unwrap_or_else(|| (self.tolerance / rate()).min(FIRST_FRACTION * remaining));
+        let parts = (remaining / step.min(self.max_step) * (1.0 - 1e-12)).ceil();
+        if parts > 1.0 { (remaining / parts, time + remaining / parts) } else { (remaining, until) }
+    }
+
+    /// Proposes the next step after one of length `dt`, whose estimated `error` is third order in it.
+    pub(crate) fn adapt(&mut self, dt: f64, error: f64) {
+        self.proposal = Some(dt * (SAFETY * (self.tolerance / error).cbrt()).clamp(MAX_SHRINKAGE, MAX_GROWTH));
+    }
+
+    pub(crate) fn halve(&mut self, dt: f64) {
+        self.proposal = Some(dt / 2.0);
+    }
+}

@@ -1,0 +1,157 @@
+//! `eq-cn`: Zhao and Wang's scheme. Each step is one linear solve, and the modified energy never rises.
+
+use mixflow_energy::Order;
+use mixflow_eq::Quadratisation;
+use mixflow_model::{Bulk, Energy, Model, State, brief};
+
+use crate::clock::Clock;
+use crate::error::Failure;
+use crate::scales::magnitudes;
+use crate::{Carrier, Method, Record, Shared, StepError};
+
+/// The number of past increments that the solver's first guess is extrapolated from.
+const GUESS_ORDER: usize = 3;
+/// The two energies have parted when they differ by this fraction of the energy that the run has turned over.
+const PARTED: f64 = 0.05;
+
+pub(crate) struct EqCn {
+    clock: Clock,
+    /// States n and n − 1, and room for state n + 1.
+    states: [State; 3],
+    /// The last increments, each divided by its step; the newest first.
+    rates: [State; GUESS_ORDER],
+    quadratisation: Quadratisation,
+    bulk: Bulk,
+    initial_energy: f64,
+    /// An undriven run whose energy passes this has diverged.
+    energy_ceiling: f64,
+    /// The most kinetic energy, or change of the modified energy, that there has been.
+    turnover: f64,
+}
+
+impl EqCn {
+    pub(crate) fn new(shared: &mut Shared, initial: State, step: f64, shift: f64) -> Result<Self, StepError> {
+        let model = &shared.model().clone();
+        let mut bulk = Bulk::new(model, Order::Gradient);
+        let energy = evaluate(model, &initial, shift, &mut bulk).map_err(|failure| failure.with_fixed_step(0.0))?;
+        let quadratisation = Quadratisation::new(model, shift, &bulk);
+        shared.measure(&initial, energy);
+        shared.record.modified_energy = Some(energy.without_bulk() + quadratisation.energy());
+
+        // A velocity counts as large when it crosses a cell in half a step.
+        let (densities, momenta) = shared.stage.scales_mut().split_at_mut(model.count());
+        magnitudes(&initial, densities);
+        momenta.fill(densities.iter().sum::<f64>().sqrt() * model.grid.finest_spacing() * 2.0 / step);
+
+        let volume = model.grid.cell_volume() * model.grid.cell_count() as f64;
+        let available = energy.kinetic + energy.gradient + volume * model.grid.max(bulk.energy() + shift);
+        Ok(Self {
+            clock: Clock::new(step),
+            rates: std::array::from_fn(|_| State::zeros(model)),
+            states: [initial.clone(), initial, State::zeros(model)],
+            quadratisation,
+            bulk,
+            initial_energy: energy.total(),
+            energy_ceiling: if model.is_driven() { f64::MAX } else { energy.total() + available },
+            // Below this, the difference between the two energies is rounding.
+            turnover: 1e-10 * available.max(energy.total().abs()),
+        })
+    }
+
+    fn try_step(&mut self, shared: &mut Shared, until: f64) -> Result<(), Failure> {
+        let (dt, clock) = self.clock.tick(until);
+        let [now, before, next] = &mut self.states;
+
+        // Extrapolate to the middle of the step: (3xⁿ − xⁿ⁻¹)/2 for equal steps, and x⁰ in the first.
+        let reach = if shared.record.step == 0 { 0.0 } else { (0.5 * dt / shared.record.dt).min(1.0) };
+        shared.stage.freeze(&[(1.0 + reach, now), (-reach, before)]);
+        self.quadratisation.linearise(reach, shared.stage.bulk_mut());
+
+        shared.stage.assemble(2.0 / dt, now, now, shared.record.time + 0.5 * dt);
+        guess(&self.rates[..GUESS_ORDER.min(shared.record.step)], dt, &mut shared.increment);
+        shared.solve()?;
+
+        let half_step = &shared.increment;
+        next.update(|block| {
+            (0..block.count()).for_each(|k| block.values(k).set(now.values(k) + half_step.values(k) * 2.0))
+        });
+        let energy = evaluate(shared.model(), next, self.quadratisation.shift(), &mut self.bulk)?;
+        if energy.total() > self.energy_ceiling || energy.total().is_nan() {
+            return Err(Failure::Diverged(self.initial_energy, energy.total()));
+        }
+
+        self.quadratisation.advance(half_step);
+        self.quadratisation.push_slopes(&self.bulk);
+        self.rates.rotate_right(1);
+        self.rates[0]
+            .update(|block| (0..block.count()).for_each(|k| block.values(k).set(half_step.values(k) * dt.recip())));
+        self.states.rotate_right(1);
+        self.clock = clock;
+
+        shared.accept(&self.states[0], energy, dt, clock.time());
+        let modified = energy.without_bulk() + self.quadratisation.energy();
+        shared.record.modified_energy = Some(modified);
+        self.turnover = self.turnover.max(energy.kinetic).max((modified - self.initial_energy).abs());
+        Ok(())
+    }
+}
+
+impl Method for EqCn {
+    fn step(&mut self, shared: &mut Shared, until: f64) -> Result<(), StepError> {
+        self.try_step(shared, until).map_err(|failure| failure.with_fixed_step(shared.record.time))
+    }
+
+    fn state(&self) -> &State {
+        &self.states[0]
+    }
+
+    fn carry(&mut self, carrier: &mut dyn Carrier) {
+        self.clock.carry(carrier);
+        carrier.fields("state_0", &mut self.states[0]);
+        carrier.fields("state_1", &mut self.states[1]);
+        self.rates.iter_mut().enumerate().for_each(|(age, rate)| carrier.fields(&format!("rate_{age}"), rate));
+        let (shift, root, slopes) = self.quadratisation.carried();
+        carrier.number("shift", shift);
+        carrier.fields("q", root);
+        carrier.fields("slopes_0", &mut slopes[0]);
+        carrier.fields("slopes_1", &mut slopes[1]);
+        carrier.number("initial_energy", &mut self.initial_energy);
+        carrier.number("energy_ceiling", &mut self.energy_ceiling);
+        carrier.number("turnover", &mut self.turnover);
+    }
+
+    fn warning(&self, record: &Record) -> Option<String> {
+        let modified =
+            record.modified_energy.filter(|modified| (record.energy - modified).abs() > PARTED * self.turnover)?;
+        Some(format!(
+            "by t = {}, the true energy ({}) and the modified energy ({}) have parted, so the fields are not to be \
+             trusted. Lower time.step, or use time.scheme = \"bdf2\"",
+            brief(record.time),
+            mixflow_model::significant(record.energy, 7),
+            mixflow_model::significant(modified, 7),
+        ))
+    }
+}
+
+/// Evaluates h and its gradient at `state`, which must have a real √(h + `shift`), and measures its energy.
+fn evaluate(model: &Model, state: &State, shift: f64, bulk: &mut Bulk) -> Result<Energy, Failure> {
+    bulk.evaluate(model, state).map_err(Failure::Domain)?;
+    let deficit = (bulk.energy() + shift) * -1.0;
+    if model.grid.max(deficit) >= 0.0 {
+        return Err(Failure::Shift(model.fault(state, model.grid.argmax(deficit).0)));
+    }
+    Ok(model.measure_energy(state, bulk))
+}
+
+/// Continues the polynomial through the last `rates` by one step.
+fn guess(rates: &[State], dt: f64, increment: &mut State) {
+    increment.update(|block| {
+        block.clear();
+        let mut weight = -dt;
+        for (age, rate) in rates.iter().enumerate() {
+            // The binomial coefficients, with alternating signs.
+            weight *= -((rates.len() - age) as f64) / (age + 1) as f64;
+            (0..block.count()).for_each(|field| block.values(field).add(rate.values(field) * weight));
+        }
+    });
+}

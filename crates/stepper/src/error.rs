@@ -1,0 +1,60 @@
+//! Why a step could not be taken, and what to change.
+
+use mixflow_model::{Fault, brief};
+use mixflow_solver::SolveError;
+
+/// A step that failed for good.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("at t = {}, {cause}. {advice}", brief(*time))]
+#[non_exhaustive]
+pub struct StepError {
+    /// The time of the last good state.
+    pub time: f64,
+    /// What went wrong, and where.
+    pub cause: String,
+    /// What to change.
+    pub advice: &'static str,
+}
+
+/// Why one try at a step was not accepted.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error("the state left the free energy's domain {0}")]
+    Domain(Fault),
+    #[error("h + shift is not positive {0}")]
+    Shift(Fault),
+    #[error(transparent)]
+    Solver(#[from] SolveError),
+    #[error("the run diverged: nothing drives it, yet its energy rose from {} to {}", brief(*.0), brief(*.1))]
+    Diverged(f64, f64),
+    #[error("Newton's corrections to {0} did not settle {1}")]
+    Unsettled(String, Fault),
+    #[error("{0} changed faster than the tolerance allows {1}")]
+    Inaccurate(String, Fault),
+    #[error("the energy rose, with the largest error in {0} {1}")]
+    EnergyRose(String, Fault),
+}
+
+impl Failure {
+    /// The error of a scheme that cannot shorten its step.
+    pub(crate) fn with_fixed_step(self, time: f64) -> StepError {
+        let advice = match self {
+            Self::Shift(_) => "Raise free_energy.shift, or lower time.step",
+            Self::Solver(_) => "Lower time.step, raise solver.tolerance, or try another solver.method",
+            _ => "Lower time.step, or let the step adapt: time.scheme = \"bdf2\" with time.adaptive = true",
+        };
+        StepError { time, cause: self.to_string(), advice }
+    }
+
+    /// The error of a step that was shortened until it vanished.
+    pub(crate) fn collapsed(self, time: f64, step: f64) -> StepError {
+        let advice = match self {
+            Self::Solver(_) => "Raise solver.tolerance, or try another solver.method",
+            _ => {
+                "Refine the grid or raise kappa until the interfaces are resolved (`mixflow check` estimates them), \
+                 and check that the free energy is bounded below and has a value at every density that can arise"
+            }
+        };
+        StepError { time, cause: format!("the step collapsed to {}: {self}", brief(step)), advice }
+    }
+}

@@ -1,0 +1,149 @@
+//! The time schemes and their step control. They know a solver only by its trait.
+
+mod bdf2;
+mod carry;
+mod clock;
+mod control;
+mod eq_cn;
+mod error;
+mod newton;
+mod record;
+mod scales;
+mod shared;
+
+pub use carry::Carrier;
+pub use error::StepError;
+use mixflow_model::{Model, State};
+use mixflow_solver::Solver;
+pub use record::Record;
+use shared::Shared;
+
+/// A time scheme and its settings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scheme {
+    /// Zhao and Wang's linear Crank–Nicolson scheme on the quadratised energy.
+    EqCn {
+        /// Δt.
+        step: f64,
+        /// A, which must keep h + A positive.
+        shift: f64,
+    },
+    /// BDF2 with a fixed step.
+    FixedBdf2 {
+        /// Δt.
+        step: f64,
+    },
+    /// BDF2 that controls its error and the true energy.
+    Bdf2 {
+        /// The first step to try, if it is not to be chosen automatically.
+        first_step: Option<f64>,
+        /// The error allowed in a step, relative to each field's spread.
+        tolerance: f64,
+        /// No step is longer.
+        max_step: f64,
+    },
+}
+
+impl Scheme {
+    /// The step tolerance of [`Scheme::Bdf2`] where a case gives none.
+    pub const DEFAULT_TOLERANCE: f64 = 2e-4;
+
+    /// The relative tolerance of the linear solves that suits the scheme.
+    pub fn solver_tolerance(self) -> f64 {
+        match self {
+            // The solve yields the whole change of a step, and the energy law holds only as well as it does.
+            Self::EqCn { .. } => 1e-10,
+            // The solve yields a correction of unknown size, which nothing checks afterwards.
+            Self::FixedBdf2 { .. } => 1e-6,
+            // The solve yields a correction that is itself only as large as the step's error.
+            Self::Bdf2 { .. } => 1e-2,
+        }
+    }
+}
+
+/// Advances a state through time.
+pub struct Stepper {
+    shared: Shared,
+    method: Box<dyn Method>,
+}
+
+/// What the schemes have in common.
+trait Method: Send {
+    /// Takes one step, not past `until`, and writes its record. On failure the state and the record are unchanged.
+    fn step(&mut self, shared: &mut Shared, until: f64) -> Result<(), StepError>;
+    fn state(&self) -> &State;
+    fn carry(&mut self, carrier: &mut dyn Carrier);
+    fn warning(&self, _record: &Record) -> Option<String> {
+        None
+    }
+}
+
+impl Stepper {
+    /// Starts from `initial` at time zero.
+    pub fn new(
+        model: &Model,
+        initial: State,
+        scheme: Scheme,
+        solver: Box<dyn Solver>,
+        solver_tolerance: f64,
+    ) -> Result<Self, StepError> {
+        let mut shared = Shared::new(model, solver, solver_tolerance);
+        let method: Box<dyn Method> = match scheme {
+            Scheme::EqCn { step, shift } => Box::new(eq_cn::EqCn::new(&mut shared, initial, step, shift)?),
+            Scheme::FixedBdf2 { step } => {
+                Box::new(bdf2::Bdf2::new(&mut shared, initial, control::Control::fixed(step))?)
+            }
+            Scheme::Bdf2 { first_step, tolerance, max_step } => {
+                let control = control::Control::adaptive(first_step, tolerance, max_step);
+                Box::new(bdf2::Bdf2::new(&mut shared, initial, control)?)
+            }
+        };
+        Ok(Self { shared, method })
+    }
+
+    /// Takes one step towards `until`, which must lie ahead. The steps are arranged so that one of them ends there exactly.
+    ///
+    /// After an error the stepper still holds the last good state.
+    pub fn step(&mut self, until: f64) -> Result<&Record, StepError> {
+        self.method.step(&mut self.shared, until).map(|()| &self.shared.record)
+    }
+
+    /// Steps until the time is `until`.
+    pub fn advance(&mut self, until: f64) -> Result<(), StepError> {
+        while self.record().time < until {
+            self.step(until)?;
+        }
+        Ok(())
+    }
+
+    /// The current state.
+    pub fn state(&self) -> &State {
+        self.method.state()
+    }
+
+    /// What was measured on the current state.
+    pub fn record(&self) -> &Record {
+        &self.shared.record
+    }
+
+    /// The number of steps that were tried and rejected.
+    pub fn rejected_steps(&self) -> usize {
+        self.shared.rejected_steps
+    }
+
+    /// The solver's iterations since the start, those of rejected steps included.
+    pub fn iterations(&self) -> usize {
+        self.shared.iterations
+    }
+
+    /// Why the current state should not be trusted, if the scheme can tell.
+    pub fn warning(&self) -> Option<String> {
+        self.method.warning(&self.shared.record)
+    }
+
+    /// Shows `carrier` everything that one step hands to the next, to be saved or overwritten.
+    pub fn carry(&mut self, carrier: &mut dyn Carrier) {
+        self.shared.carry(carrier);
+        self.method.carry(carrier);
+    }
+}

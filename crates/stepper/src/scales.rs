@@ -1,0 +1,102 @@
+//! The size of each field that errors are measured against. None of it depends on the units.
+
+use mixflow_assembly::Stage;
+use mixflow_energy::MAX_COMPONENTS;
+use mixflow_grid::Span;
+use mixflow_model::State;
+
+use crate::Carrier;
+
+/// A spread below this fraction of a field is too close to rounding to be followed.
+const RESOLUTION: f64 = 1e-9;
+/// The share that a field without structure of its own takes of the other fields' scales. As a ratio of amplitudes,
+/// it leaves out what carries less than 10⁻⁴ of their energy.
+const MINOR: f64 = 1e-2;
+/// Sound and sloshing count once they reach this fraction of the amplitude that the flow or gravity could give them.
+const SECONDARY: f64 = 0.1;
+
+/// The greatest absolute value of each density. That of an absent component is a small part of the others'.
+pub(crate) fn magnitudes(state: &State, out: &mut [f64]) {
+    out.iter_mut().enumerate().for_each(|(i, size)| *size = state.grid().max(state.density(i).map(f64::abs)));
+    let largest = Some(out.iter().copied().fold(0.0, f64::max)).filter(|&largest| largest > 0.0).unwrap_or(1.0);
+    out.iter_mut().filter(|size| **size == 0.0).for_each(|size| *size = RESOLUTION.sqrt() * largest);
+}
+
+/// Each density is measured against the largest spread that it has had, so that the growth of a small perturbation is
+/// followed accurately, and the velocity against the largest that there has been.
+pub(crate) struct Scales {
+    /// The current [`magnitudes`].
+    pub(crate) magnitudes: Vec<f64>,
+    /// How far rounding alone can move the energy.
+    pub(crate) energy_noise: f64,
+    spreads: Vec<f64>,
+    /// 1 for each component that started uniform, else 0.
+    started_uniform: Vec<f64>,
+    momentum: f64,
+}
+
+impl Scales {
+    pub(crate) fn new(initial: &State) -> Self {
+        let is_uniform = |i| {
+            let extent = initial.grid().extent(initial.density(i));
+            f64::from(extent.spread() <= RESOLUTION * extent.magnitude())
+        };
+        let zeros = vec![0.0; initial.components()];
+        let started_uniform = (0..zeros.len()).map(is_uniform).collect();
+        Self { magnitudes: zeros.clone(), energy_noise: 0.0, spreads: zeros, started_uniform, momentum: 0.0 }
+    }
+
+    /// Takes in an accepted `state`, near which `stage` was linearised, and sets the stage's scales.
+    pub(crate) fn update(&mut self, stage: &mut Stage, state: &State) {
+        let (model, bulk, mut out) = (stage.model(), stage.bulk(), [0.0; MAX_COMPONENTS + 3]);
+        let (grid, count) = (&model.grid, model.count());
+        magnitudes(state, &mut self.magnitudes);
+        for (i, spread) in self.spreads.iter_mut().enumerate() {
+            *spread = spread.max(grid.extent(state.density(i)).spread());
+        }
+        for axis in model.flow_axes() {
+            self.momentum = self.momentum.max(grid.max(state.momentum(axis).map(f64::abs)));
+        }
+
+        // ρᵢ²|∂²h/∂ρᵢ²| is the energy density of a change of order one in ρᵢ, and ρ times a speed of sound squared.
+        let mut stiffness = [0.0; MAX_COMPONENTS];
+        for (i, stiffness) in stiffness[..count].iter_mut().enumerate() {
+            *stiffness = grid.mean((state.density(i) * state.density(i) * bulk.hessian(i, i)).map(f64::abs));
+        }
+        let modulus: f64 = stiffness.iter().sum();
+        let density: f64 = self.magnitudes.iter().sum();
+        let weight =
+            density * model.flow_axes().map(|axis| (model.gravity[axis.index] * axis.length).abs()).sum::<f64>();
+        let settling = if weight > 0.0 { weight / (modulus + weight).sqrt() } else { 0.0 };
+        let flow = self.momentum.max(density.sqrt() * model.wall_speed()).max(SECONDARY * settling);
+
+        let mach = if flow > 0.0 { (flow / modulus.sqrt()).min(1.0) } else { 0.0 };
+        let structure =
+            self.spreads.iter().zip(&self.magnitudes).map(|(spread, size)| spread / size).fold(0.0, f64::max);
+        let mut elastic = 0.0;
+        for i in 0..count {
+            let borrowed = self.started_uniform[i] * (SECONDARY * mach).max(MINOR * structure.min(1.0));
+            out[i] = self.spreads[i].max(self.magnitudes[i] * borrowed.max(RESOLUTION));
+            elastic += stiffness[i] * (out[i] / self.magnitudes[i]).min(1.0).powi(2);
+        }
+        // Only a fluid at rest that has no stiffness gets the last resort, and nothing moves it.
+        let momentum = Some(flow.max(MINOR * elastic.sqrt())).filter(|&scale| scale > 0.0).unwrap_or(density.sqrt());
+        out[count..].fill(momentum);
+
+        let terms = |span: Span| {
+            let work = (0..count).map(|i| span.sum((state.density(i) * bulk.potential(i)).map(f64::abs)));
+            span.sum(bulk.energy().map(f64::abs)) + work.sum::<f64>()
+        };
+        let size = grid.total(terms) + (modulus + weight + flow * flow) * grid.cell_count() as f64;
+        self.energy_noise = 4.0 * f64::EPSILON * size * grid.cell_volume();
+        stage.scales_mut().copy_from_slice(&out[..state.count()]);
+    }
+
+    pub(crate) fn carry(&mut self, carrier: &mut dyn Carrier) {
+        carrier.numbers("magnitudes", &mut self.magnitudes);
+        carrier.number("energy_noise", &mut self.energy_noise);
+        carrier.numbers("spreads", &mut self.spreads);
+        carrier.numbers("started_uniform", &mut self.started_uniform);
+        carrier.number("largest_momentum", &mut self.momentum);
+    }
+}
