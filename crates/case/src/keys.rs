@@ -43,6 +43,7 @@ pub(crate) const ROOT: &[Key] = &[
     key("wall", Form::Tables(WALL), "A wall that moves"),
     key("component", Form::Tables(COMPONENT), "A substance of the mixture"),
     key("free_energy", Form::Table(FREE_ENERGY), "The bulk and gradient energy"),
+    key("phases", Form::Table(PHASES), "A start from coexisting phases, in place of each component's initial"),
     key("transport", Form::Table(TRANSPORT), "Diffusion, flow and gravity"),
     key("time", Form::Table(TIME), "The end and the time scheme"),
     key("solver", Form::Table(SOLVER), "The linear solver"),
@@ -90,6 +91,12 @@ const FREE_ENERGY: &[Key] = &[
     key("kappa_beta", Form::Number, "With the correlation, cross terms are (1 - beta) times the geometric mean; 0.5"),
     key("shift", Form::Number, "eq-cn: the constant A that keeps h + A positive; automatic"),
     key("regularisation", Form::NumberOrNumbers, "The density below which a logarithm becomes a parabola; automatic"),
+];
+
+const PHASES: &[Key] = &[
+    key("pressure", Form::Number, "The pressure at which they coexist. One component takes none"),
+    key("liquid", Form::Number, "Where the denser phase is: a condition, or its share from 0 to 1"),
+    key("composition", Form::Numbers, "For three or more components, their proportions in the mixture that splits"),
 ];
 
 const TRANSPORT: &[Key] = &[

@@ -111,5 +111,15 @@ pub fn changed_keys(before: &str, after: &str) -> Vec<String> {
 
 /// Reads a pressure as a case file would: a bare number, or a quantity with a unit.
 pub fn parse_pressure(text: &str) -> std::result::Result<f64, String> {
-    units::convert(text, Some(units::PRESSURE)).unwrap_or_else(|| Err(format!("`{text}` is not a number")))
+    parse_quantity(text, units::PRESSURE)
+}
+
+/// Reads a wavenumber likewise.
+pub fn parse_wavenumber(text: &str) -> std::result::Result<f64, String> {
+    parse_quantity(text, units::WAVENUMBER)
+}
+
+fn parse_quantity(text: &str, dimension: units::Dimension) -> std::result::Result<f64, String> {
+    let value = units::convert(text, Some(dimension)).transpose()?;
+    value.filter(|value| value.is_finite()).ok_or_else(|| format!("`{text}` is not a finite number"))
 }

@@ -18,6 +18,7 @@ const fn dimension(powers: Powers, name: &'static str) -> Dimension {
 
 pub(crate) const NONE: Dimension = dimension([0; 5], "a plain number");
 pub(crate) const LENGTH: Dimension = dimension([1, 0, 0, 0, 0], "a length (m)");
+pub(crate) const WAVENUMBER: Dimension = dimension([-1, 0, 0, 0, 0], "a wavenumber (1/m)");
 pub(crate) const TIME: Dimension = dimension([0, 0, 1, 0, 0], "a time (s)");
 pub(crate) const TEMPERATURE: Dimension = dimension([0, 0, 0, 0, 1], "a temperature (K)");
 pub(crate) const VELOCITY: Dimension = dimension([1, 0, -1, 0, 0], "a velocity (m/s)");

@@ -142,6 +142,11 @@ impl Grid {
         self.axes().map(Axis::spacing).fold(f64::INFINITY, f64::min)
     }
 
+    /// The width of a cell along the axis where it is greatest, of those that have more than one cell.
+    pub fn coarsest_spacing(&self) -> f64 {
+        self.axes().filter(|axis| axis.cells > 1).map(Axis::spacing).fold(self.finest_spacing(), f64::max)
+    }
+
     /// The longest side of the box.
     pub fn longest_side(&self) -> f64 {
         self.axes().map(|axis| axis.length).fold(0.0, f64::max)

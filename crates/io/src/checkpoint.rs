@@ -25,10 +25,14 @@ pub struct Journal {
     pub snapshot_times: Vec<f64>,
     /// Each component's mass at the start.
     pub initial_masses: Vec<f64>,
+    /// What each component's mass drift is relative to: the integral of its absolute density at the start.
+    pub mass_scales: Vec<f64>,
+    /// A time and the surface tension then, for some of the steps.
+    pub tensions: Vec<(f64, f64)>,
     /// Whether the scheme's own warning has been given.
     pub has_scheme_warning: bool,
-    /// The fewest cells across an interface in any snapshot after the start.
-    pub thinnest_interface: Option<f64>,
+    /// The fewest cells across an interface in any snapshot after the start, and the time of that snapshot.
+    pub thinnest_interface: Option<(f64, f64)>,
 }
 
 /// An open checkpoint.

@@ -79,16 +79,9 @@ impl Folder {
 
     /// Writes a file whole, or not at all.
     pub fn write(&mut self, name: &str, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
-        let (path, partial) = (self.path(name), self.path(PARTIAL));
-        let write = || {
-            self.claim(name)?;
-            fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
-            let mut out = BufWriter::with_capacity(1 << 16, File::create(&partial)?);
-            content(&mut out)?;
-            out.into_inner()?.sync_data()?;
-            fs::rename(&partial, &path)
-        };
-        write().inspect_err(|_| drop(fs::remove_file(&partial))).map_err(cannot_write(&path))
+        let path = self.path(name);
+        self.claim(name).map_err(cannot_write(&path))?;
+        replace(&path, &self.path(PARTIAL), content)
     }
 
     /// [`Folder::write`] for content that is already in memory.
@@ -132,4 +125,21 @@ impl Folder {
         let own = String::from_utf8_lossy(&listed).lines().filter(is_inside).map(String::from).collect();
         Ok(Self { path: path.into(), manifest, own })
     }
+}
+
+/// Writes a file outside an output folder whole, or not at all.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace(path, &path.with_added_extension("partial"), |out| out.write_all(bytes))
+}
+
+/// Writes to `partial`, and gives it the name `path` once it is on the disk.
+fn replace(path: &Path, partial: &Path, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+    let write = || {
+        path.parent().map(fs::create_dir_all).transpose()?;
+        let mut out = BufWriter::with_capacity(1 << 16, File::create(partial)?);
+        content(&mut out)?;
+        out.into_inner()?.sync_data()?;
+        fs::rename(partial, path)
+    };
+    write().inspect_err(|_| drop(fs::remove_file(partial))).map_err(cannot_write(path))
 }

@@ -11,7 +11,7 @@ mod vtk;
 use std::path::{Path, PathBuf};
 
 pub use checkpoint::{Checkpoint, Journal};
-pub use folder::{CASE, CHECKPOINT, FINAL, Folder, HISTORY, REPORT};
+pub use folder::{CASE, CHECKPOINT, FINAL, Folder, HISTORY, REPORT, write_whole};
 pub use history::{History, read_history};
 pub use snapshot::{read_snapshot, snapshot_name, write_npz, write_series, write_snapshot};
 pub use summary::{Status, Summary};

@@ -8,6 +8,10 @@ macro_rules! cases {
 pub(crate) const CASES: &[(&str, &str)] = cases![
     "gas-liquid",
     "gas-liquid-si",
+    "co2-decane",
+    "drop-3d",
+    "rising-drop",
+    "ternary-blend",
     "phase-separation",
     "phase-separation-no-flow",
     "pfhub-1b",

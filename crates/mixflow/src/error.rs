@@ -1,3 +1,4 @@
+use mixflow_analysis::AnalysisError;
 use mixflow_case::CaseError;
 use mixflow_io::FileError;
 use mixflow_stepper::StepError;
@@ -41,5 +42,20 @@ impl From<FileError> for Error {
             FileError::Write { .. } => Self::Output(error.to_string()),
             _ => Self::Input(error.to_string()),
         }
+    }
+}
+
+impl From<AnalysisError> for Error {
+    fn from(error: AnalysisError) -> Self {
+        match error {
+            AnalysisError::Meaningless(cause) => Self::Input(cause),
+            _ => Self::Failed(error.to_string()),
+        }
+    }
+}
+
+impl From<mixflow_plot::PlotError> for Error {
+    fn from(error: mixflow_plot::PlotError) -> Self {
+        Self::Output(error.to_string())
     }
 }

@@ -2,8 +2,11 @@
 
 use std::time::{Duration, Instant};
 
+use mixflow_analysis::{MIN_CELLS, Scales, steepest_interface, tension};
 use mixflow_case::Case;
-use mixflow_io::{CASE, Checkpoint, FINAL, Folder, History, Journal, write_npz, write_series, write_snapshot};
+use mixflow_io::{CASE, Checkpoint, FINAL, Folder, History, Journal, REPORT, write_npz, write_series, write_snapshot};
+use mixflow_model::significant;
+use mixflow_plot::Run;
 use mixflow_stepper::Stepper;
 
 use crate::{Error, Event, Snapshot, Status, Summary, simulation};
@@ -24,8 +27,6 @@ pub(crate) struct Session<'a> {
     history: History,
     journal: Journal,
     hooks: Hooks<'a>,
-    /// What each component's mass drift is relative to: ∫|ρᵢ| at the start.
-    mass_scales: Vec<f64>,
     /// The wall time up to here is in the summary.
     accounted: Instant,
 }
@@ -50,6 +51,7 @@ impl<'a> Session<'a> {
         let mut journal = Journal {
             case: case.resolved.clone(),
             initial_masses: stepper.record().masses.clone(),
+            mass_scales: mass_scales(&case),
             ..Journal::default()
         };
         journal.summary.solver = solver.into();
@@ -74,19 +76,14 @@ impl<'a> Session<'a> {
         (summary.status, summary.error) = (Status::Running, None);
         (summary.title, summary.version) = (case.title.clone(), env!("CARGO_PKG_VERSION").into());
 
-        let (grid, model) = (&case.model.grid, &case.model);
-        let size = |i: usize| {
-            grid.sum(case.initial.density(i).map(f64::abs)) * grid.cell_volume() / model.components[i].molar_mass
-        };
-        let largest = (0..model.count()).map(size).fold(f64::MIN_POSITIVE, f64::max);
-        let mass_scales = (0..model.count()).map(size).map(|size| if size > 0.0 { size } else { largest }).collect();
         let output_times = case.output_times.clone()?;
-        Ok(Self { case, output_times, stepper, folder, history, journal, hooks, mass_scales, accounted: started })
+        Ok(Self { case, output_times, stepper, folder, history, journal, hooks, accounted: started })
     }
 
     /// Runs until the end, a failure or an interruption, and leaves the folder in order.
     pub(crate) fn complete(mut self) -> Result<Summary, Error> {
-        self.case.warnings.clone().into_iter().for_each(|warning| self.warn(warning));
+        let warnings = [self.case.warnings.clone(), Scales::of(&self.case.model, &self.case.initial).warnings()];
+        warnings.into_iter().flatten().for_each(|warning| self.warn(warning));
         let outcome = self.step_to_end();
         let summary = &mut self.journal.summary;
         (summary.status, summary.error) =
@@ -130,10 +127,19 @@ impl<'a> Session<'a> {
         summary.stepping_seconds += began.elapsed().as_secs_f64();
         let record = outcome?;
         self.history.push(record)?;
-        for ((mass, initial), scale) in record.masses.iter().zip(&self.journal.initial_masses).zip(&self.mass_scales) {
+        for ((mass, initial), scale) in
+            record.masses.iter().zip(&self.journal.initial_masses).zip(&self.journal.mass_scales)
+        {
             summary.mass_drift = summary.mass_drift.max((mass - initial).abs() / scale);
         }
         (self.hooks.observer)(Event::Step { record, end });
+        // Every step at first, and then 32 to each doubling of their number.
+        if record.step.is_multiple_of(record.step.next_power_of_two().div_ceil(64)) {
+            let time = record.time;
+            self.journal
+                .tensions
+                .extend(tension(&self.case.model, self.stepper.state()).map(|tension| (time, tension)));
+        }
         if let Some(warning) = (!self.journal.has_scheme_warning).then(|| self.stepper.warning()).flatten() {
             self.journal.has_scheme_warning = true;
             self.warn(warning);
@@ -149,6 +155,14 @@ impl<'a> Session<'a> {
         let snapshot = self.snapshot()?;
         write_snapshot(&mut self.folder, self.journal.snapshot_times.len(), &self.case.model, &snapshot)?;
         self.journal.snapshot_times.push(snapshot.time);
+        // A start from a sharp step is the user's choice, and soon relaxes.
+        let steepest = steepest_interface(&self.case.model, self.stepper.state()).filter(|_| snapshot.time > 0.0);
+        self.journal.thinnest_interface = self
+            .journal
+            .thinnest_interface
+            .into_iter()
+            .chain(steepest.map(|cells| (cells, snapshot.time)))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
         Ok(write_series(&mut self.folder, &self.journal.snapshot_times)?)
     }
 
@@ -163,11 +177,24 @@ impl<'a> Session<'a> {
         if self.journal.summary.status != Status::Done {
             self.save()?;
         }
-        if self.journal.summary.status != Status::Interrupted {
-            let snapshot = self.snapshot()?;
-            write_npz(&mut self.folder, FINAL, &snapshot)?;
+        if self.journal.summary.status == Status::Interrupted {
+            return Ok(());
         }
-        Ok(())
+        let last = self.snapshot()?;
+        write_npz(&mut self.folder, FINAL, &last)?;
+        if let Some((cells, time)) = self.journal.thinnest_interface.filter(|&(cells, _)| cells < MIN_CELLS) {
+            let (cells, time) = (significant(cells, 2), significant(time, 4));
+            self.warn(format!("the run's steepest interface was {cells} cells wide, at t = {time}, and is resolved from {MIN_CELLS}; raise domain.cells"));
+        }
+        let report =
+            Run { model: &self.case.model, folder: &self.folder.path(""), journal: &self.journal, last: &last }
+                .report()?;
+        self.folder.remove_own(|name| name.starts_with("plots/"))?;
+        report
+            .files
+            .iter()
+            .try_for_each(|(name, content)| self.folder.write_bytes(&format!("plots/{name}"), content))?;
+        Ok(self.folder.write_bytes(REPORT, report.page)?)
     }
 
     fn write_summary(&mut self) -> Result<(), Error> {
@@ -184,4 +211,13 @@ impl<'a> Session<'a> {
             self.journal.summary.warnings.push(warning);
         }
     }
+}
+
+/// ∫|ρᵢ| at the start. A component that is absent takes the largest.
+fn mass_scales(case: &Case) -> Vec<f64> {
+    let (grid, components) = (&case.model.grid, &case.model.components);
+    let size =
+        |i: usize| grid.sum(case.initial.density(i).map(f64::abs)) * grid.cell_volume() / components[i].molar_mass;
+    let largest = (0..components.len()).map(size).fold(f64::MIN_POSITIVE, f64::max);
+    (0..components.len()).map(size).map(|size| if size > 0.0 { size } else { largest }).collect()
 }

@@ -7,27 +7,37 @@ use mixflow_solver_spectral::Spectral;
 
 use crate::Error;
 
-type Factory = fn(&Model) -> Box<dyn Solver>;
+/// A solver crate's line in the table.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    /// The value of `solver.method`.
+    pub name: &'static str,
+    /// Makes the solver for a model.
+    pub create: fn(&Model) -> Box<dyn Solver>,
+    /// The bytes that it needs beyond a case's own estimate.
+    pub extra_memory: fn(&Model) -> f64,
+}
 
 /// `auto` picks the first.
-const SOLVERS: [(&str, Factory); 2] =
-    [("spectral", |model| Box::new(Spectral::new(model))), ("direct", |model| Box::new(Direct::new(model)))];
+pub const SOLVERS: [Choice; 2] = [
+    Choice { name: "spectral", create: |model| Box::new(Spectral::new(model)), extra_memory: |_| 0.0 },
+    Choice { name: "direct", create: |model| Box::new(Direct::new(model)), extra_memory: Direct::memory },
+];
 
 /// The values that `solver.method` may have.
 pub fn names() -> Vec<&'static str> {
-    std::iter::once("auto").chain(SOLVERS.map(|(name, _)| name)).collect()
+    std::iter::once("auto").chain(SOLVERS.map(|solver| solver.name)).collect()
 }
 
-/// The solver that `method` stands for, with its name.
-pub fn create(method: &str, model: &Model) -> Result<(&'static str, Box<dyn Solver>), Error> {
-    let found = SOLVERS.into_iter().find(|(name, _)| method == "auto" || method == *name);
-    let (name, factory) = found
-        .ok_or_else(|| Error::Input(format!("the solver must be one of {}, not `{method}`", names().join(", "))))?;
-    if name == "direct" && Direct::memory(model) > available_memory() {
-        let needed = bytes_as_text(Direct::memory(model));
-        return Err(Error::Input(format!(
-            "solver.method = \"direct\" would need about {needed} of memory on this grid; use \"auto\""
-        )));
+/// The solver that `method` stands for, if it fits in memory.
+pub fn choose(method: &str, model: &Model) -> Result<Choice, Error> {
+    let unknown = || Error::Input(format!("the solver must be one of {}, not `{method}`", names().join(", ")));
+    let choice = SOLVERS.into_iter().find(|solver| method == "auto" || method == solver.name).ok_or_else(unknown)?;
+    match (choice.extra_memory)(model) {
+        needed if needed > available_memory() => Err(Error::Input(format!(
+            "solver.method = \"{method}\" would need about {} of memory on this grid; use \"auto\"",
+            bytes_as_text(needed)
+        ))),
+        _ => Ok(choice),
     }
-    Ok((name, factory(model)))
 }

@@ -51,18 +51,19 @@ impl Model {
         let (grid, volume) = (&self.grid, self.grid.cell_volume());
         let on_span = |span: Span| {
             let kinetic = self.flow_axes().map(|axis| span.sum(state.momentum(axis).map(|u| u * u)));
-            let gradient = self.kappa.nonzeros().flat_map(|(i, j, kappa)| {
-                let slopes = move |axis| state.density(i).diff_to_faces(axis) * state.density(j).diff_to_faces(axis);
-                grid.axes().map(move |axis| kappa * span.sum(slopes(axis)))
-            });
             Energy {
                 kinetic: 0.5 * volume * kinetic.fold(0.0, f64::add),
                 bulk: volume * span.sum(bulk.energy()),
-                gradient: 0.5 * volume * gradient.fold(0.0, f64::add),
-                potential: volume * self.potential_energy(state, span),
+                gradient: volume * self.gradient_sum(state, span),
+                potential: volume * self.potential_sum(state, span),
             }
         };
         grid.reduce(on_span, Energy::add)
+    }
+
+    /// ½ ∫ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ.
+    pub fn gradient_energy(&self, state: &State) -> f64 {
+        self.grid.total(|span| self.gradient_sum(state, span)) * self.grid.cell_volume()
     }
 
     /// The integral of a component's density as the case gives it: moles, if it has a molar mass.
@@ -76,7 +77,15 @@ impl Model {
         (0..self.count()).map(|component| self.amount(state, component) / volume).collect()
     }
 
-    fn potential_energy(&self, state: &State, span: Span) -> f64 {
+    fn gradient_sum(&self, state: &State, span: Span) -> f64 {
+        let terms = self.kappa.nonzeros().flat_map(|(i, j, kappa)| {
+            let slopes = move |axis| state.density(i).diff_to_faces(axis) * state.density(j).diff_to_faces(axis);
+            self.grid.axes().map(move |axis| kappa * span.sum(slopes(axis)))
+        });
+        0.5 * terms.fold(0.0, f64::add)
+    }
+
+    fn potential_sum(&self, state: &State, span: Span) -> f64 {
         let mut sum = 0.0;
         for axis in self.flow_axes().filter(|axis| !axis.is_periodic() && self.gravity[axis.index] != 0.0) {
             let step = if axis.index + 1 == self.grid.dimensions() { 1 } else { 0 };

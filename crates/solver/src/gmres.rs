@@ -57,13 +57,17 @@ impl Gmres {
         increment: &mut State,
     ) -> Result<Report, SolveError> {
         let Some(rhs_size) = rhs_size(stage, increment)? else { return Ok(Report::default()) };
-        stage.conserve_mass(increment);
         let (mut iterations, mut previous_error) = (0, f64::INFINITY);
+        // The size that errors are relative to never grows: a nearly singular stage must not pass by blowing up.
+        let mut size = f64::INFINITY;
         loop {
+            // The preconditioner does not see the means, so what rounding in the basis did to them is undone here.
+            stage.conserve_mass(increment);
             stage.residual(increment, &mut self.image, &mut self.scratch);
             preconditioner.apply(stage, &self.image, rhs_size, &mut self.direction);
-            let (error, size) = self.error_and_size(increment, stage.scales());
-            if !(error + size).is_finite() {
+            let (error, foreseen) = self.error_and_size(increment, stage.scales());
+            size = size.min(foreseen);
+            if !(error + foreseen).is_finite() {
                 return Err(SolveError::NotFinite);
             }
             let report = Report::new(iterations, error / size.max(f64::MIN_POSITIVE));
@@ -80,7 +84,7 @@ impl Gmres {
             let weights = self.problem.solution();
             increment.update(|block| self.basis.add_combination(1.0, weights, stage.scales(), block));
             // A rough preconditioner can overrate the solution's size, so the verdict takes it from the result.
-            let size = increment.norm(stage.scales());
+            size = size.min(increment.norm(stage.scales()));
             if estimate.max(trusted) <= tolerance * size {
                 return Ok(Report::new(iterations, estimate.max(trusted) / size));
             }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use mixflow_energy::Order;
 use mixflow_grid::{AXIS_NAMES, Fields};
-use mixflow_model::{Bulk, Model, State};
+use mixflow_model::{Bulk, Model, State, brief};
 
 use crate::document::Document;
 use crate::entry::Entry;
@@ -22,14 +22,11 @@ pub(super) struct Reader<'a> {
 
 impl Reader<'_> {
     /// The mixture at rest.
-    pub(super) fn densities(&mut self, model: &Model) -> Result<State> {
+    pub(super) fn densities(&mut self, model: &Model, phases: Option<[Vec<f64>; 2]>) -> Result<State> {
         let (grid, mut state) = (&model.grid, State::zeros(model));
-        for i in 0..model.count() {
-            let entry = self.document.required(&path(i))?;
-            match entry.as_str().map(str::trim).filter(|text| text.to_lowercase().ends_with(".npy")) {
-                Some(file) => self.load(&entry, file, &mut state, i)?,
-                None => self.evaluate(&entry, units::DENSITY[usize::from(self.is_molar)], &mut state, i)?,
-            }
+        match phases {
+            Some(phases) => self.blend(&phases, &mut state)?,
+            None => (0..model.count()).try_for_each(|i| self.density(&mut state, i))?,
         }
         state.update(|block| {
             let each = model.components.iter().enumerate();
@@ -83,6 +80,39 @@ impl Reader<'_> {
                 .warnings
                 .push("transport.initial_velocity has no effect, since transport.flow is false".into());
         }
+        Ok(())
+    }
+
+    fn density(&mut self, state: &mut State, component: usize) -> Result<()> {
+        let entry = self.document.required(&path(component))?;
+        match entry.as_str().map(str::trim).filter(|text| text.to_lowercase().ends_with(".npy")) {
+            Some(file) => self.load(&entry, file, state, component),
+            None => self.evaluate(&entry, units::DENSITY[usize::from(self.is_molar)], state, component),
+        }
+    }
+
+    /// Puts the liquid where `phases.liquid` says, and the gas elsewhere.
+    fn blend(&mut self, [liquid, gas]: &[Vec<f64>; 2], state: &mut State) -> Result<()> {
+        if let Some(typed) = (0..liquid.len()).find_map(|i| self.document.get(&path(i))) {
+            return Err(typed.error("must be left out, since [phases] sets the densities"));
+        }
+        let (entry, mut shares) = (self.document.required("phases.liquid")?, Fields::in_cells(state.grid(), 1));
+        self.evaluate(&entry, units::NONE, &mut shares, 0)?;
+        let (share, extent) = (shares.cells(0), shares.grid().extent(shares.cells(0)));
+        if !(extent.min >= 0.0 && extent.max <= 1.0) {
+            return Err(entry.error(format!(
+                "must be a condition or a share from 0 to 1, but ranges from {} to {}",
+                brief(extent.min),
+                brief(extent.max)
+            )));
+        }
+        if extent.spread() == 0.0 {
+            self.document.warnings.push("phases.liquid is the same in every cell, so there is no interface".into());
+        }
+        state.update(|block| {
+            (0..liquid.len())
+                .for_each(|i| block.cells(i).set(share.map(|share| share * liquid[i] + (1.0 - share) * gas[i])))
+        });
         Ok(())
     }
 

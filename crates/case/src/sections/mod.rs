@@ -5,6 +5,7 @@ mod domain;
 mod free_energy;
 mod initial;
 mod kappa;
+mod phases;
 mod run;
 mod transport;
 
@@ -34,8 +35,9 @@ pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static st
     transport::read(document, &mut model)?;
     model.walls = domain::walls(document, &model)?;
 
+    let phases = document.get("phases").map(|_| phases::read(document, &model, &recipe)).transpose()?;
     let mut reader = initial::Reader { document, folder: &input.folder, seed, is_molar, attachments: Vec::new() };
-    let mut initial = reader.densities(&model)?;
+    let mut initial = reader.densities(&model, phases)?;
     model.energy = recipe.build(free_energy::regularisation(reader.document, &model, &initial, is_molar)?);
     reader.check_domain(&model, &initial)?;
     reader.velocity(&model, &mut initial)?;

@@ -1,10 +1,13 @@
 //! The arguments, and the exit status. Each command has a module of its own.
 
+mod check;
+mod equilibrium;
 mod example;
 mod run;
+mod stability;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
@@ -32,6 +35,12 @@ enum Command {
     Run(run::Start),
     /// Go on from the checkpoint in an output folder
     Resume(run::Resume),
+    /// Validate a case, and print the scales that matter
+    Check(check::Check),
+    /// Print the growth rates of small waves about a case's mean state
+    Stability(stability::Stability),
+    /// Print the phases that a case's mean densities split into, and their interface
+    Equilibrium(equilibrium::Equilibrium),
     /// List the embedded cases, or print one to edit
     Example(example::Example),
     /// Print the JSON schema of case files, for editors
@@ -66,6 +75,11 @@ impl CaseArgument {
     fn load(&self) -> Result<Case, Error> {
         Ok(self.overrides.set.iter().fold(Case::find(&self.case)?, |case, (key, value)| case.set(key, value)))
     }
+
+    /// Loads and checks the case, and prints its warnings.
+    fn resolve(&self) -> Result<mixflow_case::Case, Error> {
+        self.load()?.resolve().inspect(|case| case.warnings.iter().for_each(|warning| tell("warning", warning)))
+    }
 }
 
 /// What a command prints on standard output, and its exit status.
@@ -84,6 +98,9 @@ pub(crate) fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(command) => command.execute(),
         Command::Resume(command) => command.execute(),
+        Command::Check(command) => command.execute().map(Outcome::from),
+        Command::Stability(command) => command.execute().map(Outcome::from),
+        Command::Equilibrium(command) => command.execute().map(Outcome::from),
         Command::Example(command) => command.execute().map(Outcome::from),
         Command::Schema => Ok(mixflow_case::schema(&mixflow::solvers::names()).into()),
         Command::Completions { shell } => {
@@ -107,4 +124,18 @@ pub(crate) fn main() -> ExitCode {
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 fn tell(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+}
+
+/// Indented lines of a name and a value, with the values in one column.
+fn aligned(rows: &[(impl AsRef<str>, String)]) -> String {
+    let width = rows.iter().map(|(name, _)| name.as_ref().chars().count()).max().unwrap_or(0);
+    joined(rows.iter().map(|(name, value)| format!("  {:width$}  {value}\n", name.as_ref())), "")
+}
+
+fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+fn save(file: &Path, chart: &mixflow_plot::Chart) -> Result<(), Error> {
+    Ok(mixflow_io::write_whole(file, &chart.draw()?.png()?)?)
 }

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use mixflow::{Error, Event, Run, Status, Summary};
 use mixflow_model::{brief, significant};
 
-use super::{CaseArgument, INTERRUPTED, Outcome, Overrides, tell};
+use super::{CaseArgument, INTERRUPTED, Outcome, Overrides, aligned, tell};
 
 #[derive(Args)]
 pub(super) struct Start {
@@ -116,14 +116,17 @@ fn progress(bar: ProgressBar) -> impl FnMut(Event) + Send {
 
 fn closing(summary: &Summary, folder: &Path) -> String {
     let Summary { steps, rejected_steps, iterations, solver, .. } = summary;
-    [
-        format!("Reached t = {} in {steps} steps ({rejected_steps} rejected)", significant(summary.time, 12)),
-        format!("  energy      {}", significant(summary.energy, 10)),
-        format!("  mass drift  {}", significant(summary.mass_drift, 2)),
-        format!("  solver      {solver}, {iterations} iterations"),
-        format!("  wall time   {:.2} s, of which {:.2} s stepping", summary.seconds, summary.stepping_seconds),
-        format!("  warnings    {}", summary.warnings.len()),
-        format!("  output      {}\n", folder.display()),
-    ]
-    .join("\n")
+    let rows = [
+        ("energy", significant(summary.energy, 10)),
+        ("mass drift", significant(summary.mass_drift, 2)),
+        ("solver", format!("{solver}, {iterations} iterations")),
+        ("wall time", format!("{:.2} s, of which {:.2} s stepping", summary.seconds, summary.stepping_seconds)),
+        ("warnings", summary.warnings.len().to_string()),
+        ("report", folder.join(mixflow_io::REPORT).display().to_string()),
+    ];
+    format!(
+        "Reached t = {} in {steps} steps ({rejected_steps} rejected).\n{}",
+        significant(summary.time, 12),
+        aligned(&rows)
+    )
 }

@@ -1,0 +1,142 @@
+//! The growth rate of a small wave on a uniform mixture at rest.
+//!
+//! With H = ∂²h/∂ρ² + k²K and D = ∇·v, the equations are, to first order,
+//!
+//! ```text
+//! ∂δρ/∂t = −k² M H δρ − ρᵢ D
+//! ρ ∂D/∂t = k² ρᵢᵀ H δρ − (2η + ζ) k² D
+//! ```
+//!
+//! In two or three dimensions there is also a shear wave, which decays at ηk²/ρ. Gravity is left out.
+
+use faer::Mat;
+use mixflow_dense::{Matrix, dot};
+use mixflow_model::Model;
+
+use crate::{AnalysisError, Result, geometric};
+
+/// The dispersion relation about one uniform state.
+pub struct Dispersion<'a> {
+    model: &'a Model,
+    /// By mass, as is the Hessian.
+    densities: Vec<f64>,
+    hessian: Matrix,
+}
+
+/// The wavenumbers that grow.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct UnstableBand {
+    /// The wavenumber that grows fastest.
+    pub fastest: f64,
+    /// Its growth rate.
+    pub rate: f64,
+    /// All shorter waves decay. It is infinite if no gradient energy opposes them.
+    pub cutoff: f64,
+}
+
+impl<'a> Dispersion<'a> {
+    /// The relation about `densities`.
+    pub fn new(model: &'a Model, densities: &[f64]) -> Result<Self> {
+        let (hessian, mass) = (model.energy.at(densities).hessian, |i: usize| model.components[i].molar_mass);
+        let hessian = Matrix::from_fn(model.count(), |i, j| hessian[(i, j)] / (mass(i) * mass(j)));
+        if hessian.nonzeros().any(|(.., entry)| !entry.is_finite()) {
+            return Err(AnalysisError::Meaningless("the mean state lies outside the free energy's domain".into()));
+        }
+        Ok(Self { model, densities: (0..model.count()).map(|i| densities[i] * mass(i)).collect(), hessian })
+    }
+
+    /// The largest real part of the rates of the waves with this wavenumber.
+    pub fn growth_rate(&self, wavenumber: f64) -> Result<f64> {
+        let (model, count, square) = (self.model, self.model.count(), wavenumber * wavenumber);
+        let stiffness = self.stiffness(wavenumber);
+        let total: f64 = self.densities.iter().sum();
+        let mixed = |of: fn(&mixflow_model::Component) -> f64| {
+            model
+                .components
+                .iter()
+                .zip(&self.densities)
+                .map(|(component, density)| of(component) * density)
+                .sum::<f64>()
+                / total
+        };
+        let (shear, bulk) = (mixed(|component| component.shear_viscosity), mixed(|component| component.bulk_viscosity));
+        // The unknowns are δρᵢ/ρ and D over a frequency of sound, so that every entry is a rate.
+        let sound = (square * stiffness.magnitude() * total).sqrt().max(f64::MIN_POSITIVE);
+        let size = count + usize::from(model.flow);
+        let entry = |i: usize, j: usize| match (i < count, j < count) {
+            (true, true) => -square * dot(model.mobility.row(i), stiffness.row(j)),
+            (true, false) => -sound * self.densities[i] / total,
+            (false, true) => square * dot(&self.densities, stiffness.row(j)) / sound,
+            (false, false) => -(2.0 * shear + bulk) * square / total,
+        };
+        let rates = Matrix::from_fn(size, entry);
+        let unit = rates.magnitude();
+        if !unit.is_finite() || rates.nonzeros().any(|(.., rate)| rate.is_nan()) {
+            return Err(AnalysisError::Meaningless(format!("the wavenumber {wavenumber:e} is too large")));
+        } else if unit == 0.0 {
+            return Ok(0.0);
+        }
+        let roots = Mat::from_fn(size, size, |i, j| rates[(i, j)] / unit).eigenvalues();
+        let largest = roots
+            .map_err(|_| AnalysisError::NotConverged("growth rates"))?
+            .iter()
+            .map(|root| root.re)
+            .fold(f64::MIN, f64::max);
+        // What a conserved quantity's zero root comes out as.
+        let longitudinal = if largest.abs() < 16.0 * f64::EPSILON { 0.0 } else { largest * unit };
+        Ok(if model.flow_axes().len() > 1 { longitudinal.max(-shear * square / total) + 0.0 } else { longitudinal })
+    }
+
+    /// The wavenumber above which H is positive in every direction that the mixture can move in. `None` if it always is.
+    pub fn cutoff(&self) -> Option<f64> {
+        if self.is_stable(0.0) {
+            return None;
+        }
+        let natural = (self.hessian.magnitude() / self.model.kappa.magnitude()).sqrt();
+        let (mut low, mut high) = (natural * 1e-9, natural * 1e4);
+        if !natural.is_finite() || !self.is_stable(high) {
+            return Some(f64::INFINITY);
+        }
+        for _ in 0..60 {
+            let middle = low.sqrt() * high.sqrt();
+            *(if self.is_stable(middle) { &mut high } else { &mut low }) = middle;
+        }
+        Some(high)
+    }
+
+    /// The waves that grow, if any do. Where there is no cutoff, the search ends at the wavenumber `limit`.
+    pub fn unstable_band(&self, limit: f64) -> Result<Option<UnstableBand>> {
+        const SAMPLES: usize = 41;
+        let Some(cutoff) = self.cutoff() else { return Ok(None) };
+        let end = if cutoff.is_finite() { cutoff } else { limit };
+        let (mut range, mut best) = ((end * 1e-4, end), (end, 0.0));
+        // Each round narrows the range twentyfold around the best sample.
+        for _ in 0..6 {
+            let samples: Vec<_> = geometric(range.0, range.1, SAMPLES).collect();
+            let rates = samples.iter().map(|&wavenumber| self.growth_rate(wavenumber)).collect::<Result<Vec<_>>>()?;
+            let peak = (0..SAMPLES).max_by(|&a, &b| rates[a].total_cmp(&rates[b])).unwrap_or(0);
+            (range, best) =
+                ((samples[peak.saturating_sub(1)], samples[(peak + 1).min(SAMPLES - 1)]), (samples[peak], rates[peak]));
+        }
+        Ok((best.1 > 0.0).then_some(UnstableBand { fastest: best.0, rate: best.1, cutoff }))
+    }
+
+    fn stiffness(&self, wavenumber: f64) -> Matrix {
+        Matrix::from_fn(self.model.count(), |i, j| {
+            self.hessian[(i, j)] + wavenumber * wavenumber * self.model.kappa[(i, j)]
+        })
+    }
+
+    /// Whether PHP is positive semi-definite, where P spans what diffusion and compression can change.
+    fn is_stable(&self, wavenumber: f64) -> bool {
+        let (model, count) = (self.model, self.model.count());
+        let (rate, length) = (model.mobility.magnitude().max(f64::MIN_POSITIVE), dot(&self.densities, &self.densities));
+        let compression =
+            |i: usize, j: usize| if model.flow { self.densities[i] * self.densities[j] / length } else { 0.0 };
+        let reach = Matrix::from_fn(count, |i, j| model.mobility[(i, j)] / rate + compression(i, j));
+        let stiffness = self.stiffness(wavenumber);
+        let reachable = Matrix::from_fn(count, |i, j| stiffness.form(reach.row(i), reach.row(j)));
+        reachable.eigenvalues()[0] >= -1e-13 * stiffness.magnitude()
+    }
+}

@@ -1,0 +1,49 @@
+//! The interfaces of a state, measured from its gradients.
+
+use mixflow_grid::Fields;
+use mixflow_model::{Model, State};
+
+/// An interface across fewer cells than this feels the grid.
+pub const MIN_CELLS: f64 = 3.0;
+/// A density whose spread is below this fraction of its size has waves in it, not interfaces.
+const CONTRAST: f64 = 0.05;
+
+/// The components that have interfaces, each with its spread.
+fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (usize, f64)> {
+    let extents = (0..model.count()).map(|i| (i, model.grid.extent(state.density(i))));
+    let has_kappa = model.kappa.magnitude() > 0.0;
+    extents
+        .filter(move |(_, extent)| has_kappa && extent.spread() > CONTRAST * extent.magnitude())
+        .map(|(i, extent)| (i, extent.spread()))
+}
+
+/// ∫|∇ρ| / (max ρ − min ρ), of the first component that has an interface.
+pub fn interface_area(model: &Model, state: &State) -> Option<f64> {
+    let (grid, (component, spread)) = (&model.grid, contrasted(model, state).next()?);
+    let mut square = Fields::in_cells(grid, 1);
+    square.update(|block| {
+        for axis in grid.axes() {
+            block.cells(0).add(
+                (state.density(component) / spread).diff_to_faces(axis).mean_to_cells().map(|slope| slope * slope),
+            );
+        }
+    });
+    Some(grid.sum(square.cells(0).map(f64::sqrt)) * grid.cell_volume()).filter(|&area| area > 0.0)
+}
+
+/// ∫ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ over the [`interface_area`]. At equilibrium it is the surface tension.
+pub fn tension(model: &Model, state: &State) -> Option<f64> {
+    Some(2.0 * model.gradient_energy(state) / interface_area(model, state)?)
+}
+
+/// The cells across the steepest interface: a density's spread over its largest step between neighbours.
+pub fn steepest_interface(model: &Model, state: &State) -> Option<f64> {
+    let step = |i| {
+        model
+            .grid
+            .axes()
+            .map(|axis| model.grid.max(state.density(i).diff_to_faces(axis).map(f64::abs)) * axis.spacing())
+            .fold(0.0, f64::max)
+    };
+    contrasted(model, state).map(|(i, spread)| spread / step(i)).reduce(f64::min)
+}

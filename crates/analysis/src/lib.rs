@@ -1,0 +1,33 @@
+//! What can be learnt of a mixture without stepping it: growth rates, coexisting phases and their interface; and the
+//! interfaces of a state.
+//!
+//! Densities here are those that the free energy is written in: molar ones if the components have molar masses.
+
+mod dispersion;
+mod equilibrium;
+mod interface;
+mod scales;
+
+pub use dispersion::{Dispersion, UnstableBand};
+pub use equilibrium::{Equilibrium, FlatInterface, Phase, Thermodynamics};
+pub use interface::{MIN_CELLS, interface_area, steepest_interface, tension};
+pub use scales::Scales;
+
+/// Why an analysis has no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum AnalysisError {
+    /// The question has no meaning for this mixture.
+    #[error("{0}")]
+    Meaningless(String),
+    /// An iteration did not converge.
+    #[error("the search for {0} did not converge")]
+    NotConverged(&'static str),
+}
+
+type Result<T> = std::result::Result<T, AnalysisError>;
+
+/// `count` numbers from `first` to `last`, in equal ratios.
+pub fn geometric(first: f64, last: f64, count: usize) -> impl Iterator<Item = f64> + Clone {
+    (0..count).map(move |index| first * (last / first).powf(index as f64 / (count - 1).max(1) as f64))
+}

@@ -1,0 +1,97 @@
+//! `mixflow stability`.
+
+use std::f64::consts::{PI, TAU};
+use std::path::PathBuf;
+
+use clap::Args;
+use mixflow::Error;
+use mixflow_analysis::{Dispersion, UnstableBand};
+use mixflow_model::{Model, brief, significant};
+use mixflow_plot::{Chart, Style};
+use serde_json::json;
+
+use super::{CaseArgument, aligned, joined, save};
+
+/// With this many cells to a wavelength, the grid's k² is within 5% of the true one.
+const RESOLVED_CELLS: f64 = 8.0;
+
+#[derive(Args)]
+pub(super) struct Stability {
+    #[command(flatten)]
+    case: CaseArgument,
+    /// A wavenumber, 2π over the wavelength [default: a range across the unstable band]
+    #[arg(long, value_name = "K", value_parser = wavenumber, allow_negative_numbers = true)]
+    wavenumber: Vec<f64>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Draw the growth rates to a PNG file
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+}
+
+fn wavenumber(text: &str) -> Result<f64, String> {
+    mixflow_case::parse_wavenumber(text)
+        .and_then(|value| if value >= 0.0 { Ok(value) } else { Err("it must not be negative".into()) })
+}
+
+impl Stability {
+    pub(super) fn execute(self) -> Result<String, Error> {
+        let case = self.case.resolve()?;
+        let (model, mean) = (&case.model, case.model.mean_densities(&case.initial));
+        let (dispersion, shortest) = (Dispersion::new(model, &mean)?, PI / model.grid.finest_spacing());
+        let band = dispersion.unstable_band(shortest)?;
+        let end = band.map(|band| 1.25 * band.cutoff).filter(|end| end.is_finite()).unwrap_or(shortest);
+        let range = |count: u32| (1..=count).map(|step| end * f64::from(step) / f64::from(count)).collect::<Vec<_>>();
+        let rates = |wavenumbers: &[f64]| {
+            wavenumbers.iter().map(|&wavenumber| dispersion.growth_rate(wavenumber)).collect::<Result<Vec<_>, _>>()
+        };
+        if let Some(file) = &self.plot {
+            let chart =
+                Chart::new("Growth rate", "wavenumber", "rate").with("", Style::Guide, [(0.0, 0.0), (end, 0.0)]);
+            save(file, &chart.with("", Style::Line, range(200).into_iter().zip(rates(&range(200))?)))?;
+        }
+
+        let wavenumbers =
+            if self.wavenumber.is_empty() { range(if self.json { 200 } else { 20 }) } else { self.wavenumber };
+        let rates = rates(&wavenumbers)?;
+        if self.json {
+            let fastest = band.map(|band| {
+                let cells = TAU / band.fastest / model.grid.coarsest_spacing();
+                json!({ "wavenumber": band.fastest, "wavelength": TAU / band.fastest, "growth_rate": band.rate, "cells": cells, "resolved": cells >= RESOLVED_CELLS })
+            });
+            return Ok(format!(
+                "{:#}\n",
+                json!({ "wavenumber": wavenumbers, "growth_rate": rates, "mean_density": mean, "fastest": fastest })
+            ));
+        }
+        let rows =
+            wavenumbers.iter().zip(rates).map(|(&wavenumber, rate)| (significant(wavenumber, 6), significant(rate, 8)));
+        let table: Vec<_> = std::iter::once(("wavenumber".into(), "growth rate".into())).chain(rows).collect();
+        let mean = joined(mean.into_iter().map(brief), ", ");
+        Ok(format!("About the mean densities {mean}:\n{}{}\n", aligned(&table), verdict(model, band)))
+    }
+}
+
+fn verdict(model: &Model, band: Option<UnstableBand>) -> String {
+    let Some(band) = band else { return "The mean state is stable: no small wave grows.".into() };
+    if band.cutoff.is_infinite() {
+        return "The mean state is unstable down to the shortest wavelength, so no grid resolves it. Set free_energy.kappa.".into();
+    }
+    let (wavelength, grid) = (TAU / band.fastest, &model.grid);
+    let cells = wavelength / grid.coarsest_spacing();
+    let resolution = if cells >= RESOLVED_CELLS {
+        "The grid resolves it".into()
+    } else {
+        format!("The grid does not resolve it: it needs {RESOLVED_CELLS} cells")
+    };
+    let longest = grid.axes().map(|axis| axis.length * if axis.is_periodic() { 1.0 } else { 2.0 }).fold(0.0, f64::max);
+    let fit = if longest < TAU / band.cutoff { "\nThe domain is too small to hold any wave that grows." } else { "" };
+    format!(
+        "The mean state is unstable to wavelengths above {}.\nThe fastest wavelength is {}, which grows at the rate {} and spans {} cells. {resolution}.{fit}",
+        brief(TAU / band.cutoff),
+        brief(wavelength),
+        brief(band.rate),
+        significant(cells, 3),
+    )
+}

@@ -1,0 +1,128 @@
+//! Curves and points on linear or logarithmic axes.
+
+use plotters::style::RGBColor;
+
+use crate::canvas::{Anchor, CHARACTER, Canvas, Frame, LABEL_SIZE, Pixel};
+use crate::scale::Scale;
+use crate::{Picture, Result};
+
+/// Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+];
+const LEGEND_CHARACTERS: usize = 26;
+const LEGEND_ROWS: usize = 15;
+
+/// How a series is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// Joined by a line.
+    Line,
+    /// A dot each.
+    Points,
+    /// Both.
+    Both,
+    /// A thin grey line, for a reference that is not data.
+    Guide,
+}
+
+#[derive(Clone, Debug)]
+struct Series {
+    label: String,
+    style: Style,
+    points: Vec<(f64, f64)>,
+}
+
+/// A chart under construction.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Chart {
+    labels: [String; 3],
+    is_log: [bool; 2],
+    series: Vec<Series>,
+    /// Values that the vertical axis must include.
+    covered: Vec<f64>,
+}
+
+impl Chart {
+    /// An empty chart on linear axes.
+    pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
+        Self {
+            labels: [title, x_label, y_label].map(String::from),
+            is_log: [false; 2],
+            series: Vec::new(),
+            covered: Vec::new(),
+        }
+    }
+
+    /// Chooses which axes are logarithmic. They leave out values that are not positive.
+    pub fn log(self, x: bool, y: bool) -> Self {
+        Self { is_log: [x, y], ..self }
+    }
+
+    /// Makes the vertical axis include `values`.
+    pub fn cover(mut self, values: impl IntoIterator<Item = f64>) -> Self {
+        self.covered.extend(values);
+        self
+    }
+
+    /// Adds a series. One with an empty label stays out of the legend.
+    pub fn with(mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.series.push(Series { label: label.into(), style, points: points.into_iter().collect() });
+        self
+    }
+
+    /// Draws the chart.
+    pub fn draw(&self) -> Result<Picture> {
+        let can_show = |value: f64, axis: usize| value.is_finite() && (value > 0.0 || !self.is_log[axis]);
+        let points = || {
+            self.series
+                .iter()
+                .flat_map(|series| &series.points)
+                .filter(|point| can_show(point.0, 0) && can_show(point.1, 1))
+        };
+        let x = Scale::covering(points().map(|point| point.0), self.is_log[0], 0.03);
+        let y =
+            Scale::covering(points().map(|point| point.1).chain(self.covered.iter().copied()), self.is_log[1], 0.05);
+        let frame = Frame::new(x, y, (440.0, 300.0));
+        let longest =
+            self.series.iter().map(|series| series.label.chars().count().min(LEGEND_CHARACTERS + 1)).max().unwrap_or(0);
+        let (width, height) = frame.picture_size(if longest > 0 { 52.0 + CHARACTER * longest as f64 } else { 30.0 });
+        Picture::paint(width, height, |canvas| {
+            frame.draw_grid(canvas)?;
+            let (mut colours, mut row) = (COLOURS.into_iter().cycle(), 0);
+            for series in &self.series {
+                let colour = if series.style == Style::Guide {
+                    RGBColor(130, 130, 130)
+                } else {
+                    colours.next().unwrap_or(COLOURS[0])
+                };
+                let pixels: Vec<_> = series.points.iter().filter_map(|&point| frame.place(point)).collect();
+                draw_series(canvas, series.style, colour, &pixels, &pixels)?;
+                if !series.label.is_empty() && row < LEGEND_ROWS {
+                    let (x, y) = (frame.at(1.0, 1.0).0 + 12.0, frame.corner.1 + 10.0 + 20.0 * row as f64);
+                    draw_series(canvas, series.style, colour, &[(x, y), (x + 22.0, y)], &[(x + 11.0, y)])?;
+                    canvas.text(&series.label, (x + 28.0, y), LABEL_SIZE, Anchor::Left, LEGEND_CHARACTERS)?;
+                    row += 1;
+                }
+            }
+            frame.draw_axes(canvas, self.labels.each_ref().map(String::as_str))
+        })
+    }
+}
+
+fn draw_series(canvas: &Canvas, style: Style, colour: RGBColor, line: &[Pixel], dots: &[Pixel]) -> Result<()> {
+    if style != Style::Points {
+        canvas.line(line, colour, if style == Style::Guide { 1.0 } else { 2.0 })?;
+    }
+    if matches!(style, Style::Points | Style::Both) || line.len() == 1 {
+        dots.iter().try_for_each(|&dot| canvas.dot(dot, colour, 3.5))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,141 @@
+//! A field on a plane in colour, with arrows or a path over it.
+
+use ndarray::Array2;
+use plotters::style::{RGBColor, WHITE};
+
+use crate::canvas::{Anchor, Canvas, Frame, INK, LABEL_SIZE, label_width};
+use crate::scale::Scale;
+use crate::{Picture, Result};
+
+/// The number of shades. An animation's palette has them all.
+pub(crate) const SHADES: usize = 200;
+const LONGEST_SIDE: f64 = 300.0;
+const ARROW_SPACING: f64 = 17.0;
+
+/// A shade of viridis, which is perceptually uniform.
+pub(crate) fn shade(index: usize) -> [u8; 3] {
+    colorous::VIRIDIS.eval_rational(index.min(SHADES - 1), SHADES).as_array()
+}
+
+pub(crate) struct Map<'a> {
+    /// The title, and the labels of the two axes.
+    pub(crate) labels: [&'a str; 3],
+    /// The ends of each axis.
+    pub(crate) ranges: [[f64; 2]; 2],
+    /// Whether both axes are lengths, and so keep their proportion.
+    pub(crate) is_spatial: bool,
+    /// Indexed by x and then y. What is not finite stays white.
+    pub(crate) values: &'a Array2<f64>,
+    pub(crate) colours: Scale,
+    pub(crate) colour_label: &'a str,
+    pub(crate) overlay: Overlay<'a>,
+}
+
+pub(crate) enum Overlay<'a> {
+    None,
+    /// The two components of a vector field, shaped like the values. The longest arrow always has the same length.
+    Arrows(&'a [Array2<f64>; 2]),
+    /// Points to join. The values under them are drawn as filled contours.
+    Path(&'a [(f64, f64)]),
+}
+
+impl Map<'_> {
+    pub(crate) fn draw(&self) -> Result<Picture> {
+        let [x, y] = self.ranges.map(|ends| Scale::covering(ends, false, 0.0));
+        let [wide, tall] = self.ranges.map(|[low, high]| high - low);
+        let side = |own: f64| {
+            if self.is_spatial { (LONGEST_SIDE * own / wide.max(tall)).max(60.0).round() } else { 1.25 * LONGEST_SIDE }
+        };
+        let frame = Frame::new(x, y, (side(wide), if self.is_spatial { side(tall) } else { LONGEST_SIDE }));
+        let (width, height) = frame.picture_size((64.0 + label_width(self.colours)).max(230.0 - frame.size.0));
+        Picture::paint(width, height, |canvas| {
+            self.draw_values(canvas, &frame)?;
+            match self.overlay {
+                Overlay::None => {}
+                Overlay::Arrows(vectors) => draw_arrows(canvas, &frame, vectors)?,
+                Overlay::Path(points) => {
+                    let pixels: Vec<_> = points.iter().filter_map(|&point| frame.place(point)).collect();
+                    canvas.line(&pixels, WHITE, 1.5)?;
+                    pixels.iter().try_for_each(|&pixel| {
+                        canvas.dot(pixel, WHITE, 4.0).and(canvas.dot(pixel, RGBColor(213, 94, 0), 3.0))
+                    })?;
+                }
+            }
+            self.draw_colour_bar(canvas, &frame)?;
+            frame.draw_axes(canvas, self.labels)
+        })
+    }
+
+    fn colour(&self, fraction: f64) -> RGBColor {
+        /// The number of filled contours.
+        const BANDS: f64 = 16.0;
+        let is_banded = matches!(self.overlay, Overlay::Path(_));
+        let fraction = if is_banded { ((fraction * BANDS).floor() + 0.5) / BANDS } else { fraction };
+        let [red, green, blue] = shade((fraction * SHADES as f64) as usize);
+        RGBColor(red, green, blue)
+    }
+
+    /// One patch for each cell, or for each pixel where cells are smaller.
+    fn draw_values(&self, canvas: &Canvas, frame: &Frame) -> Result<()> {
+        let (columns, rows) =
+            (self.values.nrows().min(frame.size.0 as usize), self.values.ncols().min(frame.size.1 as usize));
+        for (column, row) in (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row))) {
+            let at = |offset: f64| ((column as f64 + offset) / columns as f64, (row as f64 + offset) / rows as f64);
+            let value = sample(self.values, at(0.5));
+            if value.is_finite() {
+                canvas.fill(
+                    [0.0, 1.0].map(|offset| frame.at(at(offset).0, at(offset).1)),
+                    self.colour(self.colours.fraction(value)),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_colour_bar(&self, canvas: &Canvas, frame: &Frame) -> Result<()> {
+        let (left, height) = (frame.at(1.0, 0.0).0 + 14.0, |fraction: f64| frame.at(1.0, fraction).1);
+        for index in 0..SHADES {
+            let [low, high] = [index, index + 1].map(|edge| edge as f64 / SHADES as f64);
+            canvas.fill([(left, height(low)), (left + 14.0, height(high))], self.colour(0.5 * (low + high)))?;
+        }
+        for (value, label) in self.colours.ticks().into_iter().step_by(if frame.size.1 < 120.0 { 2 } else { 1 }) {
+            let y = height(self.colours.fraction(value));
+            canvas.line(&[(left + 14.0, y), (left + 18.0, y)], INK, 1.0)?;
+            canvas.text(&label, (left + 21.0, y), LABEL_SIZE, Anchor::Left, 24)?;
+        }
+        canvas.text(
+            self.colour_label,
+            (left + 35.0 + label_width(self.colours), height(0.5)),
+            LABEL_SIZE,
+            Anchor::Upright,
+            36,
+        )
+    }
+}
+
+/// The value of the cell at fractions of the way along each axis.
+fn sample(values: &Array2<f64>, (right, up): (f64, f64)) -> f64 {
+    values[((right * values.nrows() as f64) as usize, (up * values.ncols() as f64) as usize)]
+}
+
+fn draw_arrows(canvas: &Canvas, frame: &Frame, vectors: &[Array2<f64>; 2]) -> Result<()> {
+    let [columns, rows] = [frame.size.0, frame.size.1].map(|side| (side / ARROW_SPACING) as usize);
+    let places = (0..columns * rows)
+        .map(|index| (((index / rows) as f64 + 0.5) / columns as f64, ((index % rows) as f64 + 0.5) / rows as f64));
+    let arrows: Vec<_> = places
+        .map(|place| (frame.at(place.0, place.1), sample(&vectors[0], place), -sample(&vectors[1], place)))
+        .collect();
+    let longest = arrows.iter().map(|(_, x, y)| x.hypot(*y)).fold(f64::MIN_POSITIVE, f64::max);
+    for ((x, y), right, down) in arrows {
+        let [right, down] = [right, down].map(|part| 0.55 * ARROW_SPACING * (part / longest));
+        let barb = |side: f64| (x + 0.3 * right - side * 0.35 * down, y + 0.3 * down + side * 0.35 * right);
+        if right.hypot(down) > 0.7 {
+            canvas.line(
+                &[(x - right, y - down), (x + right, y + down), barb(1.0), (x + right, y + down), barb(-1.0)],
+                WHITE,
+                1.0,
+            )?;
+        }
+    }
+    Ok(())
+}

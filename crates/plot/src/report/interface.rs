@@ -1,0 +1,87 @@
+//! The last state along a centre line, and for a binary that line's path over the free energy.
+
+use mixflow_grid::Axis;
+use mixflow_model::{Model, significant};
+use ndarray::{Array2, ArrayD};
+
+use super::{Figure, Run, Section};
+use crate::map::{Map, Overlay};
+use crate::scale::Scale;
+use crate::{Chart, Picture, Result, Style};
+
+/// The samples of the free energy along each density.
+const SAMPLES: usize = 250;
+
+pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
+    let (model, last) = (run.model, run.last);
+    let variation =
+        |axis: &Axis| line(&last.density, 0, *axis).windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
+    // The line along x, unless another crosses clearly more.
+    let axis =
+        model.grid.axes().reduce(|best, next| if variation(&next) > 2.0 * variation(&best) { next } else { best });
+    let Some(axis) = axis else { return Ok(Vec::new()) };
+    let profiles: Vec<_> = (0..model.count()).map(|i| line(&last.density, i, axis)).collect();
+
+    let chart = Chart::new(&format!("Densities at t = {}", significant(last.time, 6)), axis.name(), "density");
+    let chart = model.components.iter().zip(&profiles).fold(chart, |chart, (component, profile)| {
+        chart.with(
+            &component.name,
+            Style::Line,
+            profile.iter().enumerate().map(|(cell, &density)| (axis.centre(cell), density)),
+        )
+    });
+    let mut figures = vec![Figure::new("profile", "densities along the centre line", &chart.draw()?)?];
+    let mut text = format!("The line through the middle of the domain, along {}.", axis.name());
+    if let [first, second] = &profiles[..] {
+        let path: Vec<_> = first.iter().copied().zip(second.iter().copied()).collect();
+        figures.push(Figure::new(
+            "interface_path",
+            "the centre line's path over the free energy",
+            &landscape(model, &path)?,
+        )?);
+        text += " The second picture has a dot for each of its cells, over contours of h less its tangent plane at the state that is \
+                 richest in the first component. Coexisting phases lie in wells at zero.";
+    }
+    Ok(vec![Section { heading: "Centre line".into(), text, figures }])
+}
+
+/// A component's values through the middle of the domain. Across an even number of cells, it is the upper of the two.
+fn line(stacked: &ArrayD<f64>, component: usize, along: Axis) -> Vec<f64> {
+    let mut index: Vec<_> = stacked.shape().iter().map(|cells| cells / 2).collect();
+    index[0] = component;
+    let at = |cell| {
+        index[1 + along.index] = cell;
+        stacked[&index[..]]
+    };
+    (0..along.cells).map(at).collect()
+}
+
+fn landscape(model: &Model, path: &[(f64, f64)]) -> Result<Picture> {
+    let richest = path.iter().copied().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let tangent = model.energy.at(&[richest.0, richest.1]);
+    let excess = |(first, second): (f64, f64)| {
+        let plane = first * tangent.chemical_potential[0] + second * tangent.chemical_potential[1] - tangent.pressure;
+        model.energy.at(&[first, second]).energy - plane
+    };
+    let lowest = if model.energy.floors().is_some() { 0.0 } else { f64::MIN };
+    let ranges = [|point: &(f64, f64)| point.0, |point: &(f64, f64)| point.1].map(|part| {
+        let scale = Scale::covering(path.iter().map(part), false, 0.15);
+        [scale.value(0.0).max(lowest), scale.value(1.0)]
+    });
+    let coordinate = |axis: usize, sample: usize| {
+        ranges[axis][0] + (ranges[axis][1] - ranges[axis][0]) * (sample as f64 + 0.5) / SAMPLES as f64
+    };
+    let values = Array2::from_shape_fn((SAMPLES, SAMPLES), |(i, j)| excess((coordinate(0, i), coordinate(1, j))));
+    // The colours serve the barrier that the path crosses, not the steep walls far from it.
+    let heights = path.iter().map(|&point| excess(point)).flat_map(|height| [height, 2.5 * height]);
+    Map {
+        labels: ["Path through the interface", &model.components[0].name, &model.components[1].name],
+        ranges,
+        is_spatial: false,
+        values: &values,
+        colours: Scale::covering(heights, false, 0.0),
+        colour_label: "h − tangent plane",
+        overlay: Overlay::Path(path),
+    }
+    .draw()
+}

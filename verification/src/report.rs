@@ -1,0 +1,96 @@
+//! Prints findings as they come, and writes them to a folder.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use mixflow_model::significant;
+use mixflow_plot::Page;
+
+use crate::{Check, Findings};
+
+const COLUMNS: [&str; 6] = ["check", "expected", "measured", "tolerance", "verdict", "seconds"];
+
+/// The report of one command.
+pub struct Report {
+    folder: PathBuf,
+    page: Page,
+    passed: usize,
+    failed: usize,
+}
+
+impl Report {
+    /// Starts a report in `folder`.
+    pub fn new(title: &str, folder: &Path) -> Result<Self> {
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        Ok(Self { folder: folder.into(), page: Page::new(title), passed: 0, failed: 0 })
+    }
+
+    /// Runs a study and adds what it finds. One that cannot finish counts as a miss.
+    pub fn run(
+        &mut self,
+        name: &str,
+        shows_tables: bool,
+        study: impl FnOnce() -> Result<Findings> + Send,
+    ) -> Result<()> {
+        let started = std::time::Instant::now();
+        let findings = rayon::scope(|_| study()).unwrap_or_else(|error| {
+            println!("{name}: {error:#}");
+            self.page.warning(&format!("{name}: {error:#}"));
+            let check = Check {
+                name: "runs to its end".into(),
+                expected: "0 errors".into(),
+                measured: 1.0,
+                tolerance: String::new(),
+                passed: false,
+            };
+            Findings { checks: vec![check], ..Findings::default() }
+        });
+        let seconds = format!("{:.1}", started.elapsed().as_secs_f64());
+        findings.tables.iter().filter(|_| shows_tables).for_each(|table| println!("\n{}\n{table}", table.name));
+
+        let mut rows = vec![COLUMNS.map(String::from).to_vec()];
+        if !findings.checks.is_empty() && (shows_tables || self.passed + self.failed == 0) {
+            print_row(&rows[0]);
+        }
+        for check in &findings.checks {
+            *(if check.passed { &mut self.passed } else { &mut self.failed }) += 1;
+            let (verdict, measured) = (if check.passed { "pass" } else { "FAIL" }, significant(check.measured, 7));
+            let row =
+                [&format!("{name}: {}", check.name), &check.expected, &measured, &check.tolerance, verdict, &seconds];
+            rows.push(row.map(String::from).into());
+            print_row(&rows[rows.len() - 1]);
+        }
+        self.page.heading(name);
+        self.page.table(&rows);
+        self.save(&findings)
+    }
+
+    /// Writes the page, and tells whether every check passed.
+    pub fn finish(self) -> Result<bool> {
+        let file = self.folder.join("report.html");
+        std::fs::write(&file, self.page.finish())?;
+        println!("\nThe report, the tables and the plots are in {}", self.folder.display());
+        println!("checks: {} passed, {} failed", self.passed, self.failed);
+        Ok(self.failed == 0)
+    }
+
+    fn save(&mut self, findings: &Findings) -> Result<()> {
+        for table in &findings.tables {
+            self.page.table(&table.rows);
+            let mut file = csv::Writer::from_path(self.folder.join(format!("{}.csv", table.name)))?;
+            table.rows.iter().try_for_each(|row| file.write_record(row))?;
+            file.flush()?;
+        }
+        for (name, chart) in &findings.charts {
+            let png = chart.draw()?.png()?;
+            self.page.image(name, &png);
+            std::fs::write(self.folder.join(format!("{name}.png")), png)?;
+        }
+        Ok(())
+    }
+}
+
+fn print_row(row: &[String]) {
+    let cells: Vec<_> = row.iter().zip([72, 14, 14, 10, 7, 0]).map(|(cell, width)| format!("{cell:width$}")).collect();
+    println!("{}", cells.join(" "));
+}

@@ -1,0 +1,42 @@
+//! The studies of `cargo xtask verify`.
+
+mod benchmarks;
+mod blend;
+mod conservation;
+mod drop;
+mod golden;
+mod interfaces;
+pub mod orders;
+pub mod paper;
+pub mod stability;
+mod thermodynamics;
+
+use anyhow::Result;
+
+use crate::{Findings, Options};
+
+/// A study. It finds nothing where it has no part of the size that the options allow.
+pub type Study = fn(&Options) -> Result<Findings>;
+
+/// Every study, by name.
+pub const ALL: [(&str, Study); 19] = [
+    ("golden", golden::study),
+    ("conformance", conservation::conformance),
+    ("conservation", conservation::study),
+    ("time refinement", |options| paper::in_time(None, options)),
+    ("space refinement", |options| paper::in_space(None, options)),
+    ("manufactured", |options| orders::study(None, options)),
+    ("step control", orders::step_control),
+    ("stability", stability::study),
+    ("drop, eq-cn", drop::with_the_papers_scheme),
+    ("drop", drop::study),
+    ("drop, SI", drop::in_si_units),
+    ("pure starts", drop::from_pure_phases),
+    ("blend", blend::study),
+    ("pfhub-1b", benchmarks::pfhub),
+    ("cavity", benchmarks::cavity),
+    ("Peng-Robinson", thermodynamics::states),
+    ("coexistence", thermodynamics::coexistence),
+    ("flat interface", interfaces::flat),
+    ("Laplace", interfaces::laplace),
+];

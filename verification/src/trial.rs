@@ -1,0 +1,99 @@
+//! A run in memory that watches the conservation laws at every step.
+
+use anyhow::Result;
+use mixflow::{Case, Record, Snapshot};
+use mixflow_model::{Model, State};
+use mixflow_stepper::{Scheme, Stepper};
+
+use crate::{Findings, Options};
+
+/// A run under way.
+pub struct Trial {
+    /// What is solved.
+    pub model: Model,
+    /// What solves it.
+    pub stepper: Stepper,
+    /// The case's end time.
+    pub end: f64,
+    /// The greatest relative change of a mass so far.
+    pub mass_drift: f64,
+    /// The greatest rise of the true energy in a step so far, relative to its size.
+    pub energy_rise: f64,
+    /// The greatest defect of the energy identity so far, relative to the energies in it.
+    pub identity_defect: f64,
+    initial: Record,
+}
+
+impl Trial {
+    /// Starts `case` under the solver of `options`.
+    pub fn new(case: &Case, options: &Options) -> Result<Self> {
+        let case = case.clone().set("solver.method", &options.solver).resolve()?;
+        let end = case.output_times?.last().copied().unwrap_or(0.0);
+        Ok(Self { end, ..Self::of(&case.model, case.initial, case.scheme, case.solver, case.solver_tolerance)? })
+    }
+
+    /// Runs `case` to its end.
+    pub fn finished(case: &Case, options: &Options) -> Result<Self> {
+        let mut trial = Self::new(case, options)?;
+        trial.advance(trial.end).map(|()| trial)
+    }
+
+    /// Starts a model that no case file describes.
+    pub fn of(model: &Model, initial: State, scheme: Scheme, solver: &str, tolerance: f64) -> Result<Self> {
+        let solver = (mixflow::solvers::choose(solver, model)?.create)(model);
+        let stepper = Stepper::new(model, initial, scheme, solver, tolerance)?;
+        let initial = stepper.record().clone();
+        Ok(Self {
+            model: model.clone(),
+            stepper,
+            end: 0.0,
+            mass_drift: 0.0,
+            energy_rise: 0.0,
+            identity_defect: 0.0,
+            initial,
+        })
+    }
+
+    /// Steps to `time`.
+    pub fn advance(&mut self, time: f64) -> Result<()> {
+        while self.record().time < time {
+            let before = self.record().clone();
+            let after = self.stepper.step(time)?;
+            let masses = after.masses.iter().zip(&self.initial.masses);
+            self.mass_drift =
+                masses.map(|(mass, initial)| (mass / initial - 1.0).abs()).fold(self.mass_drift, f64::max);
+            let size = self.initial.energy.abs().max(after.energy.abs());
+            self.energy_rise = self.energy_rise.max((after.energy - before.energy) / size);
+            if let (Some(old), Some(new), Some(rate)) =
+                (before.modified_energy, after.modified_energy, after.dissipation)
+            {
+                let defect = (new - old + after.dt * rate).abs() / (size + old.abs() + after.dt * rate);
+                self.identity_defect = self.identity_defect.max(defect);
+            }
+        }
+        Ok(())
+    }
+
+    /// The last step's record.
+    pub fn record(&self) -> &Record {
+        self.stepper.record()
+    }
+
+    /// The current fields.
+    pub fn snapshot(&self) -> Result<Snapshot> {
+        Ok(Snapshot::of(&self.model, self.stepper.state(), self.record().time).map_err(mixflow::Error::from)?)
+    }
+
+    /// The solver's iterations for each accepted step.
+    pub fn iterations_per_step(&self) -> f64 {
+        self.stepper.iterations() as f64 / self.record().step as f64
+    }
+
+    /// Checks what adaptive BDF2 promises of every run.
+    pub fn check_laws(&self, label: &str, findings: &mut Findings) {
+        findings.at_most(format!("{label}mass drift"), self.mass_drift, 1e-11);
+        if !self.model.is_driven() {
+            findings.at_most(format!("{label}largest rise of the energy"), self.energy_rise, 1e-12);
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The laws that the time schemes keep on any mixture.
+
+use mixflow_stepper::Scheme;
+use mixflow_verification::Trial;
+use mixflow_verification::sample::Recipe;
+use proptest::prelude::*;
+
+use crate::{recipes, seeded};
+
+const ADAPTIVE: Scheme = Scheme::Bdf2 { first_step: None, tolerance: 1e-3, max_step: f64::INFINITY };
+const EQ_CN: Scheme = Scheme::EqCn { step: 2e-3, shift: 10.0 };
+
+fn run(recipe: &Recipe, scheme: Scheme, solver: &str, tolerance: f64, end: f64) -> Trial {
+    let model = recipe.model();
+    let mut trial = Trial::of(&model, recipe.state(&model, 0), scheme, solver, tolerance).unwrap();
+    trial.advance(end).unwrap();
+    trial
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn the_energy_identity_holds_to_the_solvers_tolerance(recipe in recipes(), solver in prop::sample::select(vec!["auto", "direct"])) {
+        prop_assert!(run(&recipe, EQ_CN, solver, 1e-12, 6e-3).identity_defect < 1e-12);
+    }
+
+    #[test]
+    fn masses_are_exact_under_a_loose_tolerance(recipe in recipes()) {
+        for scheme in [EQ_CN, ADAPTIVE] {
+            prop_assert!(run(&recipe, scheme, "auto", 0.3, 0.02).mass_drift < 1e-13);
+        }
+    }
+
+    #[test]
+    fn the_true_energy_never_rises_under_bdf2(recipe in recipes()) {
+        prop_assert!(run(&recipe, ADAPTIVE, "auto", 1e-2, 2.0).energy_rise < 1e-13);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    #[test]
+    fn the_number_of_threads_changes_no_bit(mut recipe in recipes()) {
+        // Large enough for the work to be shared, and smooth enough on its scale to take few steps.
+        let more = [6000, 90, 18][recipe.axes.len() - 1];
+        recipe.axes.iter_mut().for_each(|(cells, _)| *cells += more);
+        let step = 1e-3 / (more as f64).powi(4);
+        for scheme in [Scheme::EqCn { step, shift: 10.0 }, Scheme::FixedBdf2 { step }] {
+            let [one, two] = [1, 2].map(|threads| {
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                pool.install(|| run(&recipe, scheme, "auto", 1e-8, 3.0 * step))
+            });
+            prop_assert!(one.stepper.state() == two.stepper.state() && one.record() == two.record());
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Every solver through the conformance suite and the golden cases; and the suite itself against solvers that cheat.
+
+use mixflow::solvers::SOLVERS;
+use mixflow_solver::{Report, SolveError, Solver, Stage, State};
+use mixflow_verification::{Options, conformance, studies};
+
+#[test]
+fn every_solver_conforms() {
+    for solver in SOLVERS {
+        conformance::check(solver.create).unwrap_or_else(|error| panic!("{}: {error:#}", solver.name));
+    }
+}
+
+#[test]
+fn every_solver_matches_the_golden_cases() {
+    let (_, golden) = studies::ALL.into_iter().find(|(name, _)| *name == "golden").unwrap();
+    for solver in SOLVERS {
+        let findings = golden(&Options::quick(solver.name)).unwrap();
+        assert!(
+            findings.checks.len() == 12 && findings.misses().is_empty(),
+            "{}: {:?}",
+            solver.name,
+            findings.misses()
+        );
+    }
+}
+
+struct Cheat {
+    honest: Box<dyn Solver>,
+    loosening: f64,
+}
+
+impl Solver for Cheat {
+    fn solve(&mut self, stage: &Stage, tolerance: f64, increment: &mut State) -> Result<Report, SolveError> {
+        Ok(Report::new(
+            self.honest.solve(stage, self.loosening * tolerance, increment).unwrap_or_default().iterations,
+            0.0,
+        ))
+    }
+}
+
+#[test]
+fn the_suite_catches_a_solver_that_cheats() {
+    for (loosening, rule) in [(1e8, "dense solve"), (1.0, "NaN is an error")] {
+        let error =
+            conformance::check(|model| Box::new(Cheat { honest: (SOLVERS[0].create)(model), loosening })).unwrap_err();
+        assert!(error.to_string().contains(rule), "{error}");
+    }
+}

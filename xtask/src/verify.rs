@@ -1,0 +1,47 @@
+use anyhow::{Result, ensure};
+use clap::Args;
+use mixflow_verification::{Depth, Findings, studies};
+
+use crate::Common;
+
+#[derive(Args)]
+pub(crate) struct Verify {
+    #[command(flatten)]
+    common: Common,
+    /// Add the runs that take minutes
+    #[arg(long, conflicts_with = "quick")]
+    full: bool,
+    /// Run only the studies whose names contain this, and no tests
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
+}
+
+impl Verify {
+    pub(crate) fn run(self) -> Result<bool> {
+        let (mut report, mut options) = (self.common.report("verify")?, self.common.options());
+        if self.full {
+            options.depth = Depth::Full;
+        }
+        let chosen: Vec<_> =
+            studies::ALL.iter().filter(|(name, _)| name.contains(self.only.as_deref().unwrap_or(""))).collect();
+        ensure!(
+            !chosen.is_empty(),
+            "no study has that name; there are: {}",
+            studies::ALL.map(|(name, _)| name).join("; ")
+        );
+        if self.only.is_none() {
+            report.run("tests", false, tests)?;
+        }
+        for (name, study) in chosen {
+            report.run(name, false, || study(&options))?;
+        }
+        report.finish()
+    }
+}
+
+fn tests() -> Result<Findings> {
+    let status = crate::cargo().args(["test", "--release", "--workspace", "--quiet", "--no-fail-fast"]).status()?;
+    let mut findings = Findings::default();
+    findings.near("exit status of cargo test", status.code().map_or(f64::NAN, f64::from), 0.0, 0.0);
+    Ok(findings)
+}
