@@ -12,6 +12,7 @@ mod forces;
 mod frozen;
 mod operator;
 mod stage;
+pub mod viscous;
 
 pub use frozen::Frozen;
 pub use operator::Scratch;

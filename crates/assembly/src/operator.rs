@@ -4,7 +4,7 @@
 use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Span, Stencil};
 use mixflow_model::{Bulk, Model, State};
 
-use crate::Frozen;
+use crate::{Frozen, viscous};
 
 /// Room for what the operator derives from its input: each μᵢ, the stress ζ̄∇·v, and each vₐ.
 #[derive(Clone, Debug)]
@@ -81,7 +81,7 @@ impl<'a> Operator<'a> {
             }
             let mut out = out.faces(count + axis.index);
             out.add(self.normal_convection(axis, momentum) - self.to_velocity(axis) * self.normal_force(axis, derived));
-            for across in others(model, axis) {
+            for across in model.grid.across(axis) {
                 out.add(self.cross_convection(axis, across, momentum));
                 out.subtract(self.to_velocity(axis) * self.shear_force(axis, across, derived));
             }
@@ -97,7 +97,7 @@ impl<'a> Operator<'a> {
         }
         for axis in self.model.flow_axes() {
             sum -= span.sum(derived.velocity(axis) * self.normal_force(axis, derived));
-            for across in others(self.model, axis) {
+            for across in self.model.grid.across(axis) {
                 sum -= span.sum(derived.velocity(axis) * self.shear_force(axis, across, derived));
             }
         }
@@ -110,19 +110,18 @@ impl<'a> Operator<'a> {
         self.frozen.inverse_root().mean_to_faces(axis)
     }
 
-    /// Gₐ(ζ̄∇·v + 2η̄ ∂ₐvₐ).
     #[inline(always)]
     fn normal_force(self, axis: Axis, derived: &'a Scratch) -> Expr<Face, impl Stencil + 'a> {
-        let stretch = derived.velocity(axis).diff_to_cells();
-        (derived.bulk_stress() + self.frozen.shear_viscosity() * stretch * 2.0).diff_to_faces(axis)
+        viscous::normal_force(axis, self.frozen.shear_viscosity(), derived.bulk_stress(), derived.velocity(axis))
     }
 
-    /// ∂_b[η̄ₑ(D_b vₐ + Dₐ v_b)], where η̄ₑ is the mean of the four cells at an edge.
     #[inline(always)]
     fn shear_force(self, axis: Axis, across: Axis, derived: &'a Scratch) -> Expr<Face, impl Stencil + 'a> {
-        let viscosity = self.frozen.shear_viscosity().mean_to_faces(axis).mean_to_edges(across);
-        let shear = derived.velocity(axis).diff_to_edges(across) + derived.velocity(across).diff_to_edges(axis);
-        (viscosity * shear).diff_to_faces(axis)
+        viscous::shear_force(
+            [axis, across],
+            self.frozen.shear_viscosity(),
+            [derived.velocity(axis), derived.velocity(across)],
+        )
     }
 
     /// The skew part of u ↦ ūₐ Gₐ(s̄ aₐu).
@@ -142,8 +141,4 @@ impl<'a> Operator<'a> {
         let speed = self.frozen.momentum(across).mean_to_edges(axis) * self.to_velocity(axis).mean_to_edges(across);
         speed.convect(momentum)
     }
-}
-
-fn others(model: &Model, axis: Axis) -> impl Iterator<Item = Axis> {
-    model.grid.axes().filter(move |other| other.index != axis.index)
 }

@@ -26,9 +26,10 @@ impl Matrix {
     }
 
     /// Overwrites each entry with `entry(row, column)`.
+    #[inline]
     pub fn fill(&mut self, mut entry: impl FnMut(usize, usize) -> f64) {
-        for (position, value) in self.entries.iter_mut().enumerate() {
-            *value = entry(position / self.size, position % self.size);
+        for row in 0..self.size {
+            (0..self.size).for_each(|column| self[(row, column)] = entry(row, column));
         }
     }
 
@@ -88,6 +89,35 @@ impl Matrix {
                 return;
             }
         }
+    }
+
+    /// Drops the negative eigenvalues of a symmetric matrix. `work` is overwritten.
+    pub fn keep_positive_part(&mut self, [values, vectors]: &mut [Self; 2]) {
+        let is_dominant = |row: usize| 2.0 * self[(row, row)] >= self.row(row).iter().map(|entry| entry.abs()).sum();
+        values.entries.copy_from_slice(&self.entries);
+        if (0..self.size).all(is_dominant) || values.invert() {
+            return;
+        }
+        values.entries.copy_from_slice(&self.entries);
+        values.diagonalise(vectors);
+        let size = self.size;
+        self.fill(|i, j| (0..size).map(|k| values[(k, k)].max(0.0) * vectors[(k, i)] * vectors[(k, j)]).sum());
+    }
+
+    /// Inverts a symmetric matrix by Gauss–Jordan elimination. If it is not positive definite, this returns false and
+    /// leaves nonsense.
+    pub fn invert(&mut self) -> bool {
+        let mut is_definite = true;
+        for pivot in 0..self.size {
+            is_definite &= self[(pivot, pivot)] > 0.0;
+            let inverse = std::mem::replace(&mut self[(pivot, pivot)], 1.0).recip();
+            (0..self.size).for_each(|column| self[(pivot, column)] *= inverse);
+            for row in (0..self.size).filter(|&row| row != pivot) {
+                let factor = std::mem::take(&mut self[(row, pivot)]);
+                (0..self.size).for_each(|column| self[(row, column)] -= factor * self[(pivot, column)]);
+            }
+        }
+        is_definite
     }
 
     /// The plane rotation that zeroes entry (p, q).

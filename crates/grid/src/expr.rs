@@ -178,6 +178,12 @@ impl<S: Stencil> Expr<Edge, S> {
         self.diff(self.other(axis), Toward::Centred, Face(axis))
     }
 
+    /// a_b: the mean that takes these edges to the faces of `axis`.
+    #[inline(always)]
+    pub fn mean_to_faces(self, axis: Axis) -> Expr<Face, impl Stencil> {
+        self.mean(self.other(axis), Toward::Centred, Face(axis))
+    }
+
     /// Skew-symmetric convection of `carried` across its own axis, with `self` as the carrying speed.
     #[inline(always)]
     pub fn convect<R: Stencil>(self, carried: Expr<Face, R>) -> Expr<Face, impl Stencil> {

@@ -226,6 +226,14 @@ impl<'a> Block<'a> {
         first.into_slice().zip(second.into_slice()).expect("rows are contiguous")
     }
 
+    /// Adds `factor` times the field `source` to the field `target`.
+    pub fn add_product(&mut self, target: usize, factor: Expr<Cell, &[f64]>, source: usize) {
+        let range = self.span.range();
+        let (target, source) = self.pair(target, source);
+        let factor = Expr { place: Cell, stencil: &factor.stencil[range] };
+        Target { place: Cell, start: 0, out: target }.add(factor * Expr { place: Cell, stencil: &*source });
+    }
+
     /// All fields' values at the [`Span::range`], a row for each.
     pub fn view(&mut self) -> ArrayViewMut2<'_, f64> {
         self.values.view_mut()

@@ -117,6 +117,11 @@ impl Grid {
         self.axes.into_iter().take(self.dimensions)
     }
 
+    /// The axes other than `axis`.
+    pub fn across(&self, axis: Axis) -> impl Iterator<Item = Axis> + use<> {
+        self.axes().filter(move |other| other.index != axis.index)
+    }
+
     /// The axis at `index`.
     pub fn axis(&self, index: usize) -> Axis {
         self.axes[..self.dimensions][index]

@@ -21,11 +21,13 @@ mod expr;
 mod fields;
 mod geometry;
 mod ghosts;
+mod per_thread;
 mod stencil;
 mod sweep;
 
 pub use expr::{Cell, Edge, Expr, Face};
 pub use fields::{Block, Fields, Place, Target};
 pub use geometry::{AXIS_NAMES, Axis, Boundary, Grid, GridError};
+pub use per_thread::PerThread;
 pub use stencil::Stencil;
 pub use sweep::{Extent, Span};

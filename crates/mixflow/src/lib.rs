@@ -35,6 +35,7 @@
 //! # Ok::<(), mixflow::Error>(())
 //! ```
 
+mod auto;
 mod case;
 mod embedded;
 mod error;

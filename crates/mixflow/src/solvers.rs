@@ -5,7 +5,10 @@ use mixflow_solver::{Model, Solver};
 use mixflow_solver_direct::Direct;
 use mixflow_solver_spectral::Spectral;
 
+use mixflow_solver_multigrid::Multigrid;
+
 use crate::Error;
+use crate::auto::Auto;
 
 /// A solver crate's line in the table.
 #[derive(Clone, Copy)]
@@ -18,24 +21,26 @@ pub struct Choice {
     pub extra_memory: fn(&Model) -> f64,
 }
 
-/// `auto` picks the first.
-pub const SOLVERS: [Choice; 2] = [
+/// Every solver.
+pub const SOLVERS: [Choice; 4] = [
+    Choice { name: "auto", create: |model| Box::new(Auto::new(model)), extra_memory: Multigrid::memory },
+    Choice { name: "multigrid", create: |model| Box::new(Multigrid::new(model)), extra_memory: Multigrid::memory },
     Choice { name: "spectral", create: |model| Box::new(Spectral::new(model)), extra_memory: |_| 0.0 },
     Choice { name: "direct", create: |model| Box::new(Direct::new(model)), extra_memory: Direct::memory },
 ];
 
 /// The values that `solver.method` may have.
 pub fn names() -> Vec<&'static str> {
-    std::iter::once("auto").chain(SOLVERS.map(|solver| solver.name)).collect()
+    SOLVERS.map(|solver| solver.name).into()
 }
 
 /// The solver that `method` stands for, if it fits in memory.
 pub fn choose(method: &str, model: &Model) -> Result<Choice, Error> {
     let unknown = || Error::Input(format!("the solver must be one of {}, not `{method}`", names().join(", ")));
-    let choice = SOLVERS.into_iter().find(|solver| method == "auto" || method == solver.name).ok_or_else(unknown)?;
+    let choice = SOLVERS.into_iter().find(|solver| method == solver.name).ok_or_else(unknown)?;
     match (choice.extra_memory)(model) {
         needed if needed > available_memory() => Err(Error::Input(format!(
-            "solver.method = \"{method}\" would need about {} of memory on this grid; use \"auto\"",
+            "solver.method = \"{method}\" would need about {} of memory on this grid; use \"spectral\"",
             bytes_as_text(needed)
         ))),
         _ => Ok(choice),

@@ -6,7 +6,6 @@
 mod fields;
 mod mean;
 mod modes;
-mod per_thread;
 mod real;
 mod transform;
 
@@ -58,6 +57,12 @@ impl SpectralInverse {
             is_single: false,
             condition: 1.0,
         }
+    }
+
+    /// How far the prepared `stage` is from having constant coefficients: 1 if it has, and about the condition number
+    /// that GMRES will meet if not.
+    pub fn contrast(&self, stage: &Stage) -> f64 {
+        self.mean.contrast(stage)
     }
 
     /// Takes the coefficients of `stage`, and the least precision that serves a solve to `tolerance`.

@@ -1,10 +1,13 @@
 //! The constant coefficients that stand in for a stage's own.
 
-use mixflow_dense::Matrix;
+use std::f64::consts::PI;
+
+use mixflow_dense::{Matrix, dot};
+use mixflow_energy::MAX_COMPONENTS;
 use mixflow_solver::{Model, Stage};
 
 /// A preconditioner needs its means to a few per cent, which this many cells give.
-const SAMPLES: usize = 512;
+const SAMPLES: usize = 256;
 
 pub(crate) struct MeanCoefficients {
     /// The mean of the positive part of L. Its negative part could make a mode singular.
@@ -16,8 +19,9 @@ pub(crate) struct MeanCoefficients {
     /// The same of ζ̄.
     pub(crate) bulk: f64,
     offsets: Vec<usize>,
-    values: Matrix,
-    vectors: Matrix,
+    /// The positive part of L at each offset.
+    locals: Vec<Matrix>,
+    work: [Matrix; 2],
 }
 
 impl MeanCoefficients {
@@ -32,21 +36,55 @@ impl MeanCoefficients {
             cell
         };
         let cell = |sample| if cells <= SAMPLES { grid.cell(sample) } else { scattered(sample) };
-        let [hessian, values, vectors] = std::array::from_fn(|_| Matrix::zeros(model.count()));
-        let offsets = (0..cells.min(SAMPLES)).map(|sample| grid.offset(cell(sample))).collect();
-        Self { hessian, carriers: vec![0.0; model.count()], shear: 0.0, bulk: 0.0, offsets, values, vectors }
+        let zeros = || Matrix::zeros(model.count());
+        let offsets: Vec<_> = (0..cells.min(SAMPLES)).map(|sample| grid.offset(cell(sample))).collect();
+        let (locals, work) = (vec![zeros(); offsets.len()], [zeros(), zeros()]);
+        Self { hessian: zeros(), carriers: vec![0.0; model.count()], shear: 0.0, bulk: 0.0, offsets, locals, work }
+    }
+
+    /// The greatest ratio between two cells' responses to the same wave, had each cell's coefficients held everywhere.
+    pub(crate) fn contrast(&self, stage: &Stage) -> f64 {
+        /// The wavenumbers squared that are tried are this far apart.
+        const STEP: f64 = 8.0;
+        let (model, sigma, count) = (stage.model(), stage.sigma(), self.carriers.len());
+        let trace = |a: &Matrix, b: &Matrix| (0..count).map(|i| dot(a.row(i), b.row(i))).sum::<f64>();
+        let (longest, shortest) =
+            ((PI / model.grid.longest_side()).powi(2), (2.0 / model.grid.finest_spacing()).powi(2));
+        let lambdas = || {
+            std::iter::successors(Some(shortest), |lambda| Some(lambda / STEP)).take_while(|&lambda| lambda >= longest)
+        };
+        let (mut extents, mut carriers) = ([[(f64::INFINITY, 0.0); 3]; 16], [0.0; MAX_COMPONENTS]);
+        let (carriers, hyperdiffusion) = (&mut carriers[..count], trace(&model.mobility, &model.kappa));
+        for (&offset, local) in self.offsets.iter().zip(&self.locals) {
+            let (frozen, mut viscosity) = (stage.frozen(), 0.0);
+            if model.flow {
+                carriers.iter_mut().enumerate().for_each(|(i, p)| *p = frozen.carrier(i).at(offset));
+                viscosity = (frozen.shear_viscosity() * 2.0 + frozen.bulk_viscosity()).at(offset)
+                    * frozen.inverse_root().at(offset).powi(2);
+            }
+            let (diffusion, capillarity) = (trace(&model.mobility, local), model.kappa.form(carriers, carriers));
+            // The second is the sound that the mean's compression would meet here. It is large where the stiff direction turns.
+            let sounds = [local.form(carriers, carriers), local.form(&self.carriers, &self.carriers)];
+            for (lambda, extents) in lambdas().zip(&mut extents) {
+                let viscous = sigma + viscosity * lambda;
+                let [own, crossed] = sounds.map(|sound| {
+                    sigma + lambda * (diffusion + lambda * hyperdiffusion + (sound + lambda * capillarity) / viscous)
+                });
+                for ((low, high), response) in extents.iter_mut().zip([viscous, own, crossed]) {
+                    (*low, *high) = (response.min(*low), response.max(*high));
+                }
+            }
+        }
+        extents.as_flattened().iter().map(|(low, high)| high / low).fold(1.0, f64::max)
     }
 
     pub(crate) fn measure(&mut self, stage: &Stage) {
         let (count, weight) = (self.carriers.len(), (self.offsets.len() as f64).recip());
         self.hessian.fill(|_, _| 0.0);
-        for &offset in &self.offsets {
-            self.values.fill(|i, j| stage.bulk().hessian(i, j).at(offset));
-            self.values.diagonalise(&mut self.vectors);
-            for k in (0..count).filter(|&k| self.values[(k, k)] > 0.0) {
-                let (value, vector) = (weight * self.values[(k, k)], self.vectors.row(k));
-                (0..count).for_each(|i| (0..count).for_each(|j| self.hessian[(i, j)] += value * vector[i] * vector[j]));
-            }
+        for (&offset, local) in self.offsets.iter().zip(&mut self.locals) {
+            local.fill(|i, j| stage.bulk().hessian(i, j).at(offset));
+            local.keep_positive_part(&mut self.work);
+            (0..count).for_each(|i| (0..count).for_each(|j| self.hessian[(i, j)] += weight * local[(i, j)]));
         }
         if stage.model().flow {
             let mean = |at: &dyn Fn(usize) -> f64| weight * self.offsets.iter().map(|&offset| at(offset)).sum::<f64>();

@@ -8,14 +8,13 @@
 //! solved at once in vector lanes.
 
 use mixflow_dense::{Matrix, dot};
-use mixflow_grid::Grid;
+use mixflow_grid::{Grid, PerThread};
 use mixflow_solver::{Model, Stage};
 use multiversion::multiversion;
 use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 use crate::mean::MeanCoefficients;
-use crate::per_thread::PerThread;
 use crate::real::Real;
 use crate::transform::{TASK_LEN, wavenumber};
 
@@ -41,7 +40,7 @@ pub(crate) struct Modes {
     /// The scale of each u.
     momentum_scales: [f64; 3],
     work: [Matrix; 3],
-    scratch: PerThread<Lanes>,
+    scratch: PerThread<Vec<Lanes>>,
 }
 
 impl Modes {
@@ -63,7 +62,7 @@ impl Modes {
             bulk: 0.0,
             momentum_scales: [1.0; 3],
             work: std::array::from_fn(|_| Matrix::zeros(count)),
-            scratch: PerThread::new([0.0; LANES], count * (count + 3)),
+            scratch: PerThread::new(|| vec![[0.0; LANES]; count * (count + 3)]),
         }
     }
 

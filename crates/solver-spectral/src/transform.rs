@@ -12,14 +12,13 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use mixflow_grid::Axis;
+use mixflow_grid::{Axis, PerThread};
 use multiversion::multiversion;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex;
 use rustfft::num_traits::Zero;
 use rustfft::{Fft, FftPlanner};
 
-use crate::per_thread::PerThread;
 use crate::real::Real;
 
 /// The lines that are transformed together: a cache line of `f32`. An input must be followed by this many spare values.
@@ -57,7 +56,7 @@ pub(crate) struct Transform<T> {
     weights: [Vec<T>; 2],
     /// The same of ᾱₙ₋ⱼ.
     mirrored_weights: [Vec<T>; 2],
-    scratch: PerThread<Complex<T>>,
+    scratch: PerThread<Vec<Complex<T>>>,
 }
 
 impl<T: Real> Transform<T> {
@@ -90,7 +89,9 @@ impl<T: Real> Transform<T> {
         };
         let fft = planner.plan_fft_forward(len);
         Self {
-            scratch: PerThread::new(Complex::zero(), (TILE / 2 + 1) * pitch(len) + fft.get_inplace_scratch_len()),
+            scratch: PerThread::new(|| {
+                vec![Complex::zero(); (TILE / 2 + 1) * pitch(len) + fft.get_inplace_scratch_len()]
+            }),
             positions: (0..len).map(position).collect(),
             modes: (0..padded).map(|mode| mode % len).collect(),
             weights: parts(&weight),

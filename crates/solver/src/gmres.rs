@@ -11,7 +11,7 @@ use crate::hessenberg::LeastSquares;
 use crate::{Report, SolveError, rhs_size};
 
 /// A solve that needs more iterations than this is better given up for a shorter time step.
-const MAX_ITERATIONS: usize = 2000;
+const MAX_ITERATIONS: usize = 1000;
 /// The greatest reduction that one cycle's estimate can vouch for, given a basis in single precision.
 const BASIS_PRECISION: f64 = 1e-6;
 

@@ -1,0 +1,74 @@
+//! The small matrices of one cell.
+
+use mixflow_dense::Matrix;
+use mixflow_solver::Model;
+use ndarray::ArrayViewMut1;
+
+/// The order of a cell's matrices.
+pub(crate) const HESSIAN: usize = 0;
+pub(crate) const COMPLIANCE: usize = 1;
+pub(crate) const RESISTANCE: usize = 2;
+pub(crate) const SERIES: usize = 3;
+
+/// Each stiffness is raised by this fraction of itself, or failing that of σ over the transport's diagonal. That
+/// changes nothing that the smoother could notice, and keeps the compliance finite where L and K are singular.
+const SOFTEST: f64 = 1e-7;
+
+/// Where entry (i, j) of a symmetric matrix is stored.
+pub(crate) fn packed(i: usize, j: usize) -> usize {
+    i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
+}
+
+/// The entries that are stored.
+pub(crate) fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(|i| (0..=i).map(move |j| (i, j)))
+}
+
+pub(crate) struct Inversion<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) sigma: f64,
+    /// The damped diagonal of −Δ.
+    pub(crate) laplacian: f64,
+    pub(crate) spacing: f64,
+    pub(crate) finer_spacing: Option<f64>,
+}
+
+impl Inversion<'_> {
+    /// Completes a cell that holds the transport's diagonal as its resistance, and as its Hessian either L or a finer
+    /// level's series compliance.
+    pub(crate) fn invert(
+        &self,
+        mut cell: ArrayViewMut1<f64>,
+        [positive, transport, inverse]: &mut [Matrix; 3],
+        spare: &mut [Matrix; 2],
+    ) {
+        let (kappa, count) = (&self.model.kappa, self.model.count());
+        let entries = packed(count, 0);
+        positive.fill(|i, j| cell[HESSIAN * entries + packed(i, j)]);
+        transport.fill(|i, j| cell[RESISTANCE * entries + packed(i, j)]);
+        let mut store = |group: usize, matrix: &Matrix| {
+            pairs(count).for_each(|(i, j)| cell[group * entries + packed(i, j)] = matrix[(i, j)])
+        };
+        match self.finer_spacing {
+            // The finest level keeps the true L. Its negative part makes an interface easy to move, as it should be.
+            None => positive.keep_positive_part(spare),
+            Some(spacing) => {
+                positive.invert();
+                kappa.nonzeros().for_each(|(i, j, kappa)| positive[(i, j)] -= kappa / (spacing * spacing));
+                store(HESSIAN, positive);
+            }
+        }
+        for (group, weight) in [(SERIES, self.spacing.powi(-2)), (COMPLIANCE, self.laplacian)] {
+            inverse.fill(|i, j| positive[(i, j)] + weight * kappa[(i, j)]);
+            for i in 0..count {
+                let natural = if transport[(i, i)] > 0.0 { self.sigma / transport[(i, i)] } else { 1.0 };
+                inverse[(i, i)] += SOFTEST * if inverse[(i, i)] > 0.0 { inverse[(i, i)] } else { natural };
+            }
+            inverse.invert();
+            store(group, inverse);
+        }
+        (0..count).for_each(|i| (0..count).for_each(|j| transport[(i, j)] += self.sigma * inverse[(i, j)]));
+        transport.invert();
+        store(RESISTANCE, transport);
+    }
+}

@@ -1,0 +1,71 @@
+//! One grid of the hierarchy, and what passes between it and the next coarser.
+
+use mixflow_grid::{Fields, Grid};
+use mixflow_solver::{Model, Stage};
+
+use crate::coefficients::Coefficients;
+use crate::smoother::Equations;
+use crate::transfer::Transfer;
+
+/// Unknowns are ordered ρ, μ, v; the equations that go with them are those for g, r and f.
+pub(crate) struct Level {
+    pub(crate) coefficients: Coefficients,
+    pub(crate) unknowns: Fields,
+    pub(crate) rhs: Fields,
+    /// The smoother's prediction, or the residual.
+    work: Fields,
+    /// The smoother's change of μ, and the residual that it answers.
+    change: Fields,
+    /// To the next coarser level and back, unless this is the coarsest.
+    transfer: Option<Transfer>,
+}
+
+impl Level {
+    pub(crate) fn new(model: &Model, grid: &Grid) -> Self {
+        let [unknowns, rhs, work] =
+            std::array::from_fn(|_| Fields::staggered(grid, 2 * model.count(), model.flow_axes().len()));
+        let change = Fields::in_cells(grid, 2 * model.count());
+        Self {
+            coefficients: Coefficients::new(model, grid),
+            unknowns,
+            rhs,
+            work,
+            change,
+            transfer: Transfer::new(grid),
+        }
+    }
+
+    pub(crate) fn coarsen_coefficients(&self, stage: &Stage, coarser: &mut Self) {
+        self.transfer.iter().for_each(|transfer| coarser.coefficients.coarsen(stage, &self.coefficients, transfer));
+    }
+
+    /// [`Level::smooth`] from zero unknowns, whatever they hold.
+    pub(crate) fn smooth_from_zero(&mut self, stage: &Stage) {
+        let equations = Equations { stage, coefficients: &self.coefficients, rhs: &self.rhs };
+        self.work.update(|out| equations.predict_from_zero(out));
+        self.correct(stage);
+    }
+
+    /// One step of the symmetric inexact Uzawa smoother (Schöberl and Zulehner, 2003), which needs only diagonals.
+    pub(crate) fn smooth(&mut self, stage: &Stage) {
+        let equations = Equations { stage, coefficients: &self.coefficients, rhs: &self.rhs };
+        self.work.update(|out| equations.predict(&self.unknowns, out));
+        self.correct(stage);
+    }
+
+    fn correct(&mut self, stage: &Stage) {
+        let equations = Equations { stage, coefficients: &self.coefficients, rhs: &self.rhs };
+        self.change.update(|out| equations.change_of_potential(&self.work, out));
+        self.unknowns.update(|out| equations.follow(&self.work, &self.change, out));
+    }
+
+    pub(crate) fn restrict_residual(&mut self, stage: &Stage, coarser: &mut Self) {
+        let equations = Equations { stage, coefficients: &self.coefficients, rhs: &self.rhs };
+        self.work.update(|out| equations.residual(&self.unknowns, out));
+        self.transfer.iter().for_each(|transfer| transfer.restrict(&self.work, &mut coarser.rhs));
+    }
+
+    pub(crate) fn add_correction(&mut self, coarser: &Self) {
+        self.transfer.iter().for_each(|transfer| transfer.add_interpolated(&coarser.unknowns, &mut self.unknowns));
+    }
+}

@@ -1,0 +1,142 @@
+//! The equations of one level, and the three sweeps of the smoother: predict ρ and v at a fixed μ, change μ by what
+//! is then missing from the mass balance, and let ρ and v follow that change.
+
+use mixflow_assembly::viscous::{normal_force, shear_force};
+use mixflow_grid::{Axis, Block, Fields, Grid};
+use mixflow_solver::Stage;
+
+use crate::coefficients::Coefficients;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Equations<'a> {
+    pub(crate) stage: &'a Stage,
+    pub(crate) coefficients: &'a Coefficients,
+    pub(crate) rhs: &'a Fields,
+}
+
+impl<'a> Equations<'a> {
+    pub(crate) fn residual(self, unknowns: &Fields, out: &mut Block) {
+        self.potential_residual(unknowns, out, 0);
+        self.mass_residual(unknowns, out, self.count());
+        self.axes().for_each(|axis| self.momentum_residual(unknowns, axis, out));
+    }
+
+    pub(crate) fn predict(self, unknowns: &Fields, out: &mut Block) {
+        let count = self.count();
+        // The rows of μ hold the residual until they get their own values.
+        self.potential_residual(unknowns, out, count);
+        for i in 0..count {
+            out.cells(i).set(unknowns.cells(i));
+            (0..count).for_each(|j| out.add_product(i, self.coefficients.compliance(i, j), count + j));
+        }
+        (count..2 * count).for_each(|field| out.cells(field).set(unknowns.cells(field)));
+        for axis in self.axes() {
+            let field = self.velocity(axis);
+            self.momentum_residual(unknowns, axis, out);
+            out.faces(field).merge(self.coefficients.fluidity(axis), |residual, fluidity| residual * fluidity);
+            out.faces(field).add(unknowns.faces(field));
+        }
+    }
+
+    pub(crate) fn predict_from_zero(self, out: &mut Block) {
+        for i in 0..self.count() {
+            out.cells(i).set(self.coefficients.compliance(i, 0) * self.rhs.cells(0));
+            (1..self.count()).for_each(|j| out.cells(i).add(self.coefficients.compliance(i, j) * self.rhs.cells(j)));
+            out.slice(self.count() + i).fill(0.0);
+        }
+        for axis in self.axes() {
+            out.faces(self.velocity(axis)).set(self.coefficients.fluidity(axis) * self.rhs.faces(self.velocity(axis)));
+        }
+    }
+
+    pub(crate) fn change_of_potential(self, predicted: &Fields, out: &mut Block) {
+        let count = self.count();
+        self.mass_residual(predicted, out, count);
+        for i in 0..count {
+            out.slice(i).fill(0.0);
+            (0..count).for_each(|j| out.add_product(i, self.coefficients.resistance(i, j), count + j));
+        }
+    }
+
+    pub(crate) fn follow(self, predicted: &Fields, change: &Fields, out: &mut Block) {
+        let (count, coefficients) = (self.count(), self.coefficients);
+        for i in 0..count {
+            out.cells(i).set(predicted.cells(i) + coefficients.compliance(i, 0) * change.cells(0));
+            (1..count).for_each(|j| out.cells(i).add(coefficients.compliance(i, j) * change.cells(j)));
+            out.cells(count + i).set(predicted.cells(count + i) + change.cells(i));
+        }
+        for axis in self.axes() {
+            let push =
+                |i| coefficients.fluidity(axis) * coefficients.carrier(i, axis) * change.cells(i).diff_to_faces(axis);
+            let mut out = out.faces(self.velocity(axis));
+            out.set(predicted.faces(self.velocity(axis)) - push(0));
+            (1..count).for_each(|i| out.subtract(push(i)));
+        }
+    }
+
+    /// g + μ − (L − KΔ)ρ, to the fields from `first` on.
+    fn potential_residual(self, unknowns: &Fields, out: &mut Block, first: usize) {
+        let count = self.count();
+        for i in 0..count {
+            let (mut out, local) = (out.cells(first + i), |j| self.coefficients.hessian(i, j) * unknowns.cells(j));
+            out.set(self.rhs.cells(i) + unknowns.cells(count + i) - local(0));
+            (1..count).for_each(|j| out.subtract(local(j)));
+        }
+        for (i, j, kappa) in self.stage.model().kappa.nonzeros() {
+            out.cells(first + i).add(unknowns.cells(j).laplacian(self.grid()) * kappa);
+        }
+    }
+
+    /// r − σρ − ∇·(ρ̄v) + MΔμ, to the fields from `first` on.
+    fn mass_residual(self, unknowns: &Fields, out: &mut Block, first: usize) {
+        let count = self.count();
+        for i in 0..count {
+            let mut out = out.cells(first + i);
+            out.set(self.rhs.cells(count + i) - unknowns.cells(i) * self.stage.sigma());
+            self.axes().for_each(|axis| {
+                out.subtract((self.coefficients.carrier(i, axis) * unknowns.faces(self.velocity(axis))).diff_to_cells())
+            });
+        }
+        for (i, j, mobility) in self.stage.model().mobility.nonzeros() {
+            out.cells(first + i).add(unknowns.cells(count + j).laplacian(self.grid()) * mobility);
+        }
+    }
+
+    /// f − (σρ̄ + V)v − Σ ρ̄ᵢGμᵢ, along one axis.
+    fn momentum_residual(self, unknowns: &Fields, axis: Axis, out: &mut Block) {
+        let (coefficients, velocity) = (self.coefficients, |axis| unknowns.faces(self.velocity(axis)));
+        let (shear, bulk_stress) =
+            (coefficients.shear_viscosity(), |along| coefficients.bulk_viscosity() * velocity(along).diff_to_cells());
+        let (mut out, inertia) = (out.faces(self.velocity(axis)), coefficients.inertia(axis) * velocity(axis));
+        out.set(
+            self.rhs.faces(self.velocity(axis)) - inertia
+                + normal_force(axis, shear, bulk_stress(axis), velocity(axis)),
+        );
+        for across in self.grid().across(axis) {
+            out.add(
+                shear_force([axis, across], shear, [velocity(axis), velocity(across)])
+                    + bulk_stress(across).diff_to_faces(axis),
+            );
+        }
+        (0..self.count()).for_each(|i| {
+            out.subtract(coefficients.carrier(i, axis) * unknowns.cells(self.count() + i).diff_to_faces(axis))
+        });
+    }
+
+    fn count(self) -> usize {
+        self.stage.model().count()
+    }
+
+    fn grid(self) -> &'a Grid {
+        self.rhs.grid()
+    }
+
+    fn axes(self) -> impl Iterator<Item = Axis> {
+        self.grid().axes().take(self.rhs.count() - 2 * self.count())
+    }
+
+    /// The field of the velocity along `axis`.
+    fn velocity(self, axis: Axis) -> usize {
+        2 * self.count() + axis.index
+    }
+}
