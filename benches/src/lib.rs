@@ -1,6 +1,13 @@
-//! Benchmarks of mixflow, in units of a transform that is timed in the same run, and beside its peers.
+//! Benchmarks of mixflow. Each time is given as a ratio to something that is timed in the same run: SciPy's cosine
+//! transform (the unit T), a peer, or mixflow itself on another grid.
+
+mod measure;
+mod peers;
+mod targets;
 
 use mixflow::Case;
+pub use peers::{PACKAGES, Python, against_peers};
+pub use targets::{ROWS, Row};
 
 /// The paper's accuracy case, made to vary along both axes.
 pub fn accuracy(cells: [usize; 2]) -> Result<Case, mixflow::Error> {

@@ -111,6 +111,11 @@ impl Findings {
         self.push(name, format!("≤ {}", significant(bound, 7)), measured, String::new(), measured <= bound);
     }
 
+    /// Checks that `measured` reaches `bound`.
+    pub fn at_least(&mut self, name: impl Into<String>, measured: f64, bound: f64) {
+        self.push(name, format!("≥ {}", significant(bound, 7)), measured, String::new(), measured >= bound);
+    }
+
     /// Adds what another study found.
     pub fn extend(&mut self, other: Self) {
         self.checks.extend(other.checks);

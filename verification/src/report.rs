@@ -33,7 +33,7 @@ impl Report {
         study: impl FnOnce() -> Result<Findings> + Send,
     ) -> Result<()> {
         let started = std::time::Instant::now();
-        let findings = rayon::scope(|_| study()).unwrap_or_else(|error| {
+        let findings = mixflow::pool::install(0, || Ok(study()))?.unwrap_or_else(|error| {
             println!("{name}: {error:#}");
             self.page.warning(&format!("{name}: {error:#}"));
             let check = Check {

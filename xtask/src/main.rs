@@ -1,8 +1,10 @@
 //! `cargo xtask`: the maintainers' commands. Each parses its arguments and calls `verification` or `benches`.
 
+mod bench;
 mod refine;
 mod stability;
 mod verify;
+mod vtk;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -21,6 +23,10 @@ enum Task {
     Refine(refine::Refine),
     /// Compare the dispersion relation with growth rates measured from runs
     Stability(stability::Stability),
+    /// Print the performance table
+    Bench(bench::Bench),
+    /// Check with Python's vtk package that the .vti and .npz snapshots agree
+    Vtk(vtk::Vtk),
 }
 
 /// The arguments that all studies take.
@@ -75,6 +81,8 @@ fn main() -> ExitCode {
         Task::Verify(task) => task.run(),
         Task::Refine(task) => task.run(),
         Task::Stability(task) => task.run(),
+        Task::Bench(task) => task.run(),
+        Task::Vtk(task) => task.run(),
     };
     match passed {
         Ok(passed) => ExitCode::from(u8::from(!passed)),

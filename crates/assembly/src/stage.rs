@@ -135,9 +135,9 @@ impl Stage {
 
     /// Gives each density's increment the mean that it is known to have, which conserves mass however loose the solve.
     pub fn conserve_mass(&self, increment: &mut State) {
-        let mut excess = [0.0; MAX_COMPONENTS];
+        let (grid, mut excess) = (&self.model.grid, [0.0; MAX_COMPONENTS]);
         for (i, mean) in self.mean_increments.iter().enumerate() {
-            excess[i] = self.model.grid.mean(increment.density(i)) - mean;
+            excess[i] = grid.mean(increment.density(i)) - mean;
         }
         increment.update(|block| {
             (0..self.model.count()).for_each(|i| block.slice(i).iter_mut().for_each(|value| *value -= excess[i]));

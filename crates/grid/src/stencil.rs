@@ -83,7 +83,7 @@ impl<A: Line, B: Line, O: Operation> Line for Zip<A, B, O> {
     }
 }
 
-/// Sets each `out[i]` to `merge(out[i], stencil[start + i])`, with the widest vectors that the processor has.
+/// Sets each `out[i]` to `merge(out[i], stencil[start + i])`, with vector instructions chosen at run time.
 ///
 /// No multiplication is fused with an addition, so every processor gives the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]

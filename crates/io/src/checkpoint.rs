@@ -14,6 +14,7 @@ const FORMAT_VERSION: i64 = 1;
 
 /// What a run knows beyond its stepper.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Journal {
     /// The resolved case.
     pub case: String,

@@ -1,11 +1,21 @@
-//! `solver.method = "auto"`: for each stage, the preconditioner that its coefficients call for.
+//! `solver.method = "auto"`: for each stage, the solver that its coefficients call for, and the others if that stalls.
 
 use mixflow_solver::{Gmres, Model, Report, SolveError, Solver, Stage, State};
+use mixflow_solver_direct::Direct;
 use mixflow_solver_multigrid::Cycle;
 use mixflow_solver_spectral::SpectralInverse;
 
 /// A multigrid iteration costs about three spectral ones, and saves more than that from this contrast on.
 const CONTRAST: f64 = 8.0;
+/// A factorisation of up to this many bytes takes about a second at most, which is worth trying before giving up.
+const SMALL_FACTORS: f64 = 300e6;
+
+#[derive(Clone, Copy)]
+enum Way {
+    Spectral,
+    Multigrid,
+    Direct,
+}
 
 pub(crate) struct Auto {
     gmres: Gmres,
@@ -20,32 +30,40 @@ impl Auto {
 
     fn solve_by(
         &mut self,
-        multigrid: bool,
+        way: Way,
         stage: &Stage,
         tolerance: f64,
         increment: &mut State,
     ) -> Result<Report, SolveError> {
-        if multigrid {
-            self.multigrid.prepare(stage);
-            return self.gmres.solve(stage, &mut self.multigrid, tolerance, increment);
+        match way {
+            Way::Spectral => self.gmres.solve(stage, &mut self.spectral, tolerance, increment),
+            Way::Multigrid => {
+                self.multigrid.prepare(stage);
+                self.gmres.solve(stage, &mut self.multigrid, tolerance, increment)
+            }
+            Way::Direct => Direct::new(stage.model()).solve(stage, tolerance, increment),
         }
-        self.gmres.solve(stage, &mut self.spectral, tolerance, increment)
     }
 }
 
 impl Solver for Auto {
     fn solve(&mut self, stage: &Stage, tolerance: f64, increment: &mut State) -> Result<Report, SolveError> {
         self.spectral.prepare(stage, tolerance);
-        let multigrid = self.spectral.contrast(stage) > std::env::var("CT").map_or(CONTRAST, |v| v.parse().unwrap());
-        let wasted = match self.solve_by(multigrid, stage, tolerance, increment) {
-            Err(SolveError::NotConverged(report)) => report.iterations,
-            outcome => return outcome,
+        let iterative = if self.spectral.contrast(stage) > CONTRAST {
+            [Way::Multigrid, Way::Spectral]
+        } else {
+            [Way::Spectral, Way::Multigrid]
         };
-        increment.clear();
-        let in_all = |report: Report| Report::new(wasted + report.iterations, report.error);
-        match self.solve_by(!multigrid, stage, tolerance, increment) {
-            Err(SolveError::NotConverged(report)) => Err(SolveError::NotConverged(in_all(report))),
-            outcome => outcome.map(in_all),
+        let last_resort = (Direct::memory(stage.model()) <= SMALL_FACTORS).then_some(Way::Direct);
+        let mut stalled = Report::default();
+        for way in iterative.into_iter().chain(last_resort) {
+            let in_all = |report: Report| Report::new(stalled.iterations + report.iterations, report.error);
+            match self.solve_by(way, stage, tolerance, increment) {
+                Err(SolveError::NotConverged(report)) => stalled = in_all(report),
+                outcome => return outcome.map(in_all),
+            }
+            increment.clear();
         }
+        Err(SolveError::NotConverged(stalled))
     }
 }

@@ -39,6 +39,8 @@ mod auto;
 mod case;
 mod embedded;
 mod error;
+#[doc(hidden)]
+pub mod pool;
 mod resume;
 mod run;
 mod session;

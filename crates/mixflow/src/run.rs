@@ -9,9 +9,6 @@ use mixflow_io::Folder;
 use crate::session::{Hooks, Session};
 use crate::{Case, Error, FreeEnergy, Record, Summary, resume};
 
-/// More threads than this are a slip of the keyboard.
-const MAX_THREADS: usize = 1024;
-
 /// What a [`Run`] tells its observer.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -99,11 +96,7 @@ impl<'a> Run<'a> {
     /// Runs to the end time. A run that fails keeps its history and its last good state.
     pub fn execute(self) -> Result<Summary, Error> {
         let started = Instant::now();
-        if self.threads > MAX_THREADS {
-            return Err(Error::Input(format!("{} threads are more than the limit of {MAX_THREADS}", self.threads)));
-        }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(8 << 20).build();
-        pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.install(|| {
+        crate::pool::install(self.threads, || {
             let session = match self.case {
                 Some(Case { mut input, .. }) => {
                     input.overrides.extend(self.overrides);

@@ -18,7 +18,7 @@ use crate::mean::MeanCoefficients;
 use crate::real::Real;
 use crate::transform::{TASK_LEN, wavenumber};
 
-const LANES: usize = 32;
+const LANES: usize = 64;
 type Lanes = [f64; LANES];
 
 /// The equations are divided by σ, and the unknowns by their scales.

@@ -48,8 +48,7 @@ pub(crate) struct Transform<T> {
     fft: Arc<dyn Fft<T>>,
     /// For each position in the FFT's input, the cell that goes there; padded to whole strips.
     cells: Vec<usize>,
-    /// The inverse of `cells`.
-    positions: Vec<usize>,
+    is_periodic: bool,
     /// 0, 1, 2, …, padded like `cells`.
     modes: Vec<usize>,
     /// The real and the imaginary parts of αⱼ.
@@ -92,7 +91,7 @@ impl<T: Real> Transform<T> {
             scratch: PerThread::new(|| {
                 vec![Complex::zero(); (TILE / 2 + 1) * pitch(len) + fft.get_inplace_scratch_len()]
             }),
-            positions: (0..len).map(position).collect(),
+            is_periodic: axis.is_periodic(),
             modes: (0..padded).map(|mode| mode % len).collect(),
             weights: parts(&weight),
             mirrored_weights: parts(&|mode| weight((len - mode) % len).conj()),
@@ -128,8 +127,8 @@ impl<T: Real> Transform<T> {
                 pair[len] = pair[0];
                 pack_modes(&pair[..=len], &self.weights, &self.mirrored_weights, &mut spare[..len]);
                 self.fft.process_with_scratch(&mut spare[..len], fft_scratch);
-                first.iter_mut().zip(&self.positions).for_each(|(out, &position)| *out = spare[position].re);
-                second.iter_mut().zip(&self.positions).for_each(|(out, &position)| *out = spare[position].im);
+                unpack_cells(&spare[..len], self.is_periodic, first, |value| value.re);
+                unpack_cells(&spare[..len], self.is_periodic, second, |value| value.im);
             }
         }
     }
@@ -174,4 +173,17 @@ fn pack_modes<T: Real>(line: &[Complex<T>], weights: &[Vec<T>; 2], mirrored: &[V
     {
         *out = Complex::new(a, b) * own + Complex::new(c, d) * mirror;
     }
+}
+
+/// Puts one `part` of a line back in the order of the cells. Between walls, the odd ones come from its end backwards.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn unpack_cells<T: Real, F: Fn(&Complex<T>) -> T>(line: &[Complex<T>], is_periodic: bool, out: &mut [T], part: F) {
+    if is_periodic {
+        return out.iter_mut().zip(line).for_each(|(out, value)| *out = part(value));
+    }
+    let (pairs, middle) = out.as_chunks_mut::<2>();
+    for (out, (even, odd)) in pairs.iter_mut().zip(line.iter().zip(line.iter().rev())) {
+        *out = [part(even), part(odd)];
+    }
+    middle.fill(part(&line[line.len() / 2]));
 }

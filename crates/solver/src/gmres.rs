@@ -12,6 +12,8 @@ use crate::{Report, SolveError, rhs_size};
 
 /// A solve that needs more iterations than this is better given up for a shorter time step.
 const MAX_ITERATIONS: usize = 1000;
+/// So is one in which a whole cycle leaves more than this fraction of the error.
+const STALLED: f64 = 0.7;
 /// The greatest reduction that one cycle's estimate can vouch for, given a basis in single precision.
 const BASIS_PRECISION: f64 = 1e-6;
 
@@ -72,9 +74,11 @@ impl Gmres {
             }
             let report = Report::new(iterations, error / size.max(f64::MIN_POSITIVE));
             if error <= tolerance * size {
+                // The estimate of the error is a correction that comes for free.
+                increment.add_scaled(1.0, &self.direction);
                 return Ok(report);
             }
-            if iterations >= MAX_ITERATIONS || error > 0.99 * previous_error {
+            if iterations >= MAX_ITERATIONS || error > STALLED * previous_error {
                 return Err(SolveError::NotConverged(report));
             }
             previous_error = error;

@@ -10,7 +10,7 @@ use crate::scales::magnitudes;
 use crate::{Carrier, Method, Record, Shared, StepError};
 
 /// The number of past increments that the solver's first guess is extrapolated from.
-const GUESS_ORDER: usize = 3;
+const GUESS_ORDER: usize = 5;
 /// The two energies have parted when they differ by this fraction of the energy that the run has turned over.
 const PARTED: f64 = 0.05;
 
@@ -18,8 +18,9 @@ pub(crate) struct EqCn {
     clock: Clock,
     /// States n and n − 1, and room for state n + 1.
     states: [State; 3],
-    /// The last increments, each divided by its step; the newest first.
-    rates: [State; GUESS_ORDER],
+    /// The last increments and their steps, the newest first.
+    increments: [State; GUESS_ORDER],
+    steps: [f64; GUESS_ORDER],
     quadratisation: Quadratisation,
     bulk: Bulk,
     initial_energy: f64,
@@ -47,7 +48,8 @@ impl EqCn {
         let available = energy.kinetic + energy.gradient + volume * model.grid.max(bulk.energy() + shift);
         Ok(Self {
             clock: Clock::new(step),
-            rates: std::array::from_fn(|_| State::zeros(model)),
+            steps: [0.0; GUESS_ORDER],
+            increments: std::array::from_fn(|_| State::zeros(model)),
             states: [initial.clone(), initial, State::zeros(model)],
             quadratisation,
             bulk,
@@ -68,7 +70,7 @@ impl EqCn {
         self.quadratisation.linearise(reach, shared.stage.bulk_mut());
 
         shared.stage.assemble(2.0 / dt, now, now, shared.record.time + 0.5 * dt);
-        guess(&self.rates[..GUESS_ORDER.min(shared.record.step)], dt, &mut shared.increment);
+        guess(&self.increments[..GUESS_ORDER.min(shared.record.step)], &self.steps, dt, &mut shared.increment);
         shared.solve()?;
 
         let half_step = &shared.increment;
@@ -82,13 +84,14 @@ impl EqCn {
 
         self.quadratisation.advance(half_step);
         self.quadratisation.push_slopes(&self.bulk);
-        self.rates.rotate_right(1);
-        self.rates[0]
-            .update(|block| (0..block.count()).for_each(|k| block.values(k).set(half_step.values(k) * dt.recip())));
+        self.increments.rotate_right(1);
         self.states.rotate_right(1);
         self.clock = clock;
 
         shared.accept(&self.states[0], energy, dt, clock.time());
+        std::mem::swap(&mut self.increments[0], &mut shared.increment);
+        self.steps.rotate_right(1);
+        self.steps[0] = dt;
         let modified = energy.without_bulk() + self.quadratisation.energy();
         shared.record.modified_energy = Some(modified);
         self.turnover = self.turnover.max(energy.kinetic).max((modified - self.initial_energy).abs());
@@ -109,7 +112,11 @@ impl Method for EqCn {
         self.clock.carry(carrier);
         carrier.fields("state_0", &mut self.states[0]);
         carrier.fields("state_1", &mut self.states[1]);
-        self.rates.iter_mut().enumerate().for_each(|(age, rate)| carrier.fields(&format!("rate_{age}"), rate));
+        self.increments
+            .iter_mut()
+            .enumerate()
+            .for_each(|(age, past)| carrier.fields(&format!("increment_{age}"), past));
+        carrier.numbers("last_steps", &mut self.steps);
         let (shift, root, slopes) = self.quadratisation.carried();
         carrier.number("shift", shift);
         carrier.fields("q", root);
@@ -143,15 +150,15 @@ fn evaluate(model: &Model, state: &State, shift: f64, bulk: &mut Bulk) -> Result
     Ok(model.measure_energy(state, bulk))
 }
 
-/// Continues the polynomial through the last `rates` by one step.
-fn guess(rates: &[State], dt: f64, increment: &mut State) {
-    increment.update(|block| {
+/// Continues the polynomial through the rates of the last `increments` by one step.
+fn guess(increments: &[State], steps: &[f64], dt: f64, out: &mut State) {
+    out.update(|block| {
         block.clear();
         let mut weight = -dt;
-        for (age, rate) in rates.iter().enumerate() {
+        for (age, (past, step)) in increments.iter().zip(steps).enumerate() {
             // The binomial coefficients, with alternating signs.
-            weight *= -((rates.len() - age) as f64) / (age + 1) as f64;
-            (0..block.count()).for_each(|field| block.values(field).add(rate.values(field) * weight));
+            weight *= -((increments.len() - age) as f64) / (age + 1) as f64;
+            (0..block.count()).for_each(|field| block.values(field).add(past.values(field) * (weight / step)));
         }
     });
 }

@@ -46,17 +46,17 @@ pub enum Scheme {
 
 impl Scheme {
     /// The step tolerance of [`Scheme::Bdf2`] where a case gives none.
-    pub const DEFAULT_TOLERANCE: f64 = 2e-4;
+    pub const DEFAULT_TOLERANCE: f64 = 3e-4;
 
     /// The relative tolerance of the linear solves that suits the scheme.
     pub fn solver_tolerance(self) -> f64 {
         match self {
             // The solve yields the whole change of a step, and the energy law holds only as well as it does.
-            Self::EqCn { .. } => 1e-10,
+            Self::EqCn { .. } => 1e-9,
             // The solve yields a correction of unknown size, which nothing checks afterwards.
             Self::FixedBdf2 { .. } => 1e-6,
             // The solve yields a correction that is itself only as large as the step's error.
-            Self::Bdf2 { .. } => 1e-2,
+            Self::Bdf2 { .. } => 2e-2,
         }
     }
 }

@@ -91,15 +91,19 @@ pub(super) fn in_si_units(options: &Options) -> Result<Findings> {
     Ok(findings)
 }
 
+/// The drop, given each component's density inside and outside it.
+pub fn from_densities([decane, methane]: [[f64; 2]; 2]) -> Result<Case> {
+    let star =
+        |[inside, outside]: [f64; 2]| format!("if(sqrt(x^2 + y^2) <= 1 + 0.2*cos(8*atan2(x, y)), {inside}, {outside})");
+    Ok(Case::embedded("gas-liquid")?
+        .set("component.decane.initial", star(decane))
+        .set("component.methane.initial", star(methane)))
+}
+
 /// Starts at which a logarithm is singular, or nearly so.
 pub(super) fn from_pure_phases(options: &Options) -> Result<Findings> {
-    let drop = |[decane, methane]: [[f64; 2]; 2]| {
-        let star = |[inside, outside]: [f64; 2]| {
-            format!("if(sqrt(x^2 + y^2) <= 1 + 0.2*cos(8*atan2(x, y)), {inside}, {outside})")
-        };
-        let case = Case::embedded("gas-liquid")?
-            .set("component.decane.initial", star(decane))
-            .set("component.methane.initial", star(methane));
+    let drop = |densities| {
+        let case = from_densities(densities)?;
         // A cut through the drop has the same trouble at a hundredth of the cost.
         let cut = case.clone().set("domain.size", "[4]").set("domain.cells", "[128]").set("domain.origin", "[-2]");
         anyhow::Ok(if options.depth == Depth::Full && !options.is_small() { case } else { cut })

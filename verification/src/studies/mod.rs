@@ -3,7 +3,7 @@
 mod benchmarks;
 mod blend;
 mod conservation;
-mod drop;
+pub mod drop;
 mod golden;
 mod interfaces;
 pub mod orders;

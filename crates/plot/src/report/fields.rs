@@ -50,10 +50,14 @@ impl Cut {
 
 pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     let times = &run.journal.snapshot_times;
-    let read =
-        |index| Ok(moment(run, index, &read_snapshot(&run.folder.join(snapshot_name(index, "npz")), run.model)?));
-    let mut moments = spread(times.len(), DRAWN).into_iter().map(read).collect::<Result<Vec<_>>>()?;
-    if times.last() != Some(&run.last.time) {
+    // Users may clear out snapshots to make room, and that must not cost them the rest of the report.
+    let read = |index| {
+        read_snapshot(&run.folder.join(snapshot_name(index, "npz")), run.model)
+            .ok()
+            .map(|snapshot| moment(run, index, &snapshot))
+    };
+    let mut moments: Vec<_> = spread(times.len(), DRAWN).into_iter().filter_map(read).collect();
+    if moments.last().is_none_or(|moment| moment.time != run.last.time) {
         moments.push(moment(run, times.len(), run.last));
     }
     let quantities = (0..run.model.count()).map(Quantity::Density).chain(run.model.flow.then_some(Quantity::Speed));

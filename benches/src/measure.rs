@@ -1,0 +1,67 @@
+//! Times the steps of a run, and nothing else.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use mixflow::Case;
+use mixflow_verification::{Options, Trial};
+
+/// The threads of mixflow's side, unless a row says otherwise.
+pub(crate) const THREADS: usize = 2;
+
+pub(crate) struct Timing {
+    pub(crate) seconds: f64,
+    pub(crate) steps: usize,
+    pub(crate) iterations: usize,
+    /// The time and the energy at each output time.
+    pub(crate) energies: Vec<(f64, f64)>,
+}
+
+impl Timing {
+    /// Runs `case` through its output times, for at most `steps`, in a thread pool like that of `mixflow run`.
+    pub(crate) fn of(case: &Case, threads: usize, steps: usize) -> Result<Self> {
+        let times = case.resolve()?.output_times?;
+        let measure = || {
+            let mut stepper = Trial::new(case, &Options::quick("auto"))?.stepper;
+            let (started, mut energies) = (Instant::now(), Vec::new());
+            for &time in &times {
+                while stepper.record().time < time && stepper.record().step < steps {
+                    stepper.step(time)?;
+                }
+                energies.push((stepper.record().time, stepper.record().energy));
+            }
+            Ok(Self {
+                seconds: started.elapsed().as_secs_f64(),
+                steps: stepper.record().step,
+                iterations: stepper.iterations(),
+                energies,
+            })
+        };
+        mixflow::pool::install(threads, || Ok(measure()))?
+    }
+
+    /// The median of three whole runs.
+    pub(crate) fn median(case: &Case, threads: usize) -> Result<Self> {
+        let mut runs = (0..3).map(|_| Self::of(case, threads, usize::MAX)).collect::<Result<Vec<_>>>()?;
+        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        Ok(runs.swap_remove(1))
+    }
+
+    pub(crate) fn per_step(&self) -> f64 {
+        self.seconds / self.steps as f64
+    }
+
+    pub(crate) fn iterations_per_step(&self) -> f64 {
+        self.iterations as f64 / self.steps as f64
+    }
+}
+
+/// The most bytes that the process has held while it did `work`, where the system tells.
+pub(crate) fn peak_memory<R>(work: impl FnOnce() -> R) -> (R, Option<f64>) {
+    let is_reset = std::fs::write("/proc/self/clear_refs", "5").is_ok();
+    let result = work();
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
+    (result, kilobytes.filter(|_| is_reset).map(|kilobytes| 1024.0 * kilobytes))
+}

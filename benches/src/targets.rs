@@ -1,0 +1,98 @@
+//! The rows of the performance table. Without Python, those in T give seconds alone.
+
+use anyhow::Result;
+use mixflow::Case;
+use mixflow_model::significant;
+use mixflow_verification::{Findings, Table};
+
+use crate::measure::{THREADS, Timing, peak_memory};
+use crate::{Python, accuracy};
+
+/// Measures some rows.
+pub type Row = fn(Option<&Python>) -> Result<Findings>;
+
+/// Every group of rows, by name.
+pub const ROWS: [(&str, Row); 5] =
+    [("eq-cn step", step), ("threads", threads), ("drop", drop), ("iterations", iterations), ("3D", three_dimensions)];
+
+fn with_table(name: &str, runs: &[(&str, &Timing)]) -> Findings {
+    let mut table = Table::new(name, ["work", "steps", "iterations", "seconds", "ms_per_step"]);
+    for (label, run) in runs {
+        let [seconds, per_step] = [run.seconds, 1e3 * run.per_step()].map(|value| significant(value, 3));
+        table.rows.push(vec![(*label).into(), run.steps.to_string(), run.iterations.to_string(), seconds, per_step]);
+    }
+    Findings { tables: vec![table], ..Findings::default() }
+}
+
+/// The mean of the accuracy case's hundred steps.
+fn step(python: Option<&Python>) -> Result<Findings> {
+    let in_units =
+        |run: &Timing, cells| python.map(|python| anyhow::Ok(run.per_step() / python.transform(cells)?)).transpose();
+    let (small, prime) =
+        (Timing::median(&accuracy([256; 2])?, THREADS)?, Timing::median(&accuracy([251, 257])?, THREADS)?);
+    let small_units = in_units(&small, [256; 2])?;
+    let large = Timing::of(&accuracy([810; 2])?, THREADS, usize::MAX)?;
+    let mut findings = with_table("step", &[("256 × 256", &small), ("251 × 257", &prime), ("810 × 810", &large)]);
+    if let (Some(small), Some(large)) = (small_units, in_units(&large, [810; 2])?) {
+        findings.at_most("256 × 256, in T", small, 30.0);
+        findings.at_most("810 × 810, in its T, over that", large / small, 1.5);
+    }
+    findings.at_most("251 × 257, over 256 × 256", prime.per_step() / small.per_step(), 3.0);
+    Ok(findings)
+}
+
+fn threads(_: Option<&Python>) -> Result<Findings> {
+    let [one, two] = [1, 2].map(|threads| Timing::of(&accuracy([512; 2])?, threads, 30));
+    let (one, two) = (one?, two?);
+    let mut findings = with_table("threads", &[("512 × 512, one thread", &one), ("512 × 512, two threads", &two)]);
+    findings.at_least("two against one, at 512 × 512", one.seconds / two.seconds, 1.6);
+    Ok(findings)
+}
+
+fn drop(python: Option<&Python>) -> Result<Findings> {
+    let run = Timing::of(&Case::embedded("gas-liquid")?, THREADS, usize::MAX)?;
+    let mut findings = with_table("drop", &[("gas-liquid", &run)]);
+    if let Some(python) = python {
+        findings.at_most("gas-liquid, in T", run.seconds / python.transform([128; 2])?, 300_000.0);
+    }
+    findings.at_most("gas-liquid, iterations for each step", run.iterations_per_step(), 20.0);
+    Ok(findings)
+}
+
+fn iterations(_: Option<&Python>) -> Result<Findings> {
+    let cases = [
+        ("gas-liquid at 256 × 256", Case::embedded("gas-liquid")?.set("domain.cells", "[256, 256]")),
+        (
+            "its pure start",
+            mixflow_verification::studies::drop::from_densities([[4.6, 0.0], [0.0, 7.1339]])?.set("time.end", 1000),
+        ),
+        ("phase-separation", Case::embedded("phase-separation")?),
+    ];
+    let runs = cases.iter().map(|(_, case)| Timing::of(case, THREADS, usize::MAX)).collect::<Result<Vec<_>>>()?;
+    let labelled: Vec<_> = cases.iter().map(|(label, _)| *label).zip(&runs).collect();
+    let mut findings = with_table("iterations", &labelled);
+    labelled
+        .iter()
+        .for_each(|(label, run)| findings.at_most(format!("{label}, for each step"), run.iterations_per_step(), 30.0));
+    Ok(findings)
+}
+
+fn three_dimensions(_: Option<&Python>) -> Result<Findings> {
+    let (cube, cube_cells, square_cells) = (Case::embedded("drop-3d")?, 128f64.powi(3), 1440f64.powi(2));
+    let square = cube
+        .clone()
+        .set("domain.size", "[1, 1]")
+        .set("domain.origin", "[-0.5, -0.5]")
+        .set("domain.cells", "[1440, 1440]");
+    let (cube, memory) = peak_memory(|| Timing::of(&cube.set("domain.cells", "[128, 128, 128]"), THREADS, 10));
+    let (cube, square) = (cube?, Timing::of(&square, THREADS, 10)?);
+    let mut findings = with_table("three-dimensions", &[("128 × 128 × 128", &cube), ("1440 × 1440", &square)]);
+    memory.into_iter().for_each(|bytes| findings.at_most("bytes for each cell", bytes / cube_cells, 1000.0));
+    let cost = |run: &Timing, cells: f64| run.seconds / cells / run.iterations as f64;
+    findings.at_most(
+        "time for a cell and iteration, over 2D's",
+        cost(&cube, cube_cells) / cost(&square, square_cells),
+        2.0,
+    );
+    Ok(findings)
+}

@@ -1,0 +1,46 @@
+//! The threads of a run.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::Error;
+
+/// More threads than this are a slip of the keyboard.
+const MAX_THREADS: usize = 1024;
+/// A thread that has found no work for this long starts to take naps.
+const PATIENCE: Duration = Duration::from_millis(2);
+const NAP: Duration = Duration::from_micros(200);
+
+/// Calls `work` inside a pool of `threads`, or of one for each core if that is 0.
+///
+/// A step is hundreds of parallel loops of some microseconds each. Rayon's threads would fall asleep between them, and
+/// take longer to wake than a loop takes, so here they keep looking for work.
+pub fn install<R: Send>(threads: usize, work: impl FnOnce() -> Result<R, Error> + Send) -> Result<R, Error> {
+    struct Finish<'a>(&'a AtomicBool);
+
+    impl Drop for Finish<'_> {
+        fn drop(&mut self) {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+
+    if threads > MAX_THREADS {
+        return Err(Error::Input(format!("{threads} threads are more than the limit of {MAX_THREADS}")));
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
+    let is_finished = &AtomicBool::new(false);
+    pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.scope(|scope| {
+        let (_finish, leader) = (Finish(is_finished), rayon::current_thread_index());
+        scope.spawn_broadcast(move |_, thread| {
+            let mut last_busy = Instant::now();
+            while Some(thread.index()) != leader && !is_finished.load(Ordering::Relaxed) {
+                match rayon::yield_now() {
+                    Some(rayon::Yield::Executed) => last_busy = Instant::now(),
+                    _ if last_busy.elapsed() < PATIENCE => std::thread::yield_now(),
+                    _ => std::thread::sleep(NAP),
+                }
+            }
+        });
+        work()
+    })
+}

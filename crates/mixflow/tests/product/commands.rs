@@ -1,0 +1,88 @@
+//! The commands that do not run a case, and the embedded cases.
+
+use mixflow::{Case, Simulation};
+use serde_json::Value;
+
+use crate::Desk;
+
+fn json(line: &str) -> Value {
+    serde_json::from_str(&Desk::new().ok(line)).unwrap()
+}
+
+#[track_caller]
+fn assert_near(value: &Value, expected: f64, tolerance: f64) {
+    assert!((value.as_f64().unwrap() / expected - 1.0).abs() < tolerance, "{value} is not {expected}");
+}
+
+#[test]
+fn every_embedded_case_keeps_its_masses_and_loses_energy() {
+    let listing = Desk::new().ok("example");
+    for name in Case::embedded_names() {
+        let case = Case::embedded(name).unwrap();
+        let resolved = case.resolve().unwrap();
+        let coarse: Vec<_> = resolved.model.grid.axes().map(|axis| axis.cells / 4).collect();
+        let mut simulation = Simulation::new(&case.set("domain.cells", format!("{coarse:?}"))).unwrap();
+        let before = simulation.record().clone();
+        simulation.advance(resolved.output_times.unwrap()[1] / 20.0).unwrap();
+        let after = simulation.record();
+        assert!(listing.contains(name) && (after.energy < before.energy) != resolved.model.is_driven(), "{name}");
+        assert!(
+            after.masses.iter().zip(&before.masses).all(|(after, before)| (after / before - 1.0).abs() < 1e-13),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn check_estimates_the_interface_and_warns_of_a_thin_one() {
+    // PFHub's profile is a tanh whose spread over largest gradient is 2√5 cells.
+    let desk = Desk::new();
+    let resolved = desk.run("check pfhub-1b");
+    assert!(resolved.out.contains("cells per interface  4.47") && resolved.err.is_empty(), "{}", resolved.out);
+    assert!(desk.run("check pfhub-1b --set domain.cells=[50,50]").err.contains("1.1 cells wide"));
+    assert!(desk.ok("check cavity").contains("Mach number          0.1\n  Reynolds number      100\n"));
+    assert!(desk.run("check gas-liquid-si --set component.methane.fluid=H2").err.contains("not known to hold"));
+}
+
+#[test]
+fn stability_gives_the_cahn_hilliard_rate() {
+    // M k²(0.8 − κk²) at c = 0.5, which peaks at k² = 0.2.
+    let found = json("stability pfhub-1b --set component.c.initial=0.5 --wavenumber 0.3 --wavenumber 1 --json");
+    assert_near(&found["growth_rate"][0], 5.0 * 0.09 * 0.62, 1e-12);
+    assert_near(&found["growth_rate"][1], -6.0, 1e-12);
+    assert_near(&found["fastest"]["wavenumber"], 0.2f64.sqrt(), 1e-6);
+    assert!(Desk::new().ok("stability cavity").contains("is stable"));
+}
+
+#[test]
+fn equilibrium_serves_every_free_energy() {
+    let quartic = json("equilibrium pfhub-1b --json");
+    assert_near(&quartic["phases"][0]["density"][0], 0.7, 1e-10);
+    assert_near(&quartic["tension"], 20f64.sqrt() * 0.4f64.powi(3) / 6.0, 2e-4);
+    assert_near(&quartic["width"], 20f64.sqrt(), 1e-3);
+
+    // The symmetric blend's phases solve ln(φ/(1 − φ)) = χ(2φ − 1).
+    let share = json("equilibrium phase-separation --json")["phases"][0]["density"][0].as_f64().unwrap();
+    assert!(share > 0.8 && ((share / (1.0 - share)).ln() - 2.5 * (2.0 * share - 1.0)).abs() < 1e-8);
+
+    let phases = |line| json(line)["phases"].as_array().unwrap().len();
+    assert_eq!(phases("equilibrium ternary-blend --json"), 3);
+    assert_eq!(phases("equilibrium gas-liquid-si --set component.methane.initial=0 --json"), 2);
+    assert_eq!(phases("equilibrium gas-liquid-si --pressure 50MPa --json"), 1);
+    assert!(Desk::new().ok("equilibrium cavity").starts_with("One phase"));
+}
+
+#[test]
+fn a_start_from_phases_has_their_pressure_on_both_sides() {
+    let binary = Case::embedded("co2-decane").unwrap();
+    let ternary = Case::from_toml(format!("{}\n[[component]]\nname = \"m\"\nfluid = \"C1\"", binary.text()))
+        .set("phases.composition", "[1, 4, 1]");
+    for case in [binary, ternary] {
+        let snapshot = Simulation::new(&case.set("domain.cells", "[2, 1]").set("phases.liquid", "x < 0"))
+            .unwrap()
+            .snapshot()
+            .unwrap();
+        assert!(snapshot.pressure.iter().all(|pressure| (pressure / 1e7 - 1.0).abs() < 1e-8), "{}", snapshot.pressure);
+        assert!(snapshot.density[[0, 0, 0]] > 10.0 * snapshot.density[[0, 1, 0]]);
+    }
+}

@@ -1,0 +1,38 @@
+use anyhow::Result;
+use clap::Args;
+use mixflow::{Case, Run};
+use mixflow_benches::Python;
+
+use crate::{scratch, workspace};
+
+#[derive(Args)]
+pub(crate) struct Vtk {}
+
+impl Vtk {
+    pub(crate) fn run(self) -> Result<bool> {
+        /// Names that XML must escape.
+        const NAMES: [&str; 2] = ["<a> & \"b\"", "=µ/'c',"];
+        let python = Python::with(&scratch("python"), &["numpy", "vtk"])?;
+        for dimensions in 1..=3 {
+            let list = |values: [f64; 3]| format!("{:?}", &values[..dimensions]);
+            let case = Case::embedded("accuracy")?
+                .set("domain.cells", list([7.0, 5.0, 4.0]))
+                .set("domain.size", list([2.0, 1.0, 0.5]))
+                .set("domain.origin", list([-1.0, 0.25, 3.0]))
+                .set("component.a.initial", "0.5 + 0.1*noise()")
+                .set("output.every", 0.04);
+            let case = (0..)
+                .zip(NAMES)
+                .fold(case, |case, (index, name)| case.set(&format!("component.{index}.name"), format!("{name:?}")));
+            let folder = scratch("vtk").join(format!("{dimensions}D"));
+            Run::new(case, &folder).force(true).execute()?;
+            let script = workspace().join("verification/python/check_vtk.py");
+            print!(
+                "{}",
+                python
+                    .run([script.as_os_str(), folder.as_os_str()].into_iter().chain(NAMES.iter().map(AsRef::as_ref)))?
+            );
+        }
+        Ok(true)
+    }
+}
