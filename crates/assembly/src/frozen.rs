@@ -2,6 +2,7 @@
 
 use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields};
 use mixflow_model::{Model, State};
+use multiversion::multiversion;
 
 /// The barred quantities of the stage. Without flow there are none.
 #[derive(Clone, Debug)]
@@ -29,9 +30,11 @@ impl Frozen {
         let count = model.count();
         self.fields.update(|block| {
             block.clear();
-            for &(weight, state) in states {
-                add_mixed(model, weight, state, block);
-                (0..state.count()).for_each(|field| block.values(CARRIER + field).add(state.values(field) * weight));
+            states.iter().for_each(|&(weight, state)| add_mixed(model, weight, state, block));
+            for field in 0..block.count() - CARRIER {
+                block
+                    .values(CARRIER + field)
+                    .add_all(states.iter().map(|&(weight, state)| state.values(field) * weight));
             }
             for i in 0..count {
                 let (carrier, inverse_root) = block.pair(CARRIER + i, INVERSE_ROOT);
@@ -72,12 +75,14 @@ impl Frozen {
 }
 
 /// Adds `weight` times s, η = Σ ηᵢρᵢ/ρ and ζ = Σ ζᵢρᵢ/ρ of `state`.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn add_mixed(model: &Model, weight: f64, state: &State, block: &mut Block) {
     const CHUNK: usize = 128;
     let range = block.span().range();
     for start in (0..range.len()).step_by(CHUNK) {
         let len = CHUNK.min(range.len() - start);
-        let [mut total, mut shear, mut bulk] = [[0.0; CHUNK]; 3];
+        let mut sums = [[0.0; CHUNK]; 3];
+        let [total, shear, bulk] = &mut sums;
         for (i, component) in model.components.iter().enumerate() {
             for (cell, density) in state.padded(i)[range.start + start..][..len].iter().enumerate() {
                 total[cell] += density;
@@ -85,12 +90,12 @@ fn add_mixed(model: &Model, weight: f64, state: &State, block: &mut Block) {
                 bulk[cell] += density * component.bulk_viscosity;
             }
         }
-        let inverse = total.map(f64::recip);
-        let mut add = |field: usize, values: [f64; CHUNK]| {
+        for ((total, shear), bulk) in total.iter_mut().zip(shear).zip(bulk) {
+            let inverse = total.recip();
+            (*total, *shear, *bulk) = (inverse.sqrt(), *shear * inverse, *bulk * inverse);
+        }
+        for (field, values) in [INVERSE_ROOT, SHEAR, BULK].into_iter().zip(&sums) {
             block.slice(field)[start..].iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
-        };
-        add(INVERSE_ROOT, inverse.map(f64::sqrt));
-        add(SHEAR, std::array::from_fn(|cell| shear[cell] * inverse[cell]));
-        add(BULK, std::array::from_fn(|cell| bulk[cell] * inverse[cell]));
+        }
     }
 }

@@ -48,7 +48,7 @@ impl<'a> Operator<'a> {
     /// Adds Lρ to the μ of a block of [`Scratch`].
     pub(crate) fn add_hessian(self, input: &State, scratch: &mut Block) {
         for i in 0..self.model.count() {
-            (0..self.model.count()).for_each(|j| scratch.cells(i).add(self.bulk.hessian(i, j) * input.density(j)));
+            scratch.cells(i).add_all((0..self.model.count()).map(|j| self.bulk.hessian(i, j) * input.density(j)));
         }
     }
 
@@ -68,18 +68,17 @@ impl<'a> Operator<'a> {
     /// Adds −Bᵀu − MΔμ to the mass equations, and (C + SVS)u + Bμ to the momentum equations.
     pub(crate) fn add_terms(self, input: &State, derived: &Scratch, out: &mut Block) {
         let (model, count) = (self.model, self.model.count());
-        for (i, j, mobility) in model.mobility.nonzeros() {
-            out.cells(i).subtract(derived.potential(j).laplacian(&model.grid) * mobility);
+        // Transport and the capillary force are transposes, so they only move energy between h and the flow.
+        let carrier = |i, axis| self.frozen.carrier(i).mean_to_faces(axis);
+        for i in 0..count {
+            let mobilities = model.mobility.row(i).iter().enumerate().filter(|(_, mobility)| **mobility != 0.0);
+            let mut out = out.cells(i);
+            out.add_all(mobilities.map(|(j, mobility)| derived.potential(j).laplacian(&model.grid) * -mobility));
+            out.add_all(model.flow_axes().map(|axis| (carrier(i, axis) * input.momentum(axis)).diff_to_cells()));
         }
         for axis in model.flow_axes() {
-            let momentum = input.momentum(axis);
-            // Transport and the capillary force are transposes, so they only move energy between h and the flow.
-            for i in 0..count {
-                let carrier = self.frozen.carrier(i).mean_to_faces(axis);
-                out.cells(i).add((carrier * momentum).diff_to_cells());
-                out.faces(count + axis.index).add(carrier * derived.potential(i).diff_to_faces(axis));
-            }
-            let mut out = out.faces(count + axis.index);
+            let (mut out, momentum) = (out.faces(count + axis.index), input.momentum(axis));
+            out.add_all((0..count).map(|i| carrier(i, axis) * derived.potential(i).diff_to_faces(axis)));
             out.add(self.normal_convection(axis, momentum) - self.to_velocity(axis) * self.normal_force(axis, derived));
             for across in model.grid.across(axis) {
                 out.add(self.cross_convection(axis, across, momentum));

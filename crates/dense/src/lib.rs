@@ -39,6 +39,7 @@ impl Matrix {
     }
 
     /// One row.
+    #[inline]
     pub fn row(&self, row: usize) -> &[f64] {
         &self.entries[row * self.size..][..self.size]
     }

@@ -3,7 +3,7 @@
 use mixflow_dense::{Matrix, dot};
 use mixflow_formula::BATCH;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, aview1};
-use num_dual::{Dual64, HyperDual64};
+use num_dual::{Dual2_64, Dual64, HyperDual64};
 
 use crate::{FreeEnergy, MAX_COMPONENTS, Number};
 
@@ -90,17 +90,21 @@ impl<F: FreeEnergy> BulkEnergy for F {
                     },
                 );
             }),
-            Order::Hessian => (0..count).flat_map(|i| (0..=i).map(move |j| (i, j))).for_each(|(i, j)| {
+            Order::Hessian => (0..count).for_each(|i| {
                 cells.evaluate(
-                    |k, n, slope| HyperDual64::new(n, seed(k, i, slope), seed(k, j, slope), 0.0),
+                    |k, n, slope| Dual2_64::new(n, seed(k, i, slope), 0.0),
                     |first, h| {
-                        store(&mut out, hessian_row(count, i, j), first, h, |h| h.eps1eps2);
-                        if i == j {
-                            store(&mut out, 0, first, h, |h| h.re);
-                            store(&mut out, 1 + i, first, h, |h| h.eps1);
-                        }
+                        store(&mut out, 0, first, h, |h| h.re);
+                        store(&mut out, 1 + i, first, h, |h| h.v1);
+                        store(&mut out, hessian_row(count, i, i), first, h, |h| h.v2);
                     },
                 );
+                for j in 0..i {
+                    cells.evaluate(
+                        |k, n, slope| HyperDual64::new(n, seed(k, i, slope), seed(k, j, slope), 0.0),
+                        |first, h| store(&mut out, hessian_row(count, i, j), first, h, |h| h.eps1eps2),
+                    );
+                }
             }),
         }
     }

@@ -1,5 +1,7 @@
 //! Evaluation. The tree is walked once for a whole batch of points, so interpreting it costs little per point.
 
+use multiversion::multiversion;
+
 use crate::tree::{Binary, Node, Unary};
 use crate::{Formula, Number, noise};
 
@@ -43,10 +45,18 @@ impl Node {
             }
             Self::Chain(first, rest) => {
                 operand(first, out);
-                let mut right = [D::zero(); POINTS];
                 for (operator, node) in rest {
-                    operand(node, &mut right[..len]);
-                    operator.apply(out, &right);
+                    match (operator, node) {
+                        // A plain number has no derivatives to carry along.
+                        (Binary::Add, &Self::Constant(value)) => each(out, |x| x + value),
+                        (Binary::Subtract, &Self::Constant(value)) => each(out, |x| x - value),
+                        (Binary::Multiply, &Self::Constant(value)) => each(out, |x| x * value),
+                        _ => {
+                            let mut right = [D::zero(); POINTS];
+                            operand(node, &mut right[..len]);
+                            operator.apply(out, &right);
+                        }
+                    }
                 }
             }
             Self::If(operands) => {
@@ -64,9 +74,6 @@ impl Node {
 
 impl Unary {
     fn apply<D: Number>(self, values: &mut [D]) {
-        fn each<D: Copy>(values: &mut [D], function: impl Fn(D) -> D) {
-            values.iter_mut().for_each(|value| *value = function(*value));
-        }
         match self {
             Self::Negate => each(values, |x| -x),
             Self::Sin => each(values, |x| x.sin()),
@@ -89,21 +96,18 @@ impl Unary {
 
 impl Binary {
     fn apply<D: Number>(self, left: &mut [D], right: &[D]) {
-        fn each<D: Copy>(left: &mut [D], right: &[D], function: impl Fn(D, D) -> D) {
-            left.iter_mut().zip(right).for_each(|(left, right)| *left = function(*left, *right));
-        }
         let compare = |left: &mut [D], holds: fn(&f64, &f64) -> bool| {
-            each(left, right, |a, b| unless_nan(a, b, D::from(f64::from(holds(&a.re(), &b.re())))));
+            each_pair(left, right, |a, b| unless_nan(a, b, D::from(f64::from(holds(&a.re(), &b.re())))));
         };
         match self {
-            Self::Add => each(left, right, |a, b| a + b),
-            Self::Subtract => each(left, right, |a, b| a - b),
-            Self::Multiply => each(left, right, |a, b| a * b),
-            Self::Divide => each(left, right, |a, b| a / b),
-            Self::Power => each(left, right, |a, b| a.powd(b)),
-            Self::Atan2 => each(left, right, |a, b| a.atan2(b)),
-            Self::Min => each(left, right, |a, b| unless_nan(a, b, if a.re() <= b.re() { a } else { b })),
-            Self::Max => each(left, right, |a, b| unless_nan(a, b, if a.re() >= b.re() { a } else { b })),
+            Self::Add => each_pair(left, right, |a, b| a + b),
+            Self::Subtract => each_pair(left, right, |a, b| a - b),
+            Self::Multiply => each_pair(left, right, |a, b| a * b),
+            Self::Divide => each_pair(left, right, |a, b| a / b),
+            Self::Power => each_pair(left, right, |a, b| a.powd(b)),
+            Self::Atan2 => each_pair(left, right, |a, b| a.atan2(b)),
+            Self::Min => each_pair(left, right, |a, b| unless_nan(a, b, if a.re() <= b.re() { a } else { b })),
+            Self::Max => each_pair(left, right, |a, b| unless_nan(a, b, if a.re() >= b.re() { a } else { b })),
             Self::Less => compare(left, f64::lt),
             Self::LessOrEqual => compare(left, f64::le),
             Self::Greater => compare(left, f64::gt),
@@ -111,6 +115,20 @@ impl Binary {
             Self::Equal => compare(left, f64::eq),
             Self::NotEqual => compare(left, f64::ne),
         }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn each<D: Copy, F: Fn(D) -> D>(values: &mut [D], function: F) {
+    for value in values {
+        *value = function(*value);
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn each_pair<D: Copy, F: Fn(D, D) -> D>(left: &mut [D], right: &[D], function: F) {
+    for (left, right) in left.iter_mut().zip(right) {
+        *left = function(*left, *right);
     }
 }
 

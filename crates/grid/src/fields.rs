@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayD, ArrayView2, ArrayViewMut2, Axis as ArrayAxis, Slice, s};
+use ndarray::{ArrayD, ArrayView2, ArrayViewD, ArrayViewMut2, Axis as ArrayAxis, Slice, s};
 
 use crate::sweep::without_end_ghosts;
-use crate::{Cell, Expr, Face, Grid, Span, Stencil, ghosts, stencil};
+use crate::{Cell, Expr, Face, Grid, Rows, Span, Stencil, ghosts, stencil};
 
 /// Where a stored field lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,14 +21,14 @@ pub enum Place {
 pub struct Fields {
     grid: Grid,
     places: Vec<Place>,
-    values: Array2<f64>,
+    values: Rows<f64>,
 }
 
 impl Fields {
     /// A zero field at each of `places`.
     pub fn new(grid: &Grid, places: impl IntoIterator<Item = Place>) -> Self {
         let places: Vec<_> = places.into_iter().collect();
-        Self { grid: *grid, values: Array2::zeros((places.len(), grid.padded_len())), places }
+        Self { grid: *grid, values: Rows::zeros(places.len(), grid.padded_len()), places }
     }
 
     /// `count` zero fields in cells.
@@ -78,12 +78,12 @@ impl Fields {
     /// A field's storage, indexed by [`Grid::offset`].
     #[inline]
     pub fn padded(&self, field: usize) -> &[f64] {
-        self.values.row(field).to_slice().expect("rows are contiguous")
+        self.values.row(field)
     }
 
     /// The values of some fields on a span, a row for each.
     pub fn view(&self, fields: Range<usize>, span: Span) -> ArrayView2<'_, f64> {
-        let rows = self.values.slice_axis(ArrayAxis(0), Slice::from(fields));
+        let rows = self.values.view().slice_axis_move(ArrayAxis(0), Slice::from(fields));
         rows.slice_axis_move(ArrayAxis(1), Slice::from(span.range()))
     }
 
@@ -109,7 +109,7 @@ impl Fields {
         let result = grid.sweep_rows(self.values.view_mut(), on_span, merge);
         for (field, &place) in places.iter().enumerate() {
             for axis in grid.axes().rev().skip(1) {
-                ghosts::fill(row(&mut self.values.view_mut(), field), axis, place);
+                ghosts::fill(self.values.row_mut(field), axis, place);
             }
         }
         result
@@ -150,7 +150,7 @@ impl Fields {
     /// One field without its ghosts. A field on faces has both ends of its axis, so it is one longer there.
     pub fn to_array(&self, field: usize) -> ArrayD<f64> {
         let padded: Vec<_> = self.grid.axes().map(|axis| axis.cells + 2).collect();
-        let array = self.values.row(field).into_shape_with_order(padded).expect("the layout is the grid's");
+        let array = ArrayViewD::from_shape(padded, self.padded(field)).expect("the layout is the grid's");
         let inside = array.slice_each_axis(|along| {
             let has_upper_face = self.places[field] == Place::Face(along.axis.index());
             Slice::from(1..along.len - 1 + usize::from(has_upper_face))
@@ -269,6 +269,20 @@ impl<P: PartialEq> Target<'_, P> {
     #[inline]
     pub fn subtract(&mut self, expr: Expr<P, impl Stencil>) {
         self.merge(expr, |old, new| old - new);
+    }
+
+    /// Adds each of `terms`. They are taken two at a time, which halves the passes over the field.
+    #[inline]
+    pub fn add_all(&mut self, mut terms: impl Iterator<Item = Expr<P, impl Stencil>>)
+    where
+        P: Copy,
+    {
+        while let Some(term) = terms.next() {
+            match terms.next() {
+                Some(next) => self.add(term + next),
+                None => self.add(term),
+            }
+        }
     }
 
     /// Replaces each value by `function(value, expr)`.

@@ -22,6 +22,7 @@ mod fields;
 mod geometry;
 mod ghosts;
 mod per_thread;
+mod rows;
 mod stencil;
 mod sweep;
 
@@ -29,5 +30,6 @@ pub use expr::{Cell, Edge, Expr, Face};
 pub use fields::{Block, Fields, Place, Target};
 pub use geometry::{AXIS_NAMES, Axis, Boundary, Grid, GridError};
 pub use per_thread::PerThread;
+pub use rows::Rows;
 pub use stencil::Stencil;
 pub use sweep::{Extent, Span};

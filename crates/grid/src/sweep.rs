@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 
+use multiversion::multiversion;
 use ndarray::{ArrayViewMut2, Axis as ArrayAxis};
 
 use crate::{Expr, Grid, Stencil};
 
 /// A span holds about this many values, so that a kernel's outputs stay in the first-level cache.
-const SPAN_LEN: usize = 1100;
+const SPAN_LEN: usize = 1664;
 /// Work on fewer values than this is not worth offering to another thread.
 const TASK_LEN: usize = 4096;
 /// Reductions keep this many partial results side by side, which lets them use vector instructions in a fixed order.
-const LANES: usize = 8;
+const LANES: usize = 32;
 
 /// A run of whole rows of the padded layout, from its first cell to its last. The ghosts between them are included.
 #[derive(Clone, Copy)]
@@ -47,6 +48,18 @@ fn greater(a: f64, b: f64) -> f64 {
     if a > b || a.is_nan() { a } else { b }
 }
 
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn merge_lanes<M: Fn(f64, f64) -> f64>(lanes: &mut [f64; LANES], values: &[f64], merge: &M) {
+    let ((chunks, tail), mut merged) = (values.as_chunks::<LANES>(), *lanes);
+    for chunk in chunks {
+        for (lane, &value) in merged.iter_mut().zip(chunk) {
+            *lane = merge(*lane, value);
+        }
+    }
+    *lanes = merged;
+    lanes.iter_mut().zip(tail).for_each(|(lane, &value)| *lane = merge(*lane, value));
+}
+
 impl Span<'_> {
     /// The offsets that the span covers.
     pub fn range(self) -> Range<usize> {
@@ -65,12 +78,7 @@ impl Span<'_> {
 
     /// Zeroes the ghosts among the span's `values`.
     pub fn clear_ghosts<T: Default + Copy>(self, values: &mut [T]) {
-        let mut done = 0;
-        for (_, row) in self.rows() {
-            values[done..row.start].fill(T::default());
-            done = row.end;
-        }
-        values[done..].fill(T::default());
+        self.fill_ghosts(values, T::default());
     }
 
     /// The sum of `expr` over the span's cells or faces.
@@ -84,19 +92,29 @@ impl Span<'_> {
     }
 
     fn fold<P: Copy + PartialEq>(self, expr: Expr<P, impl Stencil>, unit: f64, merge: impl Fn(f64, f64) -> f64) -> f64 {
-        let (mut lanes, mut buffer) = ([unit; LANES], [0.0; 256]);
-        for (_, row) in self.rows() {
-            for start in row.clone().step_by(buffer.len()) {
-                let len = buffer.len().min(row.end - start);
-                expr.write(self.range().start + start, &mut buffer[..len], |value| value);
-                let padded = len.next_multiple_of(LANES);
-                buffer[len..padded].fill(unit);
-                for values in buffer[..padded].as_chunks::<LANES>().0 {
-                    lanes = std::array::from_fn(|lane| merge(lanes[lane], values[lane]));
-                }
+        let (range, mut lanes, mut buffer) = (self.range(), [unit; LANES], [0.0; SPAN_LEN]);
+        // A span that is longer than the buffer is a single row, so either all of it is ghosts or none.
+        for start in range.clone().step_by(SPAN_LEN).filter(|_| self.rows().next().is_some()) {
+            let values = &mut buffer[..SPAN_LEN.min(range.end - start)];
+            expr.write(start, values, |value| value);
+            if self.row_count > 1 {
+                self.fill_ghosts(values, unit);
             }
+            merge_lanes(&mut lanes, values, &merge);
         }
-        lanes.into_iter().fold(unit, merge)
+        for half in (0..LANES.ilog2()).rev().map(|level| 1 << level) {
+            (0..half).for_each(|lane| lanes[lane] = merge(lanes[lane], lanes[lane + half]));
+        }
+        lanes[0]
+    }
+
+    fn fill_ghosts<T: Copy>(self, values: &mut [T], value: T) {
+        let mut done = 0;
+        for (_, row) in self.rows() {
+            values[done..row.start].fill(value);
+            done = row.end;
+        }
+        values[done..].fill(value);
     }
 
     pub(crate) fn pitch(self) -> usize {
@@ -104,14 +122,17 @@ impl Span<'_> {
     }
 
     /// The number of a padded row among the rows of true cells, unless it is a row of ghosts.
-    fn true_row(self, mut padded: usize) -> Option<usize> {
-        let (mut number, mut rows) = (0, 1);
-        for axis in self.grid.axes().rev().skip(1) {
-            number += rows * (padded % (axis.cells + 2)).checked_sub(1).filter(|&index| index < axis.cells)?;
-            padded /= axis.cells + 2;
-            rows *= axis.cells;
+    #[inline]
+    fn true_row(self, padded: usize) -> Option<usize> {
+        match self.grid.dimensions() {
+            // Only in 3D are there rows of ghosts between the first true row and the last.
+            3 => {
+                let cells = self.grid.axes[1].cells;
+                let row = (padded % (cells + 2)).checked_sub(1).filter(|&row| row < cells)?;
+                Some((padded / (cells + 2) - 1) * cells + row)
+            }
+            dimensions => Some(padded + 1 - dimensions),
         }
-        Some(number)
     }
 
     /// Halves the span until it is short. The tree depends on the grid alone, and so does the order of `merge`.

@@ -3,9 +3,8 @@
 use mixflow_case::{available_memory, bytes_as_text};
 use mixflow_solver::{Model, Solver};
 use mixflow_solver_direct::Direct;
-use mixflow_solver_spectral::Spectral;
-
 use mixflow_solver_multigrid::Multigrid;
+use mixflow_solver_spectral::Spectral;
 
 use crate::Error;
 use crate::auto::Auto;

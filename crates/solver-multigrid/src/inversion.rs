@@ -10,8 +10,8 @@ pub(crate) const COMPLIANCE: usize = 1;
 pub(crate) const RESISTANCE: usize = 2;
 pub(crate) const SERIES: usize = 3;
 
-/// Each stiffness is raised by this fraction of itself, or failing that of σ over the transport's diagonal. That
-/// changes nothing that the smoother could notice, and keeps the compliance finite where L and K are singular.
+/// Each stiffness is raised by this fraction of itself, and of σ over the transport's diagonal. That changes nothing
+/// that the smoother could notice, and bounds the compliance, and so the rounding, where L and K all but vanish.
 const SOFTEST: f64 = 1e-7;
 
 /// Where entry (i, j) of a symmetric matrix is stored.
@@ -61,8 +61,8 @@ impl Inversion<'_> {
         for (group, weight) in [(SERIES, self.spacing.powi(-2)), (COMPLIANCE, self.laplacian)] {
             inverse.fill(|i, j| positive[(i, j)] + weight * kappa[(i, j)]);
             for i in 0..count {
-                let natural = if transport[(i, i)] > 0.0 { self.sigma / transport[(i, i)] } else { 1.0 };
-                inverse[(i, i)] += SOFTEST * if inverse[(i, i)] > 0.0 { inverse[(i, i)] } else { natural };
+                let natural = if transport[(i, i)] > 0.0 { self.sigma / transport[(i, i)] } else { 0.0 };
+                inverse[(i, i)] += SOFTEST * Some(inverse[(i, i)] + natural).filter(|&sum| sum > 0.0).unwrap_or(1.0);
             }
             inverse.invert();
             store(group, inverse);

@@ -1,14 +1,15 @@
 //! Takes a whole state to its modes and back.
 
-use mixflow_grid::{Block, Grid, Place};
+use mixflow_grid::{Block, Grid, Place, Rows};
 use mixflow_solver::{Model, Stage, State};
-use ndarray::Array2;
+use multiversion::multiversion;
 use rayon::prelude::*;
 use rustfft::FftPlanner;
 
 use crate::modes::Modes;
 use crate::real::Real;
 use crate::transform::{Direction, TASK_LEN, TILE, Transform};
+use crate::walls::Walls;
 
 /// Transforms and buffers in one precision.
 pub(crate) struct Spectra<T> {
@@ -16,15 +17,22 @@ pub(crate) struct Spectra<T> {
     /// For each axis, the transform of cells and that of its own faces.
     transforms: Vec<[Transform<T>; 2]>,
     /// Passes go from one to the other. Each has a row for each field, without ghosts.
-    buffers: [Array2<T>; 2],
+    buffers: [Rows<T>; 2],
+    walls: Walls<T>,
 }
 
 impl<T: Real> Spectra<T> {
     pub(crate) fn new(model: &Model) -> Self {
         let (grid, mut planner) = (model.grid, FftPlanner::new());
         let transforms = grid.axes().map(|axis| [false, true].map(|faces| Transform::new(axis, faces, &mut planner)));
-        let shape = (model.count() + model.flow_axes().len(), grid.cell_count() + TILE);
-        Self { grid, transforms: transforms.collect(), buffers: std::array::from_fn(|_| Array2::zeros(shape)) }
+        let buffers =
+            std::array::from_fn(|_| Rows::zeros(model.count() + model.flow_axes().len(), grid.cell_count() + TILE));
+        Self { grid, transforms: transforms.collect(), buffers, walls: Walls::new(model) }
+    }
+
+    /// Takes the coefficients of `modes`.
+    pub(crate) fn prepare(&mut self, modes: &Modes) {
+        self.walls.prepare(modes, &mut self.buffers);
     }
 
     /// out = P⁻¹·residual. In between, each field is divided by its scale and by `size`, to fit the range of `T`.
@@ -33,19 +41,21 @@ impl<T: Real> Spectra<T> {
         self.transform(Direction::ToModes, residual.places(), |field, values| {
             load(&grid, residual, field, (scales[field] * size).recip(), values);
         });
-        modes.solve(self.buffers[0].view_mut());
+        let [rhs, solution] = &mut self.buffers;
+        self.walls.add_forces(modes, rhs, solution);
+        modes.solve(rhs, solution);
+        self.buffers.swap(0, 1);
         self.transform(Direction::ToGrid, residual.places(), |_, _| {});
         out.update(|block| {
-            for (field, values) in self.buffers[0].outer_iter().enumerate() {
-                let (values, factor) = (values.to_slice().expect("rows are contiguous"), size / stage.sigma());
-                store(&grid, values, residual.places()[field], factor * scales[field], block, field);
+            for (field, &place) in residual.places().iter().enumerate() {
+                store(&grid, self.buffers[0].row(field), place, size / stage.sigma() * scales[field], block, field);
             }
         });
     }
 
     /// Transforms each field along every axis, from the first buffer to the first, after `prepare` has seen it.
     fn transform(&mut self, direction: Direction, places: &[Place], prepare: impl Fn(usize, &mut [T]) + Sync) {
-        let (cells, [first, second]) = (self.grid.cell_count(), &mut self.buffers);
+        let (cells, [mut first, mut second]) = (self.grid.cell_count(), self.buffers.each_mut().map(Rows::view_mut));
         let rows = first.outer_iter_mut().into_par_iter().zip(second.outer_iter_mut()).enumerate();
         rows.with_min_len(TASK_LEN.div_ceil(cells)).for_each(|(field, (from, to))| {
             let (mut from, mut to) = from.into_slice().zip(to.into_slice()).expect("rows are contiguous");
@@ -78,6 +88,7 @@ fn load<T: Real>(grid: &Grid, state: &State, field: usize, factor: f64, out: &mu
     });
 }
 
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn store<T: Real>(grid: &Grid, values: &[T], place: Place, factor: f64, block: &mut Block, field: usize) {
     let stride =
         differenced_axis(grid, place).map(|along| grid.axes().skip(along.index + 1).map(|axis| axis.cells).product());

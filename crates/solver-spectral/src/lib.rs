@@ -1,13 +1,14 @@
 //! Solves a stage by matrix-free GMRES, preconditioned by fast transforms.
 //!
 //! With constant coefficients and slip walls the stage is diagonal in cosine, sine and Fourier modes, and can be
-//! solved exactly in O(n log n). That solve approximates the true one, for no-slip walls too.
+//! solved exactly in O(n log n). With a correction for no-slip walls, that solve approximates the true one.
 
 mod fields;
 mod mean;
 mod modes;
 mod real;
 mod transform;
+mod walls;
 
 use fields::Spectra;
 use mean::MeanCoefficients;
@@ -42,6 +43,8 @@ pub struct SpectralInverse {
     single: Spectra<f32>,
     double: Spectra<f64>,
     is_single: bool,
+    /// The walls are prepared at the first use, since `auto` may turn to another solver before that.
+    has_walls: bool,
     /// The factor by which the inverse can magnify rounding errors.
     condition: f64,
 }
@@ -55,6 +58,7 @@ impl SpectralInverse {
             single: Spectra::new(model),
             double: Spectra::new(model),
             is_single: false,
+            has_walls: false,
             condition: 1.0,
         }
     }
@@ -74,12 +78,16 @@ impl SpectralInverse {
         // A sine transform goes through a difference, which costs a factor of about the cell count over π.
         let differencing = stage.model().flow_axes().map(|axis| axis.cells as f64 / 3.0).fold(1.0, f64::max);
         self.condition = self.modes.condition().max(differencing);
+        self.has_walls = false;
         self.is_single = f32::ROUNDING * self.condition <= ALWAYS_ENOUGH.max(0.3 * tolerance);
     }
 }
 
 impl Preconditioner for SpectralInverse {
     fn apply(&mut self, stage: &Stage, residual: &State, size: f64, out: &mut State) {
+        if !std::mem::replace(&mut self.has_walls, true) {
+            if self.is_single { self.single.prepare(&self.modes) } else { self.double.prepare(&self.modes) }
+        }
         if self.is_single {
             self.single.solve(stage, &self.modes, residual, size, out);
         } else {

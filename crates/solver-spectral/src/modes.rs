@@ -7,8 +7,10 @@
 //! semi-definite one times a diagonal, which Gaussian elimination solves without pivoting, so many modes can be
 //! solved at once in vector lanes.
 
+use std::ops::Range;
+
 use mixflow_dense::{Matrix, dot};
-use mixflow_grid::{Grid, PerThread};
+use mixflow_grid::{Grid, PerThread, Rows};
 use mixflow_solver::{Model, Stage};
 use multiversion::multiversion;
 use ndarray::{ArrayViewMut2, Axis};
@@ -16,9 +18,10 @@ use rayon::prelude::*;
 
 use crate::mean::MeanCoefficients;
 use crate::real::Real;
-use crate::transform::{TASK_LEN, wavenumber};
+use crate::transform::{TASK_LEN, TILE, wavenumber};
 
-const LANES: usize = 64;
+/// The modes that are solved together. The spare values after a field cover them.
+const LANES: usize = TILE;
 type Lanes = [f64; LANES];
 
 /// The equations are divided by σ, and the unknowns by their scales.
@@ -62,7 +65,7 @@ impl Modes {
             bulk: 0.0,
             momentum_scales: [1.0; 3],
             work: std::array::from_fn(|_| Matrix::zeros(count)),
-            scratch: PerThread::new(|| vec![[0.0; LANES]; count * (count + 3)]),
+            scratch: PerThread::new(|| vec![[0.0; LANES]; room(count)]),
         }
     }
 
@@ -81,6 +84,11 @@ impl Modes {
         self.momentum_scales.iter_mut().zip(&scales[model.count()..]).for_each(|(own, scale)| *own = *scale);
     }
 
+    /// ν/σ: the square of the distance that momentum diffuses in a stage.
+    pub(crate) fn shear(&self) -> f64 {
+        self.shear
+    }
+
     /// A bound on the ratio of the shortest wave's response to the longest's.
     pub(crate) fn condition(&self) -> f64 {
         let lambda = self.largest_lambda;
@@ -91,16 +99,16 @@ impl Modes {
         viscous + lambda * (0..self.hessian.len()).map(term).sum::<f64>()
     }
 
-    /// Solves in place. `fields` has a row of modes for each field; columns past the last mode are left alone.
-    pub(crate) fn solve<T: Real>(&self, fields: ArrayViewMut2<T>) {
+    /// `rhs` and `out` have a row of modes for each field; columns past the last mode are left alone.
+    pub(crate) fn solve<T: Real>(&self, rhs: &Rows<T>, out: &mut Rows<T>) {
         let len = self.grid.axis(self.grid.dimensions() - 1).cells;
         let task_len = TASK_LEN.next_multiple_of(len);
-        let mut fields = fields.split_at(Axis(1), self.grid.cell_count()).0;
-        fields.axis_chunks_iter_mut(Axis(1), task_len).into_par_iter().enumerate().for_each(|(task, mut part)| {
-            solve_rows(self, task * task_len, len, &mut part, &mut self.scratch.borrow());
+        let mut out = out.view_mut().split_at(Axis(1), self.grid.cell_count()).0;
+        out.axis_chunks_iter_mut(Axis(1), task_len).into_par_iter().enumerate().for_each(|(task, mut part)| {
+            solve_rows(self, task * task_len, rhs, &mut part);
         });
         // The mean of each density is known beforehand, and rounding errors in it would only be magnified.
-        (0..self.hessian.len()).for_each(|i| fields[(i, 0)] = T::zero());
+        (0..self.hessian.len()).for_each(|i| out[(i, 0)] = T::zero());
     }
 
     /// Finds vectors xₖ that make both xᵀLx and xᵀKx diagonal: the rows of `from_basis`. `to_basis` has their duals.
@@ -133,34 +141,82 @@ impl Modes {
 #[inline(always)]
 fn lanes(value: impl Fn(usize) -> f64) -> Lanes {
     let mut lanes = [0.0; LANES];
-    lanes.iter_mut().enumerate().for_each(|(lane, out)| *out = value(lane));
+    // A `for_each` would not be inlined into the version that has the vector instructions.
+    for (lane, out) in lanes.iter_mut().enumerate() {
+        *out = value(lane);
+    }
     lanes
 }
 
-/// Solves whole rows of `len` modes, of which the first is mode number `first`.
+/// The scratch that `count` components need.
+const fn room(count: usize) -> usize {
+    count * (count + 3)
+}
+
+/// Solves whole rows of modes, of which the first is mode number `first`.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn solve_rows<T: Real>(modes: &Modes, first: usize, len: usize, fields: &mut ArrayViewMut2<T>, scratch: &mut [Lanes]) {
-    let (count, last) = (modes.hessian.len(), modes.grid.dimensions() - 1);
-    let axes = fields.nrows() - count;
+fn solve_rows<T: Real>(modes: &Modes, first: usize, rhs: &Rows<T>, out: &mut ArrayViewMut2<T>) {
+    // Where the compiler knows the count, it unrolls the elimination and keeps it in registers.
+    match modes.hessian.len() {
+        1 => solve_rows_of(modes, 1, first, rhs, out, &mut [[0.0; LANES]; room(1)]),
+        2 => solve_rows_of(modes, 2, first, rhs, out, &mut [[0.0; LANES]; room(2)]),
+        count => solve_rows_of(modes, count, first, rhs, out, &mut modes.scratch.borrow()),
+    }
+}
+
+#[inline(always)]
+fn solve_rows_of<T: Real>(
+    modes: &Modes,
+    count: usize,
+    first: usize,
+    rhs: &Rows<T>,
+    out: &mut ArrayViewMut2<T>,
+    scratch: &mut [Lanes],
+) {
+    let last = modes.grid.dimensions() - 1;
+    let (len, axes) = (modes.grid.axis(last).cells, out.nrows() - count);
     let (densities, scratch) = scratch.split_at_mut(count);
-    for row in (0..fields.ncols()).step_by(len) {
+    let [mut k, mut momenta] = [[[0.0; LANES]; 3]; 2];
+    for row in (0..out.ncols()).step_by(len) {
         let cell = modes.grid.cell(first + row);
-        let [mut k, mut momenta] = [[[0.0; LANES]; 3]; 2];
         (0..last).for_each(|axis| k[axis] = [modes.wavenumbers[axis][cell[axis]]; LANES]);
         for start in (0..len).step_by(LANES) {
-            let columns = row + start..row + len.min(start + LANES);
             k[last].copy_from_slice(&modes.wavenumbers[last][start..start + LANES]);
-            for (field, lanes) in densities.iter_mut().chain(&mut momenta[..axes]).enumerate() {
-                let values = &fields.row(field).to_slice().expect("rows are contiguous")[columns.clone()];
-                lanes[values.len()..].fill(0.0);
-                lanes.iter_mut().zip(values).for_each(|(lane, value)| *lane = value.widen());
+            // Lanes past the row's end solve what follows it, and are dropped.
+            let (from, to) = (first + row + start, row + start..row + len.min(start + LANES));
+            for (i, density) in densities.iter_mut().enumerate() {
+                *density = widen(&rhs.row(i)[from..]);
+            }
+            for (axis, force) in momenta[..axes].iter_mut().enumerate() {
+                *force = widen(&rhs.row(count + axis)[from..]);
             }
             solve_lanes(modes, &k, densities, &mut momenta[..axes], scratch);
-            for (field, lanes) in densities.iter().chain(&momenta[..axes]).enumerate() {
-                let values = &mut fields.row_mut(field).into_slice().expect("rows are contiguous")[columns.clone()];
-                values.iter_mut().zip(lanes).for_each(|(value, &lane)| *value = T::narrow(lane));
+            for (i, &density) in densities.iter().enumerate() {
+                narrow(density, out, i, to.clone());
+            }
+            for (axis, &momentum) in momenta[..axes].iter().enumerate() {
+                narrow(momentum, out, count + axis, to.clone());
             }
         }
+    }
+}
+
+#[inline(always)]
+fn widen<T: Real>(values: &[T]) -> Lanes {
+    let values = &values[..LANES];
+    lanes(|l| values[l].widen())
+}
+
+#[inline(always)]
+fn narrow<T: Real>(lanes: Lanes, out: &mut ArrayViewMut2<T>, field: usize, columns: Range<usize>) {
+    let mut values = [T::zero(); LANES];
+    for (value, lane) in values.iter_mut().zip(&lanes) {
+        *value = T::narrow(*lane);
+    }
+    let out = &mut out.row_mut(field).into_slice().expect("rows are contiguous")[columns];
+    match out.first_chunk_mut() {
+        Some(out) => *out = values,
+        None => out.copy_from_slice(&values[..out.len()]),
     }
 }
 
@@ -181,7 +237,7 @@ fn solve_lanes(modes: &Modes, k: &[Lanes; 3], densities: &mut [Lanes], momenta: 
     for i in 0..count {
         stiffness[i] = lanes(|l| hessian[i] + lambda[l] * kappa[i]);
         let mut sum = lanes(|l| carriers[i] * along[l] * inverse_alpha[l]);
-        for (density, weight) in densities.iter().zip(modes.to_basis.row(i)) {
+        for (density, weight) in densities.iter().zip(&modes.to_basis.row(i)[..count]) {
             sum = lanes(|l| sum[l] + weight * density[l]);
         }
         unknowns[i] = sum;

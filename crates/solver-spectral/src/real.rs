@@ -1,6 +1,6 @@
 //! The two precisions that the transforms run in.
 
-pub(crate) trait Real: rustfft::FftNum {
+pub(crate) trait Real: rustfft::FftNum + bytemuck::Pod {
     /// The greatest relative error of rounding to this type.
     const ROUNDING: f64;
 

@@ -115,7 +115,7 @@ impl<T: Real> Transform<T> {
         let mut scratch = self.scratch.borrow();
         let (pairs, rest) = scratch.split_at_mut(TILE / 2 * pitch);
         let (spare, fft_scratch) = rest.split_at_mut(pitch);
-        let pairs = &mut pairs[..out.len().div_ceil(2 * len) * pitch];
+
         gather(input, stride, if direction == Direction::ToModes { &self.cells } else { &self.modes }, pairs, pitch);
         for (pair, out) in pairs.chunks_exact_mut(pitch).zip(out.chunks_mut(2 * len)) {
             let (first, second) = out.split_at_mut(len);
@@ -143,10 +143,11 @@ fn pitch(len: usize) -> usize {
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn gather<T: Real>(input: &[T], stride: usize, rows: &[usize], pairs: &mut [Complex<T>], pitch: usize) {
     for (strip, rows) in rows.as_chunks::<STRIP>().0.iter().enumerate() {
-        let rows: [&[T]; STRIP] = std::array::from_fn(|row| &input[rows[row] * stride..][..TILE]);
-        for (pair, line) in (0..TILE / 2).zip(pairs.chunks_exact_mut(pitch)) {
-            for (out, row) in line[strip * STRIP..][..STRIP].iter_mut().zip(rows) {
-                *out = Complex::new(row[2 * pair], row[2 * pair + 1]);
+        let mut block = [[T::zero(); TILE]; STRIP];
+        block.iter_mut().zip(rows).for_each(|(values, row)| values.copy_from_slice(&input[row * stride..][..TILE]));
+        for pair in 0..TILE / 2 {
+            for (out, values) in pairs[pair * pitch + strip * STRIP..][..STRIP].iter_mut().zip(&block) {
+                *out = Complex::new(values[2 * pair], values[2 * pair + 1]);
             }
         }
     }

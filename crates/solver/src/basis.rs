@@ -1,10 +1,10 @@
 //! The Krylov basis. It is stored in single precision, which halves its memory and the time to read it; GMRES
 //! regains the digits by restarting from the true residual.
 
-use mixflow_grid::{Block, Grid, Span};
+use mixflow_grid::{Block, Grid, Rows, Span};
 use mixflow_model::State;
 use multiversion::multiversion;
-use ndarray::{Array2, ArrayViewMut2};
+use ndarray::ArrayViewMut2;
 
 /// The longest basis. Restarting later than this saves fewer iterations than orthogonalising costs.
 pub(crate) const MAX_VECTORS: usize = 48;
@@ -13,12 +13,12 @@ const MIN_VECTORS: usize = 12;
 /// The basis is shortened to stay within this many bytes.
 const BUDGET: usize = 256 << 20;
 /// The number of values that are converted to single precision at a time.
-const CHUNK: usize = 1024;
+const CHUNK: usize = 2048;
 
 /// Orthonormal vectors. Each field is divided by its scale, and its ghosts are zero.
 pub(crate) struct Basis {
     grid: Grid,
-    vectors: Vec<Array2<f32>>,
+    vectors: Vec<Rows<f32>>,
     /// Row k holds the products of vector k with those before it: what rounding left of their orthogonality.
     overlaps: Vec<[f64; MAX_VECTORS]>,
 }
@@ -27,7 +27,7 @@ impl Basis {
     pub(crate) fn new(like: &State) -> Self {
         let shape = (like.count(), like.grid().padded_len());
         let len = (BUDGET / (shape.0 * shape.1 * size_of::<f32>())).clamp(MIN_VECTORS, MAX_VECTORS);
-        let vectors = (0..len).map(|_| Array2::zeros(shape)).collect();
+        let vectors = (0..len).map(|_| Rows::zeros(shape.0, shape.1)).collect();
         Self { grid: *like.grid(), vectors, overlaps: vec![[0.0; MAX_VECTORS]; len] }
     }
 
@@ -58,7 +58,7 @@ impl Basis {
                 for (start, newest) in span.range().step_by(CHUNK).zip(newest.chunks(CHUNK)) {
                     let buffer = &mut buffer[..newest.len()];
                     image.values(field).write(start, buffer, narrow);
-                    let vectors = earlier.iter().map(|vector| &row(vector, field)[start..]).chain([newest]);
+                    let vectors = earlier.iter().map(|vector| &vector.row(field)[start..]).chain([newest]);
                     vectors.zip(&mut products).for_each(|(vector, sums)| add_products(vector, buffer, newest, sums));
                 }
             }
@@ -83,7 +83,7 @@ impl Basis {
         let start = block.span().range().start;
         for (field, scale) in scales.iter().enumerate() {
             for (vector, weight) in self.vectors.iter().zip(weights) {
-                add_multiple(block.slice(field), factor * weight * scale, &row(vector, field)[start..]);
+                add_multiple(block.slice(field), factor * weight * scale, &vector.row(field)[start..]);
             }
         }
     }
@@ -109,10 +109,6 @@ impl Basis {
         };
         (out.update_and_reduce(on_block, |a, b| a + b) / self.grid.cell_count() as f64).sqrt()
     }
-}
-
-fn row(vector: &Array2<f32>, field: usize) -> &[f32] {
-    vector.row(field).to_slice().expect("rows are contiguous")
 }
 
 /// Sums are kept in this many independent lanes, which fixes their order on every processor.

@@ -74,9 +74,9 @@ impl Gmres {
             }
             let report = Report::new(iterations, error / size.max(f64::MIN_POSITIVE));
             if error <= tolerance * size {
-                // The estimate of the error is a correction that comes for free.
+                // The estimate of the error is itself a correction, which makes this pass an iteration.
                 increment.add_scaled(1.0, &self.direction);
-                return Ok(report);
+                return Ok(Report::new(iterations + 1, report.error));
             }
             if iterations >= MAX_ITERATIONS || error > STALLED * previous_error {
                 return Err(SolveError::NotConverged(report));

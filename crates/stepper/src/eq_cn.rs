@@ -11,6 +11,10 @@ use crate::{Carrier, Method, Record, Shared, StepError};
 
 /// The number of past increments that the solver's first guess is extrapolated from.
 const GUESS_ORDER: usize = 5;
+/// Their weights, for each number that there can be. From three on, they continue a polynomial plus a term that
+/// alternates from step to step, which is what Crank–Nicolson makes of a stiff mode.
+const GUESS_WEIGHTS: [&[f64]; GUESS_ORDER + 1] =
+    [&[], &[1.0], &[2.0, -1.0], &[1.0, 1.0, -1.0], &[2.0, 0.0, -2.0, 1.0], &[3.0, -2.0, -2.0, 3.0, -1.0]];
 /// The two energies have parted when they differ by this fraction of the energy that the run has turned over.
 const PARTED: f64 = 0.05;
 
@@ -70,7 +74,7 @@ impl EqCn {
         self.quadratisation.linearise(reach, shared.stage.bulk_mut());
 
         shared.stage.assemble(2.0 / dt, now, now, shared.record.time + 0.5 * dt);
-        guess(&self.increments[..GUESS_ORDER.min(shared.record.step)], &self.steps, dt, &mut shared.increment);
+        guess(&self.increments, &self.steps, GUESS_ORDER.min(shared.record.step), dt, &mut shared.increment);
         shared.solve()?;
 
         let half_step = &shared.increment;
@@ -150,15 +154,14 @@ fn evaluate(model: &Model, state: &State, shift: f64, bulk: &mut Bulk) -> Result
     Ok(model.measure_energy(state, bulk))
 }
 
-/// Continues the polynomial through the rates of the last `increments` by one step.
-fn guess(increments: &[State], steps: &[f64], dt: f64, out: &mut State) {
+/// Extrapolates the rates of the last `known` of the `increments` by one step.
+fn guess(increments: &[State; GUESS_ORDER], steps: &[f64], known: usize, dt: f64, out: &mut State) {
+    let weights: [f64; GUESS_ORDER] =
+        std::array::from_fn(|age| GUESS_WEIGHTS[known].get(age).map_or(0.0, |weight| weight * dt / steps[age]));
     out.update(|block| {
-        block.clear();
-        let mut weight = -dt;
-        for (age, (past, step)) in increments.iter().zip(steps).enumerate() {
-            // The binomial coefficients, with alternating signs.
-            weight *= -((increments.len() - age) as f64) / (age + 1) as f64;
-            (0..block.count()).for_each(|field| block.values(field).add(past.values(field) * (weight / step)));
+        for field in 0..block.count() {
+            let [a, b, c, d, e] = std::array::from_fn(|age| increments[age].values(field) * weights[age]);
+            block.values(field).set(a + b + c + d + e);
         }
     });
 }

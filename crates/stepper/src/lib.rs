@@ -52,11 +52,12 @@ impl Scheme {
     pub fn solver_tolerance(self) -> f64 {
         match self {
             // The solve yields the whole change of a step, and the energy law holds only as well as it does.
-            Self::EqCn { .. } => 1e-9,
+            Self::EqCn { .. } => 1e-8,
             // The solve yields a correction of unknown size, which nothing checks afterwards.
             Self::FixedBdf2 { .. } => 1e-6,
-            // The solve yields a correction that is itself only as large as the step's error.
-            Self::Bdf2 { .. } => 2e-2,
+            // The solve yields a correction that is itself only as large as the step's error. The predictor can
+            // magnify what the solve leaves sevenfold, so the tolerance must stay well below 1/7.
+            Self::Bdf2 { .. } => 5e-2,
         }
     }
 }

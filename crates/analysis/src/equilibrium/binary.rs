@@ -95,7 +95,7 @@ fn suspects(samples: &[Sample]) -> Vec<f64> {
             * middle
             * (1.0 - middle)
     };
-    let scores: [&dyn Fn(&[Sample]) -> f64; 2] = [&jump, &flatness];
+    let scores: [fn(&[Sample]) -> f64; 2] = [jump, flatness];
     let places = scores.into_iter().filter_map(|score| {
         (0..samples.len().saturating_sub(2)).max_by(|&a, &b| score(&samples[a..]).total_cmp(&score(&samples[b..])))
     });

@@ -1,0 +1,144 @@
+//! No-slip walls, as a correction of low rank to the solve with slip walls.
+//!
+//! Sticking to the two walls of an axis adds a drag w = 2ν/h² to the tangential velocity beside them. On each line of
+//! modes along that axis this is 2w·φφᵀ, once for the even modes and once for the odd, where φ holds the modes' values
+//! in the first cell. By Woodbury's identity the walls then act as the force −φ·φᵀP⁻¹r/(1/2w + φᵀP⁻¹φ).
+//!
+//! That is exact for one axis. Several are taken in turn, which leaves an error near the corners.
+
+use std::f64::consts::PI;
+
+use mixflow_grid::{Axis, Boundary, Rows};
+use mixflow_solver::Model;
+use multiversion::multiversion;
+
+use crate::modes::Modes;
+use crate::real::Real;
+
+/// The thicknesses of the viscous layer, in cells, for which the correction pays. GMRES hardly notices a thinner one,
+/// and the corners of a thicker one cost it as many iterations as the walls would …
+const LAYER_CELLS: std::ops::Range<f64> = 0.02..16.0;
+/// … as they do when it is more than this fraction of the distance between the walls.
+const LAYER_FRACTION: f64 = 0.1;
+/// Sums along the last axis are kept in this many lanes, of which the even ones have the even modes.
+const LANES: usize = 16;
+
+pub(crate) struct Walls<T> {
+    axes: Vec<WallPair<T>>,
+    components: usize,
+    cells: usize,
+}
+
+struct WallPair<T> {
+    axis: Axis,
+    /// The distance between neighbouring modes of the axis.
+    stride: usize,
+    /// φ and φ².
+    shapes: [Vec<T>; 2],
+    /// For each velocity, each line and each parity: 1/(1/2w + φᵀP⁻¹φ).
+    gains: Vec<Vec<T>>,
+    /// The same shape as one velocity's gains.
+    sums: Vec<T>,
+    is_active: bool,
+}
+
+impl<T: Real> Walls<T> {
+    pub(crate) fn new(model: &Model) -> Self {
+        let (grid, sticks) = (model.grid, |axis: &Axis| axis.boundary == Boundary::Wall && model.grid.dimensions() > 1);
+        let pair = |axis: Axis| {
+            let (len, lines) = (axis.cells as f64, vec![T::zero(); 2 * grid.cell_count() / axis.cells]);
+            let shape = |mode: usize| (PI * mode as f64 / (2.0 * len)).cos() * ((mode.min(1) + 1) as f64 / len).sqrt();
+            WallPair {
+                axis,
+                stride: grid.axes().skip(axis.index + 1).map(|axis| axis.cells).product(),
+                shapes: [1, 2].map(|power| (0..axis.cells).map(|mode| T::narrow(shape(mode).powi(power))).collect()),
+                gains: vec![lines.clone(); grid.dimensions()],
+                sums: lines,
+                is_active: false,
+            }
+        };
+        Self {
+            axes: model.flow_axes().filter(sticks).map(pair).collect(),
+            components: model.count(),
+            cells: grid.cell_count(),
+        }
+    }
+
+    /// Takes the coefficients of `modes`. Both `buffers` are overwritten.
+    pub(crate) fn prepare(&mut self, modes: &Modes, [unit, response]: &mut [Rows<T>; 2]) {
+        let layer = modes.shear().sqrt();
+        for pair in &mut self.axes {
+            pair.is_active =
+                LAYER_CELLS.contains(&(layer / pair.axis.spacing())) && layer < LAYER_FRACTION * pair.axis.length;
+        }
+        for along in 0..unit.view().nrows() - self.components {
+            let (field, is_tangential) =
+                (self.components + along, |pair: &WallPair<T>| pair.is_active && pair.axis.index != along);
+            if !self.axes.iter().any(is_tangential) {
+                continue;
+            }
+            // A unit force in every mode gives the diagonal of P⁻¹.
+            for (row, mut values) in unit.view_mut().outer_iter_mut().enumerate() {
+                values.fill(T::narrow(f64::from(row == field)));
+            }
+            modes.solve(unit, response);
+            for pair in self.axes.iter_mut().filter(|pair| is_tangential(pair)) {
+                let (slackness, gains) = (pair.axis.spacing().powi(2) / (4.0 * modes.shear()), &mut pair.gains[along]);
+                project(&response.row(field)[..self.cells], &pair.shapes[1], pair.stride, gains);
+                gains.iter_mut().for_each(|gain| *gain = T::narrow((slackness + gain.widen()).recip()));
+            }
+        }
+    }
+
+    /// Adds the walls' forces to the modes of a right-hand side. `response` is overwritten.
+    pub(crate) fn add_forces(&mut self, modes: &Modes, rhs: &mut Rows<T>, response: &mut Rows<T>) {
+        for WallPair { axis, stride, shapes: [shape, _], gains, sums, .. } in
+            self.axes.iter_mut().filter(|pair| pair.is_active)
+        {
+            modes.solve(rhs, response);
+            for (along, gains) in gains.iter().enumerate().filter(|(along, _)| *along != axis.index) {
+                let field = self.components + along;
+                project(&response.row(field)[..self.cells], shape, *stride, sums);
+                sums.iter_mut().zip(gains).for_each(|(sum, &gain)| *sum = *sum * gain);
+                subtract(&mut rhs.row_mut(field)[..self.cells], shape, *stride, sums);
+            }
+        }
+    }
+}
+
+/// Σⱼ shapeⱼ·valuesⱼ along each line, for even and for odd j. `sums` has the layout of `values` with two modes to a line.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn project<T: Real>(values: &[T], shape: &[T], stride: usize, sums: &mut [T]) {
+    sums.fill(T::zero());
+    for (values, sums) in values.chunks_exact(shape.len() * stride).zip(sums.chunks_exact_mut(2 * stride)) {
+        if stride == 1 {
+            let mut lanes = [T::zero(); LANES];
+            let ((chunks, tail), (weights, tail_weights)) = (values.as_chunks::<LANES>(), shape.as_chunks::<LANES>());
+            for (values, weights) in chunks.iter().zip(weights) {
+                (0..LANES).for_each(|lane| lanes[lane] = lanes[lane] + weights[lane] * values[lane]);
+            }
+            let tail = tail.iter().zip(tail_weights).map(|(&value, &weight)| weight * value);
+            lanes.into_iter().chain(tail).enumerate().for_each(|(mode, term)| sums[mode % 2] = sums[mode % 2] + term);
+            continue;
+        }
+        for (mode, (values, &weight)) in values.chunks_exact(stride).zip(shape).enumerate() {
+            sums[mode % 2 * stride..].iter_mut().zip(values).for_each(|(sum, &value)| *sum = *sum + weight * value);
+        }
+    }
+}
+
+/// Subtracts the transpose of [`project`].
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn subtract<T: Real>(values: &mut [T], shape: &[T], stride: usize, sums: &[T]) {
+    for (values, sums) in values.chunks_exact_mut(shape.len() * stride).zip(sums.chunks_exact(2 * stride)) {
+        if let &[even, odd] = sums {
+            for (mode, (value, &weight)) in values.iter_mut().zip(shape).enumerate() {
+                *value = *value - weight * if mode % 2 == 0 { even } else { odd };
+            }
+            continue;
+        }
+        for (mode, (values, &weight)) in values.chunks_exact_mut(stride).zip(shape).enumerate() {
+            values.iter_mut().zip(&sums[mode % 2 * stride..]).for_each(|(value, &sum)| *value = *value - weight * sum);
+        }
+    }
+}
