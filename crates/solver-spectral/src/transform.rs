@@ -119,6 +119,10 @@ impl<T: Real> Transform<T> {
         gather(input, stride, if direction == Direction::ToModes { &self.cells } else { &self.modes }, pairs, pitch);
         for (pair, out) in pairs.chunks_exact_mut(pitch).zip(out.chunks_mut(2 * len)) {
             let (first, second) = out.split_at_mut(len);
+            if second.is_empty() {
+                // An odd last line was paired with whatever follows it, which would reach it through rounding.
+                pair.iter_mut().for_each(|value| value.im = T::zero());
+            }
             if direction == Direction::ToModes {
                 self.fft.process_with_scratch(&mut pair[..len], fft_scratch);
                 pair[len] = pair[0];
