@@ -10,27 +10,29 @@ use crate::{Findings, Options, Table, Trial};
 /// The energy identity and the masses under `eq-cn`, for each free energy, up to steps at which the fields are wrong.
 pub(super) fn study(options: &Options) -> Result<Findings> {
     const STEPS: f64 = 4.0;
-    // The identity needs h only to have a value, and the mixture a mass. Strong damping keeps both at any step.
+    // The identity needs h only to have a value. Viscosity keeps that so for four of the largest steps, which are 10
+    // to 300 times the cases' own; at about three times these, the runs stop as diverged.
     let damped = |name| {
-        let case =
-            golden::case(name)?.set("free_energy.shift", 1000).set("transport.initial_velocity", "[0.001, 0.001]");
-        anyhow::Ok(
-            ["0", "1"]
-                .into_iter()
-                .fold(case, |case, index| case.set(&format!("component.{index}.bulk_viscosity"), 1000)),
-        )
+        let keys = ["0.shear_viscosity", "1.shear_viscosity", "0.bulk_viscosity", "1.bulk_viscosity"];
+        let case = golden::case(name)?.set("free_energy.shift", 1000);
+        anyhow::Ok(keys.into_iter().fold(case, |case, key| case.set(&format!("component.{key}"), 10)))
     };
     let expression = damped("double-well-2d")?
         .set("free_energy.model", "expression")
         .set("free_energy.expression", "a^4 + cos(a*b) + b^2");
     let cases: [(_, Case, _); 4] = [
-        ("double well", damped("double-well-2d")?, 10.0),
-        ("Flory-Huggins", damped("ternary-periodic-slip-gravity")?, 3.0),
+        ("double well", damped("double-well-2d")?, 1.0),
+        ("Flory-Huggins", damped("ternary-periodic-slip-gravity")?, 0.3),
         ("Peng-Robinson", damped("peng-robinson-2d")?, 0.3),
-        ("expression", expression, 1.0),
+        ("expression", expression, 0.1),
     ];
-    let (mut findings, mut table) =
-        (Findings::default(), Table::new("conservation", ["free_energy", "step", "identity_defect", "mass_drift"]));
+    let (mut findings, mut table) = (
+        Findings::default(),
+        Table::new(
+            "conservation",
+            ["free_energy", "step", "identity_defect", "mass_drift", "true_less_modified_energy"],
+        ),
+    );
     for (name, case, largest) in cases {
         let (mut defects, mut drifts) = (Vec::new(), Vec::new());
         for step in [1e-8, 1e-4, 1e-2, 1e-1, 1.0].map(|fraction| fraction * largest) {
@@ -38,10 +40,11 @@ pub(super) fn study(options: &Options) -> Result<Findings> {
                 &case.clone().set("time.step", format!("{step:e}")).set("time.end", format!("{:e}", STEPS * step)),
                 options,
             )?;
+            let gap = trial.record().energy - trial.record().modified_energy.unwrap_or(f64::NAN);
             table.rows.push(
                 [name.into()]
                     .into_iter()
-                    .chain([step, trial.identity_defect, trial.mass_drift].map(|value| significant(value, 2)))
+                    .chain([step, trial.identity_defect, trial.mass_drift, gap].map(|value| significant(value, 2)))
                     .collect(),
             );
             defects.push((trial.identity_defect, 0.0));
