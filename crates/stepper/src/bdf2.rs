@@ -58,7 +58,7 @@ impl Method for Bdf2 {
             Control::Fixed(clock) => {
                 let (dt, next) = clock.tick(until);
                 let candidate =
-                    past.try_step(shared, dt, next.time()).map_err(|failure| failure.with_fixed_step(now))?;
+                    past.try_step(shared, dt, next.time(), 1.0).map_err(|failure| failure.with_fixed_step(now))?;
                 past.accept(shared, candidate.energy, dt, next.time());
                 *clock = next;
                 return Ok(());
@@ -68,7 +68,7 @@ impl Method for Bdf2 {
             if shared.model().is_driven() { f64::INFINITY } else { shared.record.energy + past.scales.energy_noise };
         for rejections in 1.. {
             let (dt, time) = control.plan(now, until, || past.initial_rate(shared));
-            let outcome = past.try_step(shared, dt, time);
+            let outcome = past.try_step(shared, dt, time, control.slack);
             match &outcome {
                 Ok(candidate) if candidate.error > control.tolerance => control.adapt(dt, candidate.error),
                 Ok(candidate) if candidate.energy.total() <= ceiling => {
@@ -110,8 +110,8 @@ impl Method for Bdf2 {
 }
 
 impl Past {
-    /// Solves a step of length `dt` that ends at `time`. The past is left as it was.
-    fn try_step(&mut self, shared: &mut Shared, dt: f64, time: f64) -> Result<Candidate, Failure> {
+    /// Solves a step of length `dt` that ends at `time`, to `slack` times the solver's tolerance. The past is left as it was.
+    fn try_step(&mut self, shared: &mut Shared, dt: f64, time: f64, slack: f64) -> Result<Candidate, Failure> {
         let [last, earlier] = self.steps;
         let [past @ .., next] = &mut self.states;
 
@@ -126,7 +126,7 @@ impl Past {
         extrapolate(past, predictor, next);
         keep_positive(shared.model(), &past[0], next);
 
-        newton::solve(shared, sigma, &self.spare, time, &self.scales.magnitudes, next)?;
+        newton::solve(shared, sigma, &self.spare, time, &self.scales.magnitudes, slack, next)?;
         self.bulk.evaluate(shared.model(), next).map_err(Failure::Domain)?;
 
         extrapolate(past, predictor, &mut self.spare);

@@ -10,6 +10,9 @@ const MAX_GROWTH: f64 = 2.0;
 const MAX_SHRINKAGE: f64 = 0.2;
 /// The first step is at most this fraction of the way to the first output time.
 const FIRST_FRACTION: f64 = 1e-4;
+/// The least [`Adaptive::slack`], and the factor by which it recovers in a step.
+const MIN_SLACK: f64 = 0.02;
+const RECOVERY: f64 = 1.1;
 
 pub(crate) enum Control {
     Fixed(Clock),
@@ -21,6 +24,11 @@ pub(crate) struct Adaptive {
     max_step: f64,
     /// The step to try next, once there is one.
     pub(crate) proposal: Option<f64>,
+    /// The fraction of the solver's tolerance that the next solve may use.
+    ///
+    /// The predictor magnifies what a solve leaves. Where a preconditioner overlooks some waves, they grow from step to
+    /// step and pass for an error that no shorter step cures. So whenever the step shrinks, the solves get stricter too.
+    pub(crate) slack: f64,
 }
 
 impl Control {
@@ -29,13 +37,16 @@ impl Control {
     }
 
     pub(crate) fn adaptive(first_step: Option<f64>, tolerance: f64, max_step: f64) -> Self {
-        Self::Adaptive(Adaptive { tolerance, max_step, proposal: first_step })
+        Self::Adaptive(Adaptive { tolerance, max_step, proposal: first_step, slack: 1.0 })
     }
 
     pub(crate) fn carry(&mut self, carrier: &mut dyn Carrier) {
         match self {
             Self::Fixed(clock) => clock.carry(carrier),
-            Self::Adaptive(adaptive) => carrier.optional("next_step", &mut adaptive.proposal),
+            Self::Adaptive(adaptive) => {
+                carrier.optional("next_step", &mut adaptive.proposal);
+                carrier.number("slack", &mut adaptive.slack);
+            }
         }
     }
 }
@@ -53,10 +64,15 @@ impl Adaptive {
 
     /// Proposes the next step after one of length `dt`, whose estimated `error` is third order in it.
     pub(crate) fn adapt(&mut self, dt: f64, error: f64) {
-        self.proposal = Some(dt * (SAFETY * (self.tolerance / error).cbrt()).clamp(MAX_SHRINKAGE, MAX_GROWTH));
+        self.scale(dt, (SAFETY * (self.tolerance / error).cbrt()).clamp(MAX_SHRINKAGE, MAX_GROWTH));
     }
 
     pub(crate) fn halve(&mut self, dt: f64) {
-        self.proposal = Some(dt / 2.0);
+        self.scale(dt, 0.5);
+    }
+
+    fn scale(&mut self, dt: f64, factor: f64) {
+        self.proposal = Some(dt * factor);
+        self.slack = (self.slack * RECOVERY * factor.min(1.0).powi(3)).clamp(MIN_SLACK, 1.0);
     }
 }

@@ -75,7 +75,7 @@ impl EqCn {
 
         shared.stage.assemble(2.0 / dt, now, now, shared.record.time + 0.5 * dt);
         guess(&self.increments, &self.steps, GUESS_ORDER.min(shared.record.step), dt, &mut shared.increment);
-        shared.solve()?;
+        shared.solve(1.0)?;
 
         let half_step = &shared.increment;
         next.update(|block| {

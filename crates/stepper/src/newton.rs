@@ -20,13 +20,14 @@ pub(crate) fn solve(
     base: &State,
     time: f64,
     magnitudes: &[f64],
+    slack: f64,
     iterate: &mut State,
 ) -> Result<(), Failure> {
     let mut corrections = 0;
     loop {
         linearise(shared, sigma, base, time, iterate)?;
         shared.increment.clear();
-        shared.solve()?;
+        shared.solve(slack)?;
         corrections += 1;
 
         let (model, correction) = (shared.model(), &shared.increment);

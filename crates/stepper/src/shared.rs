@@ -37,9 +37,9 @@ impl Shared {
         self.stage.model()
     }
 
-    /// Solves the stage from the guess in `increment`, with every mass exact.
-    pub(crate) fn solve(&mut self) -> Result<(), SolveError> {
-        let outcome = self.solver.solve(&self.stage, self.tolerance, &mut self.increment);
+    /// Solves the stage from the guess in `increment` to `slack` times the tolerance, with every mass exact.
+    pub(crate) fn solve(&mut self, slack: f64) -> Result<(), SolveError> {
+        let outcome = self.solver.solve(&self.stage, slack * self.tolerance, &mut self.increment);
         self.iterations += outcome.as_ref().map_or_else(SolveError::iterations, |report| report.iterations);
         outcome.map(|_| self.stage.conserve_mass(&mut self.increment))
     }
