@@ -52,7 +52,7 @@ pub struct Point {
 
 /// The object-safe face of a [`FreeEnergy`], which every one of them has.
 pub trait BulkEnergy: Send + Sync {
-    /// Fills the rows of `out` with h(ρᵢ/mᵢ) and its derivatives by ρ. Both arrays have a column for each cell.
+    /// Fills the rows of `out` with h(ρᵢ/mᵢ) and its derivatives by ρ. Both arrays have a column for each cell, and contiguous rows.
     fn expand(&self, densities: ArrayView2<f64>, molar_masses: &[f64], order: Order, out: ArrayViewMut2<f64>);
 
     /// See [`FreeEnergy::regularisation`].
@@ -129,9 +129,10 @@ impl<F: FreeEnergy> Cells<'_, '_, F> {
         for first in (0..columns).step_by(batch) {
             let len = batch.min(columns - first);
             for (component, molar_mass) in self.molar_masses.iter().enumerate() {
-                let (row, slope) = (self.densities.row(component), molar_mass.recip());
-                for cell in 0..len {
-                    inputs[cell * count + component] = lift(component, row[first + cell] * slope, slope);
+                let (row, slope) =
+                    (self.densities.row(component).to_slice().expect("rows are contiguous"), molar_mass.recip());
+                for (point, density) in inputs.chunks_exact_mut(count).zip(&row[first..first + len]) {
+                    point[component] = lift(component, density * slope, slope);
                 }
             }
             self.energy.densities(&inputs[..len * count], &mut outputs[..len]);
@@ -142,6 +143,6 @@ impl<F: FreeEnergy> Cells<'_, '_, F> {
 
 #[inline]
 fn store<D>(out: &mut ArrayViewMut2<f64>, row: usize, first: usize, values: &[D], part: impl Fn(&D) -> f64) {
-    let mut row = out.row_mut(row);
-    (first..).zip(values).for_each(|(column, value)| row[column] = part(value));
+    let row = out.row_mut(row).into_slice().expect("rows are contiguous");
+    row[first..].iter_mut().zip(values).for_each(|(out, value)| *out = part(value));
 }

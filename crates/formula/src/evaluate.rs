@@ -6,7 +6,7 @@ use crate::tree::{Binary, Node, Unary};
 use crate::{Formula, Number, noise};
 
 /// The most points that [`Formula::batch`] takes at once.
-pub const BATCH: usize = 32;
+pub const BATCH: usize = 64;
 
 impl Formula {
     /// The value at one point. `point` numbers it, for `noise()`.
@@ -32,6 +32,7 @@ impl Node {
         let len = out.len();
         match self {
             Self::Constant(value) => out.fill(D::from(*value)),
+            Self::Variable(_) if variables.len() == len => out.copy_from_slice(variables),
             Self::Variable(variable) => {
                 let points = variables.chunks_exact(variables.len() / len);
                 out.iter_mut().zip(points).for_each(|(out, point)| *out = point[*variable]);
@@ -44,10 +45,27 @@ impl Node {
                 function.apply(out);
             }
             Self::Chain(first, rest) => {
-                operand(first, out);
+                // A plain number has no derivatives to carry along, and needs no buffer.
+                let rest = match (&**first, &rest[..]) {
+                    (
+                        &Self::Constant(value),
+                        [(operator @ (Binary::Add | Binary::Subtract | Binary::Multiply), node), rest @ ..],
+                    ) => {
+                        operand(node, out);
+                        match operator {
+                            Binary::Add => each(out, |x| x + value),
+                            Binary::Subtract => each(out, |x| -x + value),
+                            _ => each(out, |x| x * value),
+                        }
+                        rest
+                    }
+                    _ => {
+                        operand(first, out);
+                        rest
+                    }
+                };
                 for (operator, node) in rest {
                     match (operator, node) {
-                        // A plain number has no derivatives to carry along.
                         (Binary::Add, &Self::Constant(value)) => each(out, |x| x + value),
                         (Binary::Subtract, &Self::Constant(value)) => each(out, |x| x - value),
                         (Binary::Multiply, &Self::Constant(value)) => each(out, |x| x * value),

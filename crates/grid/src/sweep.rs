@@ -1,5 +1,6 @@
 //! The one parallel walk over the grid, and the reductions built on it.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use multiversion::multiversion;
@@ -92,15 +93,18 @@ impl Span<'_> {
     }
 
     fn fold<P: Copy + PartialEq>(self, expr: Expr<P, impl Stencil>, unit: f64, merge: impl Fn(f64, f64) -> f64) -> f64 {
-        let (range, mut lanes, mut buffer) = (self.range(), [unit; LANES], [0.0; SPAN_LEN]);
+        thread_local!(static BUFFER: RefCell<[f64; SPAN_LEN]> = const { RefCell::new([0.0; SPAN_LEN]) });
+        let (range, mut lanes) = (self.range(), [unit; LANES]);
         // A span that is longer than the buffer is a single row, so either all of it is ghosts or none.
         for start in range.clone().step_by(SPAN_LEN).filter(|_| self.rows().next().is_some()) {
-            let values = &mut buffer[..SPAN_LEN.min(range.end - start)];
-            expr.write(start, values, |value| value);
-            if self.row_count > 1 {
-                self.fill_ghosts(values, unit);
-            }
-            merge_lanes(&mut lanes, values, &merge);
+            BUFFER.with_borrow_mut(|buffer| {
+                let values = &mut buffer[..SPAN_LEN.min(range.end - start)];
+                expr.write(start, values, |value| value);
+                if self.row_count > 1 {
+                    self.fill_ghosts(values, unit);
+                }
+                merge_lanes(&mut lanes, values, &merge);
+            });
         }
         for half in (0..LANES.ilog2()).rev().map(|level| 1 << level) {
             (0..half).for_each(|lane| lanes[lane] = merge(lanes[lane], lanes[lane + half]));

@@ -6,7 +6,7 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 use rustfft::FftPlanner;
 
-use crate::modes::Modes;
+use crate::modes::{Modes, Workspace};
 use crate::real::Real;
 use crate::transform::{Direction, TASK_LEN, TILE, Transform};
 use crate::walls::Walls;
@@ -18,6 +18,7 @@ pub(crate) struct Spectra<T> {
     transforms: Vec<[Transform<T>; 2]>,
     /// Passes go from one to the other. Each has a row for each field, without ghosts.
     buffers: [Rows<T>; 2],
+    workspace: Workspace<T>,
     walls: Walls<T>,
 }
 
@@ -27,12 +28,18 @@ impl<T: Real> Spectra<T> {
         let transforms = grid.axes().map(|axis| [false, true].map(|faces| Transform::new(axis, faces, &mut planner)));
         let buffers =
             std::array::from_fn(|_| Rows::zeros(model.count() + model.flow_axes().len(), grid.cell_count() + TILE));
-        Self { grid, transforms: transforms.collect(), buffers, walls: Walls::new(model) }
+        Self {
+            grid,
+            transforms: transforms.collect(),
+            buffers,
+            workspace: Workspace::new(model),
+            walls: Walls::new(model),
+        }
     }
 
-    /// Takes the coefficients of `modes`.
-    pub(crate) fn prepare(&mut self, modes: &Modes) {
-        self.walls.prepare(modes, &mut self.buffers);
+    /// Takes the coefficients of `modes`, for a solve to `tolerance`.
+    pub(crate) fn prepare(&mut self, modes: &Modes, tolerance: f64) {
+        self.walls.prepare(modes, &self.workspace, tolerance, &mut self.buffers);
     }
 
     /// out = P⁻¹·residual. In between, each field is divided by its scale and by `size`, to fit the range of `T`.
@@ -42,8 +49,8 @@ impl<T: Real> Spectra<T> {
             load(&grid, residual, field, (scales[field] * size).recip(), values);
         });
         let [rhs, solution] = &mut self.buffers;
-        self.walls.add_forces(modes, rhs, solution);
-        modes.solve(rhs, solution);
+        self.walls.add_forces(modes, &self.workspace, rhs, solution);
+        modes.solve(&self.workspace, rhs, solution);
         self.buffers.swap(0, 1);
         self.transform(Direction::ToGrid, residual.places(), |_, _| {});
         out.update(|block| {

@@ -43,8 +43,9 @@ pub struct SpectralInverse {
     single: Spectra<f32>,
     double: Spectra<f64>,
     is_single: bool,
-    /// The walls are prepared at the first use, since `auto` may turn to another solver before that.
-    has_walls: bool,
+    /// The tolerance, until the walls are prepared for it. That waits for the first use, since `auto` may turn to
+    /// another solver before.
+    pending: Option<f64>,
     /// The factor by which the inverse can magnify rounding errors.
     condition: f64,
 }
@@ -58,7 +59,7 @@ impl SpectralInverse {
             single: Spectra::new(model),
             double: Spectra::new(model),
             is_single: false,
-            has_walls: false,
+            pending: None,
             condition: 1.0,
         }
     }
@@ -78,15 +79,18 @@ impl SpectralInverse {
         // A sine transform goes through a difference, which costs a factor of about the cell count over π.
         let differencing = stage.model().flow_axes().map(|axis| axis.cells as f64 / 3.0).fold(1.0, f64::max);
         self.condition = self.modes.condition().max(differencing);
-        self.has_walls = false;
-        self.is_single = f32::ROUNDING * self.condition <= ALWAYS_ENOUGH.max(0.3 * tolerance);
+        self.pending = Some(tolerance);
+        self.is_single =
+            self.modes.fit_single() && f32::ROUNDING * self.condition <= ALWAYS_ENOUGH.max(0.3 * tolerance);
     }
 }
 
 impl Preconditioner for SpectralInverse {
     fn apply(&mut self, stage: &Stage, residual: &State, size: f64, out: &mut State) {
-        if !std::mem::replace(&mut self.has_walls, true) {
-            if self.is_single { self.single.prepare(&self.modes) } else { self.double.prepare(&self.modes) }
+        match self.pending.take() {
+            Some(tolerance) if self.is_single => self.single.prepare(&self.modes, tolerance),
+            Some(tolerance) => self.double.prepare(&self.modes, tolerance),
+            None => {}
         }
         if self.is_single {
             self.single.solve(stage, &self.modes, residual, size, out);

@@ -22,13 +22,13 @@ use crate::transform::{TASK_LEN, TILE, wavenumber};
 
 /// The modes that are solved together. The spare values after a field cover them.
 const LANES: usize = TILE;
-type Lanes = [f64; LANES];
+type Lanes<T> = [T; LANES];
 
-/// The equations are divided by σ, and the unknowns by their scales.
+/// The equations are divided by σ, the unknowns by their scales, and the wavenumbers by the largest. So no coefficient
+/// has a unit, and they fit single precision.
 pub(crate) struct Modes {
     grid: Grid,
-    /// kⱼ of each axis. That of the last is followed by a vector's worth of padding.
-    wavenumbers: Vec<Vec<f64>>,
+
     largest_lambda: f64,
     /// From densities to the diagonalising basis, and back.
     to_basis: Matrix,
@@ -43,18 +43,38 @@ pub(crate) struct Modes {
     /// The scale of each u.
     momentum_scales: [f64; 3],
     work: [Matrix; 3],
-    scratch: PerThread<Vec<Lanes>>,
+}
+
+/// What solving the modes needs in one precision.
+pub(crate) struct Workspace<T> {
+    /// kⱼ of each axis, followed by a vector's worth of padding.
+    wavenumbers: Vec<Vec<T>>,
+    scratch: PerThread<Vec<Lanes<T>>>,
+}
+
+impl<T: Real> Workspace<T> {
+    pub(crate) fn new(model: &Model) -> Self {
+        let largest = largest_lambda(&model.grid).sqrt();
+        let padded = |axis: mixflow_grid::Axis| {
+            (0..axis.cells + LANES).map(|j| T::narrow(wavenumber(axis, j % axis.cells) / largest)).collect()
+        };
+        Self {
+            wavenumbers: model.grid.axes().map(padded).collect(),
+            scratch: PerThread::new(|| vec![[T::zero(); LANES]; room(model.count())]),
+        }
+    }
+}
+
+fn largest_lambda(grid: &Grid) -> f64 {
+    grid.axes().map(|axis| (2.0 / axis.spacing()).powi(2)).sum()
 }
 
 impl Modes {
     pub(crate) fn new(model: &Model) -> Self {
         let (grid, count) = (model.grid, model.count());
-        let padded =
-            |axis: mixflow_grid::Axis| (0..axis.cells + LANES).map(|j| wavenumber(axis, j % axis.cells)).collect();
         Self {
             grid,
-            wavenumbers: grid.axes().map(padded).collect(),
-            largest_lambda: grid.axes().map(|axis| (2.0 / axis.spacing()).powi(2)).sum(),
+            largest_lambda: largest_lambda(&grid),
             to_basis: Matrix::zeros(count),
             from_basis: Matrix::zeros(count),
             hessian: vec![0.0; count],
@@ -65,47 +85,60 @@ impl Modes {
             bulk: 0.0,
             momentum_scales: [1.0; 3],
             work: std::array::from_fn(|_| Matrix::zeros(count)),
-            scratch: PerThread::new(|| vec![[0.0; LANES]; room(count)]),
         }
     }
 
     pub(crate) fn prepare(&mut self, stage: &Stage, mean: &MeanCoefficients) {
         let (model, sigma, scales) = (stage.model(), stage.sigma(), stage.scales());
+        let (count, rate) = (model.count(), self.largest_lambda / sigma);
         self.diagonalise(&mean.hessian, &model.kappa);
-        self.mobility.fill(|i, j| model.mobility.form(self.to_basis.row(i), self.to_basis.row(j)) / sigma);
-        self.carriers.iter_mut().enumerate().for_each(|(i, p)| *p = dot(self.to_basis.row(i), &mean.carriers) / sigma);
-        (self.shear, self.bulk) = (mean.shear / sigma, mean.bulk / sigma);
-        for (i, &scale) in scales[..model.count()].iter().enumerate() {
-            for k in 0..model.count() {
-                self.to_basis[(k, i)] *= scale;
-                self.from_basis[(k, i)] /= scale;
+        self.kappa.iter_mut().for_each(|kappa| *kappa *= self.largest_lambda);
+        self.mobility.fill(|i, j| model.mobility.form(self.to_basis.row(i), self.to_basis.row(j)) * rate);
+        for (i, carrier) in self.carriers.iter_mut().enumerate() {
+            *carrier = dot(self.to_basis.row(i), &mean.carriers) * self.largest_lambda.sqrt() / sigma;
+        }
+        (self.shear, self.bulk) = (mean.shear * rate, mean.bulk * rate);
+
+        // In the basis, a density has the unit of u: the root of an energy density.
+        let unit = (0..count).map(|i| (self.to_basis[(0, i)] * scales[i]).abs()).fold(0.0, f64::max);
+        for (i, &scale) in scales[..count].iter().enumerate() {
+            for k in 0..count {
+                self.to_basis[(k, i)] *= scale / unit;
+                self.from_basis[(k, i)] *= unit / scale;
             }
         }
-        self.momentum_scales.iter_mut().zip(&scales[model.count()..]).for_each(|(own, scale)| *own = *scale);
+        self.momentum_scales.iter_mut().zip(&scales[count..]).for_each(|(own, scale)| *own = scale / unit);
+    }
+
+    /// Whether single precision has the range for the products of these coefficients.
+    pub(crate) fn fit_single(&self) -> bool {
+        const RANGE: f64 = 1e9;
+        let matrices = [&self.to_basis, &self.from_basis, &self.mobility];
+        let rows = matrices.into_iter().flat_map(|matrix| (0..matrix.size()).map(|i| matrix.row(i)));
+        let momenta = self.momentum_scales.iter().map(|scale| scale.max(scale.recip()));
+        rows.flatten().chain(&self.carriers).copied().chain(momenta).all(|value| value.abs() < RANGE)
     }
 
     /// ν/σ: the square of the distance that momentum diffuses in a stage.
     pub(crate) fn shear(&self) -> f64 {
-        self.shear
+        self.shear / self.largest_lambda
     }
 
     /// A bound on the ratio of the shortest wave's response to the longest's.
     pub(crate) fn condition(&self) -> f64 {
-        let lambda = self.largest_lambda;
-        let viscous = 1.0 + (2.0 * self.shear + self.bulk) * lambda;
-        let term = |i: usize| {
-            (self.mobility[(i, i)] + self.carriers[i].powi(2) / viscous) * (self.hessian[i] + lambda * self.kappa[i])
-        };
-        viscous + lambda * (0..self.hessian.len()).map(term).sum::<f64>()
+        let viscous = 1.0 + 2.0 * self.shear + self.bulk;
+        let term =
+            |i: usize| (self.mobility[(i, i)] + self.carriers[i].powi(2) / viscous) * (self.hessian[i] + self.kappa[i]);
+        viscous + (0..self.hessian.len()).map(term).sum::<f64>()
     }
 
     /// `rhs` and `out` have a row of modes for each field; columns past the last mode are left alone.
-    pub(crate) fn solve<T: Real>(&self, rhs: &Rows<T>, out: &mut Rows<T>) {
+    pub(crate) fn solve<T: Real>(&self, workspace: &Workspace<T>, rhs: &Rows<T>, out: &mut Rows<T>) {
         let len = self.grid.axis(self.grid.dimensions() - 1).cells;
         let task_len = TASK_LEN.next_multiple_of(len);
         let mut out = out.view_mut().split_at(Axis(1), self.grid.cell_count()).0;
         out.axis_chunks_iter_mut(Axis(1), task_len).into_par_iter().enumerate().for_each(|(task, mut part)| {
-            solve_rows(self, task * task_len, rhs, &mut part);
+            solve_rows(self, workspace, task * task_len, rhs, &mut part);
         });
         // The mean of each density is known beforehand, and rounding errors in it would only be magnified.
         (0..self.hessian.len()).for_each(|i| out[(i, 0)] = T::zero());
@@ -139,8 +172,8 @@ impl Modes {
 }
 
 #[inline(always)]
-fn lanes(value: impl Fn(usize) -> f64) -> Lanes {
-    let mut lanes = [0.0; LANES];
+fn lanes<T: Real>(value: impl Fn(usize) -> T) -> Lanes<T> {
+    let mut lanes = [T::zero(); LANES];
     // A `for_each` would not be inlined into the version that has the vector instructions.
     for (lane, out) in lanes.iter_mut().enumerate() {
         *out = value(lane);
@@ -155,64 +188,67 @@ const fn room(count: usize) -> usize {
 
 /// Solves whole rows of modes, of which the first is mode number `first`.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn solve_rows<T: Real>(modes: &Modes, first: usize, rhs: &Rows<T>, out: &mut ArrayViewMut2<T>) {
+fn solve_rows<T: Real>(
+    modes: &Modes,
+    workspace: &Workspace<T>,
+    first: usize,
+    rhs: &Rows<T>,
+    out: &mut ArrayViewMut2<T>,
+) {
+    let k = &workspace.wavenumbers;
     // Where the compiler knows the count, it unrolls the elimination and keeps it in registers.
     match modes.hessian.len() {
-        1 => solve_rows_of(modes, 1, first, rhs, out, &mut [[0.0; LANES]; room(1)]),
-        2 => solve_rows_of(modes, 2, first, rhs, out, &mut [[0.0; LANES]; room(2)]),
-        count => solve_rows_of(modes, count, first, rhs, out, &mut modes.scratch.borrow()),
+        1 => solve_rows_of(modes, k, 1, first, rhs, out, &mut [[T::zero(); LANES]; room(1)]),
+        2 => solve_rows_of(modes, k, 2, first, rhs, out, &mut [[T::zero(); LANES]; room(2)]),
+        count => solve_rows_of(modes, k, count, first, rhs, out, &mut workspace.scratch.borrow()),
     }
 }
 
 #[inline(always)]
 fn solve_rows_of<T: Real>(
     modes: &Modes,
+    wavenumbers: &[Vec<T>],
     count: usize,
     first: usize,
     rhs: &Rows<T>,
     out: &mut ArrayViewMut2<T>,
-    scratch: &mut [Lanes],
+    scratch: &mut [Lanes<T>],
 ) {
     let last = modes.grid.dimensions() - 1;
     let (len, axes) = (modes.grid.axis(last).cells, out.nrows() - count);
     let (densities, scratch) = scratch.split_at_mut(count);
-    let [mut k, mut momenta] = [[[0.0; LANES]; 3]; 2];
+    let [mut k, mut momenta] = [[[T::zero(); LANES]; 3]; 2];
     for row in (0..out.ncols()).step_by(len) {
         let cell = modes.grid.cell(first + row);
-        (0..last).for_each(|axis| k[axis] = [modes.wavenumbers[axis][cell[axis]]; LANES]);
+        (0..last).for_each(|axis| k[axis] = [wavenumbers[axis][cell[axis]]; LANES]);
         for start in (0..len).step_by(LANES) {
-            k[last].copy_from_slice(&modes.wavenumbers[last][start..start + LANES]);
-            // Lanes past the row's end solve what follows it, and are dropped.
+            k[last] = load(&wavenumbers[last][start..]);
+            // Lanes<T> past the row's end solve what follows it, and are dropped.
             let (from, to) = (first + row + start, row + start..row + len.min(start + LANES));
             for (i, density) in densities.iter_mut().enumerate() {
-                *density = widen(&rhs.row(i)[from..]);
+                *density = load(&rhs.row(i)[from..]);
             }
             for (axis, force) in momenta[..axes].iter_mut().enumerate() {
-                *force = widen(&rhs.row(count + axis)[from..]);
+                *force = load(&rhs.row(count + axis)[from..]);
             }
             solve_lanes(modes, &k, densities, &mut momenta[..axes], scratch);
             for (i, &density) in densities.iter().enumerate() {
-                narrow(density, out, i, to.clone());
+                store(density, out, i, to.clone());
             }
             for (axis, &momentum) in momenta[..axes].iter().enumerate() {
-                narrow(momentum, out, count + axis, to.clone());
+                store(momentum, out, count + axis, to.clone());
             }
         }
     }
 }
 
 #[inline(always)]
-fn widen<T: Real>(values: &[T]) -> Lanes {
-    let values = &values[..LANES];
-    lanes(|l| values[l].widen())
+fn load<T: Real>(values: &[T]) -> Lanes<T> {
+    *values.first_chunk().expect("spare values follow")
 }
 
 #[inline(always)]
-fn narrow<T: Real>(lanes: Lanes, out: &mut ArrayViewMut2<T>, field: usize, columns: Range<usize>) {
-    let mut values = [T::zero(); LANES];
-    for (value, lane) in values.iter_mut().zip(&lanes) {
-        *value = T::narrow(*lane);
-    }
+fn store<T: Real>(values: Lanes<T>, out: &mut ArrayViewMut2<T>, field: usize, columns: Range<usize>) {
     let out = &mut out.row_mut(field).into_slice().expect("rows are contiguous")[columns];
     match out.first_chunk_mut() {
         Some(out) => *out = values,
@@ -221,51 +257,57 @@ fn narrow<T: Real>(lanes: Lanes, out: &mut ArrayViewMut2<T>, field: usize, colum
 }
 
 #[inline(always)]
-fn solve_lanes(modes: &Modes, k: &[Lanes; 3], densities: &mut [Lanes], momenta: &mut [Lanes], scratch: &mut [Lanes]) {
+fn solve_lanes<T: Real>(
+    modes: &Modes,
+    k: &[Lanes<T>; 3],
+    densities: &mut [Lanes<T>],
+    momenta: &mut [Lanes<T>],
+    scratch: &mut [Lanes<T>],
+) {
     let Modes { hessian, kappa, mobility, carriers, shear, bulk, momentum_scales, .. } = modes;
-    let count = densities.len();
+    let (count, one) = (densities.len(), T::one());
+    let [shear, sideways, lengthways] = [T::narrow(*shear), T::narrow(shear + bulk), T::narrow(2.0 * shear + bulk)];
     let (unknowns, scratch) = scratch.split_at_mut(count);
     let (stiffness, matrix) = scratch.split_at_mut(count);
     let lambda = lanes(|l| k[0][l] * k[0][l] + k[1][l] * k[1][l] + k[2][l] * k[2][l]);
-    let [mut along, mut inverse_alpha] = [[0.0; LANES]; 2];
+    let [mut along, mut inverse_alpha] = [[T::zero(); LANES]; 2];
     if !momenta.is_empty() {
-        inverse_alpha = lanes(|l| (1.0 + (2.0 * shear + bulk) * lambda[l]).recip());
+        inverse_alpha = lanes(|l| one / (one + lengthways * lambda[l]));
     }
     for (axis, force) in momenta.iter().enumerate() {
-        along = lanes(|l| along[l] + k[axis][l] * force[l] * momentum_scales[axis]);
+        along = lanes(|l| along[l] + k[axis][l] * force[l] * T::narrow(momentum_scales[axis]));
     }
     for i in 0..count {
-        stiffness[i] = lanes(|l| hessian[i] + lambda[l] * kappa[i]);
-        let mut sum = lanes(|l| carriers[i] * along[l] * inverse_alpha[l]);
-        for (density, weight) in densities.iter().zip(&modes.to_basis.row(i)[..count]) {
-            sum = lanes(|l| sum[l] + weight * density[l]);
+        stiffness[i] = lanes(|l| T::narrow(hessian[i]) + lambda[l] * T::narrow(kappa[i]));
+        let mut sum = lanes(|l| T::narrow(carriers[i]) * along[l] * inverse_alpha[l]);
+        for (density, &weight) in densities.iter().zip(&modes.to_basis.row(i)[..count]) {
+            sum = lanes(|l| sum[l] + T::narrow(weight) * density[l]);
         }
         unknowns[i] = sum;
     }
     for i in 0..count {
         for j in 0..count {
-            let (one, diffusion, sound) = (f64::from(i == j), mobility[(i, j)], carriers[i] * carriers[j]);
+            let (diffusion, sound) = (T::narrow(mobility[(i, j)]), T::narrow(carriers[i] * carriers[j]));
+            let identity = if i == j { one } else { T::zero() };
             matrix[i * count + j] =
-                lanes(|l| one + lambda[l] * (diffusion + sound * inverse_alpha[l]) * stiffness[j][l]);
+                lanes(|l| identity + lambda[l] * (diffusion + sound * inverse_alpha[l]) * stiffness[j][l]);
         }
     }
     eliminate(matrix, unknowns);
 
-    let mut potential = [0.0; LANES];
+    let mut potential = [T::zero(); LANES];
     for (i, density) in densities.iter_mut().enumerate() {
-        potential = lanes(|l| potential[l] + carriers[i] * stiffness[i][l] * unknowns[i][l]);
-        *density = [0.0; LANES];
+        potential = lanes(|l| potential[l] + T::narrow(carriers[i]) * stiffness[i][l] * unknowns[i][l]);
+        *density = [T::zero(); LANES];
         for (j, unknown) in unknowns.iter().enumerate() {
-            let weight = modes.from_basis[(j, i)];
-            *density = lanes(|l| density[l] + weight * unknown[l]);
+            *density = lanes(|l| density[l] + T::narrow(modes.from_basis[(j, i)]) * unknown[l]);
         }
     }
     if !momenta.is_empty() {
-        let pressure =
-            lanes(|l| (shear + bulk) * (along[l] - lambda[l] * potential[l]) * inverse_alpha[l] + potential[l]);
-        let response = lanes(|l| (1.0 + shear * lambda[l]).recip());
+        let pressure = lanes(|l| sideways * (along[l] - lambda[l] * potential[l]) * inverse_alpha[l] + potential[l]);
+        let response = lanes(|l| one / (one + shear * lambda[l]));
         for (axis, force) in momenta.iter_mut().enumerate() {
-            let unit = momentum_scales[axis].recip();
+            let unit = T::narrow(momentum_scales[axis].recip());
             *force = lanes(|l| (force[l] - k[axis][l] * pressure[l] * unit) * response[l]);
         }
     }
@@ -273,10 +315,10 @@ fn solve_lanes(modes: &Modes, k: &[Lanes; 3], densities: &mut [Lanes], momenta: 
 
 /// Gaussian elimination without pivoting. `unknowns` holds the right-hand side, and then the solution.
 #[inline(always)]
-fn eliminate(matrix: &mut [Lanes], unknowns: &mut [Lanes]) {
+fn eliminate<T: Real>(matrix: &mut [Lanes<T>], unknowns: &mut [Lanes<T>]) {
     let count = unknowns.len();
     for pivot in 0..count {
-        let inverse = lanes(|l| matrix[pivot * count + pivot][l].recip());
+        let inverse = lanes(|l| T::one() / matrix[pivot * count + pivot][l]);
         for j in pivot + 1..count {
             matrix[pivot * count + j] = lanes(|l| matrix[pivot * count + j][l] * inverse[l]);
         }

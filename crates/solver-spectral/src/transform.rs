@@ -146,12 +146,18 @@ fn pitch(len: usize) -> usize {
 /// Transposes the first columns of the given `rows` of `input` into lines, two neighbouring columns to a line.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn gather<T: Real>(input: &[T], stride: usize, rows: &[usize], pairs: &mut [Complex<T>], pitch: usize) {
-    for (strip, rows) in rows.as_chunks::<STRIP>().0.iter().enumerate() {
-        let mut block = [[T::zero(); TILE]; STRIP];
-        block.iter_mut().zip(rows).for_each(|(values, row)| values.copy_from_slice(&input[row * stride..][..TILE]));
-        for pair in 0..TILE / 2 {
-            for (out, values) in pairs[pair * pitch + strip * STRIP..][..STRIP].iter_mut().zip(&block) {
-                *out = Complex::new(values[2 * pair], values[2 * pair + 1]);
+    // The rows are far apart in memory. A loop that only fetches them has many on their way at once.
+    const FETCHED: usize = 8 * STRIP;
+    let mut block = [[T::zero(); TILE]; FETCHED];
+    for (first, rows) in (0..).step_by(FETCHED).zip(rows.chunks(FETCHED)) {
+        for (values, row) in block.iter_mut().zip(rows) {
+            *values = *input[row * stride..].first_chunk().expect("spare values follow");
+        }
+        for (first, strip) in (first..).step_by(STRIP).zip(block[..rows.len()].as_chunks::<STRIP>().0) {
+            for pair in 0..TILE / 2 {
+                for (out, values) in pairs[pair * pitch + first..][..STRIP].iter_mut().zip(strip) {
+                    *out = Complex::new(values[2 * pair], values[2 * pair + 1]);
+                }
             }
         }
     }

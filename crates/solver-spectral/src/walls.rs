@@ -12,7 +12,7 @@ use mixflow_grid::{Axis, Boundary, Rows};
 use mixflow_solver::Model;
 use multiversion::multiversion;
 
-use crate::modes::Modes;
+use crate::modes::{Modes, Workspace};
 use crate::real::Real;
 
 /// The thicknesses of the viscous layer, in cells, for which the correction pays. GMRES hardly notices a thinner one,
@@ -64,12 +64,20 @@ impl<T: Real> Walls<T> {
         }
     }
 
-    /// Takes the coefficients of `modes`. Both `buffers` are overwritten.
-    pub(crate) fn prepare(&mut self, modes: &Modes, [unit, response]: &mut [Rows<T>; 2]) {
+    /// Takes the coefficients of `modes`, for a solve to `tolerance`. Both `buffers` are overwritten.
+    pub(crate) fn prepare(
+        &mut self,
+        modes: &Modes,
+        workspace: &Workspace<T>,
+        tolerance: f64,
+        [unit, response]: &mut [Rows<T>; 2],
+    ) {
         let layer = modes.shear().sqrt();
         for pair in &mut self.axes {
+            let cells = layer / pair.axis.spacing();
+            // The drag is 2·cells² of a wall cell's inertia, so below the tolerance it needs no correction.
             pair.is_active =
-                LAYER_CELLS.contains(&(layer / pair.axis.spacing())) && layer < LAYER_FRACTION * pair.axis.length;
+                LAYER_CELLS.contains(&cells) && layer < LAYER_FRACTION * pair.axis.length && cells * cells > tolerance;
         }
         for along in 0..unit.view().nrows() - self.components {
             let (field, is_tangential) =
@@ -81,7 +89,7 @@ impl<T: Real> Walls<T> {
             for (row, mut values) in unit.view_mut().outer_iter_mut().enumerate() {
                 values.fill(T::narrow(f64::from(row == field)));
             }
-            modes.solve(unit, response);
+            modes.solve(workspace, unit, response);
             for pair in self.axes.iter_mut().filter(|pair| is_tangential(pair)) {
                 let (slackness, gains) = (pair.axis.spacing().powi(2) / (4.0 * modes.shear()), &mut pair.gains[along]);
                 project(&response.row(field)[..self.cells], &pair.shapes[1], pair.stride, gains);
@@ -91,11 +99,17 @@ impl<T: Real> Walls<T> {
     }
 
     /// Adds the walls' forces to the modes of a right-hand side. `response` is overwritten.
-    pub(crate) fn add_forces(&mut self, modes: &Modes, rhs: &mut Rows<T>, response: &mut Rows<T>) {
+    pub(crate) fn add_forces(
+        &mut self,
+        modes: &Modes,
+        workspace: &Workspace<T>,
+        rhs: &mut Rows<T>,
+        response: &mut Rows<T>,
+    ) {
         for WallPair { axis, stride, shapes: [shape, _], gains, sums, .. } in
             self.axes.iter_mut().filter(|pair| pair.is_active)
         {
-            modes.solve(rhs, response);
+            modes.solve(workspace, rhs, response);
             for (along, gains) in gains.iter().enumerate().filter(|(along, _)| *along != axis.index) {
                 let field = self.components + along;
                 project(&response.row(field)[..self.cells], shape, *stride, sums);

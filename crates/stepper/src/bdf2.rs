@@ -3,8 +3,9 @@
 use mixflow_energy::Order;
 use mixflow_model::{Bulk, Energy, Fault, Model, State};
 
-use crate::control::Control;
+use crate::control::{Adaptive, Control};
 use crate::error::Failure;
+use crate::newton::Demand;
 use crate::scales::Scales;
 use crate::{Carrier, Method, Shared, StepError, newton};
 
@@ -12,6 +13,8 @@ use crate::{Carrier, Method, Shared, StepError, newton};
 const MAX_REJECTIONS: usize = 40;
 /// … or when it is less than this fraction of the time, which could then no longer be told from the next.
 const COLLAPSED: f64 = 1e-13;
+/// A step whose first correction alone has this many times the error allowed is halved without another.
+const HOPELESS: f64 = 2.0;
 
 pub(crate) struct Bdf2 {
     control: Control,
@@ -58,7 +61,7 @@ impl Method for Bdf2 {
             Control::Fixed(clock) => {
                 let (dt, next) = clock.tick(until);
                 let candidate =
-                    past.try_step(shared, dt, next.time(), 1.0).map_err(|failure| failure.with_fixed_step(now))?;
+                    past.try_step(shared, dt, next.time(), None).map_err(|failure| failure.with_fixed_step(now))?;
                 past.accept(shared, candidate.energy, dt, next.time());
                 *clock = next;
                 return Ok(());
@@ -68,7 +71,7 @@ impl Method for Bdf2 {
             if shared.model().is_driven() { f64::INFINITY } else { shared.record.energy + past.scales.energy_noise };
         for rejections in 1.. {
             let (dt, time) = control.plan(now, until, || past.initial_rate(shared));
-            let outcome = past.try_step(shared, dt, time, control.slack);
+            let outcome = past.try_step(shared, dt, time, Some(control));
             match &outcome {
                 Ok(candidate) if candidate.error > control.tolerance => control.adapt(dt, candidate.error),
                 Ok(candidate) if candidate.energy.total() <= ceiling => {
@@ -110,8 +113,14 @@ impl Method for Bdf2 {
 }
 
 impl Past {
-    /// Solves a step of length `dt` that ends at `time`, to `slack` times the solver's tolerance. The past is left as it was.
-    fn try_step(&mut self, shared: &mut Shared, dt: f64, time: f64, slack: f64) -> Result<Candidate, Failure> {
+    /// Solves a step of length `dt` that ends at `time`. The past is left as it was.
+    fn try_step(
+        &mut self,
+        shared: &mut Shared,
+        dt: f64,
+        time: f64,
+        control: Option<&Adaptive>,
+    ) -> Result<Candidate, Failure> {
         let [last, earlier] = self.steps;
         let [past @ .., next] = &mut self.states;
 
@@ -126,14 +135,22 @@ impl Past {
         extrapolate(past, predictor, next);
         keep_positive(shared.model(), &past[0], next);
 
-        newton::solve(shared, sigma, &self.spare, time, &self.scales.magnitudes, slack, next)?;
+        // The step's error is its distance from the prediction over this.
+        let span = sigma * (dt + last + earlier);
+        let demand = Demand {
+            slack: control.map_or(1.0, |control| control.slack),
+            hopeless: control
+                .filter(|_| last > 0.0)
+                .map_or(f64::INFINITY, |control| HOPELESS * control.tolerance * span),
+        };
+        newton::solve(shared, sigma, &self.spare, time, &self.scales.magnitudes, demand, next)?;
         self.bulk.evaluate(shared.model(), next).map_err(Failure::Domain)?;
 
         extrapolate(past, predictor, &mut self.spare);
         self.spare.add_scaled(-1.0, next);
         let distance = self.spare.norm(shared.stage.scales());
         // Euler's error is of the order of the square of its change.
-        let error = if last > 0.0 { distance / (sigma * (dt + last + earlier)) } else { distance * distance.min(1.0) };
+        let error = if last > 0.0 { distance / span } else { distance * distance.min(1.0) };
         Ok(Candidate { energy: shared.model().measure_energy(next, &self.bulk), error })
     }
 

@@ -13,6 +13,15 @@ const BULK_CHANGE: f64 = 0.02;
 /// … nor, under a logarithm, by more than this fraction of its local value.
 const TRACE_CHANGE: f64 = 0.1;
 
+/// What the step's control asks of its solves.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    /// The fraction of the solver's tolerance that the first solve may use.
+    pub(crate) slack: f64,
+    /// A correction of this norm shows that the step is too long, and not worth another.
+    pub(crate) hopeless: f64,
+}
+
 /// Corrects `iterate` until it solves σ(y − `base`) = dy/dt at `time`. The stage is left holding the last correction.
 pub(crate) fn solve(
     shared: &mut Shared,
@@ -20,14 +29,14 @@ pub(crate) fn solve(
     base: &State,
     time: f64,
     magnitudes: &[f64],
-    slack: f64,
+    demand: Demand,
     iterate: &mut State,
 ) -> Result<(), Failure> {
     let mut corrections = 0;
     loop {
         linearise(shared, sigma, base, time, iterate)?;
         shared.increment.clear();
-        shared.solve(slack)?;
+        shared.solve(if corrections == 0 { demand.slack } else { 1.0 })?;
         corrections += 1;
 
         let (model, correction) = (shared.model(), &shared.increment);
@@ -38,7 +47,7 @@ pub(crate) fn solve(
                 iterate.add_scaled(1.0, correction);
                 return Ok(());
             }
-            Some(i) if corrections == MAX_CORRECTIONS => {
+            Some(i) if corrections == MAX_CORRECTIONS || correction.norm(shared.stage.scales()) > demand.hopeless => {
                 return Err(Failure::Unsettled(
                     model.field_name(i),
                     model.fault(iterate, model.grid.argmax(excess(i)).0),

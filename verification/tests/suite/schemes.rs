@@ -1,8 +1,9 @@
 //! The laws that the time schemes keep on any mixture.
 
+use mixflow::Case;
 use mixflow_stepper::Scheme;
-use mixflow_verification::Trial;
 use mixflow_verification::sample::Recipe;
+use mixflow_verification::{Options, Trial};
 use proptest::prelude::*;
 
 use crate::{recipes, seeded};
@@ -55,4 +56,16 @@ proptest! {
             prop_assert!(one.stepper.state() == two.stepper.state() && one.record() == two.record());
         }
     }
+}
+
+#[test]
+fn loose_solves_do_not_hold_the_step_down() {
+    let case = Case::embedded("pfhub-1b").unwrap().set("domain.size", "[100, 100]").set("domain.cells", "[100, 100]");
+    let [tight, loose] = [1e-2, 0.5].map(|tolerance| {
+        Trial::finished(&case.clone().set("solver.tolerance", tolerance), &Options::quick("auto"))
+            .unwrap()
+            .record()
+            .step
+    });
+    assert!(4 * loose <= 5 * tight, "{loose} steps against {tight}");
 }
