@@ -48,8 +48,11 @@ impl Report {
         let seconds = format!("{:.1}", started.elapsed().as_secs_f64());
         findings.tables.iter().filter(|_| shows_tables).for_each(|table| println!("\n{}\n{table}", table.name));
 
+        if findings.checks.is_empty() && findings.tables.is_empty() {
+            println!("{name}: skipped, since it has no form that is small enough");
+        }
         let mut rows = vec![COLUMNS.map(String::from).to_vec()];
-        if !findings.checks.is_empty() && (shows_tables || self.passed + self.failed == 0) {
+        if !findings.checks.is_empty() && (shows_tables || !self.has_checks()) {
             print_row(&rows[0]);
         }
         for check in &findings.checks {
@@ -63,6 +66,11 @@ impl Report {
         self.page.heading(name);
         self.page.table(&rows);
         self.save(&findings)
+    }
+
+    /// Whether any check has been made.
+    pub fn has_checks(&self) -> bool {
+        self.passed + self.failed > 0
     }
 
     /// Writes the page, and tells whether every check passed.

@@ -35,6 +35,7 @@ impl Verify {
         for (name, study) in chosen {
             report.run(name, false, || study(&options))?;
         }
+        ensure!(report.has_checks(), "every study that was chosen was skipped");
         report.finish()
     }
 }

@@ -17,9 +17,7 @@ pub struct Scales {
     pub cells_per_interface: Option<f64>,
     /// The lower speed of sound of the two extreme initial states.
     pub sound_speed: Option<f64>,
-    /// The greatest of the initial speed, a wall's speed, and the speed that buoyancy can give.
-    pub speed: Option<f64>,
-    /// `speed` over `sound_speed`.
+    /// The greatest of the initial speed, a wall's speed and the speed that buoyancy can give, over `sound_speed`.
     pub mach: Option<f64>,
     /// ρUL/η at the mean state, with L the longest side.
     pub reynolds: Option<f64>,
@@ -75,7 +73,7 @@ impl Scales {
             mach: sound_speed.map(|sound| speed / sound),
             reynolds: reynolds(grid.longest_side()),
             cell_reynolds: reynolds(spacing),
-            speed: Some(speed),
+
             sound_speed,
             ..still
         }

@@ -215,29 +215,3 @@ fn locate_inside(value: &Spanned<DeValue>, path: &str, found: &mut impl FnMut(St
         _ => {}
     }
 }
-
-/// Collects the paths at which two values differ. A table of a list goes by its name.
-pub(crate) fn differences(path: &str, before: Option<&Value>, after: Option<&Value>, out: &mut Vec<String>) {
-    let empty = Table::new();
-    let as_table = |value: Option<&Value>| value.map_or(Some(&empty), Value::as_table).cloned();
-    if let (Some(before), Some(after)) = (as_table(before), as_table(after)) {
-        for key in before.keys().chain(after.keys().filter(|key| !before.contains_key(*key))) {
-            differences(&join(path, key), before.get(key), after.get(key), out);
-        }
-        return;
-    }
-    match (before, after) {
-        (Some(Value::Array(before)), Some(Value::Array(after))) if before.len() == after.len() => {
-            for (before, after) in before.iter().zip(after) {
-                let name = before.get("name").and_then(Value::as_str).map(|name| format!("{path}.{name}"));
-                differences(name.as_deref().unwrap_or(path), Some(before), Some(after), out);
-            }
-            out.dedup();
-        }
-        (Some(&Value::Integer(whole)), Some(&Value::Float(real)))
-        | (Some(&Value::Float(real)), Some(&Value::Integer(whole)))
-            if whole as f64 == real => {}
-        _ if before != after => out.push(path.into()),
-        _ => {}
-    }
-}

@@ -33,6 +33,11 @@ impl Function {
     }
 }
 
+/// A choice in its one spelling.
+pub(crate) fn plain_word(given: &str) -> String {
+    given.trim().to_lowercase().replace(['_', ' ', '−', '–'], "-")
+}
+
 impl Entry {
     pub(crate) fn new(value: Value, label: String, location: String, parameters: Rc<Vec<(String, f64)>>) -> Self {
         Self { value, label, location, parameters }
@@ -73,7 +78,7 @@ impl Entry {
     pub(crate) fn choice(&self, words: &[&str]) -> Result<usize> {
         let options = format!("one of {}", words.join(", "));
         let given = self.as_str().ok_or_else(|| self.mismatch(&options))?;
-        let word = given.trim().to_lowercase().replace(['_', ' ', '−', '–'], "-");
+        let word = plain_word(given);
         let hint = || suggestion(&word, words.iter().copied());
         words
             .iter()
@@ -83,7 +88,11 @@ impl Entry {
 
     /// An expression in `variables` and the parameters.
     pub(crate) fn formula(&self, variables: &[&str], noise_seed: Option<u64>) -> Result<Formula> {
-        let text = self.as_str().ok_or_else(|| self.mismatch("an expression in quotes"))?;
+        let text = match &self.value {
+            Value::String(text) => text,
+            number @ (Value::Integer(_) | Value::Float(_)) => &number.to_string(),
+            _ => return Err(self.mismatch("an expression in quotes")),
+        };
         let scope = Scope { variables, constants: &self.parameters, noise_seed };
         Formula::parse(text, &scope).map_err(|error| self.error(format!("is not a valid expression: {error}")))
     }

@@ -139,7 +139,11 @@ pub(crate) fn unknown(name: &str, section: &str, known: &[Key]) -> String {
         _ => (section.name == name).then(|| "; it belongs at the top, before any [section]".into()),
     });
     let names = || known.iter().map(|key| key.name);
-    let near = Some(mixflow_formula::suggestion(name, names())).filter(|hint| !hint.is_empty());
+    let longer: Vec<_> = names().filter(|known| known.ends_with(&format!("_{name}"))).collect();
+    let near = match longer[..] {
+        [_, _, ..] => Some(format!("; did you mean `{}`?", longer.join("` or `"))),
+        _ => Some(mixflow_formula::suggestion(name, names())).filter(|hint| !hint.is_empty()),
+    };
     let hint =
         home.or(near).unwrap_or_else(|| format!("; the keys here are {}", names().collect::<Vec<_>>().join(", ")));
     let place = if section.is_empty() { String::new() } else { format!(" in [{section}]") };

@@ -1,5 +1,6 @@
 //! Turns a case file into a checked model, initial state and settings.
 
+mod changes;
 mod document;
 mod entry;
 mod fluids;
@@ -14,6 +15,7 @@ mod units;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use changes::changed_keys;
 use document::Document;
 pub use limits::{available_memory, bytes_as_text};
 use mixflow_energy::BulkEnergy;
@@ -79,8 +81,7 @@ pub struct Case {
     pub model: Model,
     /// The free energy with no regularisation, for equilibrium calculations.
     pub exact_energy: Arc<dyn BulkEnergy>,
-    /// Whether the densities are molar.
-    pub is_molar: bool,
+
     /// The state at time zero.
     pub initial: State,
     /// The time scheme.
@@ -99,14 +100,6 @@ pub struct Case {
     pub resolved: String,
     /// The files that `resolved` refers to: a relative path and the content.
     pub attachments: Vec<(String, Vec<u8>)>,
-}
-
-/// The dotted keys whose values differ between two [`Case::resolved`] texts.
-pub fn changed_keys(before: &str, after: &str) -> Vec<String> {
-    let table = |text: &str| toml::Value::Table(text.parse().unwrap_or_default());
-    let mut keys = Vec::new();
-    document::differences("", Some(&table(before)), Some(&table(after)), &mut keys);
-    keys
 }
 
 /// Reads a pressure as a case file would: a bare number, or a quantity with a unit.

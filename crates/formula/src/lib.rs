@@ -16,7 +16,7 @@ mod tree;
 
 pub use evaluate::BATCH;
 pub use noise::noise;
-pub use parse::{MAX_DEPTH, MAX_LENGTH, is_reserved};
+pub use parse::{MAX_DEPTH, is_reserved};
 
 /// A plain number, or a dual number that carries derivatives with it.
 pub trait Number: num_dual::DualNum<Primitive = f64> + Copy {}

@@ -7,7 +7,7 @@ use crate::{Formula, FormulaError, Scope, suggestion};
 /// The deepest nesting that is accepted. It keeps parsing and evaluation within a thread's stack.
 pub const MAX_DEPTH: usize = 100;
 /// The longest expression that is accepted, in bytes.
-pub const MAX_LENGTH: usize = 100_000;
+const MAX_LENGTH: usize = 100_000;
 
 const LEVELS: [&[(&str, Binary)]; 3] = [
     &[
@@ -67,7 +67,7 @@ impl Formula {
         let root = parser.level(0)?;
         match parser.peek() {
             Token::End => Ok(Self { root }),
-            _ => Err(parser.unexpected("an operator")),
+            _ => Err(parser.unexpected("an operator (a quantity with a unit must be a parameter)")),
         }
     }
 }

@@ -35,7 +35,11 @@ impl Folder {
     /// Makes room for a new run. An earlier run is removed if `force` is set, and is an error otherwise.
     pub fn create(path: &Path, force: bool) -> Result<Self> {
         let exists = |name: &&str| path.join(name).symlink_metadata().is_ok();
-        let in_the_way = || [HISTORY, CHECKPOINT, FINAL, SUMMARY, REPORT, SERIES, CASE].into_iter().find(exists);
+        let has_files = |name: &&str| path.join(name).read_dir().is_ok_and(|mut entries| entries.next().is_some());
+        let in_the_way = || {
+            let file = [HISTORY, CHECKPOINT, FINAL, SUMMARY, REPORT, SERIES, CASE].into_iter().find(exists);
+            file.or_else(|| ["plots", "snapshots"].into_iter().find(has_files))
+        };
         let foreign_case =
             || unusable(&path.join(CASE), "was not written by a run, and would be overwritten; choose another --out");
         let earlier = |name| {
@@ -43,7 +47,7 @@ impl Folder {
         };
         if !exists(&MANIFEST) {
             match in_the_way() {
-                _ if exists(&CASE) && !exists(&HISTORY) => return Err(foreign_case()),
+                _ if exists(&CASE) && !exists(&CHECKPOINT) => return Err(foreign_case()),
                 Some(name) if !force => return Err(earlier(name)),
                 _ => fs::create_dir_all(path)
                     .map_err(|error| unusable(path, format!("cannot be made a folder: {error}")))?,
@@ -53,7 +57,7 @@ impl Folder {
         if let Some(name) = in_the_way().filter(|_| !force) {
             return Err(earlier(name));
         }
-        if exists(&CASE) && !exists(&HISTORY) && !folder.own.contains(CASE) {
+        if exists(&CASE) && !exists(&CHECKPOINT) && !folder.own.contains(CASE) {
             return Err(foreign_case());
         }
         // The checkpoint goes first: what a kill leaves of the rest must not be resumed.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write as _;
 use std::fs::File;
-use std::io::Write;
+use std::io::{BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use mixflow_model::Model;
@@ -30,20 +30,24 @@ impl History {
         let header = written.and_then(|()| header.into_inner().map_err(|error| error.into_error()));
         let header = header.map_err(cannot_write(&folder.path(HISTORY)))?;
         folder.write_bytes(HISTORY, &header)?;
-        Self::reopen(folder, header.len() as u64)
+        Self::reopen(folder, header.len() as u64, 0)
     }
 
-    /// Goes on after the first `len` bytes. Rows past them are of steps that the resumed run takes again.
-    pub fn reopen(folder: &Folder, len: u64) -> Result<Self> {
+    /// Goes on after the first `len` bytes, which hold `rows` rows. Those past them are of steps that the resumed run takes again.
+    pub fn reopen(folder: &Folder, len: u64, rows: usize) -> Result<Self> {
         let path = folder.path(HISTORY);
         let file = File::options()
+            .read(true)
             .append(true)
             .open(&path)
             .map_err(|error| unusable(&path, format!("cannot be opened: {error}")))?;
-        if file.metadata().map_err(cannot_write(&path))?.len() < len {
+        let kept = BufReader::new((&file).take(len)).bytes().map_while(std::result::Result::ok);
+        let found =
+            kept.fold((0, 0, 0), |(bytes, lines, _), byte| (bytes + 1, lines + usize::from(byte == b'\n'), byte));
+        if found != (len, 1 + rows, b'\n') {
             return Err(unusable(
                 &path,
-                "is shorter than when the checkpoint was written, so the run cannot go on from it",
+                "has changed since the checkpoint was written, so the run cannot go on from it",
             ));
         }
         file.set_len(len).map_err(cannot_write(&path))?;

@@ -39,7 +39,7 @@ pub(crate) fn session<'a>(
     let (solver, mut stepper) = simulation::stepper(&case)?;
     checkpoint.restore(&mut stepper)?;
     check_state(&case, &stepper)?;
-    let history = History::reopen(&folder, checkpoint.journal.history_bytes)?;
+    let history = History::reopen(&folder, checkpoint.journal.history_bytes, stepper.record().step + 1)?;
     checkpoint.journal.summary.solver = solver.into();
     Session::new(case, stepper, folder, history, checkpoint.journal, hooks, started)
 }
@@ -54,7 +54,11 @@ fn check_changes(saved: &str, case: &Case) -> Result<(), Error> {
     if refused.is_empty() {
         return Ok(());
     }
-    Err(Error::Input(format!("a resumed run cannot change {}; it can change {}", refused.join(", "), free.join(", "))))
+    Err(Error::Input(format!(
+        "a resumed run cannot change {}, so start a new one. It can change title, time.end, [output], [solver], and a \
+         fixed time.step or else time.tolerance and time.max_step",
+        refused.join(", ")
+    )))
 }
 
 fn check_state(case: &Case, stepper: &Stepper) -> Result<(), Error> {

@@ -40,7 +40,7 @@ impl State {
     }
 
     /// Writes Σ weight(i)·ρᵢ to a field of `block`.
-    pub fn weighted_sum(&self, weight: impl Fn(usize) -> f64, block: &mut Block, field: usize) {
+    pub(crate) fn weighted_sum(&self, weight: impl Fn(usize) -> f64, block: &mut Block, field: usize) {
         block.cells(field).set(self.density(0) * weight(0));
         (1..self.components).for_each(|i| block.cells(field).add(self.density(i) * weight(i)));
     }

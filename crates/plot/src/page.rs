@@ -32,7 +32,7 @@ impl Page {
     }
 
     /// Adds a paragraph.
-    pub fn paragraph(&mut self, text: &str) {
+    pub(crate) fn paragraph(&mut self, text: &str) {
         self.0 += &format!("<p>{}</p>\n", escape(text));
     }
 

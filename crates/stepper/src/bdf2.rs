@@ -69,6 +69,11 @@ impl Method for Bdf2 {
         };
         let ceiling =
             if shared.model().is_driven() { f64::INFINITY } else { shared.record.energy + past.scales.energy_noise };
+        if control.has_stalled(now, shared.record.step) {
+            let dt = shared.record.dt;
+            let (field, place) = past.fastest(shared);
+            return Err(Failure::Inaccurate(field, place).collapsed(now, dt));
+        }
         for rejections in 1.. {
             let (dt, time) = control.plan(now, until, || past.initial_rate(shared));
             let outcome = past.try_step(shared, dt, time, Some(control));
@@ -166,6 +171,13 @@ impl Past {
         let initial = &self.states[0];
         let assembled = newton::linearise(shared, 1.0, initial, shared.record.time, initial);
         assembled.map_or(0.0, |()| shared.stage.rhs().norm(shared.stage.scales()))
+    }
+
+    /// The field and the place that changed most in the last step.
+    fn fastest(&mut self, shared: &Shared) -> (String, Fault) {
+        self.spare.assign(&self.states[0]);
+        self.spare.add_scaled(-1.0, &self.states[1]);
+        self.worst(shared)
     }
 
     /// The field and the place in which the last candidate's error is largest.

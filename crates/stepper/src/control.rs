@@ -13,6 +13,9 @@ const FIRST_FRACTION: f64 = 1e-4;
 /// The least [`Adaptive::slack`], and the factor by which it recovers in a step.
 const MIN_SLACK: f64 = 0.02;
 const RECOVERY: f64 = 1.1;
+/// A run has stalled after this many steps in a row that are this fraction of its mean step, or less.
+const CRAWL_STEPS: usize = 1000;
+const CRAWL: f64 = 1e-6;
 
 pub(crate) enum Control {
     Fixed(Clock),
@@ -29,6 +32,8 @@ pub(crate) struct Adaptive {
     /// The predictor magnifies what a solve leaves. Where a preconditioner overlooks some waves, they grow from step to
     /// step and pass for an error that no shorter step cures. So whenever the step shrinks, the solves get stricter too.
     pub(crate) slack: f64,
+    /// The steps in a row that were a [`CRAWL`].
+    crawled: usize,
 }
 
 impl Control {
@@ -37,7 +42,7 @@ impl Control {
     }
 
     pub(crate) fn adaptive(first_step: Option<f64>, tolerance: f64, max_step: f64) -> Self {
-        Self::Adaptive(Adaptive { tolerance, max_step, proposal: first_step, slack: 1.0 })
+        Self::Adaptive(Adaptive { tolerance, max_step, proposal: first_step, slack: 1.0, crawled: 0 })
     }
 
     pub(crate) fn carry(&mut self, carrier: &mut dyn Carrier) {
@@ -46,6 +51,7 @@ impl Control {
             Self::Adaptive(adaptive) => {
                 carrier.optional("next_step", &mut adaptive.proposal);
                 carrier.number("slack", &mut adaptive.slack);
+                carrier.count("crawled_steps", &mut adaptive.crawled);
             }
         }
     }
@@ -60,6 +66,14 @@ impl Adaptive {
         let step = self.proposal.unwrap_or_else(|| (self.tolerance / rate()).min(FIRST_FRACTION * remaining));
         let parts = (remaining / step.min(self.max_step) * (1.0 - 1e-12)).ceil();
         if parts > 1.0 { (remaining / parts, time + remaining / parts) } else { (remaining, until) }
+    }
+
+    /// Counts the step about to be taken, after `steps` have reached `time`. The count starts over once it is true.
+    pub(crate) fn has_stalled(&mut self, time: f64, steps: usize) -> bool {
+        let is_crawl = self.proposal.is_some_and(|step| step * (steps as f64) < CRAWL * time);
+        let crawled = if is_crawl { self.crawled + 1 } else { 0 };
+        self.crawled = crawled % CRAWL_STEPS;
+        crawled == CRAWL_STEPS
     }
 
     /// Proposes the next step after one of length `dt`, whose estimated `error` is third order in it.

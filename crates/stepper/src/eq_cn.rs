@@ -30,7 +30,7 @@ pub(crate) struct EqCn {
     initial_energy: f64,
     /// An undriven run whose energy passes this has diverged.
     energy_ceiling: f64,
-    /// The most kinetic energy, or change of the modified energy, that there has been.
+    /// The initial kinetic and gradient energy; or if more, the most kinetic energy or change of the modified energy since.
     turnover: f64,
 }
 
@@ -59,8 +59,8 @@ impl EqCn {
             bulk,
             initial_energy: energy.total(),
             energy_ceiling: if model.is_driven() { f64::MAX } else { energy.total() + available },
-            // Below this, the difference between the two energies is rounding.
-            turnover: 1e-10 * available.max(energy.total().abs()),
+            // Below the second, the difference between the two energies is rounding.
+            turnover: (energy.kinetic + energy.gradient).max(1e-10 * available.max(energy.total().abs())),
         })
     }
 

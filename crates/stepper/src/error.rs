@@ -51,8 +51,9 @@ impl Failure {
         let advice = match self {
             Self::Solver(_) => "Raise solver.tolerance, or try another solver.method",
             _ => {
-                "Refine the grid or raise kappa until the interfaces are resolved (`mixflow check` estimates them), \
-                 and check that the free energy is bounded below and has a value at every density that can arise"
+                "Start from smooth fields if they have a sharp step beside a thin gas. Otherwise refine the grid or raise \
+                 kappa until the interfaces are resolved (`mixflow check` estimates them), and check that the free \
+                 energy is bounded below and has a value at every density that can arise"
             }
         };
         StepError { time, cause: format!("the step collapsed to {}: {self}", brief(step)), advice }

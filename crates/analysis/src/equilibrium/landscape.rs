@@ -52,6 +52,23 @@ impl<'a> Landscape<'a> {
         self.mixture.energy.floors().is_some()
     }
 
+    /// `densities` less `falls`. A positive density takes a large fall in its logarithm, and so cannot overshoot zero.
+    pub(super) fn lowered(&self, densities: &[f64], falls: &[f64]) -> Vec<f64> {
+        let one = |(&density, &fall): (&f64, &f64)| match fall / density {
+            share if share > 0.5 && self.is_positive() => 0.5 * density * (1.0 - 2.0 * share).max(-4.0).exp(),
+            _ => density - fall,
+        };
+        let mut lowered: Vec<_> = densities.iter().zip(falls).map(one).collect();
+        if self.has_no_pressure() {
+            // A confined total density does not bear the difference from the plain step, so the main component takes it.
+            let masses = self.present(&self.mixture.molar_masses);
+            let surplus: f64 = (0..masses.len()).map(|i| masses[i] * (lowered[i] - (densities[i] - falls[i]))).sum();
+            let main = (0..masses.len()).max_by(|&a, &b| lowered[a].total_cmp(&lowered[b])).unwrap_or(0);
+            lowered[main] -= surplus / masses[main];
+        }
+        lowered
+    }
+
     /// The entries of the present components.
     pub(super) fn present(&self, all: &[f64]) -> Vec<f64> {
         self.present.iter().map(|&i| all[i]).collect()
@@ -129,9 +146,11 @@ fn is_finite(point: &Point) -> bool {
 }
 
 fn energy_size(densities: &[f64], point: &Point) -> f64 {
+    // In a nearly pure phase the terms can cancel, and only a trace's curvature shows their size.
+    let total: f64 = densities.iter().map(|n| n.abs()).sum();
     let terms = densities
         .iter()
         .enumerate()
-        .map(|(i, n)| (n * point.chemical_potential[i]).abs() + (n * n * point.hessian[(i, i)]).abs());
+        .map(|(i, n)| (n * point.chemical_potential[i]).abs() + (total * n * point.hessian[(i, i)]).abs());
     point.energy.abs() + terms.sum::<f64>()
 }

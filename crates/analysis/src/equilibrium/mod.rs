@@ -80,14 +80,14 @@ impl Thermodynamics {
         }
         let size = mean.iter().map(|density| density.abs()).sum::<f64>();
         // Both components are present, even if `mean` lacks one. Equal shares may be too dense at its total.
-        let landscape = self.compressible(&[size / 2.0; 2]).or_else(|_| self.compressible(&[size / 200.0; 2]))?;
+        let landscape = self.under(pressure, &[size / 2.0; 2]).or_else(|_| self.under(pressure, &[size / 200.0; 2]))?;
         let phases = binary::coexisting(&landscape, pressure, mean[0].abs() / size)?;
         Ok(Equilibrium { pressure, ..self.describe(&landscape, phases) })
     }
 
     /// The phases that a mixture with the composition of the state `feed` splits into at `pressure`.
     pub fn flash(&self, pressure: f64, feed: &[f64]) -> Result<Equilibrium> {
-        let landscape = self.compressible(feed)?;
+        let landscape = self.under(pressure, feed)?;
         let composition = landscape::scaled(&landscape.present(feed), landscape.density.recip());
         let mut phases = split::settle(&landscape, isobar::phase(&landscape, pressure, &composition)?, Some(pressure))?;
         let volume: f64 = phases.iter().map(|phase| phase.volume_fraction).sum();
@@ -102,10 +102,17 @@ impl Thermodynamics {
         flat::solve(&Landscape::new(self, &middle)?, &self.kappa, [&dense.density, &light.density]).map(Some)
     }
 
-    fn compressible(&self, state: &[f64]) -> Result<Landscape<'_>> {
-        let no_pressure =
-            || AnalysisError::Meaningless("this free energy has no pressure, so a pressure selects no phases".into());
-        Some(Landscape::new(self, state)?).filter(|landscape| !landscape.has_no_pressure()).ok_or_else(no_pressure)
+    /// The landscape around `state`, if the mixture can be held at `pressure`.
+    fn under(&self, pressure: f64, state: &[f64]) -> Result<Landscape<'_>> {
+        let landscape = Landscape::new(self, state)?;
+        let cause = if landscape.has_no_pressure() {
+            "this free energy has no pressure, so a pressure selects no phases"
+        } else if landscape.is_positive() && pressure <= 0.0 {
+            "the pressure must be positive, since at any other the fluid expands without end"
+        } else {
+            return Ok(landscape);
+        };
+        Err(AnalysisError::Meaningless(cause.into()))
     }
 
     fn describe(&self, landscape: &Landscape, phases: Vec<Phase>) -> Equilibrium {

@@ -31,7 +31,14 @@ pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
             return Err(name.error("is that of an earlier component"));
         }
         if let Some(fluid) = fluid(document, index)? {
-            document.or(&path(index, "molar_mass"), fluid.molar_mass)?;
+            let given = document.or(&path(index, "molar_mass"), fluid.molar_mass)?.positive(units::MOLAR_MASS)?;
+            // A run's own case file has the constants filled in, so changing the fluid there changes nothing.
+            if (given / fluid.molar_mass - 1.0).abs() > 1e-3 {
+                document.warnings.push(format!(
+                    "the molar_mass of {} is not that of its fluid; constants that are given override the fluid's",
+                    component.name
+                ));
+            }
         }
         if is_molar {
             let missing =

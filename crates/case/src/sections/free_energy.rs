@@ -167,6 +167,9 @@ pub(super) fn regularisation(
         None if model.energy.floors().is_none() || typical <= 0.0 => return Ok(vec![0.0; count]),
         None => document.or(path, automatic.collect::<Vec<_>>())?,
     };
+    if model.energy.floors().is_none() {
+        document.warnings.push(format!("{path} has no effect under this free energy"));
+    }
     if entry.is_list() {
         entry.each(count, "component", |item| item.non_negative(dimension))
     } else {

@@ -6,6 +6,7 @@ use mixflow_energy::Order;
 use mixflow_grid::{AXIS_NAMES, Fields};
 use mixflow_model::{Bulk, Model, State, brief};
 
+use super::phases::{Phases, soften};
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::units::{self, Dimension};
@@ -22,7 +23,7 @@ pub(super) struct Reader<'a> {
 
 impl Reader<'_> {
     /// The mixture at rest.
-    pub(super) fn densities(&mut self, model: &Model, phases: Option<[Vec<f64>; 2]>) -> Result<State> {
+    pub(super) fn densities(&mut self, model: &Model, phases: Option<Phases>) -> Result<State> {
         let (grid, mut state) = (&model.grid, State::zeros(model));
         match phases {
             Some(phases) => self.blend(&phases, &mut state)?,
@@ -59,7 +60,8 @@ impl Reader<'_> {
                 "gives a state outside the free energy's domain {fault}: h or one of its derivatives has no value there"
             )
         };
-        Err(self.document.error(&path(0), &complaint))
+        let others = if model.count() > 1 { "(with the other components' densities) " } else { "" };
+        Err(self.document.error(&path(0), &format!("{others}{complaint}")))
     }
 
     pub(super) fn velocity(&mut self, model: &Model, state: &mut State) -> Result<()> {
@@ -92,13 +94,14 @@ impl Reader<'_> {
     }
 
     /// Puts the liquid where `phases.liquid` says, and the gas elsewhere.
-    fn blend(&mut self, [liquid, gas]: &[Vec<f64>; 2], state: &mut State) -> Result<()> {
+    fn blend(&mut self, phases: &Phases, state: &mut State) -> Result<()> {
+        let [liquid, gas] = &phases.densities;
         if let Some(typed) = (0..liquid.len()).find_map(|i| self.document.get(&path(i))) {
             return Err(typed.error("must be left out, since [phases] sets the densities"));
         }
         let (entry, mut shares) = (self.document.required("phases.liquid")?, Fields::in_cells(state.grid(), 1));
         self.evaluate(&entry, units::NONE, &mut shares, 0)?;
-        let (share, extent) = (shares.cells(0), shares.grid().extent(shares.cells(0)));
+        let extent = shares.grid().extent(shares.cells(0));
         if !(extent.min >= 0.0 && extent.max <= 1.0) {
             return Err(entry.error(format!(
                 "must be a condition or a share from 0 to 1, but ranges from {} to {}",
@@ -108,7 +111,10 @@ impl Reader<'_> {
         }
         if extent.spread() == 0.0 {
             self.document.warnings.push("phases.liquid is the same in every cell, so there is no interface".into());
+        } else if shares.grid().max(shares.cells(0).map(|share| share * (1.0 - share))) == 0.0 {
+            soften(&mut shares, phases.width);
         }
+        let share = shares.cells(0);
         state.update(|block| {
             (0..liquid.len())
                 .for_each(|i| block.cells(i).set(share.map(|share| share * liquid[i] + (1.0 - share) * gas[i])))

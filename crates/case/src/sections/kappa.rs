@@ -18,6 +18,9 @@ pub(super) fn read(document: &mut Document, model: &Model, recipe: &Recipe, is_m
         entry.choice(&["correlation"])?;
         correlation(document, &entry, model, recipe)?
     } else {
+        if document.get("free_energy.kappa_beta").is_some() {
+            document.warnings.push("free_energy.kappa_beta has no effect, since kappa is not the correlation".into());
+        }
         entry.semi_definite(
             entry.matrix(model.count(), units::KAPPA[usize::from(is_molar)], |i, j| f64::from(i == j))?,
         )?

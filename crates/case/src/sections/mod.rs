@@ -52,7 +52,6 @@ pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static st
         title,
         model,
         exact_energy,
-        is_molar,
         initial,
         scheme,
         solver,

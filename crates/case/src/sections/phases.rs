@@ -1,6 +1,9 @@
 //! `[phases]`: a start from a coexisting liquid and gas, with no densities typed.
 
+use std::f64::consts::TAU;
+
 use mixflow_analysis::Thermodynamics;
+use mixflow_grid::Fields;
 use mixflow_model::{Model, brief};
 
 use super::free_energy::Recipe;
@@ -10,11 +13,18 @@ use crate::{Result, units};
 /// b·n at the critical point of a Peng–Robinson fluid. Below T_c, a pure fluid of this density splits.
 const CRITICAL_PACKING: f64 = 0.253;
 
-/// The densities of the liquid and of the gas.
-pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Result<[Vec<f64>; 2]> {
+/// Two phases that coexist.
+pub(super) struct Phases {
+    /// The densities of the liquid and of the gas.
+    pub(super) densities: [Vec<f64>; 2],
+    /// The width of the flat interface between them, or zero if there is none.
+    pub(super) width: f64,
+}
+
+pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Result<Phases> {
     let (count, mixture) = (model.count(), Thermodynamics::new(model, model.energy.clone()));
     let composition = match document.get("phases.composition") {
-        Some(entry) => entry.each(count, "component", |share| share.positive(units::NONE))?,
+        Some(entry) => entry.each(count, "component", |share| share.non_negative(units::NONE))?,
         None if count <= 2 => vec![1.0; count],
         None => {
             return Err(document.error(
@@ -23,6 +33,9 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Resul
             ));
         }
     };
+    if composition.iter().all(|&share| share == 0.0) {
+        return Err(document.error("phases.composition", "must have a share that is not zero"));
+    }
     // The searches need a state of the right order of magnitude.
     let size = match recipe {
         Recipe::PengRobinson { fluids, gas_constant, .. } => {
@@ -47,10 +60,28 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Resul
         )
     };
     let found = found.map_err(|error| document.error(path, &format!("cannot be used: {error}")))?;
+    let width = mixture.interface(&found).ok().flatten().map_or(0.0, |interface| interface.width);
     let densities: Vec<_> = found.phases.into_iter().map(|phase| phase.density).collect();
-    densities.try_into().map_err(|phases: Vec<_>| {
+    densities.try_into().map(|densities| Phases { densities, width }).map_err(|phases: Vec<_>| {
         let number = if phases.len() == 1 { "one phase".into() } else { format!("{} phases", phases.len()) };
         document
             .error(path, &format!("gives {number}, not a liquid and a gas, at a pressure of {}", brief(found.pressure)))
     })
+}
+
+/// Diffuses a step from 0 to 1 until its steepest slope is 1/`width`. Beside a thin gas, the capillary force of a
+/// sharp one would empty a cell.
+pub(super) fn soften(shares: &mut Fields, width: f64) {
+    /// The passes grow as the square of the width in cells.
+    const MAX_CELLS: f64 = 256.0;
+    let grid = *shares.grid();
+    // A step that has diffused to a variance s² has the slope 1/s√(2π).
+    let variance = width.min(MAX_CELLS * grid.finest_spacing()).powi(2) / TAU;
+    let stable = 0.25 / grid.axes().map(|axis| axis.spacing().powi(-2)).sum::<f64>();
+    let (passes, mut next) = ((0.5 * variance / stable).ceil(), shares.clone());
+    for _ in 0..passes as usize {
+        let share = shares.cells(0);
+        next.update(|block| block.cells(0).set(share + share.laplacian(&grid) * (0.5 * variance / passes)));
+        std::mem::swap(shares, &mut next);
+    }
 }

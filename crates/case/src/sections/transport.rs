@@ -21,6 +21,11 @@ fn mobility(document: &mut Document, model: &Model) -> Result<Matrix> {
     let is_alone = count == 1 && !model.flow;
     let pattern = |i, j| if is_alone { 1.0 } else { count as f64 * f64::from(i == j) - 1.0 };
     let mobility = entry.semi_definite(entry.matrix(count, units::MOBILITY, pattern)?)?;
+    if count == 1 && model.flow && !entry.is_list() && entry.number(units::MOBILITY)? > 0.0 {
+        let warning = "transport.mobility has no effect, since one component with flow has nothing to diffuse through; \
+                       for the Cahn-Hilliard equation set transport.flow = false";
+        document.warnings.push(warning.into());
+    }
     // With the mass-averaged velocity, the diffusive fluxes must cancel.
     let sum = |row: usize| mobility.row(row).iter().sum::<f64>();
     match (0..count).find(|&row| model.flow && sum(row).abs() > 1e-10 * mobility.magnitude()) {

@@ -22,7 +22,7 @@ pub(super) struct Equilibrium {
     #[arg(long)]
     json: bool,
     /// Draw the profile of the flat interface to a PNG file
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = super::png_file)]
     plot: Option<PathBuf>,
 }
 

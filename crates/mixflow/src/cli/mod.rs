@@ -136,6 +136,14 @@ fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> St
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
+fn png_file(name: &str) -> Result<PathBuf, &'static str> {
+    if name.to_lowercase().ends_with(".png") {
+        Ok(name.into())
+    } else {
+        Err("the plot is a PNG, so its name must end in .png")
+    }
+}
+
 fn save(file: &Path, chart: &mixflow_plot::Chart) -> Result<(), Error> {
     Ok(mixflow_io::write_whole(file, &chart.draw()?.png()?)?)
 }

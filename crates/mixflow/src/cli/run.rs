@@ -63,9 +63,11 @@ impl Resume {
 impl Options {
     fn execute(self, run: Run<'static>, folder: &Path) -> Result<Outcome, Error> {
         static MUST_STOP: AtomicBool = AtomicBool::new(false);
-        // A second signal does not wait for the step to end. The last checkpoint is whole either way.
-        let on_signal = || {
-            if MUST_STOP.swap(true, Ordering::Relaxed) {
+        // A later signal does not wait for the step to end. The last checkpoint is whole either way.
+        let mut first = None;
+        let on_signal = move || {
+            MUST_STOP.store(true, Ordering::Relaxed);
+            if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
                 std::process::exit(INTERRUPTED.into());
             }
         };
@@ -88,6 +90,8 @@ impl Options {
     }
 }
 
+/// Signals this close together are one: `timeout` and job schedulers signal a process and then its group.
+const ECHO: Duration = Duration::from_millis(500);
 const BAR_STEPS: u64 = 1000;
 
 /// An observer that moves `bar` and prints warnings above it.

@@ -26,7 +26,7 @@ pub(super) struct Stability {
     #[arg(long)]
     json: bool,
     /// Draw the growth rates to a PNG file
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = super::png_file)]
     plot: Option<PathBuf>,
 }
 

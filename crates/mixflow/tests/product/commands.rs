@@ -62,8 +62,11 @@ fn equilibrium_serves_every_free_energy() {
     assert_near(&quartic["width"], 20f64.sqrt(), 1e-3);
 
     // The symmetric blend's phases solve ln(φ/(1 − φ)) = χ(2φ − 1).
-    let share = json("equilibrium phase-separation --json")["phases"][0]["density"][0].as_f64().unwrap();
-    assert!(share > 0.8 && ((share / (1.0 - share)).ln() - 2.5 * (2.0 * share - 1.0)).abs() < 1e-8);
+    for chi in [2.5, 8.0, 30.0] {
+        let found = json(&format!("equilibrium phase-separation --set free_energy.chi={chi} --json"));
+        let [rich, poor] = [0, 1].map(|i| found["phases"][0]["density"][i].as_f64().unwrap());
+        assert!(rich > 0.8 && ((rich / poor).ln() - chi * (rich - poor)).abs() < 1e-7, "{found}");
+    }
 
     let phases = |line| json(line)["phases"].as_array().unwrap().len();
     assert_eq!(phases("equilibrium ternary-blend --json"), 3);
@@ -78,11 +81,34 @@ fn a_start_from_phases_has_their_pressure_on_both_sides() {
     let ternary = Case::from_toml(format!("{}\n[[component]]\nname = \"m\"\nfluid = \"C1\"", binary.text()))
         .set("phases.composition", "[1, 4, 1]");
     for case in [binary, ternary] {
-        let snapshot = Simulation::new(&case.set("domain.cells", "[2, 1]").set("phases.liquid", "x < 0"))
+        let snapshot = Simulation::new(&case.set("domain.cells", "[16, 1]").set("phases.liquid", "x < 0"))
             .unwrap()
             .snapshot()
             .unwrap();
-        assert!(snapshot.pressure.iter().all(|pressure| (pressure / 1e7 - 1.0).abs() < 1e-8), "{}", snapshot.pressure);
-        assert!(snapshot.density[[0, 0, 0]] > 10.0 * snapshot.density[[0, 1, 0]]);
+        let ends = [0, 15].map(|cell| snapshot.pressure[[cell, 0]]);
+        assert!(ends.iter().all(|pressure| (pressure / 1e7 - 1.0).abs() < 1e-8), "{ends:?}");
+        assert!(snapshot.density[[0, 0, 0]] > 10.0 * snapshot.density[[0, 15, 0]]);
+    }
+}
+
+#[test]
+fn a_condition_starts_a_liquid_beside_a_thin_gas_but_a_sharp_step_stops_with_a_reason() {
+    let line = "run co2-decane --set domain.size=[30nm] --set domain.origin=[-15nm] --set domain.cells=[200] \
+                --set component.co2.fluid=methane --set phases.pressure=1MPa --force";
+    let desk = Desk::new();
+    desk.ok(&format!("{line} --set phases.liquid=x<0"));
+    desk.fails(&format!("{line} --set phases.liquid=0.9999*(x<0)"), 1, "Start from smooth fields");
+}
+
+#[test]
+fn a_key_without_effect_is_named() {
+    let desk = Desk::new();
+    for (line, warning) in [
+        ("pfhub-1b --set transport.flow=true --set transport.mobility=5", "transport.mobility has no effect"),
+        ("pfhub-1b --set free_energy.kappa_beta=0.2", "kappa_beta has no effect"),
+        ("pfhub-1b --set free_energy.regularisation=1e-3", "regularisation has no effect"),
+        ("co2-decane --set component.co2.molar_mass=0.016", "is not that of its fluid"),
+    ] {
+        desk.fails(&format!("check {line}"), 0, warning);
     }
 }

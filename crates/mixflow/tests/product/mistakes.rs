@@ -74,6 +74,9 @@ fn a_mistake_on_the_command_line_is_quoted() {
         ("equilibrium case.toml --pressure 1", "has no pressure"),
         ("equilibrium ternary-blend --pressure 1", "only of two components"),
         ("stability case.toml --wavenumber nan", "not a finite number"),
+        ("equilibrium co2-decane --pressure 0", "must be positive"),
+        ("stability case.toml --plot case.toml", "must end in .png"),
+        ("check case.toml --set component.a.viscosity=1", "`shear_viscosity` or `bulk_viscosity`"),
         ("resume .", "holds no run"),
     ] {
         desk.fails(line, 2, message);

@@ -145,10 +145,37 @@ fn what_cannot_be_honoured_is_refused_and_changes_nothing() {
     assert!(files() == before);
 
     desk.write("run/checkpoint.npz", checkpoint);
+    let saved_on_windows = desk.text("run/history.csv").replace('\n', "\r\n");
+    desk.write("run/history.csv", &saved_on_windows);
+    desk.fails("resume run", 2, "has changed since");
+    assert_eq!(desk.text("run/history.csv"), saved_on_windows);
+
+    desk.write("run/history.csv", &before[1]);
+    desk.ok("resume run --set free_energy.model=Flory_Huggins --set domain.size=[2um,1um]");
     desk.ok(
         "resume run --set time.end=2e-6 --set output.every=5e-7 --set solver.method=direct --set domain.cells=[12.0,8]",
     );
     assert_eq!(desk.text("run/snapshots.pvd").matches("<DataSet").count(), 4);
+}
+
+#[test]
+fn checkpoints_are_written_between_output_times() {
+    let (desk, mut times) = (Desk::new(), Vec::new());
+    let checkpoint = desk.path("run/checkpoint.npz");
+    let run = Run::new(Case::from_toml(CASE), desk.path("run")).checkpoint_every(Duration::ZERO);
+    let summary = run.observe(|_| times.extend(checkpoint.exists().then(|| array(&checkpoint, "time").1[0]))).execute();
+    times.dedup();
+    assert!(times.len() >= summary.unwrap().steps, "{times:?}");
+}
+
+#[test]
+fn files_that_no_run_wrote_are_not_replaced() {
+    let desk = Desk::new();
+    desk.write("history.csv", "mine");
+    desk.fails("run case.toml --out . --force", 2, "was not written by a run");
+    std::fs::create_dir_all(desk.path("run/plots")).unwrap();
+    desk.write("run/plots/energy.png", "mine");
+    desk.fails("run case.toml --out run", 2, "already holds plots");
 }
 
 struct Spring(f64);
