@@ -12,7 +12,7 @@ fn read(file: impl AsRef<Path>) -> String {
     std::fs::read_to_string(root().join(file)).unwrap().replace("\r\n", "\n")
 }
 
-/// A TOML block that starts with `# NAME.toml` is saved under that name. A run is cut short to its initial state.
+/// A TOML block that starts with `# NAME.toml` is saved under that name. A run is cut short to its first steps.
 #[test]
 fn every_command_and_case_file_works() {
     let pages = root()
@@ -34,8 +34,8 @@ fn every_command_and_case_file_works() {
                 lines.filter_map(|line| line.strip_prefix("mixflow ").or(line.strip_prefix("cargo run --release -- ")))
             {
                 let (line, file) = line.split_once(" > ").unwrap_or((line, "printed"));
-                let shortened =
-                    if line.starts_with("run") || line.starts_with("resume") { "--set time.end=0" } else { "" };
+                let ends = [("run", "--set time.end=1e-15"), ("resume", "--set time.end=2e-15")];
+                let shortened = ends.iter().find(|(command, _)| line.starts_with(command)).map_or("", |end| end.1);
                 desk.write(file.trim(), desk.ok(&format!("{line} {shortened}")));
                 commands += 1;
             }
