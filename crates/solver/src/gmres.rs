@@ -81,10 +81,11 @@ impl Gmres {
             if iterations >= MAX_ITERATIONS || error > STALLED * previous_error {
                 return Err(SolveError::NotConverged(report));
             }
-            previous_error = error;
-
             let trusted = error * preconditioner.precision().clamp(BASIS_PRECISION, 0.1);
-            let estimate = self.cycle(stage, preconditioner, error, trusted.max(tolerance * size), &mut iterations)?;
+            let goal = trusted.max(tolerance * size);
+            let estimate = self.cycle(stage, preconditioner, error, goal, &mut iterations)?;
+            // A cycle that was asked for little, and gave it, says nothing about stalling.
+            previous_error = if estimate <= goal && goal > STALLED * STALLED * error { f64::INFINITY } else { error };
             let weights = self.problem.solution();
             increment.update(|block| self.basis.add_combination(1.0, weights, stage.scales(), block));
             // A rough preconditioner can overrate the solution's size, so the verdict takes it from the result.
