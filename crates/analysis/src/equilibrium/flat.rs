@@ -113,12 +113,17 @@ impl Functional<'_> {
         Err(FAILED)
     }
 
-    /// The profile less `step`.
+    /// The profile less `step`. A positive density falls in its logarithm, so that a trace cannot overshoot zero.
     fn moved(&self, profile: &[Vec<f64>], step: &[f64]) -> Vec<Vec<f64>> {
+        let one = |(&density, &fall): (&f64, &f64)| match fall / density {
+            // A small fall stays linear, since a confined total density does not bear the second-order difference.
+            share if share > 0.5 && self.landscape.is_positive() => 0.5 * density * (1.0 - 2.0 * share).max(-4.0).exp(),
+            _ => density - fall,
+        };
         profile
             .iter()
             .zip(step.chunks(self.kappa.size()))
-            .map(|(node, step)| self.landscape.lowered(node, step))
+            .map(|(node, step)| node.iter().zip(step).map(one).collect())
             .collect()
     }
 

@@ -52,23 +52,6 @@ impl<'a> Landscape<'a> {
         self.mixture.energy.floors().is_some()
     }
 
-    /// `densities` less `falls`. A positive density takes a large fall in its logarithm, and so cannot overshoot zero.
-    pub(super) fn lowered(&self, densities: &[f64], falls: &[f64]) -> Vec<f64> {
-        let one = |(&density, &fall): (&f64, &f64)| match fall / density {
-            share if share > 0.5 && self.is_positive() => 0.5 * density * (1.0 - 2.0 * share).max(-4.0).exp(),
-            _ => density - fall,
-        };
-        let mut lowered: Vec<_> = densities.iter().zip(falls).map(one).collect();
-        if self.has_no_pressure() {
-            // A confined total density does not bear the difference from the plain step, so the main component takes it.
-            let masses = self.present(&self.mixture.molar_masses);
-            let surplus: f64 = (0..masses.len()).map(|i| masses[i] * (lowered[i] - (densities[i] - falls[i]))).sum();
-            let main = (0..masses.len()).max_by(|&a, &b| lowered[a].total_cmp(&lowered[b])).unwrap_or(0);
-            lowered[main] -= surplus / masses[main];
-        }
-        lowered
-    }
-
     /// The entries of the present components.
     pub(super) fn present(&self, all: &[f64]) -> Vec<f64> {
         self.present.iter().map(|&i| all[i]).collect()

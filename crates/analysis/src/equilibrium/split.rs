@@ -17,19 +17,10 @@ pub(super) fn settle(landscape: &Landscape, uniform: Phase, pressure: Option<f64
     let mut phases = vec![uniform];
     for _ in 0..most_rounds {
         phases.sort_by(|a, b| b.volume_fraction.total_cmp(&a.volume_fraction));
-        // Rounding in a trace's chemical potential can put one of the phases themselves just below the plane.
-        let is_new = |trial: &Vec<f64>| !phases[1..].iter().any(|phase| are_equal(&phase.density, trial));
-        let Some(trial) = stability::lower_state(landscape, &phases[0].density)?.filter(is_new) else {
-            return Ok(phases);
-        };
+        let Some(trial) = stability::lower_state(landscape, &phases[0].density)? else { return Ok(phases) };
         phases = balance(landscape, seeded(landscape, &phases, &trial).ok_or(FAILED)?, pressure)?;
     }
     Err(FAILED)
-}
-
-fn are_equal(first: &[f64], second: &[f64]) -> bool {
-    let pairs = || first.iter().zip(second);
-    pairs().map(|(a, b)| (a - b).abs()).sum::<f64>() < 1e-6 * pairs().map(|(a, b)| a.abs() + b.abs()).sum::<f64>()
 }
 
 /// A phase as its amount of each component, and then its volume.
@@ -70,9 +61,12 @@ pub(super) fn balance(landscape: &Landscape, mut phases: Vec<Phase>, pressure: O
         );
         let (mut portions, _, has_converged) = found.ok_or(FAILED)?;
         phases = portions.iter().map(phase).collect();
+        let size = |phase: &Phase| phase.density.iter().map(|density| density.abs()).sum::<f64>();
+        let gap = |a: &Phase, b: &Phase| a.density.iter().zip(&b.density).map(|(a, b)| (a - b).abs()).sum::<f64>();
         let is_spare = |&(spare, kept): &(usize, usize)| {
             let (spare, kept) = (&phases[spare], &phases[kept]);
-            spare.volume_fraction < VANISHED * kept.volume_fraction || are_equal(&spare.density, &kept.density)
+            spare.volume_fraction < VANISHED * kept.volume_fraction
+                || gap(spare, kept) < 1e-6 * (size(spare) + size(kept))
         };
         let mut pairs = (0..phases.len()).flat_map(|a| (0..phases.len()).map(move |b| (a, b))).filter(|(a, b)| a != b);
         let Some((spare, kept)) = pairs.find(is_spare) else {

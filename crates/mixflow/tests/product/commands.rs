@@ -65,7 +65,7 @@ fn equilibrium_serves_every_free_energy() {
     for chi in [2.5, 8.0, 30.0] {
         let found = json(&format!("equilibrium phase-separation --set free_energy.chi={chi} --json"));
         let [rich, poor] = [0, 1].map(|i| found["phases"][0]["density"][i].as_f64().unwrap());
-        assert!(rich > 0.8 && ((rich / poor).ln() - chi * (rich - poor)).abs() < 1e-7, "{found}");
+        assert!(rich > 0.8 && ((rich / poor).ln() - chi * (rich - poor)).abs() < 1e-8, "{found}");
     }
 
     let phases = |line| json(line)["phases"].as_array().unwrap().len();
