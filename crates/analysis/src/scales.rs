@@ -73,7 +73,6 @@ impl Scales {
             mach: sound_speed.map(|sound| speed / sound),
             reynolds: reynolds(grid.longest_side()),
             cell_reynolds: reynolds(spacing),
-
             sound_speed,
             ..still
         }

@@ -81,7 +81,6 @@ pub struct Case {
     pub model: Model,
     /// The free energy with no regularisation, for equilibrium calculations.
     pub exact_energy: Arc<dyn BulkEnergy>,
-
     /// The state at time zero.
     pub initial: State,
     /// The time scheme.

@@ -45,26 +45,9 @@ impl Node {
                 function.apply(out);
             }
             Self::Chain(first, rest) => {
-                // A plain number has no derivatives to carry along, and needs no buffer.
-                let rest = match (&**first, &rest[..]) {
-                    (
-                        &Self::Constant(value),
-                        [(operator @ (Binary::Add | Binary::Subtract | Binary::Multiply), node), rest @ ..],
-                    ) => {
-                        operand(node, out);
-                        match operator {
-                            Binary::Add => each(out, |x| x + value),
-                            Binary::Subtract => each(out, |x| -x + value),
-                            _ => each(out, |x| x * value),
-                        }
-                        rest
-                    }
-                    _ => {
-                        operand(first, out);
-                        rest
-                    }
-                };
+                operand(first, out);
                 for (operator, node) in rest {
+                    // A plain number has no derivatives to carry along, and needs no buffer.
                     match (operator, node) {
                         (Binary::Add, &Self::Constant(value)) => each(out, |x| x + value),
                         (Binary::Subtract, &Self::Constant(value)) => each(out, |x| x - value),

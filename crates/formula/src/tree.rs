@@ -61,7 +61,16 @@ impl Node {
         if can_fold { Self::Constant(self.value(&[], 0)) } else { self }
     }
 
-    pub(crate) fn chain(first: Self, rest: Vec<(Binary, Self)>) -> Self {
+    /// A leading constant trades places with the next operand where that changes no bit, since it costs less there.
+    pub(crate) fn chain(mut first: Self, mut rest: Vec<(Binary, Self)>) -> Self {
+        if let (Self::Constant(_), Some((operator @ (Binary::Add | Binary::Subtract | Binary::Multiply), second))) =
+            (&first, rest.first_mut())
+        {
+            std::mem::swap(&mut first, second);
+            if matches!(operator, Binary::Subtract) {
+                (first, *operator) = (Self::Unary(Unary::Negate, Box::new(first)).folded(), Binary::Add);
+            }
+        }
         if rest.is_empty() { first } else { Self::Chain(Box::new(first), rest).folded() }
     }
 }

@@ -33,7 +33,8 @@ impl History {
         Self::reopen(folder, header.len() as u64, 0)
     }
 
-    /// Goes on after the first `len` bytes, which hold `rows` rows. Those past them are of steps that the resumed run takes again.
+    /// Goes on after the first `len` bytes, which hold `rows` rows. Those past them are of steps that the resumed run
+    /// takes again.
     pub fn reopen(folder: &Folder, len: u64, rows: usize) -> Result<Self> {
         let path = folder.path(HISTORY);
         let file = File::options()

@@ -8,7 +8,7 @@ use rustfft::FftPlanner;
 
 use crate::modes::{Modes, Workspace};
 use crate::real::Real;
-use crate::transform::{Direction, TASK_LEN, TILE, Transform};
+use crate::transform::{Direction, TASK_LEN, TILE, Transform, stride};
 use crate::walls::Walls;
 
 /// Transforms and buffers in one precision.
@@ -97,8 +97,7 @@ fn load<T: Real>(grid: &Grid, state: &State, field: usize, factor: f64, out: &mu
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn store<T: Real>(grid: &Grid, values: &[T], place: Place, factor: f64, block: &mut Block, field: usize) {
-    let stride =
-        differenced_axis(grid, place).map(|along| grid.axes().skip(along.index + 1).map(|axis| axis.cells).product());
+    let stride = differenced_axis(grid, place).map(|along| stride(grid, along));
     for (first, row) in block.span().rows() {
         let out = &mut block.slice(field)[row];
         let Some(stride): Option<usize> = stride else {

@@ -28,7 +28,6 @@ type Lanes<T> = [T; LANES];
 /// has a unit, and they fit single precision.
 pub(crate) struct Modes {
     grid: Grid,
-
     largest_lambda: f64,
     /// From densities to the diagonalising basis, and back.
     to_basis: Matrix,
@@ -223,7 +222,7 @@ fn solve_rows_of<T: Real>(
         (0..last).for_each(|axis| k[axis] = [wavenumbers[axis][cell[axis]]; LANES]);
         for start in (0..len).step_by(LANES) {
             k[last] = load(&wavenumbers[last][start..]);
-            // Lanes<T> past the row's end solve what follows it, and are dropped.
+            // Lanes past the row's end solve what follows it, and are dropped.
             let (from, to) = (first + row + start, row + start..row + len.min(start + LANES));
             for (i, density) in densities.iter_mut().enumerate() {
                 *density = load(&rhs.row(i)[from..]);

@@ -12,7 +12,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use mixflow_grid::{Axis, PerThread};
+use mixflow_grid::{Axis, Grid, PerThread};
 use multiversion::multiversion;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex;
@@ -33,8 +33,13 @@ pub(crate) fn wavenumber(axis: Axis, mode: usize) -> f64 {
     2.0 / axis.spacing() * half_angle(axis, mode).sin()
 }
 
-fn half_angle(axis: Axis, mode: usize) -> f64 {
+pub(crate) fn half_angle(axis: Axis, mode: usize) -> f64 {
     PI * mode as f64 / axis.cells as f64 * if axis.is_periodic() { 1.0 } else { 0.5 }
+}
+
+/// The distance between neighbours along `axis`, in a field without ghosts.
+pub(crate) fn stride(grid: &Grid, axis: Axis) -> usize {
+    grid.axes().skip(axis.index + 1).map(|axis| axis.cells).product()
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -6,14 +6,13 @@
 //!
 //! That is exact for one axis. Several are taken in turn, which leaves an error near the corners.
 
-use std::f64::consts::PI;
-
 use mixflow_grid::{Axis, Boundary, Rows};
 use mixflow_solver::Model;
 use multiversion::multiversion;
 
 use crate::modes::{Modes, Workspace};
 use crate::real::Real;
+use crate::transform::{half_angle, stride};
 
 /// The thicknesses of the viscous layer, in cells, for which the correction pays. GMRES hardly notices a thinner one,
 /// and the corners of a thicker one cost it as many iterations as the walls would …
@@ -47,10 +46,10 @@ impl<T: Real> Walls<T> {
         let (grid, sticks) = (model.grid, |axis: &Axis| axis.boundary == Boundary::Wall && model.grid.dimensions() > 1);
         let pair = |axis: Axis| {
             let (len, lines) = (axis.cells as f64, vec![T::zero(); 2 * grid.cell_count() / axis.cells]);
-            let shape = |mode: usize| (PI * mode as f64 / (2.0 * len)).cos() * ((mode.min(1) + 1) as f64 / len).sqrt();
+            let shape = |mode: usize| half_angle(axis, mode).cos() * ((mode.min(1) + 1) as f64 / len).sqrt();
             WallPair {
                 axis,
-                stride: grid.axes().skip(axis.index + 1).map(|axis| axis.cells).product(),
+                stride: stride(&grid, axis),
                 shapes: [1, 2].map(|power| (0..axis.cells).map(|mode| T::narrow(shape(mode).powi(power))).collect()),
                 gains: vec![lines.clone(); grid.dimensions()],
                 sums: lines,
