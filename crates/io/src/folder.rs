@@ -115,19 +115,29 @@ impl Folder {
 
     fn lock(path: &Path) -> Result<Self> {
         let file = path.join(MANIFEST);
-        let mut manifest =
-            File::options().read(true).append(true).create(true).open(&file).map_err(cannot_write(&file))?;
+        let manifest = File::options().read(true).append(true).create(true).open(&file).map_err(cannot_write(&file))?;
         // Some network file systems have no locks at all, which must not stop a run.
         if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
             return Err(unusable(path, "is in use by another mixflow process"));
         }
-        let mut listed = Vec::new();
-        manifest.read_to_end(&mut listed).map_err(|error| unusable(&file, format!("cannot be read: {error}")))?;
+        let (mut folder, mut listed) = (Self { path: path.into(), manifest, own: BTreeSet::new() }, Vec::new());
+        folder
+            .manifest
+            .read_to_end(&mut listed)
+            .map_err(|error| unusable(&file, format!("cannot be read: {error}")))?;
         let is_inside = |name: &&str| {
             !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
         };
-        let own = String::from_utf8_lossy(&listed).lines().filter(is_inside).map(String::from).collect();
-        Ok(Self { path: path.into(), manifest, own })
+        folder.own = String::from_utf8_lossy(&listed).lines().filter(is_inside).map(String::from).collect();
+        Ok(folder)
+    }
+}
+
+impl Drop for Folder {
+    /// Closing the file is not enough. A child that another thread is starting has a copy of every handle for a moment,
+    /// and the lock would last as long as any copy.
+    fn drop(&mut self) {
+        let _ = self.manifest.unlock();
     }
 }
 
@@ -146,4 +156,19 @@ fn replace(path: &Path, partial: &Path, content: impl FnOnce(&mut BufWriter<File
         fs::rename(partial, path)
     };
     write().inspect_err(|_| drop(fs::remove_file(partial))).map_err(cannot_write(path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Folder;
+
+    #[test]
+    fn the_lock_ends_with_the_folder_though_a_copy_of_its_handle_lives() {
+        let place = tempfile::tempdir().unwrap();
+        let folder = Folder::create(place.path(), false).unwrap();
+        let _inherited = folder.manifest.try_clone().unwrap();
+        assert!(Folder::open(place.path()).is_err());
+        drop(folder);
+        assert!(Folder::open(place.path()).is_ok());
+    }
 }

@@ -38,7 +38,9 @@ fn killed_again_and_again() {
                 .spawn()
                 .unwrap();
             if attempt < 8 {
-                std::thread::sleep(whole.mul_f64(0.11 + 0.1 * mixflow_formula::noise(0, 0, attempt)));
+                // The first waits are short, so that one kill lands even if the whole run was timed on a busy machine.
+                let share = 0.025 * (attempt as f64 + 1.0 + mixflow_formula::noise(0, 0, attempt));
+                std::thread::sleep(whole.mul_f64(share));
                 child.kill().unwrap();
             }
             if child.wait().unwrap().success() {
