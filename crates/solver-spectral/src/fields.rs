@@ -4,7 +4,6 @@ use mixflow_grid::{Block, Grid, Place, Rows};
 use mixflow_solver::{Model, Stage, State};
 use multiversion::multiversion;
 use rayon::prelude::*;
-use rustfft::FftPlanner;
 
 use crate::modes::{Modes, Workspace};
 use crate::real::Real;
@@ -24,8 +23,8 @@ pub(crate) struct Spectra<T> {
 
 impl<T: Real> Spectra<T> {
     pub(crate) fn new(model: &Model) -> Self {
-        let (grid, mut planner) = (model.grid, FftPlanner::new());
-        let transforms = grid.axes().map(|axis| [false, true].map(|faces| Transform::new(axis, faces, &mut planner)));
+        let grid = model.grid;
+        let transforms = grid.axes().map(|axis| [false, true].map(|faces| Transform::new(axis, faces)));
         let buffers =
             std::array::from_fn(|_| Rows::zeros(model.count() + model.flow_axes().len(), grid.cell_count() + TILE));
         Self {

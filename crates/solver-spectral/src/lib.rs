@@ -3,7 +3,9 @@
 //! With constant coefficients and slip walls the stage is diagonal in cosine, sine and Fourier modes, and can be
 //! solved exactly in O(n log n). With a correction for no-slip walls, that solve approximates the true one.
 
+mod fft;
 mod fields;
+mod lanes;
 mod mean;
 mod modes;
 mod real;

@@ -7,9 +7,8 @@
 //! semi-definite one times a diagonal, which Gaussian elimination solves without pivoting, so many modes can be
 //! solved at once in vector lanes.
 
-use std::ops::Range;
-
 use mixflow_dense::{Matrix, dot};
+use mixflow_energy::MAX_COMPONENTS;
 use mixflow_grid::{Grid, PerThread, Rows};
 use mixflow_solver::{Model, Stage};
 use multiversion::multiversion;
@@ -195,11 +194,12 @@ fn solve_rows<T: Real>(
     out: &mut ArrayViewMut2<T>,
 ) {
     let k = &workspace.wavenumbers;
-    // Where the compiler knows the count, it unrolls the elimination and keeps it in registers.
-    match modes.hessian.len() {
-        1 => solve_rows_of(modes, k, 1, first, rhs, out, &mut [[T::zero(); LANES]; room(1)]),
-        2 => solve_rows_of(modes, k, 2, first, rhs, out, &mut [[T::zero(); LANES]; room(2)]),
-        count => solve_rows_of(modes, k, count, first, rhs, out, &mut workspace.scratch.borrow()),
+    // Where the compiler knows the counts of densities and momenta, it unrolls the elimination and keeps it in registers.
+    match [modes.hessian.len(), out.nrows() - modes.hessian.len()] {
+        [1, 0] => solve_rows_of(modes, k, [1, 0], first, rhs, out, &mut [[T::zero(); LANES]; room(1)]),
+        [1, axes] => solve_rows_of(modes, k, [1, axes], first, rhs, out, &mut [[T::zero(); LANES]; room(1)]),
+        [2, axes] => solve_rows_of(modes, k, [2, axes], first, rhs, out, &mut [[T::zero(); LANES]; room(2)]),
+        counts => solve_rows_of(modes, k, counts, first, rhs, out, &mut workspace.scratch.borrow()),
     }
 }
 
@@ -207,35 +207,40 @@ fn solve_rows<T: Real>(
 fn solve_rows_of<T: Real>(
     modes: &Modes,
     wavenumbers: &[Vec<T>],
-    count: usize,
+    [count, axes]: [usize; 2],
     first: usize,
     rhs: &Rows<T>,
     out: &mut ArrayViewMut2<T>,
     scratch: &mut [Lanes<T>],
 ) {
     let last = modes.grid.dimensions() - 1;
-    let (len, axes) = (modes.grid.axis(last).cells, out.nrows() - count);
+    let len = modes.grid.axis(last).cells;
     let (densities, scratch) = scratch.split_at_mut(count);
     let [mut k, mut momenta] = [[[T::zero(); LANES]; 3]; 2];
-    for row in (0..out.ncols()).step_by(len) {
+    let (mut fields, modes_in_part) =
+        (std::array::from_fn::<_, { MAX_COMPONENTS + 3 }, _>(|_| (&[][..], &mut [][..])), out.ncols());
+    for (index, (field, out)) in fields.iter_mut().zip(out.outer_iter_mut()).enumerate() {
+        *field = (&rhs.row(index)[first..], out.into_slice().expect("rows are contiguous"));
+    }
+    let (density_fields, momentum_fields) = fields[..count + axes].split_at_mut(count);
+    for row in (0..modes_in_part).step_by(len) {
         let cell = modes.grid.cell(first + row);
         (0..last).for_each(|axis| k[axis] = [wavenumbers[axis][cell[axis]]; LANES]);
         for start in (0..len).step_by(LANES) {
             k[last] = load(&wavenumbers[last][start..]);
-            // Lanes past the row's end solve what follows it, and are dropped.
-            let (from, to) = (first + row + start, row + start..row + len.min(start + LANES));
-            for (i, density) in densities.iter_mut().enumerate() {
-                *density = load(&rhs.row(i)[from..]);
+            // Lanes past the row's end are overwritten by the next row, or dropped.
+            for (density, (rhs, _)) in densities.iter_mut().zip(&*density_fields) {
+                *density = load(&rhs[row + start..]);
             }
-            for (axis, force) in momenta[..axes].iter_mut().enumerate() {
-                *force = load(&rhs.row(count + axis)[from..]);
+            for (force, (rhs, _)) in momenta.iter_mut().zip(&*momentum_fields) {
+                *force = load(&rhs[row + start..]);
             }
             solve_lanes(modes, &k, densities, &mut momenta[..axes], scratch);
-            for (i, &density) in densities.iter().enumerate() {
-                store(density, out, i, to.clone());
+            for (&density, (_, out)) in densities.iter().zip(&mut *density_fields) {
+                store(density, &mut out[row + start..]);
             }
-            for (axis, &momentum) in momenta[..axes].iter().enumerate() {
-                store(momentum, out, count + axis, to.clone());
+            for (&momentum, (_, out)) in momenta.iter().zip(&mut *momentum_fields) {
+                store(momentum, &mut out[row + start..]);
             }
         }
     }
@@ -247,8 +252,7 @@ fn load<T: Real>(values: &[T]) -> Lanes<T> {
 }
 
 #[inline(always)]
-fn store<T: Real>(values: Lanes<T>, out: &mut ArrayViewMut2<T>, field: usize, columns: Range<usize>) {
-    let out = &mut out.row_mut(field).into_slice().expect("rows are contiguous")[columns];
+fn store<T: Real>(values: Lanes<T>, out: &mut [T]) {
     match out.first_chunk_mut() {
         Some(out) => *out = values,
         None => out.copy_from_slice(&values[..out.len()]),
