@@ -1,11 +1,11 @@
-//! Automatic differentiation of a [`FreeEnergy`], a batch of cells at a time.
+//! The derivatives of h that can be asked for, and where each is put.
 
 use mixflow_dense::{Matrix, dot};
-use mixflow_formula::BATCH;
+use mixflow_formula::Formula;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, aview1};
-use num_dual::{Dual2_64, Dual64, HyperDual64};
 
-use crate::{FreeEnergy, MAX_COMPONENTS, Number};
+use crate::batches::expand;
+use crate::{FreeEnergy, MAX_COMPONENTS};
 
 /// How many derivatives of h are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +50,7 @@ pub struct Point {
     pub pressure: f64,
 }
 
-/// The object-safe face of a [`FreeEnergy`], which every one of them has.
+/// The object-safe face of a [`FreeEnergy`], which every one of them has. So has a formula in the densities.
 pub trait BulkEnergy: Send + Sync {
     /// Fills the rows of `out` with h(ρᵢ/mᵢ) and its derivatives by ρ. Both arrays have a column for each cell, and contiguous rows.
     fn expand(&self, densities: ArrayView2<f64>, molar_masses: &[f64], order: Order, out: ArrayViewMut2<f64>);
@@ -75,38 +75,8 @@ pub trait BulkEnergy: Send + Sync {
 }
 
 impl<F: FreeEnergy> BulkEnergy for F {
-    fn expand(&self, densities: ArrayView2<f64>, molar_masses: &[f64], order: Order, mut out: ArrayViewMut2<f64>) {
-        let count = molar_masses.len();
-        let cells = Cells { energy: self, densities, molar_masses };
-        let seed = |component: usize, by: usize, slope: f64| if component == by { slope } else { 0.0 };
-        match order {
-            Order::Value => cells.evaluate(|_, n, _| n, |first, h| store(&mut out, 0, first, h, |h| *h)),
-            Order::Gradient => (0..count).for_each(|i| {
-                cells.evaluate(
-                    |k, n, slope| Dual64::new(n, seed(k, i, slope)),
-                    |first, h| {
-                        store(&mut out, 0, first, h, |h| h.re);
-                        store(&mut out, 1 + i, first, h, |h| h.eps);
-                    },
-                );
-            }),
-            Order::Hessian => (0..count).for_each(|i| {
-                cells.evaluate(
-                    |k, n, slope| Dual2_64::new(n, seed(k, i, slope), 0.0),
-                    |first, h| {
-                        store(&mut out, 0, first, h, |h| h.re);
-                        store(&mut out, 1 + i, first, h, |h| h.v1);
-                        store(&mut out, hessian_row(count, i, i), first, h, |h| h.v2);
-                    },
-                );
-                for j in 0..i {
-                    cells.evaluate(
-                        |k, n, slope| HyperDual64::new(n, seed(k, i, slope), seed(k, j, slope), 0.0),
-                        |first, h| store(&mut out, hessian_row(count, i, j), first, h, |h| h.eps1eps2),
-                    );
-                }
-            }),
-        }
+    fn expand(&self, densities: ArrayView2<f64>, molar_masses: &[f64], order: Order, out: ArrayViewMut2<f64>) {
+        expand(self, densities, molar_masses, order, out);
     }
 
     fn floors(&self) -> Option<&[f64]> {
@@ -114,35 +84,12 @@ impl<F: FreeEnergy> BulkEnergy for F {
     }
 }
 
-struct Cells<'a, 'b, F> {
-    energy: &'a F,
-    densities: ArrayView2<'b, f64>,
-    molar_masses: &'a [f64],
-}
-
-impl<F: FreeEnergy> Cells<'_, '_, F> {
-    /// Evaluates h on `lift(component, n, dn/dρ)`, and hands each batch of results to `keep` with its first column.
-    fn evaluate<D: Number>(&self, lift: impl Fn(usize, f64, f64) -> D, mut keep: impl FnMut(usize, &[D])) {
-        let (mut inputs, mut outputs) = ([D::zero(); 2 * MAX_COMPONENTS], [D::zero(); BATCH]);
-        let (count, columns) = self.densities.dim();
-        let batch = BATCH.min(inputs.len() / count);
-        for first in (0..columns).step_by(batch) {
-            let len = batch.min(columns - first);
-            for (component, molar_mass) in self.molar_masses.iter().enumerate() {
-                let (row, slope) =
-                    (self.densities.row(component).to_slice().expect("rows are contiguous"), molar_mass.recip());
-                for (point, density) in inputs.chunks_exact_mut(count).zip(&row[first..first + len]) {
-                    point[component] = lift(component, density * slope, slope);
-                }
-            }
-            self.energy.densities(&inputs[..len * count], &mut outputs[..len]);
-            keep(first, &outputs[..len]);
-        }
+impl BulkEnergy for Formula {
+    fn expand(&self, densities: ArrayView2<f64>, molar_masses: &[f64], order: Order, out: ArrayViewMut2<f64>) {
+        expand(self, densities, molar_masses, order, out);
     }
-}
 
-#[inline]
-fn store<D>(out: &mut ArrayViewMut2<f64>, row: usize, first: usize, values: &[D], part: impl Fn(&D) -> f64) {
-    let row = out.row_mut(row).into_slice().expect("rows are contiguous");
-    row[first..].iter_mut().zip(values).for_each(|(out, value)| *out = part(value));
+    fn floors(&self) -> Option<&[f64]> {
+        None
+    }
 }

@@ -14,16 +14,15 @@
 //! assert!((IdealGas.at(&[2.0]).pressure - 2.0).abs() < 1e-14);
 //! ```
 
+mod batches;
 mod derivatives;
 mod double_well;
-mod expression;
 mod flory_huggins;
 mod ideal;
 mod peng_robinson;
 
 pub use derivatives::{BulkEnergy, Order, Point, hessian_row};
 pub use double_well::DoubleWell;
-pub use expression::Expression;
 pub use flory_huggins::FloryHuggins;
 pub use mixflow_formula::Number;
 pub use peng_robinson::{CriticalPoint, PengRobinson};
@@ -35,12 +34,6 @@ pub const MAX_COMPONENTS: usize = 64;
 pub trait FreeEnergy: Send + Sync {
     /// h at the given densities: molar ones if the components have molar masses. Outside its domain it must not be finite.
     fn density<D: Number>(&self, densities: &[D]) -> D;
-
-    /// h in several cells. `densities` holds the first cell's components, then the second's, and so on.
-    fn densities<D: Number>(&self, densities: &[D], out: &mut [D]) {
-        let cells = densities.chunks_exact(densities.len() / out.len());
-        out.iter_mut().zip(cells).for_each(|(out, cell)| *out = self.density(cell));
-    }
 
     /// For an h that has a logarithm of each density: each component's ε, below which that logarithm is continued by
     /// a parabola. The time step then treats the densities as positive quantities.

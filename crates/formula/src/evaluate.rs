@@ -2,11 +2,12 @@
 
 use multiversion::multiversion;
 
+use crate::points::Points;
 use crate::tree::{Binary, Node, Unary};
-use crate::{Formula, Number, noise};
+use crate::{Batch, Formula, Jet, Number, noise};
 
-/// The most points that [`Formula::batch`] takes at once.
-pub const BATCH: usize = 64;
+/// The most buffers that lie on the stack at once. Deeper in a formula they are allocated.
+const STACKED: usize = 32;
 
 impl Formula {
     /// The value at one point. `point` numbers it, for `noise()`.
@@ -14,31 +15,34 @@ impl Formula {
         self.root.value(variables, point)
     }
 
-    /// The values at up to [`BATCH`] points. `variables` holds the first point's variables, then the second's, and so on.
-    pub fn batch<D: Number>(&self, variables: &[D], out: &mut [D]) {
-        self.root.evaluate::<D, BATCH>(variables, 0, out);
+    /// The values at the points of `out`. `load` fills a batch with the variable whose index it is given.
+    pub fn batch<D: Jet>(&self, load: &dyn Fn(usize, &mut Batch<D>), out: &mut Batch<D>) {
+        self.root.evaluate(load, 0, 0, out);
     }
 }
 
 impl Node {
     pub(crate) fn value<D: Number>(&self, variables: &[D], point: u64) -> D {
         let mut out = [D::zero()];
-        self.evaluate::<D, 1>(variables, point, &mut out);
+        self.evaluate(&|variable, out| *out = [variables[variable]], point, 0, &mut out);
         out[0]
     }
 
-    fn evaluate<D: Number, const POINTS: usize>(&self, variables: &[D], first_point: u64, out: &mut [D]) {
-        let operand = |node: &Self, out: &mut [D]| node.evaluate::<D, POINTS>(variables, first_point, out);
-        let len = out.len();
+    /// `held` counts the buffers that the nodes above this one hold.
+    fn evaluate<D: Number, P: Points<Number = D>>(
+        &self,
+        load: &dyn Fn(usize, &mut P),
+        first_point: u64,
+        held: usize,
+        out: &mut P,
+    ) {
+        let operand = |node: &Self, out: &mut P| node.evaluate(load, first_point, held, out);
+        let aside = |node: &Self, out: &mut P| node.evaluate(load, first_point, held + 1, out);
         match self {
-            Self::Constant(value) => out.fill(D::from(*value)),
-            Self::Variable(_) if variables.len() == len => out.copy_from_slice(variables),
-            Self::Variable(variable) => {
-                let points = variables.chunks_exact(variables.len() / len);
-                out.iter_mut().zip(points).for_each(|(out, point)| *out = point[*variable]);
-            }
+            Self::Constant(value) => each(out, |_| D::from(*value)),
+            Self::Variable(variable) => load(*variable, out),
             Self::Noise { seed, stream } => {
-                out.iter_mut().zip(first_point..).for_each(|(out, point)| *out = D::from(noise(*seed, *stream, point)));
+                (0..out.len()).for_each(|at| out.set(at, D::from(noise(*seed, *stream, first_point + at as u64))));
             }
             Self::Unary(function, inner) => {
                 operand(inner, out);
@@ -49,32 +53,61 @@ impl Node {
                 for (operator, node) in rest {
                     // A plain number has no derivatives to carry along, and needs no buffer.
                     match (operator, node) {
-                        (Binary::Add, &Self::Constant(value)) => each(out, |x| x + value),
-                        (Binary::Subtract, &Self::Constant(value)) => each(out, |x| x - value),
-                        (Binary::Multiply, &Self::Constant(value)) => each(out, |x| x * value),
-                        _ => {
-                            let mut right = [D::zero(); POINTS];
-                            operand(node, &mut right[..len]);
-                            operator.apply(out, &right);
-                        }
+                        (Binary::Add, &Self::Constant(value)) => each(out, move |x| x + value),
+                        (Binary::Subtract, &Self::Constant(value)) => each(out, move |x| x - value),
+                        (Binary::Multiply, &Self::Constant(value)) => each(out, move |x| x * value),
+                        _ => with_buffer(held, out, |out, right| {
+                            aside(node, right);
+                            operator.apply(out, right);
+                        }),
                     }
                 }
             }
             Self::If(operands) => {
-                let [mut yes, mut no] = [[D::zero(); POINTS]; 2];
                 operand(&operands[0], out);
-                operand(&operands[1], &mut yes[..len]);
-                operand(&operands[2], &mut no[..len]);
-                for ((out, yes), no) in out.iter_mut().zip(yes).zip(no) {
-                    *out = unless_nan(*out, *out, if out.re() == 0.0 { no } else { yes });
-                }
+                with_buffer(held, out, |out, yes| {
+                    aside(&operands[1], yes);
+                    with_buffer(held, out, |out, no| {
+                        aside(&operands[2], no);
+                        choose(out, yes, no);
+                    });
+                });
             }
         }
     }
 }
 
+/// Hands `work` both `out` and a buffer like it. The buffer is made in a frame of its own, not in that of the recursion.
+#[inline(always)]
+fn with_buffer<P: Points>(held: usize, out: &mut P, work: impl FnOnce(&mut P, &mut P)) {
+    #[inline(never)]
+    fn on_stack<P: Points>(out: &mut P, work: impl FnOnce(&mut P, &mut P)) {
+        let mut buffer = out.like();
+        work(out, &mut buffer);
+    }
+
+    #[inline(never)]
+    fn on_heap<P: Points>(out: &P) -> Box<P> {
+        Box::new(out.like())
+    }
+
+    if held < STACKED {
+        on_stack(out, work);
+    } else {
+        let mut buffer = on_heap(out);
+        work(out, &mut buffer);
+    }
+}
+
+fn choose<D: Number, P: Points<Number = D>>(tests: &mut P, yes: &P, no: &P) {
+    for at in 0..tests.len() {
+        let test = tests.get(at);
+        tests.set(at, unless_nan(test, test, if test.re() == 0.0 { no.get(at) } else { yes.get(at) }));
+    }
+}
+
 impl Unary {
-    fn apply<D: Number>(self, values: &mut [D]) {
+    fn apply<D: Number>(self, values: &mut impl Points<Number = D>) {
         match self {
             Self::Negate => each(values, |x| -x),
             Self::Sin => each(values, |x| x.sin()),
@@ -96,8 +129,8 @@ impl Unary {
 }
 
 impl Binary {
-    fn apply<D: Number>(self, left: &mut [D], right: &[D]) {
-        let compare = |left: &mut [D], holds: fn(&f64, &f64) -> bool| {
+    fn apply<D: Number, P: Points<Number = D>>(self, left: &mut P, right: &P) {
+        let compare = |left: &mut P, holds: fn(&f64, &f64) -> bool| {
             each_pair(left, right, |a, b| unless_nan(a, b, D::from(f64::from(holds(&a.re(), &b.re())))));
         };
         match self {
@@ -120,16 +153,16 @@ impl Binary {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn each<D: Copy, F: Fn(D) -> D>(values: &mut [D], function: F) {
-    for value in values {
-        *value = function(*value);
+fn each<P: Points, F: Fn(P::Number) -> P::Number>(values: &mut P, function: F) {
+    for at in 0..values.len() {
+        values.set(at, function(values.get(at)));
     }
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn each_pair<D: Copy, F: Fn(D, D) -> D>(left: &mut [D], right: &[D], function: F) {
-    for (left, right) in left.iter_mut().zip(right) {
-        *left = function(*left, *right);
+fn each_pair<P: Points, F: Fn(P::Number, P::Number) -> P::Number>(left: &mut P, right: &P, function: F) {
+    for at in 0..left.len() {
+        left.set(at, function(left.get(at), right.get(at)));
     }
 }
 

@@ -11,12 +11,13 @@
 mod evaluate;
 mod noise;
 mod parse;
+mod points;
 mod token;
 mod tree;
 
-pub use evaluate::BATCH;
 pub use noise::noise;
 pub use parse::{MAX_DEPTH, is_reserved};
+pub use points::{BATCH, Batch, Jet};
 
 /// A plain number, or a dual number that carries derivatives with it.
 pub trait Number: num_dual::DualNum<Primitive = f64> + Copy {}

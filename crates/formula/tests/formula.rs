@@ -1,7 +1,7 @@
 //! The grammar, the derivatives and the messages.
 
-use mixflow_formula::{Formula, FormulaError, MAX_DEPTH, Scope};
-use num_dual::Dual64;
+use mixflow_formula::{Batch, Formula, FormulaError, MAX_DEPTH, Scope};
+use num_dual::{Dual64, HyperDual64};
 
 fn parse(text: &str) -> Result<Formula, FormulaError> {
     Formula::parse(text, &Scope { variables: &["x", "y"], constants: &[("k".into(), 4.0)], noise_seed: Some(7) })
@@ -32,8 +32,10 @@ fn reads_arithmetic_as_mathematics_does() {
 fn derivatives_match_differences_and_batches_match_points() {
     let formula = parse("x^2.5*sin(y*x) + tanh(x)/x^3 + k^x + atan(tan(x))*cos(x)").unwrap();
     let slope = formula.value(&[Dual64::new(0.7, 1.0), Dual64::from(0.3)], 0).eps;
-    let mut ends = [0.0; 2];
-    formula.batch(&[0.7 - 1e-6, 0.3, 0.7 + 1e-6, 0.3], &mut ends);
+    let mut ends = Batch::zeros(2);
+    formula
+        .batch(&|variable, out| out.fill(|point| [[0.7 - 1e-6, 0.3], [0.7 + 1e-6, 0.3]][point][variable]), &mut ends);
+    let ends = ends.part(0);
     assert!((slope - (ends[1] - ends[0]) / 2e-6).abs() < 1e-7);
     assert_eq!(ends[1], formula.value(&[0.7 + 1e-6, 0.3], 0));
 }
@@ -82,4 +84,18 @@ fn mistakes_are_named() {
 #[test]
 fn a_long_sum_is_not_deep() {
     assert_eq!(parse(&["x"; 20_000].join("+")).unwrap().value(&[1.0, 0.0], 0), 20_000.0);
+}
+
+/// The main thread has one megabyte on Windows.
+#[test]
+fn the_deepest_formula_fits_a_small_stack() {
+    let levels = MAX_DEPTH - 1;
+    let text = "x < y + x*if(x < 0, y, ".repeat(levels) + "x" + &")^2".repeat(levels);
+    let evaluate = move || {
+        let (formula, mut values) = (parse(&text).unwrap(), Batch::<HyperDual64>::zeros(2));
+        formula
+            .batch(&|variable, out| out.fill(|point| [[1.0, 1.0], [2.0, -2.0]][variable][point].into()), &mut values);
+        values.part(0).to_vec()
+    };
+    assert_eq!(std::thread::Builder::new().stack_size(1 << 20).spawn(evaluate).unwrap().join().unwrap(), [1.0, 0.0]);
 }

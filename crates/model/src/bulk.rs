@@ -2,6 +2,7 @@
 
 use mixflow_energy::{MAX_COMPONENTS, Order, hessian_row};
 use mixflow_grid::{Block, Cell, Expr, Fields, Span};
+use multiversion::multiversion;
 
 use crate::{Fault, Model, State};
 
@@ -74,9 +75,14 @@ impl Bulk {
 }
 
 /// The number of the first cell of `span` whose value is not sound.
-fn first_cell(span: Span, values: &[f64], is_sound: impl Fn(f64) -> bool) -> Option<usize> {
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn first_cell<F: Fn(f64) -> bool>(span: Span, values: &[f64], is_sound: F) -> Option<usize> {
     // A loop that never exits early can be vectorised, and nearly always there is nothing to find.
-    if values.iter().fold(true, |all, &value| all & is_sound(value)) {
+    let mut unsound = 0u64;
+    for &value in values {
+        unsound += u64::from(!is_sound(value));
+    }
+    if unsound == 0 {
         return None;
     }
     span.rows().find_map(|(first, row)| Some(first + values[row].iter().position(|&value| !is_sound(value))?))

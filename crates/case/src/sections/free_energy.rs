@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use mixflow_dense::Matrix;
-use mixflow_energy::{BulkEnergy, CriticalPoint, DoubleWell, Expression, FloryHuggins, PengRobinson};
+use mixflow_energy::{BulkEnergy, CriticalPoint, DoubleWell, FloryHuggins, PengRobinson};
 use mixflow_model::{Component, Model, State};
 
 use crate::document::Document;
@@ -129,7 +129,7 @@ fn expression(document: &Document, components: &[Component]) -> Result<Recipe> {
     if let Some((name, _)) = document.parameters.iter().find(|(name, _)| names.contains(&name.as_str())) {
         return Err(document.error(&format!("parameters.{name}"), "has the name of a component; choose another"));
     }
-    Ok(Recipe::Ready(Arc::new(Expression(document.required("free_energy.expression")?.formula(&names, None)?))))
+    Ok(Recipe::Ready(Arc::new(document.required("free_energy.expression")?.formula(&names, None)?)))
 }
 
 /// A coefficient of pairs: one number for all, or a symmetric matrix with a zero diagonal.

@@ -1,0 +1,112 @@
+//! Automatic differentiation of an h, a batch of cells at a time.
+
+use std::ops::Range;
+
+use mixflow_formula::{BATCH, Batch, Formula, Jet};
+use multiversion::multiversion;
+use ndarray::{ArrayView2, ArrayViewMut2};
+use num_dual::{Dual2_64, Dual64, HyperDual64};
+
+use crate::{FreeEnergy, MAX_COMPONENTS, Order, hessian_row};
+
+/// Does what [`BulkEnergy::expand`](crate::BulkEnergy::expand) asks.
+pub(crate) fn expand(
+    energy: &impl Batched,
+    densities: ArrayView2<f64>,
+    molar_masses: &[f64],
+    order: Order,
+    mut out: ArrayViewMut2<f64>,
+) {
+    let (count, out) = (molar_masses.len(), &mut out);
+    let by = |components| Seeded { densities, molar_masses, components };
+    match order {
+        Order::Value => by([None; 2]).evaluate::<f64>(energy, &[(0, 0)], out),
+        Order::Gradient => {
+            (0..count).for_each(|i| by([Some(i), None]).evaluate::<Dual64>(energy, &[(0, 0), (1, 1 + i)], out))
+        }
+        Order::Hessian => (0..count).for_each(|i| {
+            by([Some(i), None]).evaluate::<Dual2_64>(energy, &[(0, 0), (1, 1 + i), (2, hessian_row(count, i, i))], out);
+            (0..i).for_each(|j| {
+                by([Some(i), Some(j)]).evaluate::<HyperDual64>(energy, &[(3, hessian_row(count, i, j))], out)
+            });
+        }),
+    }
+}
+
+/// The densities of some cells, as numbers that carry their derivatives by up to two of the mass densities.
+pub(crate) struct Seeded<'a, 'b> {
+    densities: ArrayView2<'a, f64>,
+    molar_masses: &'b [f64],
+    components: [Option<usize>; 2],
+}
+
+impl Seeded<'_, '_> {
+    /// Evaluates h. Each of `wanted` is a part of its value, and the row of `out` that takes it.
+    fn evaluate<D: Jet>(&self, energy: &impl Batched, wanted: &[(usize, usize)], out: &mut ArrayViewMut2<f64>) {
+        energy.batches::<D>(self, |first, values| {
+            for &(part, row) in wanted {
+                let (row, part) = (out.row_mut(row).into_slice().expect("rows are contiguous"), values.part(part));
+                row[first..first + part.len()].copy_from_slice(part);
+            }
+        });
+    }
+
+    /// The first cell of each batch, and the number of cells in it.
+    fn batches(&self, size: usize) -> impl Iterator<Item = (usize, usize)> {
+        let cells = self.densities.ncols();
+        (0..cells).step_by(size).map(move |first| (first, size.min(cells - first)))
+    }
+
+    /// A component's densities from the cell `first` on, and what turns one into a number.
+    #[inline(always)]
+    fn component<D: Jet>(&self, component: usize, first: usize) -> (&[f64], impl Fn(f64) -> D) {
+        let slope = self.molar_masses[component].recip();
+        let [a, b] = self.components.map(|by| if by == Some(component) { slope } else { 0.0 });
+        let row = self.densities.row(component).to_slice().expect("rows are contiguous");
+        (&row[first..], move |density| D::from_parts(|part| [density * slope, a, b, 0.0][part]))
+    }
+}
+
+/// An h that can be evaluated on many cells.
+pub(crate) trait Batched {
+    /// Hands each batch of values to `keep`, after its first cell.
+    fn batches<D: Jet>(&self, cells: &Seeded, keep: impl FnMut(usize, &Batch<D>));
+}
+
+impl<F: FreeEnergy> Batched for F {
+    fn batches<D: Jet>(&self, cells: &Seeded, mut keep: impl FnMut(usize, &Batch<D>)) {
+        let (mut inputs, count) = ([D::zero(); 2 * MAX_COMPONENTS], cells.molar_masses.len());
+        let mut values = Batch::zeros(0);
+        for (first, len) in cells.batches(BATCH.min(inputs.len() / count)) {
+            for component in 0..count {
+                let (densities, lift) = cells.component(component, first);
+                inputs
+                    .chunks_exact_mut(count)
+                    .zip(densities)
+                    .for_each(|(cell, &density)| cell[component] = lift(density));
+            }
+            values.resize(len);
+            values.fill(|cell| self.density(&inputs[cell * count..][..count]));
+            keep(first, &values);
+        }
+    }
+}
+
+impl Batched for Formula {
+    fn batches<D: Jet>(&self, cells: &Seeded, mut keep: impl FnMut(usize, &Batch<D>)) {
+        let mut values = Batch::zeros(0);
+        for (first, len) in cells.batches(BATCH) {
+            values.resize(len);
+            self.batch(&|component, out| load(cells, component, first..first + len, out), &mut values);
+            keep(first, &values);
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn load<D: Jet>(cells: &Seeded, component: usize, range: Range<usize>, out: &mut Batch<D>) {
+    let (densities, lift) = cells.component(component, range.start);
+    let densities = &densities[..range.len().min(BATCH)];
+    out.resize(densities.len());
+    out.fill(|cell| lift(densities[cell]));
+}
