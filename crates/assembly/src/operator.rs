@@ -45,11 +45,14 @@ pub(crate) struct Operator<'a> {
 }
 
 impl<'a> Operator<'a> {
-    /// Adds Lρ to the μ of a block of [`Scratch`].
-    pub(crate) fn add_hessian(self, input: &State, scratch: &mut Block) {
-        for i in 0..self.model.count() {
-            scratch.cells(i).add_all((0..self.model.count()).map(|j| self.bulk.hessian(i, j) * input.density(j)));
-        }
+    /// The terms of (Lρ)ᵢ.
+    #[inline(always)]
+    pub(crate) fn hessian_terms(
+        self,
+        input: &'a State,
+        i: usize,
+    ) -> impl Iterator<Item = Expr<Cell, impl Stencil + 'a>> {
+        (0..self.model.count()).map(move |j| self.bulk.hessian(i, j) * input.density(j))
     }
 
     /// Adds −KΔρ to the μ of a block of [`Scratch`], ζ̄∇·Su to its stress, and Su to its v.

@@ -71,8 +71,8 @@ impl Stage {
         self.forces.set_time(&self.model, time);
         let operator = Operator { model: &self.model, bulk: &self.bulk, frozen: &self.frozen };
         self.about.fields.update(|scratch| {
-            scratch.clear();
             (0..about.components()).for_each(|i| scratch.cells(i).set(self.bulk.potential(i)));
+            scratch.clear_from(about.components());
             operator.add_derived(about, scratch);
         });
         self.rhs.update(|out| {
@@ -133,6 +133,11 @@ impl Stage {
         });
     }
 
+    /// Whether each density's increment has no mean, but for rounding.
+    pub fn keeps_masses(&self) -> bool {
+        self.mean_increments.iter().zip(&self.scales).all(|(mean, scale)| mean.abs() <= 16.0 * f64::EPSILON * scale)
+    }
+
     /// Gives each density's increment the mean that it is known to have, which conserves mass however loose the solve.
     pub fn conserve_mass(&self, increment: &mut State) {
         let (grid, mut excess) = (&self.model.grid, [0.0; MAX_COMPONENTS]);
@@ -148,7 +153,7 @@ impl Stage {
     pub fn dissipation(&mut self, increment: &State) -> f64 {
         let operator = Operator { model: &self.model, bulk: &self.bulk, frozen: &self.frozen };
         self.about.fields.update(|scratch| {
-            operator.add_hessian(increment, scratch);
+            (0..increment.components()).for_each(|i| scratch.cells(i).add_all(operator.hessian_terms(increment, i)));
             operator.add_derived(increment, scratch);
         });
         self.model.grid.total(|span| operator.dissipation(&self.about, span)) * self.model.grid.cell_volume()
@@ -157,8 +162,8 @@ impl Stage {
     fn apply_then(&self, input: &State, out: &mut State, scratch: &mut Scratch, finish: impl Fn(&mut Block) + Sync) {
         let operator = Operator { model: &self.model, bulk: &self.bulk, frozen: &self.frozen };
         scratch.fields.update(|scratch| {
-            scratch.clear();
-            operator.add_hessian(input, scratch);
+            (0..input.components()).for_each(|i| scratch.cells(i).set_sum(operator.hessian_terms(input, i)));
+            scratch.clear_from(input.components());
             operator.add_derived(input, scratch);
         });
         out.update(|out| {

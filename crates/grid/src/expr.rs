@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use crate::stencil::{self, Line, Operation, Shift, Stencil, Zip};
+use crate::stencil::{self, Laplacian, Line, Operation, Shift, Stencil, Zip};
 use crate::{Axis, Grid};
 
 /// Cell centres.
@@ -126,22 +126,20 @@ impl<S: Stencil> Expr<Cell, S> {
     /// Δ = −Σ GₐᵀGₐ.
     #[inline(always)]
     pub fn laplacian(self, grid: &Grid) -> Expr<Cell, impl Stencil> {
-        let [x, y, z] = grid.axes;
-        self.second_difference(x) + self.second_difference(y) + self.second_difference(z)
+        let strides = grid.axes.map(|axis| axis.stride as isize);
+        let stencil = Laplacian {
+            centre: self.stencil,
+            sides: strides.map(|stride| [Shift(self.stencil, -stride), Shift(self.stencil, stride)]),
+            scales: grid.axes.map(|axis| axis.inverse_spacing * axis.inverse_spacing),
+            dimensions: grid.dimensions(),
+        };
+        Expr { place: Cell, stencil }
     }
 
     /// Skew-symmetric convection of `carried` along its own axis, with `self` as the carrying speed.
     #[inline(always)]
     pub fn convect<R: Stencil>(self, carried: Expr<Face, R>) -> Expr<Face, impl Stencil> {
         self.skew(carried.place.0, Toward::Staggered, carried)
-    }
-
-    #[inline(always)]
-    fn second_difference(self, axis: Axis) -> Expr<Cell, impl Stencil> {
-        let (stride, scale) = (axis.stride as isize, axis.inverse_spacing * axis.inverse_spacing);
-        let sides = Zip(Shift(self.stencil, -stride), Shift(self.stencil, stride), Plus);
-        let stencil = Zip(sides, self.stencil, move |sides: f64, centre: f64| (sides - 2.0 * centre) * scale);
-        Expr { place: Cell, stencil }
     }
 }
 

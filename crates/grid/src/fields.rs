@@ -137,6 +137,11 @@ impl Fields {
         self.update(|block| block.clear());
     }
 
+    /// Whether every value is zero.
+    pub fn is_zero(&self) -> bool {
+        (0..self.count()).all(|field| self.grid.max(self.values(field).map(f64::abs)) == 0.0)
+    }
+
     /// Copies fields of the same layout.
     pub fn assign(&mut self, other: &Self) {
         self.update(|block| (0..block.count()).for_each(|field| block.values(field).set(other.values(field))));
@@ -217,7 +222,12 @@ impl<'a> Block<'a> {
 
     /// Sets every field to zero.
     pub fn clear(&mut self) {
-        (0..self.count()).for_each(|field| self.slice(field).fill(0.0));
+        self.clear_from(0);
+    }
+
+    /// Sets the fields from `first` on to zero.
+    pub fn clear_from(&mut self, first: usize) {
+        (first..self.count()).for_each(|field| self.slice(field).fill(0.0));
     }
 
     /// The [`Block::slice`]s of two different fields.
@@ -283,6 +293,19 @@ impl<P: PartialEq> Target<'_, P> {
                 None => self.add(term),
             }
         }
+    }
+
+    /// Overwrites the field with the sum of `terms`, of which there must be one at least.
+    #[inline]
+    pub fn set_sum(&mut self, mut terms: impl Iterator<Item = Expr<P, impl Stencil>>)
+    where
+        P: Copy,
+    {
+        match (terms.next().expect("there is a term"), terms.next()) {
+            (term, Some(next)) => self.set(term + next),
+            (term, None) => self.set(term),
+        }
+        self.add_all(terms);
     }
 
     /// Replaces each value by `function(value, expr)`.

@@ -83,6 +83,35 @@ impl<A: Line, B: Line, O: Operation> Line for Zip<A, B, O> {
     }
 }
 
+/// The sum of the second differences along the first `dimensions` axes.
+#[derive(Clone, Copy)]
+pub(crate) struct Laplacian<C, S> {
+    pub(crate) centre: C,
+    pub(crate) sides: [[S; 2]; 3],
+    pub(crate) scales: [f64; 3],
+    pub(crate) dimensions: usize,
+}
+
+impl<C: Stencil, S: Stencil> Stencil for Laplacian<C, S> {
+    #[inline(always)]
+    fn line(self, start: usize, len: usize) -> impl Line {
+        let Self { centre, sides: [x, y, z], scales, dimensions } = self;
+        let lines = |[below, above]: [S; 2]| [below.line(start, len), above.line(start, len)];
+        Laplacian { centre: centre.line(start, len), sides: [lines(x), lines(y), lines(z)], scales, dimensions }
+    }
+}
+
+impl<C: Line, S: Line> Line for Laplacian<C, S> {
+    #[inline(always)]
+    fn at(self, index: usize) -> f64 {
+        let twice = 2.0 * self.centre.at(index);
+        let along =
+            |axis: usize| (self.sides[axis][0].at(index) + self.sides[axis][1].at(index) - twice) * self.scales[axis];
+        // The compiler moves this test out of the loop. In 1D the second axis has a scale of zero.
+        if self.dimensions < 3 { along(0) + along(1) } else { along(0) + along(1) + along(2) }
+    }
+}
+
 /// Sets each `out[i]` to `merge(out[i], stencil[start + i])`, with vector instructions chosen at run time.
 ///
 /// No multiplication is fused with an addition, so every processor gives the same bits.

@@ -14,6 +14,8 @@ const MIN_VECTORS: usize = 12;
 const BUDGET: usize = 256 << 20;
 /// The number of values that are converted to single precision at a time.
 const CHUNK: usize = 2048;
+/// The number of vectors that are added in one pass.
+const GROUP: usize = 4;
 
 /// Orthonormal vectors. Each field is divided by its scale, and its ghosts are zero.
 pub(crate) struct Basis {
@@ -82,8 +84,14 @@ impl Basis {
     pub(crate) fn add_combination(&self, factor: f64, weights: &[f64], scales: &[f64], block: &mut Block) {
         let start = block.span().range().start;
         for (field, scale) in scales.iter().enumerate() {
-            for (vector, weight) in self.vectors.iter().zip(weights) {
-                add_multiple(block.slice(field), factor * weight * scale, &vector.row(field)[start..]);
+            for (vectors, weights) in self.vectors.chunks(GROUP).zip(weights.chunks(GROUP)) {
+                let term = |k: usize| (factor * weights[k] * scale, &vectors[k].row(field)[start..]);
+                match weights.len() {
+                    1 => add_multiples::<1>(block.slice(field), std::array::from_fn(term)),
+                    2 => add_multiples::<2>(block.slice(field), std::array::from_fn(term)),
+                    3 => add_multiples::<3>(block.slice(field), std::array::from_fn(term)),
+                    _ => add_multiples::<GROUP>(block.slice(field), std::array::from_fn(term)),
+                }
             }
         }
     }
@@ -129,9 +137,15 @@ fn add_products(vector: &[f32], first: &[f32], second: &[f32], sums: &mut [f64; 
     }
 }
 
+/// Adds each factor times its vector, which may be longer than `out`.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn add_multiple(out: &mut [f64], factor: f64, vector: &[f32]) {
-    out.iter_mut().zip(vector).for_each(|(out, &value)| *out += factor * f64::from(value));
+fn add_multiples<const COUNT: usize>(out: &mut [f64], terms: [(f64, &[f32]); COUNT]) {
+    let terms = terms.map(|(factor, vector)| (factor, &vector[..out.len()]));
+    for (index, out) in out.iter_mut().enumerate() {
+        for (factor, vector) in terms {
+            *out += factor * f64::from(vector[index]);
+        }
+    }
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]

@@ -62,11 +62,17 @@ impl Gmres {
         let (mut iterations, mut previous_error) = (0, f64::INFINITY);
         // The size that errors are relative to never grows: a nearly singular stage must not pass by blowing up.
         let mut size = f64::INFINITY;
+        let mut is_zero = stage.keeps_masses() && increment.is_zero();
         loop {
-            // The preconditioner does not see the means, so what rounding in the basis did to them is undone here.
-            stage.conserve_mass(increment);
-            stage.residual(increment, &mut self.image, &mut self.scratch);
-            preconditioner.apply(stage, &self.image, rhs_size, &mut self.direction);
+            let residual = if std::mem::take(&mut is_zero) {
+                stage.rhs()
+            } else {
+                // The preconditioner does not see the means, so what rounding in the basis did to them is undone here.
+                stage.conserve_mass(increment);
+                stage.residual(increment, &mut self.image, &mut self.scratch);
+                &self.image
+            };
+            preconditioner.apply(stage, residual, rhs_size, &mut self.direction);
             let (error, foreseen) = self.error_and_size(increment, stage.scales());
             size = size.min(foreseen);
             if !(error + foreseen).is_finite() {
