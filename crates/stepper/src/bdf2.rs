@@ -1,6 +1,7 @@
 //! `bdf2`: variable-step BDF2 on the true free energy.
 
 use mixflow_energy::Order;
+use mixflow_grid::{Expr, Place, Stencil};
 use mixflow_model::{Bulk, Energy, Fault, Model, State};
 
 use crate::control::{Adaptive, Control};
@@ -151,8 +152,10 @@ impl Past {
         newton::solve(shared, sigma, &self.spare, time, &self.scales.magnitudes, demand, next)?;
         self.bulk.evaluate(shared.model(), next).map_err(Failure::Domain)?;
 
-        extrapolate(past, predictor, &mut self.spare);
-        self.spare.add_scaled(-1.0, next);
+        self.spare.update(|block| {
+            (0..block.count())
+                .for_each(|field| block.values(field).set(polynomial(past, predictor, field) - next.values(field)));
+        });
         let distance = self.spare.norm(shared.stage.scales());
         // Euler's error is of the order of the square of its change.
         let error = if last > 0.0 { distance / span } else { distance * distance.min(1.0) };
@@ -190,14 +193,15 @@ impl Past {
     }
 }
 
-/// out = yⁿ + a(yⁿ − yⁿ⁻¹) + b(yⁿ⁻¹ − yⁿ⁻²). In this form a steady state stays the same to the bit.
-fn extrapolate(past: &[State; 3], [a, b]: [f64; 2], out: &mut State) {
-    out.update(|block| {
-        for field in 0..block.count() {
-            let [now, last, earlier] = past.each_ref().map(|state| state.values(field));
-            block.values(field).set(now + ((now - last) * a + (last - earlier) * b));
-        }
-    });
+/// yⁿ + a(yⁿ − yⁿ⁻¹) + b(yⁿ⁻¹ − yⁿ⁻²). In this form a steady state stays the same to the bit.
+#[inline(always)]
+fn polynomial(past: &[State; 3], [a, b]: [f64; 2], field: usize) -> Expr<Place, impl Stencil> {
+    let [now, last, earlier] = past.each_ref().map(|state| state.values(field));
+    now + ((now - last) * a + (last - earlier) * b)
+}
+
+fn extrapolate(past: &[State; 3], weights: [f64; 2], out: &mut State) {
+    out.update(|block| (0..block.count()).for_each(|field| block.values(field).set(polynomial(past, weights, field))));
 }
 
 /// Under a logarithm, lets no predicted density fall below half of what it is `now`.

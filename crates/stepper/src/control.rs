@@ -32,6 +32,8 @@ pub(crate) struct Adaptive {
     /// The predictor magnifies what a solve leaves. Where a preconditioner overlooks some waves, they grow from step to
     /// step and pass for an error that no shorter step cures. So whenever the step shrinks, the solves get stricter too.
     pub(crate) slack: f64,
+    /// The step that the error of the last accurate one allowed.
+    allowed: Option<f64>,
     /// The steps in a row that were a [`CRAWL`].
     crawled: usize,
 }
@@ -42,7 +44,7 @@ impl Control {
     }
 
     pub(crate) fn adaptive(first_step: Option<f64>, tolerance: f64, max_step: f64) -> Self {
-        Self::Adaptive(Adaptive { tolerance, max_step, proposal: first_step, slack: 1.0, crawled: 0 })
+        Self::Adaptive(Adaptive { tolerance, max_step, proposal: first_step, slack: 1.0, allowed: None, crawled: 0 })
     }
 
     pub(crate) fn carry(&mut self, carrier: &mut dyn Carrier) {
@@ -51,6 +53,7 @@ impl Control {
             Self::Adaptive(adaptive) => {
                 carrier.optional("next_step", &mut adaptive.proposal);
                 carrier.number("slack", &mut adaptive.slack);
+                carrier.optional("allowed_step", &mut adaptive.allowed);
                 carrier.count("crawled_steps", &mut adaptive.crawled);
             }
         }
@@ -77,8 +80,17 @@ impl Adaptive {
     }
 
     /// Proposes the next step after one of length `dt`, whose estimated `error` is third order in it.
+    ///
+    /// While the step that the error allows is falling, it is expected to go on falling (Gustafsson, 1994). Otherwise
+    /// every other step on the way into a fast event would be rejected.
     pub(crate) fn adapt(&mut self, dt: f64, error: f64) {
-        self.scale(dt, (SAFETY * (self.tolerance / error).cbrt()).clamp(MAX_SHRINKAGE, MAX_GROWTH));
+        let mut factor = SAFETY * (self.tolerance / error).cbrt();
+        if error <= self.tolerance {
+            // An error far below the tolerance may be rounding, which has no trend.
+            let allowed = dt * factor.min(2.0 * MAX_GROWTH);
+            factor *= self.allowed.replace(allowed).map_or(1.0, |before| (allowed / before).min(1.0));
+        }
+        self.scale(dt, factor.clamp(MAX_SHRINKAGE, MAX_GROWTH));
     }
 
     pub(crate) fn halve(&mut self, dt: f64) {
@@ -87,6 +99,29 @@ impl Adaptive {
 
     fn scale(&mut self, dt: f64, factor: f64) {
         self.proposal = Some(dt * factor);
-        self.slack = (self.slack * RECOVERY * factor.min(1.0).powi(3)).clamp(MIN_SLACK, 1.0);
+        self.slack = (self.slack * RECOVERY * factor.min(1.0)).clamp(MIN_SLACK, 1.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Control;
+
+    /// The step that just meets the tolerance falls by a fifth each time, which the margin of safety alone cannot follow.
+    #[test]
+    fn a_steadily_falling_step_is_followed_without_rejections() {
+        let Control::Adaptive(mut control) = Control::adaptive(Some(0.5), 1e-3, f64::INFINITY) else { unreachable!() };
+        let (mut limit, mut rejections) = (1.0, 0);
+        for _ in 0..40 {
+            let dt = control.proposal.unwrap();
+            control.adapt(dt, 1e-3 * f64::powi(dt / limit, 3));
+            if dt > limit {
+                rejections += 1;
+            } else {
+                limit *= 0.8;
+            }
+        }
+        assert_eq!(rejections, 1, "only the first fall cannot be foreseen");
+        assert!(control.proposal.unwrap() > 0.8 * limit);
     }
 }

@@ -18,6 +18,10 @@ const SECONDARY: f64 = 0.1;
 /// The greatest absolute value of each density. That of an absent component is a small part of the others'.
 pub(crate) fn magnitudes(state: &State, out: &mut [f64]) {
     out.iter_mut().enumerate().for_each(|(i, size)| *size = state.grid().max(state.density(i).map(f64::abs)));
+    size_the_absent(out);
+}
+
+fn size_the_absent(out: &mut [f64]) {
     let largest = Some(out.iter().copied().fold(0.0, f64::max)).filter(|&largest| largest > 0.0).unwrap_or(1.0);
     out.iter_mut().filter(|size| **size == 0.0).for_each(|size| *size = RESOLUTION.sqrt() * largest);
 }
@@ -50,10 +54,11 @@ impl Scales {
     pub(crate) fn update(&mut self, stage: &mut Stage, state: &State) {
         let (model, bulk, mut out) = (stage.model(), stage.bulk(), [0.0; MAX_COMPONENTS + 3]);
         let (grid, count) = (&model.grid, model.count());
-        magnitudes(state, &mut self.magnitudes);
-        for (i, spread) in self.spreads.iter_mut().enumerate() {
-            *spread = spread.max(grid.extent(state.density(i)).spread());
+        for (i, (spread, magnitude)) in self.spreads.iter_mut().zip(&mut self.magnitudes).enumerate() {
+            let extent = grid.extent(state.density(i));
+            (*spread, *magnitude) = (spread.max(extent.spread()), extent.magnitude());
         }
+        size_the_absent(&mut self.magnitudes);
         for axis in model.flow_axes() {
             self.momentum = self.momentum.max(grid.max(state.momentum(axis).map(f64::abs)));
         }
