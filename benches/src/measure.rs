@@ -42,9 +42,7 @@ impl Timing {
 
     /// The median of three whole runs.
     pub(crate) fn median(case: &Case, threads: usize) -> Result<Self> {
-        let mut runs = (0..3).map(|_| Self::of(case, threads, usize::MAX)).collect::<Result<Vec<_>>>()?;
-        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        Ok(runs.swap_remove(1))
+        median((0..3).map(|_| Self::of(case, threads, usize::MAX)), |run| run.seconds)
     }
 
     pub(crate) fn per_step(&self) -> f64 {
@@ -54,6 +52,13 @@ impl Timing {
     pub(crate) fn iterations_per_step(&self) -> f64 {
         self.iterations as f64 / self.steps as f64
     }
+}
+
+/// The one of an odd number of `runs` whose `figure` lies in the middle.
+pub(crate) fn median<R>(runs: impl Iterator<Item = Result<R>>, figure: impl Fn(&R) -> f64) -> Result<R> {
+    let mut runs = runs.collect::<Result<Vec<_>>>()?;
+    runs.sort_by(|a, b| figure(a).total_cmp(&figure(b)));
+    Ok(runs.swap_remove(runs.len() / 2))
 }
 
 /// The most bytes that the process has held while it did `work`, where the system tells.

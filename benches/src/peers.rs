@@ -10,7 +10,7 @@ use mixflow_model::significant;
 use mixflow_plot::{Chart, Style};
 use mixflow_verification::{Findings, Table, reference};
 
-use crate::measure::{THREADS, Timing};
+use crate::measure::{THREADS, Timing, median};
 
 /// What the peers' script needs.
 pub const PACKAGES: [&str; 4] = ["numpy", "scipy", "py-pde", "fipy"];
@@ -94,9 +94,10 @@ pub fn against_peers(python: Option<&Python>) -> Result<Findings> {
     findings.at_most("mixflow's error", default.1, 5e-3);
 
     if let Some(python) = python {
-        let scipy = [1.0, 0.5]
-            .into_iter()
-            .map(|step| Ok(note("SciPy script", format!("step {step}"), 1, python.peer("scipy", step, 1000.0)?)));
+        let scipy = [1.0, 0.5].into_iter().map(|step| {
+            let run = median((0..3).map(|_| python.peer("scipy", step, 1000.0)), |run| run.0)?;
+            Ok(note("SciPy script", format!("step {step}"), 1, run))
+        });
         let scipy = scipy.collect::<Result<Vec<_>>>()?;
         let [loose, tight] = [3e-3, 3e-5].map(|tolerance| {
             anyhow::Ok(note(

@@ -5,7 +5,7 @@ use mixflow::Case;
 use mixflow_model::significant;
 use mixflow_verification::{Findings, Table};
 
-use crate::measure::{THREADS, Timing, peak_memory};
+use crate::measure::{THREADS, Timing, median, peak_memory};
 use crate::{Python, accuracy};
 
 /// Measures some rows.
@@ -41,9 +41,11 @@ fn step(python: Option<&Python>) -> Result<Findings> {
     Ok(findings)
 }
 
+/// The median of five pairs, whose sides take turns so that both meet the same load on the machine.
 fn threads(_: Option<&Python>) -> Result<Findings> {
-    let [one, two] = [1, 2].map(|threads| Timing::of(&accuracy([512; 2])?, threads, 30));
-    let (one, two) = (one?, two?);
+    let case = accuracy([512; 2])?;
+    let pair = |_| Ok((Timing::of(&case, 1, 30)?, Timing::of(&case, 2, 30)?));
+    let (one, two) = median((0..5).map(pair), |(one, two)| one.seconds / two.seconds)?;
     let mut findings = with_table("threads", &[("512 × 512, one thread", &one), ("512 × 512, two threads", &two)]);
     findings.at_least("two against one, at 512 × 512", one.seconds / two.seconds, 1.6);
     Ok(findings)
