@@ -8,6 +8,9 @@ use mixflow_verification::{Findings, Table};
 use crate::measure::{THREADS, Timing, median, peak_memory};
 use crate::{Python, accuracy};
 
+/// A close ratio is the median of this many. Its two sides take turns, so that both meet the same load on the machine.
+const PAIRS: usize = 5;
+
 /// Measures some rows.
 pub type Row = fn(Option<&Python>) -> Result<Findings>;
 
@@ -41,11 +44,10 @@ fn step(python: Option<&Python>) -> Result<Findings> {
     Ok(findings)
 }
 
-/// The median of five pairs, whose sides take turns so that both meet the same load on the machine.
 fn threads(_: Option<&Python>) -> Result<Findings> {
     let case = accuracy([512; 2])?;
     let pair = |_| Ok((Timing::of(&case, 1, 30)?, Timing::of(&case, 2, 30)?));
-    let (one, two) = median((0..5).map(pair), |(one, two)| one.seconds / two.seconds)?;
+    let (one, two) = median((0..PAIRS).map(pair), |(one, two)| one.seconds / two.seconds)?;
     let mut findings = with_table("threads", &[("512 × 512, one thread", &one), ("512 × 512, two threads", &two)]);
     findings.at_least("two against one, at 512 × 512", one.seconds / two.seconds, 1.6);
     Ok(findings)
@@ -86,8 +88,12 @@ fn three_dimensions(_: Option<&Python>) -> Result<Findings> {
         .set("domain.size", "[1, 1]")
         .set("domain.origin", "[-0.5, -0.5]")
         .set("domain.cells", "[1440, 1440]");
-    let (cube, memory) = peak_memory(|| Timing::of(&cube.set("domain.cells", "[128, 128, 128]"), THREADS, 10));
-    let (cube, square) = (cube?, Timing::of(&square, THREADS, 10)?);
+    let cube = cube.set("domain.cells", "[128, 128, 128]");
+    let pair = |_| {
+        let (cube, memory) = peak_memory(|| Timing::of(&cube, THREADS, 10));
+        Ok((cube?, memory, Timing::of(&square, THREADS, 10)?))
+    };
+    let (cube, memory, square) = median((0..PAIRS).map(pair), |(cube, _, square)| cube.seconds / square.seconds)?;
     let mut findings = with_table("three-dimensions", &[("128 × 128 × 128", &cube), ("1440 × 1440", &square)]);
     memory.into_iter().for_each(|bytes| findings.at_most("bytes for each cell", bytes / cube_cells, 1000.0));
     let cost = |run: &Timing, cells: f64| run.seconds / cells / run.iterations as f64;

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use ndarray::{ArrayD, ArrayView2, ArrayViewD, ArrayViewMut2, Axis as ArrayAxis, Slice, s};
+use rayon::prelude::*;
 
-use crate::sweep::without_end_ghosts;
+use crate::sweep::{TASK_LEN, without_end_ghosts};
 use crate::{Cell, Expr, Face, Grid, Rows, Span, Stencil, ghosts, stencil};
 
 /// Where a stored field lives.
@@ -107,11 +108,12 @@ impl Fields {
             result
         };
         let result = grid.sweep_rows(self.values.view_mut(), on_span, merge);
-        for (field, &place) in places.iter().enumerate() {
-            for axis in grid.axes().rev().skip(1) {
-                ghosts::fill(self.values.row_mut(field), axis, place);
-            }
-        }
+        let (mut values, ghost_count) = (self.values.view_mut(), grid.padded_len() - grid.cell_count());
+        let fields = values.outer_iter_mut().into_par_iter().zip(places).with_min_len(TASK_LEN.div_ceil(ghost_count));
+        fields.for_each(|(values, &place)| {
+            let values = values.into_slice().expect("rows are contiguous");
+            grid.axes().rev().skip(1).for_each(|axis| ghosts::fill(values, axis, place));
+        });
         result
     }
 

@@ -11,7 +11,7 @@ use crate::{Expr, Grid, Stencil};
 /// A span holds about this many values, so that a kernel's outputs stay in the first-level cache.
 const SPAN_LEN: usize = 1664;
 /// Work on fewer values than this is not worth offering to another thread.
-const TASK_LEN: usize = 4096;
+pub(crate) const TASK_LEN: usize = 4096;
 /// Reductions keep this many partial results side by side, which lets them use vector instructions in a fixed order.
 const LANES: usize = 32;
 

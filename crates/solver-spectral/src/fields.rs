@@ -85,7 +85,8 @@ fn differenced_axis(grid: &Grid, place: Place) -> Option<mixflow_grid::Axis> {
 fn load<T: Real>(grid: &Grid, state: &State, field: usize, factor: f64, out: &mut [T]) {
     let len = grid.axis(grid.dimensions() - 1).cells;
     let differenced = differenced_axis(grid, state.places()[field]);
-    out.par_chunks_mut(len).enumerate().with_min_len(TASK_LEN.div_ceil(len)).for_each(|(row, out)| {
+    let task = TASK_LEN.div_ceil(len);
+    out.par_chunks_mut(len).enumerate().with_min_len(task).with_max_len(4 * task).for_each(|(row, out)| {
         let start = grid.offset(grid.cell(row * len));
         match differenced {
             Some(axis) => (state.faces(field).diff_to_cells() * (factor * axis.spacing())).write(start, out, T::narrow),

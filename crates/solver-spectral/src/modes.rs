@@ -135,7 +135,8 @@ impl Modes {
         let len = self.grid.axis(self.grid.dimensions() - 1).cells;
         let task_len = TASK_LEN.next_multiple_of(len);
         let mut out = out.view_mut().split_at(Axis(1), self.grid.cell_count()).0;
-        out.axis_chunks_iter_mut(Axis(1), task_len).into_par_iter().enumerate().for_each(|(task, mut part)| {
+        let parts = out.axis_chunks_iter_mut(Axis(1), task_len).into_par_iter().with_max_len(1);
+        parts.enumerate().for_each(|(task, mut part)| {
             solve_rows(self, workspace, task * task_len, rhs, &mut part);
         });
         // The mean of each density is known beforehand, and rounding errors in it would only be magnified.

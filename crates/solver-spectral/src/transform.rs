@@ -24,6 +24,12 @@ use crate::real::{Real, narrow};
 pub(crate) const TILE: usize = 16;
 /// So few lines, as in 1D, would leave most of a tile empty, and go in pairs.
 const FEW_LINES: usize = 4;
+/// Values this many bytes apart, as on a line in 3D, evict one another from the caches and defeat prefetching …
+const FAR: usize = 16 << 10;
+/// … so they are copied a band at a time, of this many lines …
+const BAND: usize = 8 * TILE;
+/// … if such a band is at most this many bytes.
+const BAND_BYTES: usize = 256 << 10;
 /// A task of fewer values than this is not worth another thread.
 pub(crate) const TASK_LEN: usize = 4096;
 
@@ -57,6 +63,8 @@ pub(crate) struct Transform<T> {
     /// αⱼ.
     weights: Vec<Complex<T>>,
     scratch: PerThread<Rows<T>>,
+    /// A band before and after its transform, where lines are short enough.
+    bands: Option<PerThread<[Rows<T>; 2]>>,
 }
 
 impl<T: Real> Transform<T> {
@@ -83,6 +91,8 @@ impl<T: Real> Transform<T> {
         };
         Self {
             scratch: PerThread::new(|| Rows::zeros(1, TILE * (len + fft.room()))),
+            bands: (BAND * len * size_of::<T>() <= BAND_BYTES)
+                .then(|| PerThread::new(|| [BAND + TILE, BAND].map(|pitch| Rows::zeros(1, pitch * len)))),
             order: (0..len).map(place).collect(),
             cell_positions: (0..len).map(|cell| fft.position(place(cell))).collect(),
             mode_positions: (0..len).map(|mode| fft.position(mode)).collect(),
@@ -95,16 +105,34 @@ impl<T: Real> Transform<T> {
     ///
     /// After one pass for each axis the array is back in its own order, so one kernel serves every axis and dimension.
     pub(crate) fn pass(&self, direction: Direction, input: &[T], out: &mut [T]) {
-        if out.len() <= FEW_LINES * self.order.len() {
-            self.tiles::<1>(direction, input, out);
-        } else {
-            self.tiles::<{ TILE / 2 }>(direction, input, out);
+        let lines = out.len() / self.order.len();
+        match &self.bands {
+            Some(bands) if lines * size_of::<T>() >= FAR => self.in_bands(direction, input, out, bands),
+            _ if lines <= FEW_LINES => self.tiles::<1>(direction, input, out),
+            _ => self.tiles::<{ TILE / 2 }>(direction, input, out),
         }
+    }
+
+    fn in_bands(&self, direction: Direction, input: &[T], out: &mut [T], bands: &PerThread<[Rows<T>; 2]>) {
+        let (len, pitch) = (self.order.len(), BAND + TILE);
+        let lines = out.len() / len;
+        out.par_chunks_mut(BAND * len).enumerate().with_max_len(1).for_each(|(index, out)| {
+            let (mut band, columns) = (bands.borrow(), out.len() / len);
+            let [before, after] = band.each_mut().map(|rows| rows.row_mut(0));
+            for (near, far) in before.chunks_mut(pitch).zip(input[BAND * index..].chunks(lines)) {
+                near[..columns].copy_from_slice(&far[..columns]);
+            }
+            for (index, out) in after[..out.len()].chunks_mut(TILE * len).enumerate() {
+                tile::<T, { TILE / 2 }>(self, direction, &before[TILE * index..], pitch, out);
+            }
+            out.copy_from_slice(&after[..out.len()]);
+        });
     }
 
     fn tiles<const WIDTH: usize>(&self, direction: Direction, input: &[T], out: &mut [T]) {
         let (lines, size) = (out.len() / self.order.len(), 2 * WIDTH * self.order.len());
-        let tiles = out.par_chunks_mut(size).enumerate().with_min_len(TASK_LEN.div_ceil(size));
+        let task = TASK_LEN.div_ceil(size);
+        let tiles = out.par_chunks_mut(size).enumerate().with_min_len(task).with_max_len(4 * task);
         tiles.for_each(|(index, out)| tile::<T, WIDTH>(self, direction, &input[2 * WIDTH * index..], lines, out));
     }
 }
@@ -118,7 +146,7 @@ fn tile<T: Real, const WIDTH: usize>(
     stride: usize,
     out: &mut [T],
 ) {
-    let Transform { fft, order, cell_positions, mode_positions, weights, scratch } = transform;
+    let Transform { fft, order, cell_positions, mode_positions, weights, scratch, .. } = transform;
     let (len, mut scratch) = (order.len(), scratch.borrow());
     let scratch: &mut [Lanes<T, WIDTH>] = bytemuck::cast_slice_mut(scratch.row_mut(0));
     let ((modes, line), lines) = (scratch.split_at_mut(len), out.len() / len);
@@ -192,6 +220,28 @@ fn scatter<T: Real, const WIDTH: usize>(values: &[Lanes<T, WIDTH>], out: &mut [T
                 .zip(values)
                 .skip(done)
                 .for_each(|(out, values)| *out = values.0.as_flattened()[4 * group + lane]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mixflow_grid::Boundary;
+
+    use super::*;
+
+    #[test]
+    fn bands_give_the_same_bits_as_tiles() {
+        // The last band, and its last tile, are not full.
+        let (len, lines) = (6, FAR / size_of::<f32>() + TILE + 3);
+        let transform = Transform::<f32>::new(Axis::new(len, 1.0, 0.0, Boundary::Wall), false);
+        assert!(transform.bands.is_some());
+        let input: Vec<_> = (0..len * lines + TILE).map(|index| (index as f32).sin()).collect();
+        for direction in [Direction::ToModes, Direction::ToGrid] {
+            let [mut banded, mut tiled] = [f32::NAN; 2].map(|value| vec![value; len * lines]);
+            transform.pass(direction, &input, &mut banded);
+            transform.tiles::<{ TILE / 2 }>(direction, &input, &mut tiled);
+            assert_eq!(banded, tiled);
         }
     }
 }

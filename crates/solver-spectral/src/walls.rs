@@ -9,10 +9,11 @@
 use mixflow_grid::{Axis, Boundary, Rows};
 use mixflow_solver::Model;
 use multiversion::multiversion;
+use rayon::prelude::*;
 
 use crate::modes::{Modes, Workspace};
 use crate::real::Real;
-use crate::transform::{half_angle, stride};
+use crate::transform::{TASK_LEN, half_angle, stride};
 
 /// The thicknesses of the viscous layer, in cells, for which the correction pays. GMRES hardly notices a thinner one,
 /// and the corners of a thicker one cost it as many iterations as the walls would …
@@ -85,9 +86,9 @@ impl<T: Real> Walls<T> {
                 continue;
             }
             // A unit force in every mode gives the diagonal of P⁻¹.
-            for (row, mut values) in unit.view_mut().outer_iter_mut().enumerate() {
-                values.fill(T::narrow(f64::from(row == field)));
-            }
+            let mut forces = unit.view_mut();
+            let rows = forces.outer_iter_mut().into_par_iter().with_min_len(TASK_LEN.div_ceil(self.cells));
+            rows.enumerate().for_each(|(row, mut values)| values.fill(T::narrow(f64::from(row == field))));
             modes.solve(workspace, unit, response);
             for pair in self.axes.iter_mut().filter(|pair| is_tangential(pair)) {
                 let (slackness, gains) = (pair.axis.spacing().powi(2) / (4.0 * modes.shear()), &mut pair.gains[along]);
