@@ -116,13 +116,19 @@ fn refine(
     level: impl Fn(usize) -> (f64, Case),
 ) -> Result<Convergence> {
     ensure!((2..=20).contains(&runs), "a refinement takes from 2 to 20 levels, not {runs}");
-    let first = Trial::finished(&level(0).1, options)?;
+    // A user's case may take any number of steps.
+    let run = |case: &Case| {
+        let mut trial = Trial::new(case, options)?;
+        trial.step_limit = usize::MAX;
+        trial.advance(trial.end).map(|()| trial)
+    };
+    let first = run(&level(0).1)?;
     let (model, mut coarse) = (first.model, first.stepper.state().clone());
     let names =
         model.components.iter().map(|component| component.name.clone()).chain(model.flow.then(|| "u".into())).collect();
     let mut levels = Vec::new();
     for (parameter, case) in (1..runs).map(level) {
-        let fine = Trial::finished(&case, options)?.stepper.state().clone();
+        let fine = run(&case)?.stepper.state().clone();
         let distances = distances(&coarse, &fine);
         let (densities, momenta) = distances.split_at(model.count());
         let densities =

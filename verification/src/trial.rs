@@ -1,11 +1,14 @@
 //! A run in memory that watches the conservation laws at every step.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use mixflow::{Case, Record, Snapshot};
 use mixflow_model::{Model, State};
 use mixflow_stepper::{Scheme, Stepper};
 
 use crate::{Findings, Options};
+
+/// No study needs this many adaptive steps. Broken code can crawl on for hours, and must get a verdict instead.
+const MAX_ADAPTIVE_STEPS: usize = 10_000;
 
 /// A run under way.
 pub struct Trial {
@@ -21,6 +24,8 @@ pub struct Trial {
     pub energy_rise: f64,
     /// The greatest defect of the energy identity so far, relative to the energies in it.
     pub identity_defect: f64,
+    /// [`Trial::advance`] gives up after this many steps.
+    pub(crate) step_limit: usize,
     initial: Record,
 }
 
@@ -41,6 +46,7 @@ impl Trial {
     /// Starts a model that no case file describes.
     pub fn of(model: &Model, initial: State, scheme: Scheme, solver: &str, tolerance: f64) -> Result<Self> {
         let solver = (mixflow::solvers::choose(solver, model)?.create)(model);
+        let step_limit = if matches!(scheme, Scheme::Bdf2 { .. }) { MAX_ADAPTIVE_STEPS } else { usize::MAX };
         let stepper = Stepper::new(model, initial, scheme, solver, tolerance)?;
         let initial = stepper.record().clone();
         Ok(Self {
@@ -50,6 +56,7 @@ impl Trial {
             mass_drift: 0.0,
             energy_rise: 0.0,
             identity_defect: 0.0,
+            step_limit,
             initial,
         })
     }
@@ -58,6 +65,7 @@ impl Trial {
     pub fn advance(&mut self, time: f64) -> Result<()> {
         while self.record().time < time {
             let before = self.record().clone();
+            ensure!(before.step < self.step_limit, "{} steps reached only t = {:e}", before.step, before.time);
             let after = self.stepper.step(time)?;
             let masses = after.masses.iter().zip(&self.initial.masses);
             self.mass_drift =
@@ -95,5 +103,17 @@ impl Trial {
         if !self.model.is_driven() {
             findings.at_most(format!("{label}largest rise of the energy"), self.energy_rise, 1e-12);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_that_crawls_is_given_up() {
+        let case = Case::embedded("pfhub-1b").unwrap().set("domain.cells", "[2, 2]").set("time.max_step", 1e-3);
+        let error = Trial::finished(&case, &Options::quick("auto")).err().unwrap().to_string();
+        assert!(error.starts_with("10000 steps reached only"), "{error}");
     }
 }
