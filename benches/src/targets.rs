@@ -27,18 +27,25 @@ fn with_table(name: &str, runs: &[(&str, &Timing)]) -> Findings {
     Findings { tables: vec![table], ..Findings::default() }
 }
 
+/// The median of three whole runs of a case on `cells`, with its time in T. Each run has a T of its own, timed next.
+fn in_units(case: &Case, cells: [usize; 2], python: Option<&Python>) -> Result<(Timing, Option<f64>)> {
+    let pair = |_| {
+        let run = Timing::of(case, THREADS, usize::MAX)?;
+        let units = python.map(|python| python.transform(cells)).transpose()?.map(|unit| run.seconds / unit);
+        Ok((run, units))
+    };
+    median((0..3).map(pair), |(run, units)| units.unwrap_or(run.seconds))
+}
+
 /// The mean of the accuracy case's hundred steps.
 fn step(python: Option<&Python>) -> Result<Findings> {
-    let in_units =
-        |run: &Timing, cells| python.map(|python| anyhow::Ok(run.per_step() / python.transform(cells)?)).transpose();
-    let (small, prime) =
-        (Timing::median(&accuracy([256; 2])?, THREADS)?, Timing::median(&accuracy([251, 257])?, THREADS)?);
-    let small_units = in_units(&small, [256; 2])?;
-    let large = Timing::of(&accuracy([810; 2])?, THREADS, usize::MAX)?;
+    let (small, small_units) = in_units(&accuracy([256; 2])?, [256; 2], python)?;
+    let prime = Timing::median(&accuracy([251, 257])?, THREADS)?;
+    let (large, large_units) = in_units(&accuracy([810; 2])?, [810; 2], python)?;
     let mut findings = with_table("step", &[("256 × 256", &small), ("251 × 257", &prime), ("810 × 810", &large)]);
-    if let (Some(small), Some(large)) = (small_units, in_units(&large, [810; 2])?) {
-        findings.at_most("256 × 256, in T", small, 30.0);
-        findings.at_most("810 × 810, in its T, over that", large / small, 1.5);
+    if let (Some(small_units), Some(large_units)) = (small_units, large_units) {
+        findings.at_most("256 × 256, in T", small_units / small.steps as f64, 30.0);
+        findings.at_most("810 × 810, in its T, over that", large_units / small_units, 1.5);
     }
     findings.at_most("251 × 257, over 256 × 256", prime.per_step() / small.per_step(), 3.0);
     Ok(findings)
@@ -54,10 +61,10 @@ fn threads(_: Option<&Python>) -> Result<Findings> {
 }
 
 fn drop(python: Option<&Python>) -> Result<Findings> {
-    let run = Timing::of(&Case::embedded("gas-liquid")?, THREADS, usize::MAX)?;
+    let (run, units) = in_units(&Case::embedded("gas-liquid")?, [128; 2], python)?;
     let mut findings = with_table("drop", &[("gas-liquid", &run)]);
-    if let Some(python) = python {
-        findings.at_most("gas-liquid, in T", run.seconds / python.transform([128; 2])?, 300_000.0);
+    if let Some(units) = units {
+        findings.at_most("gas-liquid, in T", units, 300_000.0);
     }
     findings.at_most("gas-liquid, iterations for each step", run.iterations_per_step(), 20.0);
     Ok(findings)
