@@ -29,13 +29,14 @@ impl Verify {
             "no study has that name; there are: {}",
             studies::ALL.map(|(name, _)| name).join("; ")
         );
-        if self.only.is_none() {
-            report.run("tests", false, tests)?;
-        }
         for (name, study) in chosen {
             report.run(name, false, || study(&options))?;
         }
         ensure!(report.has_checks(), "every study that was chosen was skipped");
+        // The studies go first, since a miss of theirs says more about what is broken.
+        if self.only.is_none() {
+            report.run("tests", false, tests)?;
+        }
         report.finish()
     }
 }
