@@ -1,7 +1,7 @@
 //! A level's coefficients, and the inverse diagonals that the smoother divides by.
 
 use mixflow_dense::Matrix;
-use mixflow_grid::{Axis, Block, Boundary, Cell, Expr, Face, Fields, Grid, PerThread, Place};
+use mixflow_grid::{Axis, Block, Boundary, Cell, Expr, Face, Fields, Grid, PerThread, Place, Span};
 use mixflow_solver::{Model, Stage};
 
 use crate::inversion::{COMPLIANCE, HESSIAN, Inversion, RESISTANCE, SERIES, packed, pairs};
@@ -139,6 +139,19 @@ impl Coefficients {
                 .flat_map(|(_, row)| row)
                 .for_each(|column| cell.invert(values.column_mut(column), matrices, spare));
         });
+    }
+
+    /// The mean answer of a density to a residual in its own μ, once the mass that this moves is accounted for.
+    pub(crate) fn response(&self, sigma: f64, i: usize) -> f64 {
+        let grid = self.matrices.grid();
+        let on_span = |span: Span| {
+            let held_back = pairs(self.count).map(|(j, k)| {
+                let term = self.compliance(i, j) * self.resistance(j, k) * self.compliance(k, i);
+                span.sum(term) * if j == k { 1.0 } else { 2.0 }
+            });
+            span.sum(self.compliance(i, i)) - sigma * held_back.sum::<f64>()
+        };
+        grid.total(on_span) / grid.cell_count() as f64
     }
 
     fn entries(&self) -> usize {

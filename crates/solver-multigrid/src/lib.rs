@@ -1,4 +1,4 @@
-//! Solves a stage by matrix-free GMRES, preconditioned by a multigrid V-cycle. Unlike the spectral solver it sees how
+//! Solves a stage by matrix-free GMRES, preconditioned by multigrid V-cycles. Unlike the spectral solver it sees how
 //! the coefficients vary, so a liquid beside a gas costs it few iterations more than a uniform fluid.
 //!
 //! The cycle works on the stage without convection, in the velocity v = Su, and with μ as an unknown of its own:
@@ -20,6 +20,10 @@ mod transfer;
 use level::Level;
 use mixflow_energy::MAX_COMPONENTS;
 use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, Stage, State};
+
+/// Each cycle makes up for an amplification of this much. Measured on drops and blends, a single cycle starts to cost
+/// iterations and rejected steps at about 7.
+const CYCLE_GAIN: f64 = 6.0;
 
 /// The multigrid solver.
 pub struct Multigrid {
@@ -49,12 +53,14 @@ impl Solver for Multigrid {
     }
 }
 
-/// One V-cycle from a zero guess, down to a single cell.
+/// V-cycles from a zero guess, down to a single cell: one, or a few where interfaces span many cells.
 pub struct Cycle {
     /// The finest first.
     levels: Vec<Level>,
     /// The mean of each component's compliance on the finest level.
     mean_compliances: Vec<f64>,
+    /// The number of cycles that the prepared stage needs.
+    repeats: usize,
 }
 
 impl Cycle {
@@ -64,6 +70,7 @@ impl Cycle {
         Self {
             levels: grids.map(|grid| Level::new(model, &grid)).collect(),
             mean_compliances: vec![0.0; model.count()],
+            repeats: 1,
         }
     }
 
@@ -77,14 +84,29 @@ impl Cycle {
         for (i, mean) in self.mean_compliances.iter_mut().enumerate() {
             *mean = stage.model().grid.mean(self.levels[0].coefficients.compliance(i, i));
         }
+        self.repeats = (self.amplification(stage).log(CYCLE_GAIN).ceil() as usize).clamp(1, self.levels.len());
+    }
+
+    /// How many times more a density answers an error in μ on its softest level than on the finest.
+    ///
+    /// A cycle passes a little of a rough error to the long waves, where it grows by this factor. That is about the
+    /// square of the number of cells across an interface, so without more cycles a finer grid would stall the solve.
+    fn amplification(&self, stage: &Stage) -> f64 {
+        let of = |i| {
+            let mut responses = self.levels.iter().map(|level| level.coefficients.response(stage.sigma(), i));
+            let finest = responses.next().unwrap_or(1.0);
+            responses.fold(finest, f64::max) / finest
+        };
+        (0..stage.model().count()).map(of).fold(1.0, f64::max)
     }
 }
 
+/// Completes a cycle whose first level has had its first sweep.
 fn cycle(stage: &Stage, levels: &mut [Level]) {
     let [level, coarser @ ..] = levels else { return };
-    level.smooth_from_zero(stage);
     if let Some(next) = coarser.first_mut() {
         level.restrict_residual(stage, next);
+        next.smooth_from_zero(stage);
         cycle(stage, coarser);
         level.add_correction(&coarser[0]);
     }
@@ -104,7 +126,12 @@ impl Preconditioner for Cycle {
                 .flow_axes()
                 .for_each(|axis| block.faces(2 * count + axis.index).set(residual.momentum(axis) / to_velocity(axis)));
         });
+        self.levels[0].smooth_from_zero(stage);
         cycle(stage, &mut self.levels);
+        for _ in 1..self.repeats {
+            self.levels[0].smooth(stage);
+            cycle(stage, &mut self.levels);
+        }
 
         // What the cycle did to a mass is taken back where the mixture is soft, as a uniform change of μ would.
         let (Level { unknowns, coefficients, .. }, mut shifts) = (&self.levels[0], [0.0; MAX_COMPONENTS]);

@@ -1,8 +1,9 @@
 //! Every solver through the conformance suite and the golden cases; and the suite itself against solvers that cheat.
 
+use mixflow::Case;
 use mixflow::solvers::SOLVERS;
 use mixflow_solver::{Report, SolveError, Solver, Stage, State};
-use mixflow_verification::{Options, conformance, studies};
+use mixflow_verification::{Options, Trial, conformance, studies};
 
 #[test]
 fn every_solver_conforms() {
@@ -23,6 +24,23 @@ fn every_solver_matches_the_golden_cases() {
             findings.misses()
         );
     }
+}
+
+#[test]
+fn multigrid_works_no_harder_on_a_finer_grid() {
+    let work = |cells: usize| {
+        let case = Case::embedded("gas-liquid")
+            .unwrap()
+            .set("domain.size", "[4]")
+            .set("domain.origin", "[-2]")
+            .set("domain.cells", format!("[{cells}]"))
+            .set("component.decane.initial", "1.9 + 1.87*tanh(5*x)")
+            .set("component.methane.initial", "5.3 - 1.8*tanh(5*x)");
+        let trial = Trial::finished(&case, &Options::quick("multigrid")).unwrap();
+        (trial.record().step, trial.stepper.iterations())
+    };
+    let (coarse, fine) = (work(256), work(1024));
+    assert!(2 * fine.0 < 3 * coarse.0 && 2 * fine.1 < 3 * coarse.1, "steps and iterations: {coarse:?}, then {fine:?}");
 }
 
 struct Cheat {
