@@ -107,6 +107,10 @@ impl Coefficients {
                         shear.mean_to_faces(axis).mean_to_edges(across).mean_to_faces(axis)
                             * (stiffness(across) / DAMPING + drag),
                     );
+                    // Compression ties the velocities along two axes. Without that weight, a sweep would overshoot on
+                    // a chequerboard of sources and sinks, and amplify it.
+                    let coupling = (stiffness(axis) * stiffness(across)).sqrt() / DAMPING;
+                    diagonal.add((shear + bulk).mean_to_faces(axis) * coupling);
                 }
                 diagonal.merge(inertia, |viscous, inertia| (viscous.abs() + inertia).recip());
             }
@@ -192,7 +196,7 @@ impl Coefficients {
         self.faces.faces(self.face(self.count, axis))
     }
 
-    /// The inverse of the diagonal of σρ̄ + V: how v answers a force.
+    /// The inverse of a diagonal that bounds σρ̄ + V: how v answers a force.
     #[inline]
     pub(crate) fn fluidity(&self, axis: Axis) -> Expr<Face, &[f64]> {
         self.faces.faces(self.face(self.count + 1, axis))

@@ -43,6 +43,23 @@ fn multigrid_works_no_harder_on_a_finer_grid() {
     assert!(2 * fine.0 < 3 * coarse.0 && 2 * fine.1 < 3 * coarse.1, "steps and iterations: {coarse:?}, then {fine:?}");
 }
 
+#[test]
+fn multigrid_damps_rough_compression() {
+    for (cells, size) in [("[32, 32]", "[1, 1]"), ("[12, 12, 12]", "[1, 1, 1]")] {
+        for bulk_viscosity in [0, 10] {
+            let case = Case::embedded("accuracy").unwrap().set("domain.cells", cells).set("domain.size", size);
+            let viscous = |case: Case, name| {
+                case.set(&format!("component.{name}.shear_viscosity"), 1)
+                    .set(&format!("component.{name}.bulk_viscosity"), bulk_viscosity)
+            };
+            let case = ["a", "b"].into_iter().fold(case, viscous).set("component.a.initial", "0.5 + 0.01*noise()");
+            let trial = Trial::finished(&case.set("time.step", 0.02), &Options::quick("multigrid")).unwrap();
+            let iterations = trial.iterations_per_step();
+            assert!(iterations < 40.0, "{iterations} iterations at {cells} with a bulk viscosity of {bulk_viscosity}");
+        }
+    }
+}
+
 struct Cheat {
     honest: Box<dyn Solver>,
     loosening: f64,
