@@ -1,7 +1,7 @@
 //! The flow's coefficients, frozen for one stage.
 
 use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields};
-use mixflow_model::{Model, State};
+use mixflow_model::{Component, Model, State};
 use multiversion::multiversion;
 
 /// The barred quantities of the stage. Without flow there are none.
@@ -16,6 +16,10 @@ const BULK: usize = 2;
 /// The first of the ρ̄ᵢs̄. The ūₐ follow them.
 const CARRIER: usize = 3;
 
+/// A mixture keeps this fraction of its thinnest component's viscosity. A polynomial free energy lets a density dip below
+/// zero, and if that component is far more viscous than the rest, the mean by mass turns negative and feeds the flow.
+const THINNEST: f64 = 0.5;
+
 impl Frozen {
     pub(crate) fn new(model: &Model) -> Self {
         let in_cells = if model.flow { CARRIER + model.count() } else { 0 };
@@ -28,9 +32,14 @@ impl Frozen {
             return;
         }
         let count = model.count();
+        let floor = |of: fn(&Component) -> f64| THINNEST * model.components.iter().map(of).fold(f64::MAX, f64::min);
+        let floors = [(SHEAR, floor(|part| part.shear_viscosity)), (BULK, floor(|part| part.bulk_viscosity))];
         self.fields.update(|block| {
             block.clear();
             states.iter().for_each(|&(weight, state)| add_mixed(model, weight, state, block));
+            for (field, floor) in floors {
+                block.slice(field).iter_mut().for_each(|viscosity| *viscosity = viscosity.max(floor));
+            }
             for field in 0..block.count() - CARRIER {
                 block
                     .values(CARRIER + field)

@@ -69,3 +69,16 @@ fn loose_solves_do_not_hold_the_step_down() {
     });
     assert!(4 * loose <= 5 * tight, "{loose} steps against {tight}");
 }
+
+#[test]
+fn a_viscous_trace_below_zero_does_not_feed_the_flow() {
+    let case = Case::embedded("drop-3d").unwrap().set("domain.cells", "[16, 16, 1]").set("time.end", 0.5);
+    let case = case
+        .set("component.oil.initial", -0.02)
+        .set("component.oil.shear_viscosity", 10)
+        .set("component.water.initial", 1.02)
+        .set("transport.initial_velocity", r#"["0.01*sin(2*pi*y)", 0, 0]"#);
+    let start = Trial::new(&case, &Options::quick("auto")).unwrap().record().kinetic_energy;
+    let trial = Trial::finished(&case, &Options::quick("auto")).unwrap();
+    assert!(trial.record().step < 200 && trial.record().kinetic_energy < start, "{:?}", trial.record());
+}
