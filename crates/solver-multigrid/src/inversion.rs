@@ -10,7 +10,7 @@ pub(crate) const COMPLIANCE: usize = 1;
 pub(crate) const RESISTANCE: usize = 2;
 pub(crate) const SERIES: usize = 3;
 
-/// Each stiffness is raised by this fraction of itself, and of σ over the transport's diagonal. That changes nothing
+/// Each stiffness is raised by this fraction of itself, and of σ over the transport's trace. That changes nothing
 /// that the smoother could notice, and bounds the compliance, and so the rounding, where L and K all but vanish.
 const SOFTEST: f64 = 1e-7;
 
@@ -58,10 +58,12 @@ impl Inversion<'_> {
                 store(HESSIAN, positive);
             }
         }
+        // Not each component's own transport: one that is absent and cannot diffuse has next to none.
+        let total: f64 = (0..count).map(|i| transport[(i, i)]).sum();
+        let natural = if total > 0.0 { self.sigma / total } else { 0.0 };
         for (group, weight) in [(SERIES, self.spacing.powi(-2)), (COMPLIANCE, self.laplacian)] {
             inverse.fill(|i, j| positive[(i, j)] + weight * kappa[(i, j)]);
             for i in 0..count {
-                let natural = if transport[(i, i)] > 0.0 { self.sigma / transport[(i, i)] } else { 0.0 };
                 inverse[(i, i)] += SOFTEST * Some(inverse[(i, i)] + natural).filter(|&sum| sum > 0.0).unwrap_or(1.0);
             }
             inverse.invert();

@@ -21,8 +21,8 @@ use level::Level;
 use mixflow_energy::MAX_COMPONENTS;
 use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, Stage, State};
 
-/// Each cycle makes up for an amplification of this much. Measured on drops and blends, a single cycle starts to cost
-/// iterations and rejected steps at about 7.
+/// Each cycle after the first makes up for an amplification of this much. On drops and blends, more cycles than that
+/// cost more time than they save, and fewer cost iterations and rejected steps.
 const CYCLE_GAIN: f64 = 6.0;
 
 /// The multigrid solver.
@@ -53,7 +53,7 @@ impl Solver for Multigrid {
     }
 }
 
-/// V-cycles from a zero guess, down to a single cell: one, or a few where interfaces span many cells.
+/// V-cycles from a zero guess, down to a single cell: more of them the more cells an interface spans.
 pub struct Cycle {
     /// The finest first.
     levels: Vec<Level>,
@@ -84,7 +84,7 @@ impl Cycle {
         for (i, mean) in self.mean_compliances.iter_mut().enumerate() {
             *mean = stage.model().grid.mean(self.levels[0].coefficients.compliance(i, i));
         }
-        self.repeats = (self.amplification(stage).log(CYCLE_GAIN).ceil() as usize).clamp(1, self.levels.len());
+        self.repeats = self.levels.len().min(1 + self.amplification(stage).log(CYCLE_GAIN).ceil() as usize);
     }
 
     /// How many times more a density answers an error in μ on its softest level than on the finest.

@@ -60,6 +60,24 @@ fn multigrid_damps_rough_compression() {
     }
 }
 
+#[test]
+fn multigrid_takes_an_absent_component_that_cannot_diffuse() {
+    let oil = "1/(1 + exp((abs(x) - 0.2)/0.002))";
+    let case = Case::embedded("drop-3d")
+        .unwrap()
+        .set("domain.size", "[1]")
+        .set("domain.origin", "[-0.5]")
+        .set("domain.cells", "[600]")
+        .set("component.oil.initial", oil)
+        .set("component.oil.shear_viscosity", 1e-3)
+        .set("component.water.initial", format!("1 - {oil}"))
+        .set("free_energy.expression", "(oil*water)^2 + 50*(oil + water - 1)^2")
+        .set("free_energy.kappa", 5e-6)
+        .set("transport.mobility", 0);
+    let iterations = Trial::finished(&case, &Options::quick("multigrid")).unwrap().iterations_per_step();
+    assert!(iterations < 3.0, "{iterations} iterations for each step");
+}
+
 struct Cheat {
     honest: Box<dyn Solver>,
     loosening: f64,
