@@ -119,6 +119,7 @@ impl Unary {
             Self::Ln => each(values, |x| x.ln()),
             Self::Sqrt => each(values, |x| x.sqrt()),
             Self::Abs => each(values, |x| if x.re() < 0.0 { -x } else { x }),
+            Self::Special(function) => each(values, |x| function.at(x)),
             Self::Power(2.0) => each(values, |x| x * x),
             Self::Power(exponent) if exponent.fract() == 0.0 && exponent.abs() <= 1024.0 => {
                 each(values, |x| whole_power(x, exponent as i32));
@@ -148,6 +149,7 @@ impl Binary {
             Self::GreaterOrEqual => compare(left, f64::ge),
             Self::Equal => compare(left, f64::eq),
             Self::NotEqual => compare(left, f64::ne),
+            Self::Special(function) => each_pair(left, right, |a, b| function.at(a, b)),
         }
     }
 }

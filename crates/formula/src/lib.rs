@@ -9,14 +9,19 @@
 //! ```
 
 mod evaluate;
+mod functions;
+mod hint;
 mod noise;
 mod parse;
 mod points;
+mod special;
 mod token;
 mod tree;
 
+pub use functions::is_reserved;
+pub use hint::{nearest, suggestion};
 pub use noise::noise;
-pub use parse::{MAX_DEPTH, is_reserved};
+pub use parse::MAX_DEPTH;
 pub use points::{BATCH, Batch, Jet};
 
 /// A plain number, or a dual number that carries derivatives with it.
@@ -49,18 +54,4 @@ pub struct FormulaError {
     pub position: usize,
     /// What is wrong.
     pub cause: String,
-}
-
-/// The one of `known` that `word` most likely misspells, if any comes close.
-pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let distance = |name: &str| strsim::damerau_levenshtein(&word, &name.to_lowercase());
-    let is_part = |name: &str| word.len() > 3 && name.len() > 3 && (name.contains(&word) || word.contains(name));
-    let is_close = |name: &&str| distance(name) <= (word.len().max(name.len()) + 1) / 3 || is_part(name);
-    known.into_iter().filter(is_close).min_by_key(|name| distance(name))
-}
-
-/// "; did you mean `name`?" for the [`nearest`] name, or nothing.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    nearest(word, known).map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
 }

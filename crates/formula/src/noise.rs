@@ -1,5 +1,25 @@
 //! Reproducible white noise.
 
+use crate::Formula;
+use crate::tree::Node;
+
+impl Formula {
+    /// The first argument of `noise` that is not a whole number. It was likely meant as an amplitude.
+    pub fn fractional_noise(&self) -> Option<f64> {
+        fractional(&self.root)
+    }
+}
+
+fn fractional(node: &Node) -> Option<f64> {
+    match node {
+        Node::Noise { stream, .. } => Some(-f64::from_bits(*stream)).filter(|index| index.fract() != 0.0),
+        Node::Unary(_, operand) => fractional(operand),
+        Node::Chain(first, rest) => fractional(first).or_else(|| rest.iter().find_map(|(_, next)| fractional(next))),
+        Node::If(operands) => operands.iter().find_map(fractional),
+        _ => None,
+    }
+}
+
 /// A number in [−1, 1] that depends only on its arguments, on every platform and in every version.
 pub fn noise(seed: u64, stream: u64, point: u64) -> f64 {
     let bits = [stream, point].into_iter().fold(mix(seed), |state, word| mix(state ^ word));

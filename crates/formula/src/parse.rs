@@ -1,15 +1,22 @@
-//! A recursive-descent parser. From loosest to tightest: comparisons, `+ -`, `* /`, signs, powers.
+//! A recursive-descent parser. From loosest to tightest: `or`, `and`, `not`, comparisons, `+ -`, `* / %`, signs and
+//! `!`, powers.
 
+use crate::functions::{self, Function, is_reserved};
+use crate::special::OfTwo;
 use crate::token::{self, Token};
 use crate::tree::{Binary, Node, Unary};
-use crate::{Formula, FormulaError, Scope, suggestion};
+use crate::{Formula, FormulaError, Scope};
 
 /// The deepest nesting that is accepted. It keeps parsing and evaluation within a thread's stack.
 pub const MAX_DEPTH: usize = 100;
 /// The longest expression that is accepted, in bytes.
 const MAX_LENGTH: usize = 100_000;
 
-const LEVELS: [&[(&str, Binary)]; 3] = [
+/// The index of the comparisons in [`LEVELS`].
+const COMPARISONS: usize = 2;
+const LEVELS: [&[(&str, Binary)]; 5] = [
+    &[("or", Binary::Special(OfTwo::Or))],
+    &[("and", Binary::Special(OfTwo::And))],
     &[
         ("<", Binary::Less),
         ("<=", Binary::LessOrEqual),
@@ -19,40 +26,8 @@ const LEVELS: [&[(&str, Binary)]; 3] = [
         ("!=", Binary::NotEqual),
     ],
     &[("+", Binary::Add), ("-", Binary::Subtract)],
-    &[("*", Binary::Multiply), ("/", Binary::Divide)],
+    &[("*", Binary::Multiply), ("/", Binary::Divide), ("%", Binary::Special(OfTwo::Mod))],
 ];
-
-#[derive(Clone, Copy)]
-enum Function {
-    Unary(Unary),
-    Atan2,
-    Extreme(Binary),
-    If,
-    Noise,
-}
-
-const FUNCTIONS: [(&str, Function); 15] = [
-    ("sin", Function::Unary(Unary::Sin)),
-    ("cos", Function::Unary(Unary::Cos)),
-    ("tan", Function::Unary(Unary::Tan)),
-    ("atan", Function::Unary(Unary::Atan)),
-    ("tanh", Function::Unary(Unary::Tanh)),
-    ("exp", Function::Unary(Unary::Exp)),
-    ("log", Function::Unary(Unary::Ln)),
-    ("ln", Function::Unary(Unary::Ln)),
-    ("sqrt", Function::Unary(Unary::Sqrt)),
-    ("abs", Function::Unary(Unary::Abs)),
-    ("atan2", Function::Atan2),
-    ("min", Function::Extreme(Binary::Min)),
-    ("max", Function::Extreme(Binary::Max)),
-    ("if", Function::If),
-    ("noise", Function::Noise),
-];
-
-/// Whether `name` is `pi` or a function.
-pub fn is_reserved(name: &str) -> bool {
-    name == "pi" || FUNCTIONS.iter().any(|(function, _)| *function == name)
-}
 
 impl Formula {
     /// Parses `text`, in which the names of `scope` may appear.
@@ -81,13 +56,27 @@ struct Parser<'a> {
 
 type Parsed = Result<Node, FormulaError>;
 
+fn power(base: Node, exponent: Node) -> Node {
+    match exponent {
+        Node::Constant(exponent) => Node::Unary(Unary::Power(exponent), Box::new(base)).folded(),
+        exponent => Node::chain(base, vec![(Binary::Power, exponent)]),
+    }
+}
+
+fn negation(condition: Node) -> Node {
+    Node::chain(condition, vec![(Binary::Equal, Node::Constant(0.0))])
+}
+
 impl Parser<'_> {
     fn level(&mut self, level: usize) -> Parsed {
         let Some(operators) = LEVELS.get(level) else { return self.signed() };
+        if level == COMPARISONS && self.accept("not") {
+            return self.deeper(|parser| parser.level(COMPARISONS)).map(negation);
+        }
         let (first, mut rest) = (self.level(level + 1)?, Vec::new());
         while let Some(&(_, operator)) = operators.iter().find(|(symbol, _)| self.accept(symbol)) {
-            if level == 0 && !rest.is_empty() {
-                return Err(self.error(self.next - 1, "comparisons do not chain; write (a < b)*(b < c)".into()));
+            if level == COMPARISONS && !rest.is_empty() {
+                return Err(self.error(self.next - 1, "comparisons do not chain; write a < b and b < c".into()));
             }
             rest.push((operator, self.level(level + 1)?));
         }
@@ -95,20 +84,28 @@ impl Parser<'_> {
     }
 
     /// Every recursion passes through here, so this is where depth is counted.
-    fn signed(&mut self) -> Parsed {
+    fn deeper(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
             return Err(self.error(self.next, format!("it is nested deeper than the limit of {MAX_DEPTH}")));
         }
-        let node = if self.accept("-") {
-            Node::Unary(Unary::Negate, Box::new(self.signed()?)).folded()
-        } else if self.accept("+") {
-            self.signed()?
-        } else {
-            self.power()?
-        };
+        let node = parse(self);
         self.depth -= 1;
-        Ok(node)
+        node
+    }
+
+    fn signed(&mut self) -> Parsed {
+        self.deeper(|parser| {
+            if parser.accept("-") {
+                Ok(Node::Unary(Unary::Negate, Box::new(parser.signed()?)).folded())
+            } else if parser.accept("!") {
+                parser.signed().map(negation)
+            } else if parser.accept("+") {
+                parser.signed()
+            } else {
+                parser.power()
+            }
+        })
     }
 
     fn power(&mut self) -> Parsed {
@@ -116,10 +113,7 @@ impl Parser<'_> {
         if !self.accept("^") {
             return Ok(base);
         }
-        Ok(match self.signed()? {
-            Node::Constant(exponent) => Node::Unary(Unary::Power(exponent), Box::new(base)).folded(),
-            exponent => Node::chain(base, vec![(Binary::Power, exponent)]),
-        })
+        Ok(power(base, self.signed()?))
     }
 
     fn atom(&mut self) -> Parsed {
@@ -147,20 +141,18 @@ impl Parser<'_> {
             Ok(Node::Constant(*value))
         } else if name == "pi" || name == "π" {
             Ok(Node::Constant(std::f64::consts::PI))
-        } else if is_reserved(name) {
+        } else if functions::find(name).is_some() {
             Err(self.error(at, format!("`{name}` is a function and needs parentheses")))
         } else {
             let constants = constants.iter().map(|(name, _)| name.as_str());
             let known: Vec<_> = variables.iter().copied().chain(constants).chain(["pi"]).collect();
-            Err(self.error(at, format!("the name `{name}` is unknown (known here: {})", known.join(", "))))
+            let (known, advice) = (known.join(", "), functions::advice(name).unwrap_or_default());
+            Err(self.error(at, format!("the name `{name}` is unknown (known here: {known}){advice}")))
         }
     }
 
     fn call(&mut self, name: &str, at: usize) -> Parsed {
-        let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
-            let hint = suggestion(name, FUNCTIONS.map(|(known, _)| known));
-            return Err(self.error(at, format!("the function `{name}` is unknown{}", hint.trim_end_matches('?'))));
-        };
+        let function = self.function(name, at)?;
         let mut arguments = Vec::new();
         while !self.accept(")") {
             if !arguments.is_empty() && !self.accept(",") {
@@ -168,6 +160,20 @@ impl Parser<'_> {
             }
             arguments.push(self.level(0)?);
         }
+        self.applied(function, arguments, name, at)
+    }
+
+    fn function(&self, name: &str, at: usize) -> Result<Function, FormulaError> {
+        if self.is_own(name) && !is_reserved(name) {
+            return Err(self.error(at, format!("`{name}` is a value here, not a function; a product needs a `*`")));
+        }
+        if name == "not" {
+            return Err(self.error(at, "`not` needs parentheses around it here: (not a)".into()));
+        }
+        functions::find(name).ok_or_else(|| self.error(at, functions::unknown(name)))
+    }
+
+    fn applied(&self, function: Function, mut arguments: Vec<Node>, name: &str, at: usize) -> Parsed {
         let count = arguments.len();
         let takes = |what: &str| self.error(at, format!("`{name}` takes {what}, but has {count}"));
         let fold = |mut arguments: Vec<Node>, operator| {
@@ -176,10 +182,21 @@ impl Parser<'_> {
         match function {
             Function::Unary(unary) if count == 1 => Ok(Node::Unary(unary, Box::new(arguments.remove(0))).folded()),
             Function::Unary(_) => Err(takes("one argument")),
-            Function::Atan2 if count == 2 => Ok(fold(arguments, Binary::Atan2)),
-            Function::Atan2 => Err(takes("two arguments")),
-            Function::Extreme(operator) if count >= 2 => Ok(fold(arguments, operator)),
-            Function::Extreme(_) => Err(takes("at least two arguments")),
+            Function::Pair(Binary::Power) if count == 2 => Ok(power(arguments.remove(0), arguments.remove(0))),
+            Function::Pair(operator) if count == 2 => Ok(fold(arguments, operator)),
+            Function::Pair(_) => Err(takes("two arguments")),
+            Function::Fold(operator) if count >= 2 => Ok(fold(arguments, operator)),
+            Function::Fold(_) => Err(takes("at least two arguments")),
+            // Elsewhere a second argument of `step` is the edge, so only `heaviside` takes one.
+            Function::Step(at_zero) if count == 1 || (count == 2 && name != "step") => {
+                arguments.resize(2, Node::Constant(at_zero));
+                Ok(fold(arguments, Binary::Special(OfTwo::Step)))
+            }
+            Function::Step(_) => Err(takes("one argument")),
+            Function::Clamp => {
+                let [value, low, high] = arguments.try_into().map_err(|_| takes("three arguments"))?;
+                Ok(Node::chain(value, vec![(Binary::Max, low), (Binary::Min, high)]))
+            }
             Function::If => Ok(Node::If(arguments.try_into().map_err(|_| takes("three arguments"))?).folded()),
             Function::Noise => self.noise(&arguments, at),
         }
@@ -199,8 +216,17 @@ impl Parser<'_> {
         &self.tokens[self.next].1
     }
 
+    /// Whether the scope has this name. It then shadows a word or a function that is not reserved.
+    fn is_own(&self, name: &str) -> bool {
+        self.scope.variables.contains(&name) || self.scope.constants.iter().any(|(known, _)| known == name)
+    }
+
     fn accept(&mut self, symbol: &str) -> bool {
-        let found = matches!(self.peek(), Token::Symbol(next) if *next == symbol);
+        let found = match self.peek() {
+            Token::Symbol(next) => *next == symbol,
+            Token::Name(word) => word.eq_ignore_ascii_case(symbol) && !self.is_own(word),
+            _ => false,
+        };
         self.next += usize::from(found);
         found
     }

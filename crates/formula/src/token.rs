@@ -11,12 +11,22 @@ pub(crate) enum Token {
 }
 
 /// Each spelling and the symbol that it stands for. Longer spellings come first.
-const SYMBOLS: [(&str, &str); 21] = [
+const SYMBOLS: [(&str, &str); 31] = [
     ("**", "^"),
     ("<=", "<="),
     (">=", ">="),
     ("==", "=="),
     ("!=", "!="),
+    ("~=", "!="),
+    ("&&", "and"),
+    ("||", "or"),
+    ("&", "and"),
+    ("|", "or"),
+    ("!", "!"),
+    ("~", "!"),
+    ("%", "%"),
+    ("≠", "!="),
+    ("⋅", "*"),
     ("≤", "<="),
     ("≥", ">="),
     ("<", "<"),

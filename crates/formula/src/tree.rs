@@ -1,5 +1,7 @@
 //! The parsed form of an expression.
 
+use crate::special::{OfOne, OfTwo};
+
 #[derive(Clone, Debug)]
 pub(crate) enum Node {
     Constant(f64),
@@ -26,6 +28,7 @@ pub(crate) enum Unary {
     Ln,
     Sqrt,
     Abs,
+    Special(OfOne),
     /// A constant exponent. It needs no logarithm, so the base may be zero or negative.
     Power(f64),
 }
@@ -46,6 +49,7 @@ pub(crate) enum Binary {
     GreaterOrEqual,
     Equal,
     NotEqual,
+    Special(OfTwo),
 }
 
 impl Node {
