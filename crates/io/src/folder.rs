@@ -21,7 +21,8 @@ pub(crate) const SUMMARY: &str = "summary.json";
 pub(crate) const SERIES: &str = "snapshots.pvd";
 /// Lists the files that a run wrote, so that no other is ever removed. The running process holds a lock on it.
 const MANIFEST: &str = ".mixflow";
-/// A file is written under this name, and takes its own only when it is whole.
+/// A file is written under this name, and takes its own only when it is whole. It lies beside the file, since a
+/// subfolder may be a link to another file system, and no rename crosses to one.
 const PARTIAL: &str = ".mixflow.partial";
 
 /// A folder that this process alone writes a run to.
@@ -85,7 +86,7 @@ impl Folder {
     pub fn write(&mut self, name: &str, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
         let path = self.path(name);
         self.claim(name).map_err(cannot_write(&path))?;
-        replace(&path, &self.path(PARTIAL), content)
+        replace(&path, &path.with_file_name(PARTIAL), content)
     }
 
     /// [`Folder::write`] for content that is already in memory.
@@ -153,9 +154,20 @@ fn replace(path: &Path, partial: &Path, content: impl FnOnce(&mut BufWriter<File
         let mut out = BufWriter::with_capacity(1 << 16, File::create(partial)?);
         content(&mut out)?;
         out.into_inner()?.sync_data()?;
-        fs::rename(partial, path)
+        fs::rename(partial, path)?;
+        sync_folder(path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new(".")))
     };
     write().inspect_err(|_| drop(fs::remove_file(partial))).map_err(cannot_write(path))
+}
+
+/// Makes a rename durable, so that after a power cut no checkpoint refers to a file that lacks its name.
+fn sync_folder(path: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    // Windows does not open a folder, and some network file systems do not sync one.
+    match File::open(path).and_then(|folder| folder.sync_all()) {
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => Ok(()),
+        outcome => outcome,
+    }
 }
 
 #[cfg(test)]

@@ -83,7 +83,12 @@ impl History {
 
 /// The rows of a history file.
 pub fn read_history(path: &Path) -> Result<Vec<Record>> {
-    let damaged = |cause: &dyn std::fmt::Display| unusable(path, format!("cannot be read: {cause}"));
+    history_rows(path)?.collect()
+}
+
+/// The rows of a history file, read one at a time.
+pub fn history_rows(path: &Path) -> Result<impl Iterator<Item = Result<Record>>> {
+    let damaged = move |cause: &dyn std::fmt::Display| unusable(path, format!("cannot be read: {cause}"));
     let parse = |row: &csv::StringRecord| {
         let optional = |column: usize| row.get(column)?.parse::<f64>().ok();
         let mut record = Record::default();
@@ -95,6 +100,7 @@ pub fn read_history(path: &Path) -> Result<Vec<Record>> {
         Some(record)
     };
     let rows = csv::Reader::from_path(path).map_err(|error| damaged(&error))?.into_records();
-    rows.map(|row| parse(&row.map_err(|error| damaged(&error))?).ok_or_else(|| damaged(&"a row is not all numbers")))
-        .collect()
+    Ok(rows.map(move |row| {
+        parse(&row.map_err(|error| damaged(&error))?).ok_or_else(|| damaged(&"a row is not all numbers"))
+    }))
 }

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub use checkpoint::{Checkpoint, Journal};
 pub use folder::{CASE, CHECKPOINT, FINAL, Folder, HISTORY, REPORT, write_whole};
-pub use history::{History, read_history};
+pub use history::{History, history_rows, read_history};
 pub use snapshot::{read_snapshot, snapshot_name, write_npz, write_series, write_snapshot};
 pub use summary::{Status, Summary};
 pub use vtk::escape;
