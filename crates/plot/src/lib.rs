@@ -11,7 +11,7 @@ mod scale;
 pub use canvas::Picture;
 pub use chart::{Chart, Style};
 pub use page::Page;
-pub use report::{Report, Run};
+pub use report::{Report, Run, report_memory};
 
 /// Why a picture could not be made.
 #[derive(Debug, thiserror::Error)]
@@ -23,6 +23,9 @@ pub enum PlotError {
     /// What it shows could not be read.
     #[error(transparent)]
     File(#[from] mixflow_io::FileError),
+    /// The caller asked for the drawing to stop.
+    #[error("the drawing was stopped")]
+    Stopped,
 }
 
 type Result<T> = std::result::Result<T, PlotError>;

@@ -1,5 +1,7 @@
 //! One self-contained HTML page. All text that goes in is escaped here.
 
+use std::io::{self, Write};
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 use mixflow_io::escape;
 
@@ -60,11 +62,14 @@ impl Page {
     /// Embeds the content of a PNG or GIF file.
     pub fn image(&mut self, description: &str, file: &[u8]) {
         let kind = if file.starts_with(b"GIF") { "gif" } else { "png" };
-        self.0 += &format!(
-            "<img alt=\"{}\" src=\"data:image/{kind};base64,{}\">\n",
-            escape(description),
-            BASE64_STANDARD.encode(file)
-        );
+        self.0 += &format!("<img alt=\"{}\" src=\"data:image/{kind};base64,", escape(description));
+        BASE64_STANDARD.encode_string(file, &mut self.0);
+        self.0 += "\">\n";
+    }
+
+    /// Moves the HTML so far to `out`.
+    pub(crate) fn drain(&mut self, out: &mut impl Write) -> io::Result<()> {
+        out.write_all(std::mem::take(&mut self.0).as_bytes())
     }
 
     /// The HTML.

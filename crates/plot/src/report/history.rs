@@ -1,6 +1,6 @@
 //! What changes with time: energy, mass error, step size and surface tension.
 
-use mixflow_io::{HISTORY, read_history};
+use mixflow_io::{HISTORY, history_rows};
 use mixflow_stepper::Record;
 
 use super::{Figure, Run, Section, spread};
@@ -10,9 +10,11 @@ use crate::{Chart, Result, Style};
 const POINTS: usize = 4000;
 
 pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
-    let all = read_history(&run.folder.join(HISTORY))?;
-    let rows: Vec<_> = spread(all.len(), POINTS).into_iter().map(|row| &all[row]).collect();
-    let [first, .., last] = rows[..] else { return Ok(Vec::new()) };
+    let (shown, mut rows) = (spread(run.journal.summary.steps + 1, POINTS), Vec::new());
+    for row in history_rows(&run.folder.join(HISTORY))? {
+        rows.extend(Some(row?).filter(|row| shown.binary_search(&row.step).is_ok()));
+    }
+    let [first, .., last] = &rows[..] else { return Ok(Vec::new()) };
     // Where half of the steps fall into the first tenth of the time, a linear axis would crowd them.
     let is_log = rows[rows.len() / 2].time < 0.1 * last.time;
     let chart = |title, label, has_log_values| Chart::new(title, "time", label).log(is_log, has_log_values);

@@ -3,14 +3,21 @@
 mod fields;
 mod history;
 mod interface;
+mod memory;
+mod moment;
 
+use std::collections::BTreeSet;
+use std::io::{self, Write};
 use std::path::Path;
 
-use mixflow_io::Journal;
+pub use memory::report_memory;
+use mixflow_io::{Folder, Journal, REPORT};
 use mixflow_model::{Model, Snapshot, significant};
-use rayon::prelude::*;
 
-use crate::{Page, Picture, Result};
+use crate::{Page, Picture, PlotError, Result, drawing};
+
+/// The subfolder of the pictures.
+const PLOTS: &str = "plots/";
 
 /// What a report is made from.
 #[derive(Clone, Copy)]
@@ -41,49 +48,101 @@ struct Section {
     figures: Vec<Figure>,
 }
 
+/// A picture on the page.
 struct Figure {
     file: String,
     description: String,
-    content: Vec<u8>,
-    /// A long series is on the page only in part.
-    is_on_page: bool,
+    /// The file's content, unless the [`Outlet`] already has it.
+    content: Option<Vec<u8>>,
 }
 
 impl Figure {
     fn new(name: &str, description: &str, picture: &Picture) -> Result<Self> {
-        Ok(Self {
-            file: format!("{name}.png"),
-            description: description.into(),
-            content: picture.png()?,
-            is_on_page: true,
-        })
+        Ok(Self { file: format!("{name}.png"), description: description.into(), content: Some(picture.png()?) })
+    }
+}
+
+/// Where each picture goes as soon as it is drawn, so that a long series needs no more memory than a short one.
+struct Outlet<'a> {
+    /// Takes a file's name and content.
+    keep: &'a mut dyn FnMut(&str, Vec<u8>) -> Result<()>,
+    must_stop: &'a dyn Fn() -> bool,
+}
+
+impl Outlet<'_> {
+    fn go_on(&self) -> Result<()> {
+        if (self.must_stop)() { Err(PlotError::Stopped) } else { Ok(()) }
+    }
+
+    fn put(&mut self, file: &str, content: Vec<u8>) -> Result<()> {
+        self.go_on().and_then(|()| (self.keep)(file, content))
     }
 }
 
 impl Run<'_> {
-    /// Draws everything.
+    /// Draws everything, and holds it all in memory.
     pub fn report(self) -> Result<Report> {
+        let (mut files, mut page) = (Vec::new(), Vec::new());
+        let keep = &mut |file: &str, content| {
+            files.push((file.to_owned(), content));
+            Ok(())
+        };
+        let sections = self.draw(&mut Outlet { keep, must_stop: &|| false })?;
+        let fetch = |file: &str| {
+            let found = files.iter().find(|(name, _)| name == file).ok_or(io::ErrorKind::NotFound)?;
+            Ok(found.1.clone())
+        };
+        self.write_page(&sections, fetch, &mut page).map_err(drawing)?;
+        Ok(Report { page: String::from_utf8(page).map_err(drawing)?, files })
+    }
+
+    /// Draws everything into `folder`, in place of an earlier report. Once `must_stop`, it ends in [`PlotError::Stopped`].
+    pub fn write_report(self, folder: &mut Folder, must_stop: &dyn Fn() -> bool) -> Result<()> {
+        let (mut written, plots) = (BTreeSet::new(), folder.path(PLOTS));
+        let keep = &mut |file: &str, content| {
+            let name = format!("{PLOTS}{file}");
+            folder.write_bytes(&name, content)?;
+            written.insert(name);
+            Ok(())
+        };
+        let sections = self.draw(&mut Outlet { keep, must_stop })?;
+        folder.remove_own(|name| name.starts_with(PLOTS) && !written.contains(name))?;
+        Ok(folder.write(REPORT, |out| self.write_page(&sections, |file| std::fs::read(plots.join(file)), out))?)
+    }
+
+    fn draw(self, outlet: &mut Outlet) -> Result<Vec<Section>> {
+        let mut sections = fields::sections(self, outlet)?;
+        let (history, interface) = rayon::join(|| history::sections(self), || interface::sections(self));
+        sections.extend(history?.into_iter().chain(interface?));
+        for figure in sections.iter_mut().flat_map(|section| &mut section.figures) {
+            figure.content.take().map(|content| outlet.put(&figure.file, content)).transpose()?;
+        }
+        Ok(sections)
+    }
+
+    /// `fetch` gives back the content of a picture's file.
+    fn write_page(
+        self,
+        sections: &[Section],
+        fetch: impl Fn(&str) -> io::Result<Vec<u8>>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         let summary = &self.journal.summary;
         let mut page = Page::new(if summary.title.is_empty() { "mixflow run" } else { &summary.title });
         summary.error.iter().for_each(|error| page.warning(&format!("The run failed: {error}.")));
         summary.warnings.iter().for_each(|warning| page.warning(&format!("Warning: {warning}.")));
         page.table(&self.totals());
-
-        let parts = [fields::sections, history::sections, interface::sections];
-        let sections = parts.par_iter().map(|part| part(self)).collect::<Result<Vec<_>>>()?;
-        let mut files = Vec::new();
-        for Section { heading, text, figures } in sections.into_iter().flatten() {
-            page.heading(&heading);
-            page.paragraph(&text);
-            figures
-                .iter()
-                .filter(|figure| figure.is_on_page)
-                .for_each(|figure| page.image(&figure.description, &figure.content));
-            files.extend(figures.into_iter().map(|figure| (figure.file, figure.content)));
+        for Section { heading, text, figures } in sections {
+            page.heading(heading);
+            page.paragraph(text);
+            for figure in figures {
+                page.image(&figure.description, &fetch(&figure.file)?);
+                page.drain(out)?;
+            }
         }
         page.heading("Case");
         page.listing(&self.journal.case);
-        Ok(Report { page: page.finish(), files })
+        out.write_all(page.finish().as_bytes())
     }
 
     fn totals(self) -> Vec<Vec<String>> {

@@ -1,0 +1,33 @@
+//! What drawing a report costs in memory.
+
+use mixflow_model::Model;
+
+use super::fields::{ANIMATED, FRAMES};
+use super::moment::{RESOLUTION, planes};
+
+/// What one thread holds while it draws: the oversampled canvas, the pictures of three planes, and their encoder.
+const CANVAS: f64 = 8e6;
+/// What a chart holds for each point of a curve.
+const POINT: f64 = 64.0;
+/// One plane of an animation's frame, compressed: its axes, each cell of pure noise, and the most that its pixels take.
+const FRAME_AXES: f64 = 10e3;
+const FRAME_CELL: f64 = 30.0;
+const FRAME_PIXELS: f64 = 120e3;
+
+/// The most bytes that [`Run::write_report`](super::Run::write_report) holds on the current thread pool, beside the
+/// snapshot that it is reading.
+pub fn report_memory(model: &Model, snapshots: usize) -> f64 {
+    let (mut thread, mut frame) = (CANVAS, 0.0);
+    // A cut has the densities, two velocities and the speed.
+    let cut_cell = ((model.count() + 3) * size_of::<f64>()) as f64;
+    for &[across, up] in planes(&model.grid) {
+        let [wide, tall] = [across, up].map(|axis| model.grid.axis(axis).cells);
+        let cells = if across == up { wide } else { wide.min(RESOLUTION) * tall.min(RESOLUTION) } as f64;
+        thread += cells * (cut_cell + if across == up { POINT } else { 0.0 });
+        frame += (FRAME_AXES + FRAME_CELL * cells).min(FRAME_PIXELS);
+    }
+    let frames = if snapshots >= ANIMATED { snapshots.min(FRAMES) } else { 0 };
+    // Each density's animation grows beside the others, and one at a time is copied onto the page.
+    let animations = model.count() + 2;
+    rayon::current_num_threads() as f64 * thread + (animations * frames) as f64 * frame
+}
