@@ -6,6 +6,7 @@ mod entry;
 mod fluids;
 mod keys;
 mod limits;
+mod memory;
 mod overrides;
 mod schema;
 mod sections;
@@ -17,7 +18,7 @@ use std::sync::Arc;
 
 pub use changes::changed_keys;
 use document::Document;
-pub use limits::{available_memory, bytes_as_text};
+pub use memory::{available_memory, bytes_as_text, memory_shortage};
 use mixflow_energy::BulkEnergy;
 use mixflow_model::{Model, State};
 use mixflow_stepper::Scheme;
@@ -93,7 +94,7 @@ pub struct Case {
     pub output_times: Result<Vec<f64>>,
     /// What is allowed but doubtful.
     pub warnings: Vec<String>,
-    /// An estimate of the bytes that a run needs, with an iterative solver.
+    /// An estimate of the bytes that the fields of a run need, with an iterative solver.
     pub memory: f64,
     /// The TOML with every default and override filled in.
     pub resolved: String,

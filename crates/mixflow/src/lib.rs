@@ -40,6 +40,8 @@ mod case;
 mod embedded;
 mod error;
 #[doc(hidden)]
+pub mod memory;
+#[doc(hidden)]
 pub mod pool;
 mod resume;
 mod run;

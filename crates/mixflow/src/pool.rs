@@ -3,10 +3,14 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use mixflow_case::memory_shortage;
+
 use crate::Error;
 
 /// More threads than this are a slip of the keyboard.
 const MAX_THREADS: usize = 1024;
+/// The stack of each thread.
+const STACK_BYTES: usize = 8 << 20;
 /// A thread that has found no work for this long starts to take naps.
 const PATIENCE: Duration = Duration::from_millis(2);
 const NAP: Duration = Duration::from_micros(200);
@@ -27,9 +31,17 @@ pub fn install<R: Send>(threads: usize, work: impl FnOnce() -> Result<R, Error> 
     if threads > MAX_THREADS {
         return Err(Error::Input(format!("{threads} threads are more than the limit of {MAX_THREADS}")));
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
+    if let Some(shortage) = memory_shortage(STACK_BYTES as f64) {
+        return Err(Error::Input(format!("a single thread {shortage}")));
+    }
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build().map_err(|error| {
+            Error::Failed(format!("cannot start the threads: {error}; ask for fewer, or raise `ulimit -v` or `-u`"))
+        })?;
+    // The allocator reserves addresses for each thread as it starts, and the memory guard must find them taken.
+    pool.broadcast(|_| ());
     let is_finished = &AtomicBool::new(false);
-    pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?.scope(|scope| {
+    pool.scope(|scope| {
         let (_finish, leader) = (Finish(is_finished), rayon::current_thread_index());
         scope.spawn_broadcast(move |_, thread| {
             let mut last_busy = Instant::now();

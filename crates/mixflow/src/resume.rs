@@ -11,7 +11,7 @@ use mixflow_model::{Bulk, brief};
 use mixflow_stepper::{Scheme, Stepper};
 
 use crate::session::{Hooks, Session};
-use crate::{Error, simulation, solvers};
+use crate::{Error, memory, simulation, solvers};
 
 pub(crate) fn session<'a>(
     path: &Path,
@@ -36,6 +36,7 @@ pub(crate) fn session<'a>(
     let Some(mut checkpoint) = checkpoint else { return Session::start(case, || Ok(folder), hooks, started) };
 
     check_changes(&checkpoint.journal.case, &case)?;
+    memory::of_run(&case)?;
     let (solver, mut stepper) = simulation::stepper(&case)?;
     checkpoint.restore(&mut stepper)?;
     check_state(&case, &stepper)?;

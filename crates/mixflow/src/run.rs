@@ -88,6 +88,7 @@ impl<'a> Run<'a> {
     }
 
     /// Once `flag` is set, the run ends its step, writes a checkpoint and returns as [`Status::Interrupted`](crate::Status).
+    /// It does so during the report too, which resuming then draws.
     pub fn stop_when(mut self, flag: &'a AtomicBool) -> Self {
         self.hooks.must_stop = Box::new(|| flag.load(Ordering::Relaxed));
         self

@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use mixflow_analysis::{MIN_CELLS, Scales, steepest_interface, tension};
 use mixflow_case::Case;
-use mixflow_io::{CASE, Checkpoint, FINAL, Folder, History, Journal, REPORT, write_npz, write_series, write_snapshot};
+use mixflow_io::{CASE, Checkpoint, FINAL, Folder, History, Journal, write_npz, write_series, write_snapshot};
 use mixflow_model::significant;
-use mixflow_plot::Run;
+use mixflow_plot::{PlotError, Run};
 use mixflow_stepper::Stepper;
 
-use crate::{Error, Event, Snapshot, Status, Summary, simulation};
+use crate::{Error, Event, Snapshot, Status, Summary, memory, simulation};
 
 /// How the caller watches and stops a run.
 pub(crate) struct Hooks<'a> {
@@ -40,6 +40,7 @@ impl<'a> Session<'a> {
         started: Instant,
     ) -> Result<Self, Error> {
         case.output_times.clone()?;
+        memory::of_run(&case)?;
         let (solver, stepper) = simulation::stepper(&case)?;
         let mut folder = folder()?;
         for (name, bytes) in &case.attachments {
@@ -186,15 +187,16 @@ impl<'a> Session<'a> {
             let (cells, time) = (significant(cells, 2), significant(time, 4));
             self.warn(format!("the run's steepest interface was {cells} cells wide, at t = {time}, and is resolved from {MIN_CELLS}; raise domain.cells"));
         }
-        let report =
-            Run { model: &self.case.model, folder: &self.folder.path(""), journal: &self.journal, last: &last }
-                .report()?;
-        self.folder.remove_own(|name| name.starts_with("plots/"))?;
-        report
-            .files
-            .iter()
-            .try_for_each(|(name, content)| self.folder.write_bytes(&format!("plots/{name}"), content))?;
-        Ok(self.folder.write_bytes(REPORT, report.page)?)
+        let run = Run { model: &self.case.model, folder: &self.folder.path(""), journal: &self.journal, last: &last };
+        match run.write_report(&mut self.folder, &self.hooks.must_stop) {
+            // The checkpoint is at the end, so that resuming takes no step and draws the report.
+            Err(PlotError::Stopped) if self.journal.summary.status == Status::Done => {
+                self.journal.summary.status = Status::Interrupted;
+                Ok(())
+            }
+            Err(PlotError::Stopped) => Ok(()),
+            outcome => Ok(outcome?),
+        }
     }
 
     fn write_summary(&mut self) -> Result<(), Error> {

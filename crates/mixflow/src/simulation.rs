@@ -1,7 +1,7 @@
 use mixflow_model::Model;
 use mixflow_stepper::Stepper;
 
-use crate::{Case, Error, Record, Snapshot, solvers};
+use crate::{Case, Error, Record, Snapshot, memory, solvers};
 
 /// A case that is solved in memory, and writes no files. It works on the current rayon thread pool.
 pub struct Simulation {
@@ -13,6 +13,7 @@ impl Simulation {
     /// Checks `case`, and starts at time zero.
     pub fn new(case: &Case) -> Result<Self, Error> {
         let case = case.resolve()?;
+        memory::with_solver(&case, 0.0)?;
         Ok(Self { stepper: stepper(&case)?.1, model: case.model })
     }
 
@@ -38,7 +39,7 @@ impl Simulation {
 
 /// A stepper at the start of `case`, and its solver's name.
 pub(crate) fn stepper(case: &mixflow_case::Case) -> Result<(&'static str, Stepper), Error> {
-    let choice = solvers::choose(case.solver, &case.model)?;
+    let choice = solvers::find(case.solver)?;
     let solver = (choice.create)(&case.model);
     Ok((choice.name, Stepper::new(&case.model, case.initial.clone(), case.scheme, solver, case.solver_tolerance)?))
 }

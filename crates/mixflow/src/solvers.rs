@@ -1,6 +1,6 @@
 //! The one place that names the solvers.
 
-use mixflow_case::{available_memory, bytes_as_text};
+use mixflow_case::memory_shortage;
 use mixflow_solver::{Model, Solver};
 use mixflow_solver_direct::Direct;
 use mixflow_solver_multigrid::Multigrid;
@@ -33,15 +33,17 @@ pub fn names() -> Vec<&'static str> {
     SOLVERS.map(|solver| solver.name).into()
 }
 
-/// The solver that `method` stands for, if it fits in memory.
-pub fn choose(method: &str, model: &Model) -> Result<Choice, Error> {
+/// The solver that `method` stands for.
+pub(crate) fn find(method: &str) -> Result<Choice, Error> {
     let unknown = || Error::Input(format!("the solver must be one of {}, not `{method}`", names().join(", ")));
-    let choice = SOLVERS.into_iter().find(|solver| method == solver.name).ok_or_else(unknown)?;
-    match (choice.extra_memory)(model) {
-        needed if needed > available_memory() => Err(Error::Input(format!(
-            "solver.method = \"{method}\" would need about {} of memory on this grid; use \"spectral\"",
-            bytes_as_text(needed)
-        ))),
-        _ => Ok(choice),
+    SOLVERS.into_iter().find(|solver| method == solver.name).ok_or_else(unknown)
+}
+
+/// The solver that `method` stands for, if it fits in memory by itself.
+pub fn choose(method: &str, model: &Model) -> Result<Choice, Error> {
+    let choice = find(method)?;
+    match memory_shortage((choice.extra_memory)(model)) {
+        Some(shortage) => Err(Error::Input(format!("solver.method = \"{method}\" {shortage}; use \"spectral\""))),
+        None => Ok(choice),
     }
 }

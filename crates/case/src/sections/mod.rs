@@ -15,7 +15,7 @@ use mixflow_grid::{AXIS_NAMES, Grid};
 use mixflow_model::Model;
 
 use crate::document::Document;
-use crate::{Case, Input, Result, available_memory, bytes_as_text, limits};
+use crate::{Case, Input, Result, memory};
 
 pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static str]) -> Result<Case> {
     let document = &mut document;
@@ -81,14 +81,6 @@ fn parameters(document: &mut Document) -> Result<()> {
 
 /// Refuses a case that cannot fit, before any field is allocated.
 fn check_memory(document: &Document, grid: &Grid, components: usize, flow: bool) -> Result<f64> {
-    let (needed, available) =
-        (limits::memory(grid, components, if flow { grid.dimensions() } else { 0 }), available_memory());
-    if needed > available {
-        let [needed, available] = [needed, available].map(bytes_as_text);
-        return Err(document.error(
-            "domain.cells",
-            &format!("would need about {needed} of memory, but the limit here is {available}"),
-        ));
-    }
-    Ok(needed)
+    let needed = memory::of_fields(grid, components, if flow { grid.dimensions() } else { 0 });
+    memory::memory_shortage(needed).map_or(Ok(needed), |shortage| Err(document.error("domain.cells", &shortage)))
 }

@@ -17,7 +17,7 @@ impl Check {
     pub(super) fn execute(self) -> Result<String, Error> {
         let case = self.case.resolve()?;
         let (model, times, scales) = (&case.model, case.output_times.clone()?, Scales::of(&case.model, &case.initial));
-        let solver = mixflow::solvers::choose(case.solver, model)?;
+        let memory = mixflow::memory::of_run(&case)?;
         scales.warnings().iter().for_each(|warning| tell("warning", warning));
 
         let or = |value: Option<f64>, otherwise: &str| value.map_or(otherwise.into(), |value| significant(value, 3));
@@ -41,8 +41,8 @@ impl Check {
                 },
             ),
             ("end time", format!("{}, with {} snapshots", brief(times[times.len() - 1]), times.len())),
-            ("solver", solver.name.into()),
-            ("memory", format!("about {}", mixflow_case::bytes_as_text(case.memory + (solver.extra_memory)(model)))),
+            ("solver", case.solver.into()),
+            ("memory", format!("about {}", mixflow_case::bytes_as_text(memory))),
         ];
         Ok(format!("The case is valid.\n{}", aligned(&rows)))
     }

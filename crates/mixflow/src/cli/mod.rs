@@ -4,6 +4,7 @@ mod check;
 mod equilibrium;
 mod example;
 mod run;
+mod signals;
 mod stability;
 
 use std::io::Write;
@@ -11,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use mixflow::{Case, Error};
+use mixflow::{Case, Error, pool};
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -98,9 +99,9 @@ pub(crate) fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(command) => command.execute(),
         Command::Resume(command) => command.execute(),
-        Command::Check(command) => command.execute().map(Outcome::from),
-        Command::Stability(command) => command.execute().map(Outcome::from),
-        Command::Equilibrium(command) => command.execute().map(Outcome::from),
+        Command::Check(command) => pool::install(0, || command.execute()).map(Outcome::from),
+        Command::Stability(command) => pool::install(0, || command.execute()).map(Outcome::from),
+        Command::Equilibrium(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Example(command) => command.execute().map(Outcome::from),
         Command::Schema => Ok(mixflow_case::schema(&mixflow::solvers::names()).into()),
         Command::Completions { shell } => {
@@ -115,10 +116,12 @@ pub(crate) fn main() -> ExitCode {
         }
         _ => Ok(status),
     });
-    ExitCode::from(printed.unwrap_or_else(|error| {
+    let status = printed.unwrap_or_else(|error| {
         tell("error", &error.to_string());
         if matches!(error, Error::Input(_)) { BAD_INPUT } else { FAILED }
-    }))
+    });
+    signals::pass_on();
+    ExitCode::from(status)
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.

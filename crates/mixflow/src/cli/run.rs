@@ -1,7 +1,6 @@
 //! `mixflow run` and `mixflow resume`.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -9,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use mixflow::{Error, Event, Run, Status, Summary};
 use mixflow_model::{brief, significant};
 
-use super::{CaseArgument, INTERRUPTED, Outcome, Overrides, aligned, tell};
+use super::{CaseArgument, INTERRUPTED, Outcome, Overrides, aligned, signals, tell};
 
 #[derive(Args)]
 pub(super) struct Start {
@@ -62,27 +61,21 @@ impl Resume {
 
 impl Options {
     fn execute(self, run: Run<'static>, folder: &Path) -> Result<Outcome, Error> {
-        static MUST_STOP: AtomicBool = AtomicBool::new(false);
-        // A later signal does not wait for the step to end. The last checkpoint is whole either way.
-        let mut first = None;
-        let on_signal = move || {
-            MUST_STOP.store(true, Ordering::Relaxed);
-            if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
-                std::process::exit(INTERRUPTED.into());
-            }
-        };
-        if let Err(error) = ctrlc::set_handler(on_signal) {
-            tell("warning", &format!("an interruption will not write a checkpoint: {error}"));
+        if let Err(error) = signals::catch() {
+            tell("warning", &format!("an interruption may not write a checkpoint: {error}"));
         }
         let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
-        let run = run.threads(self.threads.unwrap_or(0) as usize).stop_when(&MUST_STOP).observe(progress(bar.clone()));
+        let run = run
+            .threads(self.threads.unwrap_or(0) as usize)
+            .stop_when(&signals::MUST_STOP)
+            .observe(progress(bar.clone()));
         let summary = run.execute();
         bar.finish_and_clear();
         let summary = summary?;
         if summary.status == Status::Interrupted {
             tell(
                 "interrupted",
-                &format!("at t = {}; go on with `mixflow resume {}`", brief(summary.time), folder.display()),
+                &format!("at t = {}; go on with `mixflow resume {}`", brief(summary.time), as_argument(folder)),
             );
             return Ok(Outcome { text: String::new(), status: INTERRUPTED });
         }
@@ -90,8 +83,13 @@ impl Options {
     }
 }
 
-/// Signals this close together are one: `timeout` and job schedulers signal a process and then its group.
-const ECHO: Duration = Duration::from_millis(500);
+/// A path as it must be typed in a shell.
+fn as_argument(path: &Path) -> String {
+    let text = path.display().to_string();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text };
+    shlex::try_quote(&text).map_or_else(|_| text.clone(), String::from)
+}
+
 const BAR_STEPS: u64 = 1000;
 
 /// An observer that moves `bar` and prints warnings above it.

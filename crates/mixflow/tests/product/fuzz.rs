@@ -3,7 +3,9 @@
 use std::io::{Read, Write};
 
 use mixflow::{Case, Run, Simulation};
-use mixflow_formula::{Formula, Scope, noise};
+use mixflow_formula::{Formula, Scope};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use crate::{CASE, Desk};
 
@@ -43,13 +45,13 @@ const PIECES: [&str; 30] = [
 fn mutations(valid: &[u8], count: u64) -> impl Iterator<Item = Vec<u8>> {
     let factor: u64 = std::env::var("MIXFLOW_FUZZ").map_or(1, |factor| factor.parse().unwrap());
     (0..count * factor).map(move |seed| {
-        let pick =
-            |edit: u64, choice: u64, below: usize| ((noise(seed, edit, choice) + 1.0) / 2.0 * below as f64) as usize;
-        let mut bytes = valid.to_vec();
-        for edit in 0..=pick(9, 0, 3) as u64 {
-            let start = pick(edit, 0, bytes.len());
-            let (random, piece) = ([pick(edit, 1, 256) as u8], PIECES[pick(edit, 2, PIECES.len())].as_bytes());
-            let (removed, inserted) = [(1, &random[..]), (0, piece), (1, piece), (3, &[][..])][pick(edit, 3, 4)];
+        let (mut generator, mut bytes) = (ChaCha8Rng::seed_from_u64(seed), valid.to_vec());
+        for _ in 0..generator.random_range(1..=3) {
+            let start = generator.random_range(0..bytes.len().max(1));
+            let (random, piece) =
+                ([generator.random::<u8>()], PIECES[generator.random_range(0..PIECES.len())].as_bytes());
+            let edits = [(1, &random[..]), (0, piece), (1, piece), (3, &[][..])];
+            let (removed, inserted) = edits[generator.random_range(0..edits.len())];
             bytes.splice(start..bytes.len().min(start + removed), inserted.iter().copied());
         }
         bytes

@@ -8,6 +8,8 @@ mod manual;
 mod mistakes;
 mod outputs;
 mod resume;
+#[cfg(target_os = "linux")]
+mod system;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use mixflow::{Case, Error, Event, FreeEnergy, Number, Run, Status};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use crate::{CASE, Desk, array};
 
@@ -25,7 +27,7 @@ fn killed_again_and_again() {
     for scheme in SCHEMES {
         let (desk, started) = (Desk::new(), Instant::now());
         desk.ok(&format!("{LONG} {scheme} --out whole"));
-        let (whole, mut kills) = (started.elapsed(), 0);
+        let (whole, mut kills, mut generator) = (started.elapsed(), 0, ChaCha8Rng::seed_from_u64(0));
         for attempt in 0.. {
             let line = if desk.path("broken/case.toml").exists() {
                 "resume broken".into()
@@ -39,7 +41,7 @@ fn killed_again_and_again() {
                 .unwrap();
             if attempt < 8 {
                 // The first waits are short, so that one kill lands even if the whole run was timed on a busy machine.
-                let share = 0.025 * (attempt as f64 + 1.0 + mixflow_formula::noise(0, 0, attempt));
+                let share = 0.025 * (f64::from(attempt) + generator.random_range(0.0..2.0));
                 std::thread::sleep(whole.mul_f64(share));
                 child.kill().unwrap();
             }
@@ -76,6 +78,26 @@ fn stopped_after_every_few_steps() {
         }
         assert_same(&desk, "whole", "broken");
     }
+}
+
+#[test]
+fn a_stop_during_the_report_is_heeded_and_resuming_draws_it() {
+    let (desk, case) = (Desk::new(), Case::from_toml(CASE).set("output.every", 1e-7));
+    Run::new(case.clone(), desk.path("whole")).execute().unwrap();
+    // After the last step nothing but the report looks at the flag.
+    let stop = AtomicBool::new(false);
+    let run = Run::new(case, desk.path("run")).stop_when(&stop).observe(|event| {
+        stop.fetch_or(matches!(event, Event::Step { record, end, .. } if record.time == end), Ordering::Relaxed);
+    });
+    assert_eq!(run.execute().unwrap().status, Status::Interrupted);
+    assert!(desk.summary("run")["status"] == "interrupted" && !desk.path("run/report.html").exists());
+    desk.ok("resume run");
+    assert_same(&desk, "whole", "run");
+    assert!(desk.read("run/plots/density_1.gif") == desk.read("whole/plots/density_1.gif"));
+    assert_eq!(
+        desk.text("run/report.html").matches("<img").count(),
+        desk.path("run/plots").read_dir().unwrap().count()
+    );
 }
 
 #[cfg(unix)]

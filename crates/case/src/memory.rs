@@ -1,0 +1,78 @@
+//! The memory that a case's fields need, and the memory that this process may have.
+
+use std::sync::LazyLock;
+
+use mixflow_energy::Order;
+use mixflow_grid::Grid;
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+
+/// The memory that is taken to be there where the system does not tell.
+const ASSUMED_MEMORY: f64 = (1u64 << 40) as f64;
+/// An array of a quarter of this size or more takes whole pages of this size, and the addresses of one more.
+const HUGE_PAGE: f64 = (2 << 20) as f64;
+/// A run has no more large arrays than this.
+const ARRAYS: f64 = 150.0;
+
+/// The bytes that the fields of a run hold at their peak, a little overestimated.
+pub(crate) fn of_fields(grid: &Grid, components: usize, velocities: usize) -> f64 {
+    /// The stepper's, the stage's and the solver's buffers, and the copies made while writing a checkpoint.
+    const STATES: f64 = 26.0;
+    /// GMRES keeps as many vectors, in single precision, as fit its budget, within these bounds.
+    const VECTORS: [f64; 2] = [12.0, 48.0];
+    const BASIS_BUDGET: f64 = (256 << 20) as f64;
+    let paged = |bytes: f64| if bytes < HUGE_PAGE / 4.0 { bytes } else { (bytes / HUGE_PAGE).ceil() * HUGE_PAGE };
+    let field = grid.padded_len() as f64 * size_of::<f64>() as f64;
+    let (state, coefficients) =
+        (field * (components + velocities) as f64, field * Order::Hessian.rows(components) as f64);
+    let vectors = (BASIS_BUDGET / (state / 2.0)).clamp(VECTORS[0], VECTORS[1]);
+    STATES * paged(state) + 2.0 * paged(coefficients) + vectors * paged(state / 2.0)
+}
+
+/// The bytes of memory that this process may have: those of the machine or of its control group, or what `ulimit` leaves.
+pub fn available_memory() -> f64 {
+    installed().min(left_by_ulimit().unwrap_or(f64::INFINITY))
+}
+
+/// If `needed` bytes are more than there are, the rest of a sentence that says so.
+pub fn memory_shortage(needed: f64) -> Option<String> {
+    let available = available_memory();
+    let cause = if available < installed() { "`ulimit` leaves room for" } else { "the limit here is" };
+    (needed > available).then(|| {
+        format!("would need about {} of memory, but {cause} {}", bytes_as_text(needed), bytes_as_text(available))
+    })
+}
+
+/// A size in MB or GB.
+pub fn bytes_as_text(bytes: f64) -> String {
+    let (unit, name) = if bytes < 1e9 { (1e6, "MB") } else { (1e9, "GB") };
+    format!("{} {name}", mixflow_model::significant(bytes / unit, 2))
+}
+
+/// The machine's memory, or the least limit of this process's control group and those above it.
+fn installed() -> f64 {
+    static BYTES: LazyLock<Option<u64>> = LazyLock::new(|| {
+        let mut system = System::new().ok()?;
+        system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+        let own = sysinfo::get_current_pid().ok().and_then(|pid| {
+            let nothing = ProcessRefreshKind::nothing().without_tasks();
+            system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
+            system.process(pid)?.cgroup_limits()
+        });
+        let group = own.or_else(|| system.cgroup_limits()).map(|limits| limits.total_memory);
+        group.into_iter().chain([system.total_memory()]).filter(|&bytes| bytes > 0).min()
+    });
+    BYTES.map_or(ASSUMED_MEMORY, |bytes| bytes as f64)
+}
+
+/// The memory that can still be had under `ulimit -v` and `-d`. They count addresses, used or not, and an allocation
+/// past them ends the process.
+fn left_by_ulimit() -> Option<f64> {
+    let [limits, status] = ["/proc/self/limits", "/proc/self/status"].map(|file| std::fs::read_to_string(file).ok());
+    let number = |text: &Option<String>, name: &str| {
+        text.as_ref()?.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse::<f64>().ok())
+    };
+    let left = |(limit, kilobytes_used)| Some(number(&limits, limit)? - 1024.0 * number(&status, kilobytes_used)?);
+    let kinds = [("Max address space", "VmSize:"), ("Max data size", "VmData:")];
+    let addresses = kinds.into_iter().filter_map(left).reduce(f64::min)?.max(0.0);
+    Some(addresses - (addresses / 2.0).min(ARRAYS * HUGE_PAGE))
+}
