@@ -146,3 +146,39 @@ impl Carrier for Loader<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use mixflow_grid::{Axis, Boundary, Fields, Grid};
+    use mixflow_stepper::Carrier;
+
+    use super::{Loader, Saver, npz};
+
+    #[test]
+    fn what_is_saved_is_loaded_if_it_fits_and_is_finite() {
+        let grid = Grid::new(&[4, 3, 5].map(|cells| Axis::new(cells, 1.0, 0.0, Boundary::Periodic))).unwrap();
+        let [mut saved, mut loaded, mut fewer] = [2, 2, 1].map(|count| Fields::in_cells(&grid, count));
+        (0..2).for_each(|field| saved.fill(field, |cell, _| (100 * field + cell) as f64));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let written = npz::write(file.as_file(), |archive| {
+            let mut saver = Saver { archive, outcome: Ok(()) };
+            saver.fields("fields", &mut saved);
+            saver.numbers("numbers", &mut [0.1, -2.0]);
+            saver.numbers("infinite", &mut [f64::INFINITY]);
+            saver.outcome
+        });
+        written.unwrap();
+
+        let (mut archive, mut numbers) = (npz::Reader::open(file.path()).unwrap(), [0.0; 2]);
+        let mut loads = |load: &mut dyn FnMut(&mut Loader)| {
+            let mut loader = Loader { archive: &mut archive, outcome: Ok(()) };
+            load(&mut loader);
+            loader.outcome.is_ok()
+        };
+        assert!(loads(&mut |loader| loader.fields("fields", &mut loaded)));
+        assert!(loads(&mut |loader| loader.numbers("numbers", &mut numbers)));
+        assert!(numbers == [0.1, -2.0] && (0..2).all(|field| loaded.to_array(field) == saved.to_array(field)));
+        assert!(!loads(&mut |loader| loader.fields("fields", &mut fewer)));
+        assert!(!loads(&mut |loader| loader.numbers("infinite", &mut [0.0])));
+    }
+}

@@ -1,0 +1,99 @@
+use base64::prelude::{BASE64_STANDARD, Engine};
+use mixflow_io::{escape, read_snapshot, snapshot_name, write_series, write_snapshot};
+use mixflow_model::{Model, Snapshot};
+use ndarray::{ArrayD, Dimension};
+
+use crate::{AXES, assert_refused, folder, model, text};
+
+/// A linear function, so that its mean over two faces is its value between them. Each `field` has another.
+fn linear(field: usize, point: impl Iterator<Item = f64>) -> f64 {
+    (field + 1) as f64 * point.zip([1.0, 16.0, 256.0]).map(|(coordinate, slope)| coordinate * slope).sum::<f64>()
+}
+
+/// The fields are numbered: two densities, two potentials, the pressure, and the velocities.
+fn snapshot(model: &Model) -> Snapshot {
+    let (grid, mut snapshot) = (model.grid, Snapshot::default());
+    let sampled = |field: usize, faces_of: Option<usize>| {
+        let shape: Vec<_> = grid.axes().map(|axis| axis.cells + usize::from(Some(axis.index) == faces_of)).collect();
+        ArrayD::from_shape_fn(shape, |index| {
+            let place = grid.axes().zip(index.slice());
+            linear(
+                field,
+                place.map(|(axis, &i)| if Some(axis.index) == faces_of { axis.face(i) } else { axis.centre(i) }),
+            )
+        })
+    };
+    let pair = |first| ndarray::stack![ndarray::Axis(0), sampled(first, None), sampled(first + 1, None)];
+    (snapshot.time, snapshot.density, snapshot.chemical_potential) = (0.1 + 0.2, pair(0), pair(2));
+    snapshot.pressure = sampled(4, None);
+    snapshot.velocity = grid.axes().map(|axis| sampled(5 + axis.index, Some(axis.index))).collect();
+    snapshot.centres = grid.axes().map(|axis| (0..axis.cells).map(|cell| axis.centre(cell)).collect()).collect();
+    snapshot
+}
+
+fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
+    text.split_once(start).unwrap_or_else(|| panic!("no {start}")).1.split_once(end).unwrap().0
+}
+
+fn attribute(xml: &str, name: &str) -> Vec<f64> {
+    between(xml, &format!(" {name}=\""), "\"").split(' ').map(|number| number.parse().unwrap()).collect()
+}
+
+/// The values of a binary array, which follow their length in bytes.
+fn values(xml: &str, name: &str) -> Vec<f64> {
+    let element = between(xml, &format!("Name=\"{name}\""), "</DataArray>");
+    let bytes = BASE64_STANDARD.decode(element.split_once('>').unwrap().1).unwrap();
+    let words = bytes.as_chunks().0;
+    assert_eq!(u64::from_le_bytes(words[0]), bytes.len() as u64 - 8);
+    words[1..].iter().copied().map(f64::from_le_bytes).collect()
+}
+
+#[test]
+fn vtk_has_each_field_at_the_centres_of_the_cells_that_it_describes() {
+    for dimensions in 1..=3 {
+        let ((_place, mut folder), model) = (folder(), model(dimensions));
+        write_snapshot(&mut folder, 12, &model, &snapshot(&model)).unwrap();
+        let xml = text(&folder, "snapshots/snapshot_000012.vti");
+        let [extent, origin, spacing] = ["WholeExtent", "Origin", "Spacing"].map(|name| attribute(&xml, name));
+        let cells: Vec<_> = extent.iter().skip(1).step_by(2).map(|&cells| cells as usize).collect();
+        assert_eq!(cells, [0, 1, 2].map(|axis| if axis < dimensions { AXES[axis].0 } else { 0 }));
+
+        // In VTK, x varies fastest.
+        let expected = |field: usize, cell: usize| {
+            let index = |axis: usize| cell / cells[..axis].iter().product::<usize>() % cells[axis];
+            linear(field, (0..dimensions).map(|axis| origin[axis] + (index(axis) as f64 + 0.5) * spacing[axis]))
+        };
+        let all = 0..model.grid.cell_count();
+        let scalars = ["density_a", "density_b", "chemical_potential_a", "chemical_potential_b", "pressure"];
+        for (field, name) in scalars.into_iter().enumerate() {
+            assert_eq!(values(&xml, name), all.clone().map(|cell| expected(field, cell)).collect::<Vec<_>>(), "{name}");
+        }
+        let vector = |cell| [0, 1, 2].map(|axis| if axis < dimensions { expected(5 + axis, cell) } else { 0.0 });
+        assert_eq!(values(&xml, "velocity"), all.flat_map(vector).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn the_series_names_each_file_with_its_time() {
+    let (_place, mut folder) = folder();
+    write_series(&mut folder, &[0.0, 0.1 + 0.2]).unwrap();
+    let xml = text(&folder, "snapshots.pvd");
+    let sets = xml.split("<DataSet").skip(1).map(|set| (attribute(set, "timestep")[0], between(set, "file=\"", "\"")));
+    assert!(sets.eq([(0.0, "snapshots/snapshot_000000.vti"), (0.1 + 0.2, "snapshots/snapshot_000001.vti")]), "{xml}");
+}
+
+#[test]
+fn an_archive_reads_back_for_its_own_grid_alone() {
+    for dimensions in 1..=3 {
+        let ((_place, mut folder), own, other) = (folder(), model(dimensions), model(dimensions % 3 + 1));
+        write_snapshot(&mut folder, 0, &own, &snapshot(&own)).unwrap();
+        let path = folder.path(&snapshot_name(0, "npz"));
+        assert_eq!(read_snapshot(&path, &own).unwrap(), snapshot(&own));
+        assert_refused(read_snapshot(&path, &other), "the grid's shape");
+    }
+}
+
+#[test]
+fn escaped_text_has_no_markup_and_nothing_that_xml_forbids() {
+    assert_eq!(escape("<a b=\"µ\">&'\u{1}\u{ffff}"), "&lt;a b=&quot;µ&quot;&gt;&amp;&#39;  ");
+}
