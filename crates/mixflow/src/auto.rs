@@ -2,8 +2,8 @@
 
 use mixflow_solver::{Gmres, Model, Report, SolveError, Solver, Stage, State};
 use mixflow_solver_direct::Direct;
-use mixflow_solver_multigrid::Cycle;
-use mixflow_solver_spectral::SpectralInverse;
+use mixflow_solver_multigrid::{Cycle, Multigrid};
+use mixflow_solver_spectral::{Spectral, SpectralInverse};
 
 /// A multigrid iteration costs about three spectral ones, and saves more than that from this contrast on.
 const CONTRAST: f64 = 8.0;
@@ -26,6 +26,11 @@ pub(crate) struct Auto {
 impl Auto {
     pub(crate) fn new(model: &Model) -> Self {
         Self { gmres: Gmres::new(model), spectral: SpectralInverse::new(model), multigrid: Cycle::new(model) }
+    }
+
+    /// The bytes of both iterative ways. The rare last resort comes on top.
+    pub(crate) fn memory(model: &Model) -> f64 {
+        Spectral::memory(model) + Multigrid::memory(model)
     }
 
     fn solve_by(

@@ -22,9 +22,9 @@ pub struct Choice {
 
 /// Every solver.
 pub const SOLVERS: [Choice; 4] = [
-    Choice { name: "auto", create: |model| Box::new(Auto::new(model)), extra_memory: Multigrid::memory },
+    Choice { name: "auto", create: |model| Box::new(Auto::new(model)), extra_memory: Auto::memory },
     Choice { name: "multigrid", create: |model| Box::new(Multigrid::new(model)), extra_memory: Multigrid::memory },
-    Choice { name: "spectral", create: |model| Box::new(Spectral::new(model)), extra_memory: |_| 0.0 },
+    Choice { name: "spectral", create: |model| Box::new(Spectral::new(model)), extra_memory: Spectral::memory },
     Choice { name: "direct", create: |model| Box::new(Direct::new(model)), extra_memory: Direct::memory },
 ];
 

@@ -21,6 +21,13 @@ pub(crate) struct Fft<T> {
     chirp: Option<Chirp<T>>,
 }
 
+/// About the most [`Fft::room`] that a line of `len` values needs, over that length.
+pub(crate) fn relative_room(len: usize) -> f64 {
+    let divided = |rest: &usize| RADICES.iter().find(|&&radix| rest.is_multiple_of(radix)).map(|radix| rest / radix);
+    // Bluestein's method takes two buffers of a little over twice the length.
+    if std::iter::successors(Some(len), divided).last() == Some(1) { 1.0 } else { 4.5 }
+}
+
 /// Cooley and Tukey's transform in place, for a length that is a product of the [`RADICES`].
 struct Stages<T> {
     /// Where each value of the input must lie.

@@ -29,6 +29,22 @@ impl Spectral {
     pub fn new(model: &Model) -> Self {
         Self { gmres: Gmres::new(model), inverse: SpectralInverse::new(model) }
     }
+
+    /// The bytes that its transforms need on the current thread pool. They matter only where an axis is very long.
+    pub fn memory(model: &Model) -> f64 {
+        /// The orders and weights of one transform, for each place of its buffer.
+        const TABLES: usize = 32;
+        let fields = model.count() + model.flow_axes().len();
+        let of_axis = |cells: usize| {
+            let tiles = fields * (model.grid.cell_count() / cells).div_ceil(transform::TILE);
+            let scratch =
+                rayon::current_num_threads().min(tiles) * transform::TILE * (size_of::<f32>() + size_of::<f64>());
+            // Each axis has a transform of cells and one of faces, in both precisions. Only a flow uses the latter.
+            let bytes = (1 + usize::from(model.flow)) * scratch + 4 * TABLES;
+            cells as f64 * (1.0 + fft::relative_room(cells)) * bytes as f64
+        };
+        model.grid.axes().map(|axis| of_axis(axis.cells)).sum()
+    }
 }
 
 impl Solver for Spectral {

@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, Barrier, LazyLock};
 use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -33,14 +33,19 @@ pub(super) fn catch() -> io::Result<()> {
         }
         flag::register(signal, MUST_STOP.clone())?;
     }
+    // The thread takes addresses as it starts, and the memory guard must find them taken.
+    static STARTED: Barrier = Barrier::new(2);
     let watch = move || {
+        STARTED.wait();
         while !MUST_STOP.load(Ordering::Relaxed) {
             std::thread::sleep(POLL);
         }
         std::thread::sleep(ECHO);
         is_urgent.store(true, Ordering::Relaxed);
     };
-    std::thread::Builder::new().spawn(watch).map(drop)
+    std::thread::Builder::new().spawn(watch)?;
+    STARTED.wait();
+    Ok(())
 }
 
 /// Dies of SIGINT if one was caught. A shell ends its loop or script only then, and reports it as 130.
