@@ -155,7 +155,7 @@ fn replace(path: &Path, partial: &Path, content: impl FnOnce(&mut BufWriter<File
         content(&mut out)?;
         out.into_inner()?.sync_data()?;
         fs::rename(partial, path)?;
-        sync_folder(path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new(".")))
+        sync_folder(&path.with_file_name("."))
     };
     write().inspect_err(|_| drop(fs::remove_file(partial))).map_err(cannot_write(path))
 }
@@ -173,6 +173,14 @@ fn sync_folder(path: &Path) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::Folder;
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_file_system_that_cannot_sync_is_no_error_but_a_lost_folder_is() {
+        let place = tempfile::tempdir().unwrap();
+        assert!(super::sync_folder("/proc".as_ref()).is_ok());
+        assert!(super::sync_folder(&place.path().join("lost")).is_err());
+    }
 
     #[test]
     fn the_lock_ends_with_the_folder_though_a_copy_of_its_handle_lives() {

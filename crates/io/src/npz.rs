@@ -29,11 +29,16 @@ impl<W: Write + Seek> Writer<'_, W> {
         name: &str,
         array: ArrayView<T, D>,
     ) -> io::Result<()> {
-        let is_large = array.len() * size_of::<T>() > (u32::MAX / 2) as usize;
+        let is_large = needs_zip64::<T>(array.len());
         let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored).large_file(is_large);
         self.0.start_file(format!("{name}.npy"), options)?;
         array.write_npy(&mut self.0).map_err(io::Error::other)
     }
+}
+
+/// A plain zip entry ends at 4 GB. Half of that leaves room for the header.
+fn needs_zip64<T>(len: usize) -> bool {
+    len * size_of::<T>() > (u32::MAX / 2) as usize
 }
 
 /// Keeps the first error to itself and discards what follows. A `ZipWriter` that meets an error prints when it is dropped.
@@ -104,5 +109,28 @@ impl Reader {
 
     pub(crate) fn damaged(&self, name: &str, complaint: &str) -> FileError {
         unusable(&self.path, format!("is damaged: its array `{name}` {complaint}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Cursor, Seek, SeekFrom, Write};
+
+    use super::{Latch, needs_zip64, write};
+
+    #[test]
+    fn only_an_array_near_four_gigabytes_needs_zip64() {
+        assert!(needs_zip64::<f64>(500_000_000) && !needs_zip64::<f64>(250_000_000));
+    }
+
+    #[test]
+    fn a_full_disk_is_reported_and_the_archive_still_finds_its_place() {
+        let array = ndarray::aview1(&[1.0; 100]);
+        assert!(write(Cursor::new([0; 500]), |archive| archive.add("array", array)).is_err());
+
+        let mut latch = Latch { out: Cursor::new([0; 4]), error: None, position: 0 };
+        latch.write_all(&[1; 10]).unwrap();
+        assert_eq!(latch.stream_position().unwrap(), 10);
+        assert_eq!(latch.seek(SeekFrom::Start(2)).unwrap(), 2);
     }
 }
