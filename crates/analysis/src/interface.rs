@@ -1,12 +1,18 @@
 //! The interfaces of a state, measured from its gradients.
 
 use mixflow_grid::Fields;
-use mixflow_model::{Model, State};
+use mixflow_model::{Model, State, significant};
 
 /// An interface across fewer cells than this feels the grid.
 pub const MIN_CELLS: f64 = 3.0;
 /// A density whose spread is below this fraction of its size has waves in it, not interfaces.
 const CONTRAST: f64 = 0.05;
+
+/// A number of cells to some `digits`, with its noun.
+pub fn cells_as_text(cells: f64, digits: usize) -> String {
+    let number = significant(cells, digits);
+    format!("{number} {}", if number == "1" { "cell" } else { "cells" })
+}
 
 /// The components that have interfaces, each with its spread.
 fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (usize, f64)> {

@@ -10,7 +10,7 @@ mod scales;
 
 pub use dispersion::{Dispersion, UnstableBand};
 pub use equilibrium::{Equilibrium, FlatInterface, Phase, Thermodynamics};
-pub use interface::{MIN_CELLS, interface_area, steepest_interface, tension};
+pub use interface::{MIN_CELLS, cells_as_text, interface_area, steepest_interface, tension};
 pub use scales::Scales;
 
 /// Why an analysis has no result.

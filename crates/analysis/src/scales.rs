@@ -1,8 +1,9 @@
 //! The scales that decide whether a case is well posed on its grid, estimated before it runs.
 
+use mixflow_dense::Matrix;
 use mixflow_model::{Model, State, brief, significant};
 
-use crate::{Dispersion, MIN_CELLS};
+use crate::{Dispersion, MIN_CELLS, cells_as_text};
 
 /// Central differences of convection ring where a cell's Reynolds number is far above 2.
 const MAX_CELL_REYNOLDS: f64 = 20.0;
@@ -34,8 +35,9 @@ impl Scales {
         let between = (0..=32).map(|step| {
             extremes[0].iter().zip(&extremes[1]).map(|(a, b)| a + (b - a) * f64::from(step) / 32.0).collect()
         });
+        let mobile = mobile(model);
         let cutoffs =
-            between.chain([mean.clone()]).filter_map(|state: Vec<_>| Dispersion::new(model, &state).ok()?.cutoff());
+            between.chain([mean.clone()]).filter_map(|state: Vec<_>| Dispersion::new(&mobile, &state).ok()?.cutoff());
         let interface_width = cutoffs.reduce(f64::max).map(|cutoff| 8f64.sqrt() / cutoff);
         let spacing = grid.coarsest_spacing();
         let still = Self {
@@ -83,8 +85,8 @@ impl Scales {
         let thin = self.cells_per_interface.filter(|&cells| cells < MIN_CELLS).map(|cells| match cells {
             0.0 => "the mixture can demix, but no gradient energy gives its interfaces a width, so the grid will; set free_energy.kappa".into(),
             _ => format!(
-                "an interface is estimated to be {} cells wide, and is resolved from {MIN_CELLS}; raise domain.cells or free_energy.kappa",
-                significant(cells, 2)
+                "an interface is estimated to be {} wide, and is resolved from {MIN_CELLS}; raise domain.cells or free_energy.kappa",
+                cells_as_text(cells, 2)
             ),
         });
         let fast = self
@@ -101,6 +103,16 @@ impl Scales {
         );
         [thin, fast, coarse].into_iter().flatten().collect()
     }
+}
+
+/// `model` with components that can all change places. An interface has its width however slowly it would form.
+fn mobile(model: &Model) -> Model {
+    let (mut mobile, count) = (model.clone(), model.count());
+    if model.flow || model.mobility.magnitude() == 0.0 {
+        let exchange = |i, j| count as f64 * f64::from(i == j) - 1.0;
+        mobile.mobility = Matrix::from_fn(count, |i, j| if count == 1 { 1.0 } else { exchange(i, j) });
+    }
+    mobile
 }
 
 /// The states of the cells in which the most variable density is least and greatest.

@@ -43,10 +43,7 @@ pub(super) fn coexisting(landscape: &Landscape, pressure: f64, fraction: f64) ->
         samples.sort_by(|a, b| a.fraction.total_cmp(&b.fraction));
         samples.dedup_by(|a, b| (a.fraction - b.fraction).abs() < 1e-14);
         if let Some(ends) = widest_gap(&samples) {
-            let phases =
-                split::balance(landscape, ends.map(|end| end.phase(landscape.density)).into(), Some(pressure))?;
-            let share = 1.0 / phases.len() as f64;
-            return Ok(phases.into_iter().map(|phase| Phase { volume_fraction: share, ..phase }).collect());
+            return split::balance(landscape, ends.map(|end| end.phase(landscape.density)).into(), Some(pressure));
         }
         fractions = suspects(&samples);
     }

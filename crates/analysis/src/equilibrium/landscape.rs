@@ -1,46 +1,65 @@
-//! The free energy as the searches see it: without absent components, and with a pressure even if it has none.
+//! The free energy as the searches see it: without absent components, with a floor under each trace, and with a
+//! pressure even if it has none.
 
 use mixflow_dense::{Matrix, dot};
 use mixflow_energy::Point;
 
 use super::Thermodynamics;
+use super::domain::{Domain, Wall, is_finite, total};
+use super::face::Face;
+use super::step::Limit;
 use crate::{AnalysisError, Result};
 
-/// An absent component is evaluated at this fraction of the total density, where its logarithm is still finite.
-const ABSENT: f64 = 1e-30;
+/// A density below this fraction of the total is absent. Not far below it, the derivatives of its logarithm overflow.
+const ABSENT: f64 = 1e-100;
+/// The floor of a density, over its mean. What lies below is lost in the rounding of any sum.
+const EXACT_FLOOR: f64 = 1e-18;
+/// The floor of a difference such as 1 − c, over the total density. It still has six digits there.
+const ROUNDED_FLOOR: f64 = 1e-10;
 /// How much stiffer than its other directions a free energy with no pressure is made against compression.
 const CONFINEMENT: f64 = 1e5;
 
 pub(super) struct Landscape<'a> {
     mixture: &'a Thermodynamics,
-    present: Vec<usize>,
+    /// Every state here is given in this face's coordinates.
+    pub(super) face: Face,
+    /// Each wall with its floor: the slack at which a search stops, and leaves the rest to the ideal logarithm.
+    pub(super) walls: Vec<(Wall, f64)>,
+    /// States from the middle of the domain to its walls.
+    pub(super) landmarks: Vec<Vec<f64>>,
     /// A typical total density.
     pub(super) density: f64,
+    /// The size of the terms of h that may cancel unseen at any state.
+    background: f64,
     /// S and ρ̄ of an added ½S(ρ − ρ̄)². Phases of an h with no pressure lose nothing by having ρ = ρ̄.
     confinement: Option<(f64, f64)>,
 }
 
 impl<'a> Landscape<'a> {
     pub(super) fn new(mixture: &'a Thermodynamics, mean: &[f64]) -> Result<Self> {
-        let density = Some(mean.iter().map(|density| density.abs()).sum()).filter(|&sum| sum > 0.0).unwrap_or(1.0);
-        let is_singular = mixture.energy.floors().is_some() || !is_finite(&mixture.energy.at(mean));
-        let present = (0..mean.len()).filter(|&i| !is_singular || mean[i] > ABSENT * density).collect();
-        let mut landscape = Self { mixture, present, density, confinement: None };
-        let mean = landscape.present(mean);
         let outside = || AnalysisError::Meaningless("the mean state lies outside the free energy's domain".into());
-        let point = landscape.at(&mean).filter(|_| !mean.is_empty()).ok_or_else(outside)?;
-
-        let size = energy_size(&mean, &point);
-        let is_flat = |factor: f64| {
-            let scaled: Vec<_> = mean.iter().map(|density| density * factor).collect();
-            landscape.bare(&scaled).pressure.abs() <= 1e-12 * size
-        };
-        if mean.iter().all(|&density| density > 0.0) && is_flat(1.0) && is_flat(0.7) {
-            let total = dot(&mean, &landscape.present(&mixture.molar_masses));
-            let size = if size > 0.0 { size } else { 1.0 };
-            landscape.confinement = Some((CONFINEMENT * size / (total * total), total));
+        let (energy, is_positive) = (&*mixture.energy, mixture.energy.floors().is_some());
+        let Domain { walls, centre, rim, density } = Domain::around(energy, mean).ok_or_else(outside)?;
+        if walls.iter().any(|wall| wall.slack(mean) < -1e-6 * density) || is_positive && total(mean) == 0.0 {
+            return Err(outside());
         }
-        Ok(landscape)
+        let face = face_of(mean, &walls, density);
+        let state = face.coordinates(mean);
+        let floor = |wall: &Wall| if wall.is_exact() { EXACT_FLOOR * wall.slack(&state) } else { ROUNDED_FLOOR * density };
+        let walls = walls.iter().filter_map(|wall| face.wall(wall)).map(|wall| (wall.clone(), floor(&wall))).collect();
+        let landmarks = rim.iter().flat_map(|end| [0.0, 0.5, 0.99].map(|share| blend(&centre, end, share)));
+        let landmarks = landmarks.map(|state| face.coordinates(&state)).collect();
+
+        let size = energy_size(&centre, &energy.at(&centre));
+        let is_flat = |factor: f64| energy.at(&scaled(&centre, factor)).pressure.abs() <= 1e-12 * size;
+        let has_no_pressure = centre.iter().all(|&density| density > 0.0) && is_flat(1.0) && is_flat(0.7);
+        let confinement = has_no_pressure.then(|| {
+            let mass = dot(&state, &face.slopes(&mixture.molar_masses));
+            (CONFINEMENT * if size > 0.0 { size } else { 1.0 } / (mass * mass), mass)
+        });
+        let background = if is_positive && !has_no_pressure { 0.0 } else { size };
+        let landscape = Self { mixture, face, walls, landmarks, density, background, confinement };
+        landscape.at(&state).map(|_| landscape).ok_or_else(outside)
     }
 
     pub(super) fn has_no_pressure(&self) -> bool {
@@ -52,36 +71,29 @@ impl<'a> Landscape<'a> {
         self.mixture.energy.floors().is_some()
     }
 
-    /// The entries of the present components.
-    pub(super) fn present(&self, all: &[f64]) -> Vec<f64> {
-        self.present.iter().map(|&i| all[i]).collect()
-    }
-
-    pub(super) fn present_matrix(&self, all: &Matrix) -> Matrix {
-        Matrix::from_fn(self.present.len(), |i, j| all[(self.present[i], self.present[j])])
-    }
-
-    /// The inverse of [`Landscape::present`].
-    pub(super) fn all<T: Copy>(&self, present: &[T], absent: T) -> Vec<T> {
-        let mut all = vec![absent; self.mixture.molar_masses.len()];
-        self.present.iter().zip(present).for_each(|(&i, &value)| all[i] = value);
-        all
+    /// The number of directions in which phases can differ.
+    pub(super) fn freedom(&self) -> usize {
+        self.masses().len().saturating_sub(usize::from(self.has_no_pressure()))
     }
 
     /// The free energy itself.
-    pub(super) fn bare(&self, densities: &[f64]) -> Point {
-        let mut point = self.mixture.energy.at(&self.all(densities, ABSENT * self.density));
-        (point.chemical_potential, point.hessian) =
-            (self.present(&point.chemical_potential), self.present_matrix(&point.hessian));
+    pub(super) fn bare(&self, state: &[f64]) -> Point {
+        let mut point = self.mixture.energy.at(&self.face.lifted(state));
+        if state.len() < point.chemical_potential.len() {
+            (point.chemical_potential, point.hessian) =
+                (self.face.slopes(&point.chemical_potential), self.face.form(&point.hessian));
+            point.pressure = dot(state, &point.chemical_potential) - point.energy;
+        }
         point
     }
 
     /// The confined free energy, inside its domain.
-    pub(super) fn at(&self, densities: &[f64]) -> Option<Point> {
-        let mut point = Some(self.bare(densities)).filter(is_finite)?;
+    pub(super) fn at(&self, state: &[f64]) -> Option<Point> {
+        let is_inside = self.walls.iter().all(|(wall, _)| wall.slack(state) > 0.0);
+        let mut point = is_inside.then(|| self.bare(state)).filter(is_finite)?;
         if let Some((stiffness, total)) = self.confinement {
-            let masses = self.present(&self.mixture.molar_masses);
-            let excess = dot(densities, &masses) - total;
+            let masses = self.masses();
+            let excess = dot(state, &masses) - total;
             point.energy += 0.5 * stiffness * excess * excess;
             point.pressure += stiffness * excess * (total + 0.5 * excess);
             point
@@ -93,6 +105,11 @@ impl<'a> Landscape<'a> {
                 Matrix::from_fn(masses.len(), |i, j| point.hessian[(i, j)] + stiffness * masses[i] * masses[j]);
         }
         Some(point)
+    }
+
+    /// What the walls allow a step from `state`.
+    pub(super) fn limits(&self, state: &[f64]) -> impl Iterator<Item = Limit> {
+        self.walls.iter().map(|(wall, floor)| Limit::new(wall.normal.clone(), wall.slack(state), *floor))
     }
 
     /// The total density up to which the free energy has a value at this `composition`, if there is such an edge.
@@ -107,31 +124,53 @@ impl<'a> Landscape<'a> {
         Some(inside)
     }
 
-    /// The composition's state at which the searches should start, for a total density of about `total`.
-    pub(super) fn start(&self, composition: &[f64], total: f64) -> Vec<f64> {
-        let confined =
-            self.confinement.map(|(_, mass)| mass / dot(composition, &self.present(&self.mixture.molar_masses)));
-        scaled(composition, confined.unwrap_or(total))
+    /// The state of this composition to which a free energy with no pressure is confined.
+    pub(super) fn confined(&self, composition: &[f64]) -> Option<Vec<f64>> {
+        self.confinement.map(|(_, mass)| scaled(composition, mass / dot(composition, &self.masses())))
     }
 
     /// The size of the terms that make up h at a state. Rounding errors are relative to it.
-    pub(super) fn energy_size(&self, densities: &[f64]) -> f64 {
-        energy_size(densities, &self.bare(densities))
+    pub(super) fn energy_size(&self, state: &[f64]) -> f64 {
+        let point = self.bare(state);
+        if self.walls.iter().all(|(wall, _)| wall.is_exact()) {
+            return energy_size(state, &point) + self.background;
+        }
+        // The curvature beside a wall such as 1 − c is far greater than any term.
+        point.energy.abs() + dot(state, &point.chemical_potential).abs() + self.background
     }
+
+    fn masses(&self) -> Vec<f64> {
+        self.face.slopes(&self.mixture.molar_masses)
+    }
+}
+
+/// The face of all the `walls` that `mean` lies on, to within rounding.
+fn face_of(mean: &[f64], walls: &[Wall], density: f64) -> Face {
+    let mut face = Face::whole(mean.len());
+    let lift = |face: &Face, wall: &Wall| {
+        let wall = face.wall(wall)?;
+        let lift = density * if wall.is_exact() { ABSENT } else { ROUNDED_FLOOR };
+        (wall.slack(&face.coordinates(mean)) <= 2.0 * lift).then_some(lift)
+    };
+    while let Some((wall, lift)) = walls.iter().find_map(|wall| Some((wall, lift(&face, wall)?))) {
+        face.restrict(wall, lift);
+    }
+    face
 }
 
 pub(super) fn scaled(vector: &[f64], factor: f64) -> Vec<f64> {
     vector.iter().map(|entry| entry * factor).collect()
 }
 
-fn is_finite(point: &Point) -> bool {
-    point.pressure.is_finite() && point.hessian.nonzeros().all(|(.., entry)| entry.is_finite())
+/// The state a `share` of the way `from` one `to` another.
+pub(super) fn blend(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
+    from.iter().zip(to).map(|(from, to)| from * (1.0 - share) + to * share).collect()
 }
 
-fn energy_size(densities: &[f64], point: &Point) -> f64 {
+fn energy_size(state: &[f64], point: &Point) -> f64 {
     // In a nearly pure phase the terms can cancel, and only a trace's curvature shows their size.
-    let total: f64 = densities.iter().map(|n| n.abs()).sum();
-    let terms = densities
+    let total = total(state);
+    let terms = state
         .iter()
         .enumerate()
         .map(|(i, n)| (n * point.chemical_potential[i]).abs() + (total * n * point.hessian[(i, i)]).abs());

@@ -1,16 +1,24 @@
 //! Coexisting phases and the flat interface between two of them.
 //!
 //! Every search here is a descent on a free energy from a state that is already below the uniform one, so none can end
-//! in two equal phases.
+//! in two equal phases. An answer is returned only if one plane is tangent to h at all its phases, and no state is
+//! found below that plane.
 
 mod banded;
 mod binary;
+mod curved;
 mod descent;
+mod domain;
+mod face;
 mod flat;
 mod isobar;
 mod landscape;
+mod span;
 mod split;
 mod stability;
+mod step;
+mod straight;
+mod tangent;
 
 use std::sync::Arc;
 
@@ -64,8 +72,8 @@ impl Thermodynamics {
     /// at the mean's.
     pub fn split(&self, mean: &[f64]) -> Result<Equilibrium> {
         let landscape = Landscape::new(self, mean)?;
-        let uniform = Phase { density: landscape.present(mean), volume_fraction: 1.0 };
-        Ok(self.describe(&landscape, split::settle(&landscape, uniform, None)?))
+        let uniform = Phase { density: landscape.face.coordinates(mean), volume_fraction: 1.0 };
+        self.settled(&landscape, vec![uniform], None)
     }
 
     /// The two phases of a binary that coexist at `pressure`, or else the one phase of the composition of `mean`.
@@ -82,17 +90,20 @@ impl Thermodynamics {
         // Both components are present, even if `mean` lacks one. Equal shares may be too dense at its total.
         let landscape = self.under(pressure, &[size / 2.0; 2]).or_else(|_| self.under(pressure, &[size / 200.0; 2]))?;
         let phases = binary::coexisting(&landscape, pressure, mean[0].abs() / size)?;
-        Ok(Equilibrium { pressure, ..self.describe(&landscape, phases) })
+        let mut found = self.settled(&landscape, phases, Some(pressure))?;
+        let share = 1.0 / found.phases.len() as f64;
+        found.phases.iter_mut().for_each(|phase| phase.volume_fraction = share);
+        Ok(found)
     }
 
     /// The phases that a mixture with the composition of the state `feed` splits into at `pressure`.
     pub fn flash(&self, pressure: f64, feed: &[f64]) -> Result<Equilibrium> {
         let landscape = self.under(pressure, feed)?;
-        let composition = landscape::scaled(&landscape.present(feed), landscape.density.recip());
-        let mut phases = split::settle(&landscape, isobar::phase(&landscape, pressure, &composition)?, Some(pressure))?;
-        let volume: f64 = phases.iter().map(|phase| phase.volume_fraction).sum();
-        phases.iter_mut().for_each(|phase| phase.volume_fraction /= volume);
-        Ok(Equilibrium { pressure, ..self.describe(&landscape, phases) })
+        let composition = landscape::scaled(&landscape.face.coordinates(feed), domain::total(feed).recip());
+        let mut found = self.settled(&landscape, vec![isobar::phase(&landscape, pressure, &composition)?], Some(pressure))?;
+        let volume: f64 = found.phases.iter().map(|phase| phase.volume_fraction).sum();
+        found.phases.iter_mut().for_each(|phase| phase.volume_fraction /= volume);
+        Ok(found)
     }
 
     /// The flat interface between the two phases of `equilibrium`, by square-gradient theory. `None` unless there are two.
@@ -115,17 +126,24 @@ impl Thermodynamics {
         Err(AnalysisError::Meaningless(cause.into()))
     }
 
-    fn describe(&self, landscape: &Landscape, phases: Vec<Phase>) -> Equilibrium {
-        let mut phases: Vec<_> =
-            phases.into_iter().map(|phase| Phase { density: landscape.all(&phase.density, 0.0), ..phase }).collect();
+    /// The stable phases that `phases` lead to, once they have met the conditions of an equilibrium.
+    fn settled(&self, landscape: &Landscape, phases: Vec<Phase>, pressure: Option<f64>) -> Result<Equilibrium> {
+        let (found, tangent) = split::settle(landscape, phases, pressure)?;
+        pressure.map_or(Ok(()), |pressure| tangent.require_pressure(pressure))?;
+        let states: Vec<_> = found.iter().map(|phase| &phase.density[..]).collect();
+        let exact = states.iter().map(|state| tangent.touching(landscape, &states, state)).collect::<Result<Vec<_>>>()?;
+        // The pressure of a gas of mere traces is theirs, not that of their floors.
+        let rarest = exact.iter().min_by(|a, b| domain::total(a).total_cmp(&domain::total(b)));
+        let rarest = rarest.filter(|_| landscape.is_positive()).and_then(|state| landscape.at(state));
+        let own_pressure = if landscape.has_no_pressure() { 0.0 } else { rarest.map_or(tangent.pressure, |point| point.pressure) };
+
+        let phase = |(state, phase): (&Vec<f64>, &Phase)| Phase { density: landscape.face.densities(state), ..*phase };
+        let mut phases: Vec<_> = exact.iter().zip(&found).map(phase).collect();
         let mass = |phase: &Phase| dot(&phase.density, &self.molar_masses);
         // Of phases that are equally dense but for rounding, the one that is richer in the first component leads.
         let rank = |phase: &Phase| mass(phase) + 1e-6 * phase.density[0] * self.molar_masses[0];
         phases.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-        // The pressure of a liquid is a small difference of large terms, so the lightest phase gives it best.
-        let point = landscape.bare(&landscape.present(&phases[phases.len() - 1].density));
-        let potentials: Vec<_> = point.chemical_potential.iter().copied().map(Some).collect();
-        let pressure = if landscape.has_no_pressure() { 0.0 } else { point.pressure };
-        Equilibrium { pressure, chemical_potential: landscape.all(&potentials, None), phases }
+        let chemical_potential = landscape.face.potentials(&tangent.potential);
+        Ok(Equilibrium { pressure: pressure.unwrap_or(own_pressure), chemical_potential, phases })
     }
 }

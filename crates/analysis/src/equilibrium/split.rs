@@ -4,20 +4,21 @@ use mixflow_dense::{Matrix, dot};
 
 use super::descent::{Local, minimise};
 use super::landscape::{Landscape, scaled};
+use super::step::Limit;
+use super::tangent::Tangent;
 use super::{Phase, stability};
 use crate::{AnalysisError, Result};
 
-/// A phase that shrinks below this share of the volume is vanishing.
+/// A phase that shrinks to this share of its first volume is vanishing.
 const VANISHED: f64 = 1e-13;
 const FAILED: AnalysisError = AnalysisError::NotConverged("the phase split");
 
-/// Adds phases to `uniform` until they are stable, in a closed volume or under a `pressure`.
-pub(super) fn settle(landscape: &Landscape, uniform: Phase, pressure: Option<f64>) -> Result<Vec<Phase>> {
-    let most_rounds = 2 * uniform.density.len() + 6;
-    let mut phases = vec![uniform];
-    for _ in 0..most_rounds {
-        phases.sort_by(|a, b| b.volume_fraction.total_cmp(&a.volume_fraction));
-        let Some(trial) = stability::lower_state(landscape, &phases[0].density)? else { return Ok(phases) };
+/// Adds to `phases` until they are stable, in a closed volume or under a `pressure`. Returns their tangent plane too.
+pub(super) fn settle(landscape: &Landscape, mut phases: Vec<Phase>, pressure: Option<f64>) -> Result<(Vec<Phase>, Tangent)> {
+    for _ in 0..2 * phases[0].density.len() + 6 {
+        let states: Vec<_> = phases.iter().map(|phase| &phase.density[..]).collect();
+        let tangent = Tangent::through(landscape, &states);
+        let Some(trial) = stability::lower_state(landscape, &tangent, &states)? else { return Ok((phases, tangent)) };
         phases = balance(landscape, seeded(landscape, &phases, &trial).ok_or(FAILED)?, pressure)?;
     }
     Err(FAILED)
@@ -41,10 +42,17 @@ fn seeded(landscape: &Landscape, phases: &[Phase], trial: &[f64]) -> Option<Vec<
         let seed = Phase { density: trial.to_vec(), volume_fraction: share * phases[donor].volume_fraction };
         let mut portions: Vec<_> = phases.iter().chain([&seed]).map(portion).collect();
         portions[donor].iter_mut().zip(portion(&seed)).for_each(|(own, taken)| *own -= taken);
-        Some((total_energy(landscape, &portions, None)?.value, portions))
+        Some((total_energy(landscape, &portions, None)?, portions))
     };
-    let choices = (0..phases.len()).flat_map(|donor| (1..42).map(move |halvings| (donor, 0.5f64.powi(halvings))));
-    let (_, best) = choices.filter_map(|(donor, share)| carved(donor, share)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let choices = phases.iter().enumerate().flat_map(|(donor, phase)| {
+        let supplies = landscape.walls.iter().map(|(wall, _)| wall.slack(&phase.density) / wall.slack(trial));
+        let most = supplies.fold(1.0, f64::min);
+        (1..42).map(move |halvings| (donor, most * 0.5f64.powi(halvings)))
+    });
+    // Where rounding hides the gain, the largest seed wins.
+    let is_lower = |next: &Local, best: &Local| next.value < best.value - 16.0 * f64::EPSILON * best.size;
+    let seeds = choices.filter_map(|(donor, share)| carved(donor, share));
+    let (_, best) = seeds.reduce(|best, next| if is_lower(&next.0, &best.0) { next } else { best })?;
     Some(best.iter().map(phase).collect())
 }
 
@@ -52,21 +60,21 @@ fn seeded(landscape: &Landscape, phases: &[Phase], trial: &[f64]) -> Option<Vec<
 /// equal on the way are merged.
 pub(super) fn balance(landscape: &Landscape, mut phases: Vec<Phase>, pressure: Option<f64>) -> Result<Vec<Phase>> {
     while phases.len() > 1 {
-        phases.sort_by(|a, b| b.volume_fraction.total_cmp(&a.volume_fraction));
-        let start: Vec<_> = phases.iter().map(portion).collect();
+        let volumes: Vec<_> = phases.iter().map(|phase| phase.volume_fraction).collect();
+        let has_vanished = |portions: &[Portion], index: usize| {
+            portions[index].last().is_some_and(|&volume| volume < VANISHED * volumes[index])
+        };
         let found = minimise(
-            start,
+            phases.iter().map(portion).collect::<Vec<_>>(),
             |portions| total_energy(landscape, portions, pressure),
-            |portions, step| moved(portions, step),
+            |portions, step| moved(portions, pressure.is_some(), step),
+            |portions| (0..portions.len()).any(|index| has_vanished(portions, index)),
         );
         let (mut portions, _, has_converged) = found.ok_or(FAILED)?;
         phases = portions.iter().map(phase).collect();
-        let size = |phase: &Phase| phase.density.iter().map(|density| density.abs()).sum::<f64>();
-        let gap = |a: &Phase, b: &Phase| a.density.iter().zip(&b.density).map(|(a, b)| (a - b).abs()).sum::<f64>();
         let is_spare = |&(spare, kept): &(usize, usize)| {
-            let (spare, kept) = (&phases[spare], &phases[kept]);
-            spare.volume_fraction < VANISHED * kept.volume_fraction
-                || gap(spare, kept) < 1e-6 * (size(spare) + size(kept))
+            has_vanished(&portions, spare) && !has_vanished(&portions, kept)
+                || stability::are_alike(&phases[spare].density, &phases[kept].density)
         };
         let mut pairs = (0..phases.len()).flat_map(|a| (0..phases.len()).map(move |b| (a, b))).filter(|(a, b)| a != b);
         let Some((spare, kept)) = pairs.find(is_spare) else {
@@ -79,39 +87,49 @@ pub(super) fn balance(landscape: &Landscape, mut phases: Vec<Phase>, pressure: O
     Ok(phases)
 }
 
-/// A step moves a portion from the first phase to each other one. A last entry, under a pressure, swells the first.
-fn moved(portions: &[Portion], step: &[f64]) -> Vec<Portion> {
-    let (mut portions, width) = (portions.to_vec(), portions[0].len());
-    for (variable, change) in step.iter().enumerate() {
-        match portions.get_mut(1 + variable / width) {
-            Some(portion) => {
-                portion[variable % width] += change;
-                portions[0][variable % width] -= change;
-            }
-            None => portions[0][width - 1] += change,
-        }
+/// A variable of a step: it moves one entry of a portion to a phase, from another or, under a pressure, from outside.
+struct Transfer {
+    entry: usize,
+    to: usize,
+    from: Option<usize>,
+}
+
+/// Each entry is drawn from the phase that has most of it. A trace's curvature would drown that of the others.
+fn transfers(portions: &[Portion], is_isobaric: bool) -> Vec<Transfer> {
+    let (phases, width) = (0..portions.len(), portions[0].len());
+    let of_entry = |entry: usize| {
+        let richest = phases.clone().max_by(|&a, &b| portions[a][entry].abs().total_cmp(&portions[b][entry].abs()));
+        let from = richest.filter(|_| !is_isobaric || entry + 1 < width);
+        phases.clone().filter(move |&to| Some(to) != from).map(move |to| Transfer { entry, to, from })
+    };
+    (0..width).flat_map(of_entry).collect()
+}
+
+fn moved(portions: &[Portion], is_isobaric: bool, step: &[f64]) -> Vec<Portion> {
+    let mut moved = portions.to_vec();
+    for (Transfer { entry, to, from }, change) in transfers(portions, is_isobaric).into_iter().zip(step) {
+        moved[to][entry] += change;
+        from.into_iter().for_each(|from| moved[from][entry] -= change);
     }
-    portions
+    moved
 }
 
 /// Σ V·(h(N/V) + P), and its derivatives by the entries of a step.
 fn total_energy(landscape: &Landscape, portions: &[Portion], pressure: Option<f64>) -> Option<Local> {
-    let width = portions[0].len();
-    let transfers = (portions.len() - 1) * width;
-    let variables = transfers + usize::from(pressure.is_some());
-    let mut total = Local { value: 0.0, gradient: vec![0.0; variables], hessian: Matrix::zeros(variables), size: 0.0 };
+    let (width, transfers) = (portions[0].len(), transfers(portions, pressure.is_some()));
+    let (gradient, hessian) = (vec![0.0; transfers.len()], Matrix::zeros(transfers.len()));
+    let mut total = Local { value: 0.0, gradient, hessian, size: 0.0, limits: Vec::new() };
     for (index, portion) in portions.iter().enumerate() {
         let Phase { density, volume_fraction: volume } =
             Some(phase(portion)).filter(|phase| phase.volume_fraction > 0.0)?;
         let (point, pressure) = (landscape.at(&density)?, pressure.unwrap_or(0.0));
         total.value += volume * (point.energy + pressure);
         total.size += volume * (landscape.energy_size(&density) + pressure.abs());
-        // The entry of this portion that a variable changes, and by how much.
-        let effect = |variable: usize| match (variable < transfers, index) {
-            (true, 0) => Some((variable % width, -1.0)),
-            (true, _) => (1 + variable / width == index).then_some((variable % width, 1.0)),
-            (false, _) => (index == 0).then_some((width - 1, 1.0)),
-        };
+        // The entry of this portion that each variable changes, and by how much.
+        let effects: Vec<_> = transfers
+            .iter()
+            .map(|transfer| (transfer.entry, f64::from(transfer.to == index) - f64::from(transfer.from == Some(index))))
+            .collect();
         // V times the change of the densities with an entry: a unit vector for an amount, and −n for the volume.
         let dilution = |entry: usize| -> Vec<f64> {
             if entry + 1 == width {
@@ -120,15 +138,23 @@ fn total_energy(landscape: &Landscape, portions: &[Portion], pressure: Option<f6
                 (0..width - 1).map(|i| f64::from(i == entry)).collect()
             }
         };
-        let effects: Vec<_> = (0..variables).filter_map(|variable| Some((variable, effect(variable)?))).collect();
-        for &(row, (entry, sign)) in &effects {
+        let dilutions: Vec<_> = (0..width).map(dilution).collect();
+        for (row, &(entry, sign)) in effects.iter().enumerate().filter(|(_, effect)| effect.1 != 0.0) {
             total.gradient[row] +=
                 sign * point.chemical_potential.get(entry).copied().unwrap_or(pressure - point.pressure);
-            let response: Vec<_> = (0..width - 1).map(|i| dot(point.hessian.row(i), &dilution(entry))).collect();
-            for &(column, (other, other_sign)) in &effects {
-                total.hessian[(row, column)] += sign * other_sign * dot(&response, &dilution(other)) / volume;
+            let response: Vec<_> = (0..width - 1).map(|i| dot(point.hessian.row(i), &dilutions[entry])).collect();
+            for (column, &(other, other_sign)) in effects.iter().enumerate() {
+                total.hessian[(row, column)] += sign * other_sign * dot(&response, &dilutions[other]) / volume;
             }
         }
+        // V·(w − floor) is linear in a portion, as is V itself.
+        let normal = |by_amounts: &[f64], by_volume: f64| {
+            effects.iter().map(|&(entry, sign)| sign * by_amounts.get(entry).copied().unwrap_or(by_volume)).collect()
+        };
+        total.limits.push(Limit::new(normal(&vec![0.0; width - 1], 1.0), volume, 0.0));
+        total.limits.extend(landscape.walls.iter().map(|(wall, floor)| {
+            Limit::new(normal(&wall.normal, wall.offset - floor), volume * wall.slack(&density), volume * floor)
+        }));
     }
     Some(total)
 }

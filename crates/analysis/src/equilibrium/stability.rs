@@ -1,33 +1,36 @@
-//! The stability test: is there a state below the tangent plane of h at a phase?
+//! The stability test: is there a state below the plane that is tangent to h at the phases?
 
 use mixflow_dense::{Matrix, dot};
 
 use super::descent::{Local, minimise_vector};
+use super::domain::{distance, total};
 use super::landscape::{Landscape, scaled};
+use super::tangent::Tangent;
 use crate::{AnalysisError, Result};
 
 /// A state counts as below the plane from this fraction of the size of h, which is well clear of rounding.
-const DEPTH: f64 = 1e-12;
+const DEPTH: f64 = 1e-13;
 
-/// The deepest state below the tangent plane at `phase` that descents from many starts can find.
-pub(super) fn lower_state(landscape: &Landscape, phase: &[f64]) -> Result<Option<Vec<f64>>> {
-    let tangent = landscape.at(phase).ok_or(AnalysisError::NotConverged("a stable state"))?;
-    // The confinement's rounding errors would otherwise pass for a tilt of the plane.
-    let tangent = if landscape.has_no_pressure() { landscape.bare(phase) } else { tangent };
-    let own_size = landscape.energy_size(phase);
-    let distance = |trial: &[f64]| {
+/// The deepest state below the `tangent` plane of `phases` that descents from many starts can find.
+pub(super) fn lower_state(landscape: &Landscape, tangent: &Tangent, phases: &[&[f64]]) -> Result<Option<Vec<f64>>> {
+    if landscape.freedom() == 0 {
+        return Ok(None);
+    }
+    let height = |trial: &[f64]| {
         let point = landscape.at(trial)?;
-        let plane = dot(trial, &tangent.chemical_potential);
         Some(Local {
-            value: point.energy - plane + tangent.pressure,
-            gradient: point.chemical_potential.iter().zip(&tangent.chemical_potential).map(|(a, b)| a - b).collect(),
-            size: point.energy.abs() + plane.abs() + own_size,
+            value: tangent.excess(trial, point.energy),
+            gradient: point.chemical_potential.iter().zip(&tangent.potential).map(|(a, b)| a - b).collect(),
+            size: point.energy.abs() + dot(trial, &tangent.potential).abs() + tangent.size,
             hessian: point.hessian,
+            limits: landscape.limits(trial).collect(),
         })
     };
-    let minima =
-        starts(landscape, phase, &tangent.hessian).into_iter().filter_map(|start| minimise_vector(start, distance));
-    let below = minima.filter(|(trial, value, _)| *value < -DEPTH * (own_size + landscape.energy_size(trial)));
+    let minima = starts(landscape, phases).into_iter().filter_map(|start| minimise_vector(start, height));
+    let below = minima.filter(|(trial, value, _)| {
+        *value < -DEPTH * (tangent.size + landscape.energy_size(trial))
+            && !phases.iter().any(|phase| are_alike(phase, trial))
+    });
     // Of equally deep states the earliest start wins, so that rounding does not choose.
     match below.reduce(|best, next| if next.1 < best.1 * (1.0 + 1e-9) { next } else { best }) {
         Some((trial, _, false)) if trial.iter().any(|density| density.abs() > 1e9 * landscape.density) => {
@@ -37,30 +40,43 @@ pub(super) fn lower_state(landscape: &Landscape, phase: &[f64]) -> Result<Option
     }
 }
 
-/// Nearly pure and mixed states from dense to dilute, and the neighbours of `phase` along its softest direction.
-fn starts(landscape: &Landscape, phase: &[f64], hessian: &Matrix) -> Vec<Vec<f64>> {
-    let count = phase.len();
-    let total: f64 = phase.iter().map(|density| density.abs()).sum();
+/// Whether two states are one phase.
+pub(super) fn are_alike(a: &[f64], b: &[f64]) -> bool {
+    distance(a, b) < 1e-6 * (total(a) + total(b))
+}
+
+/// Nearly pure and mixed states from dense to dilute, the domain's landmarks, and the neighbours of the phases.
+fn starts(landscape: &Landscape, phases: &[&[f64]]) -> Vec<Vec<f64>> {
+    let count = phases[0].len();
     let nearly_pure =
         (0..count).map(|main| (0..count).map(|i| if i == main { 0.999 } else { 0.001 / count as f64 }).collect());
-    let own = if total > 0.0 { scaled(phase, total.recip()) } else { vec![1.0 / count as f64; count] };
+    let own = phases.iter().filter(|phase| total(phase) > 0.0).map(|phase| scaled(phase, total(phase).recip()));
     let mut starts = Vec::new();
-    for composition in nearly_pure.chain([own]).collect::<Vec<Vec<_>>>() {
+    for composition in nearly_pure.chain(own).chain([vec![1.0 / count as f64; count]]) {
+        if let Some(state) = landscape.confined(&composition) {
+            starts.push(state);
+            continue;
+        }
         let totals = match landscape.edge(&composition) {
-            Some(edge) => scaled(&[0.9, 0.7, 0.4, 0.15, 1e-2, 1e-4], edge),
-            None => scaled(&[1.0, 2.0, 5.0, 100.0, 0.4, 1e-2, -1.0], landscape.density),
+            Some(edge) => scaled(&[0.9, 0.7, 0.4, 0.15, 1e-2, 1e-4, -0.9], edge),
+            None => scaled(&[1.0, 2.0, 5.0, 100.0, 0.4, 1e-2, -1.0, -5.0], landscape.density),
         };
-        starts.extend(totals.into_iter().map(|total| landscape.start(&composition, total)));
+        starts.extend(totals.into_iter().map(|total| scaled(&composition, total)));
     }
-    starts.dedup();
+    starts.extend(landscape.landmarks.iter().cloned());
+    starts.extend(phases.iter().filter_map(|phase| neighbours(landscape, phase)).flatten());
+    starts
+}
 
-    let unit = |i: usize| if phase[i] == 0.0 { landscape.density } else { phase[i].abs() };
+/// States on both sides of `phase` along its softest direction.
+fn neighbours(landscape: &Landscape, phase: &[f64]) -> Option<[Vec<f64>; 4]> {
+    let (count, hessian) = (phase.len(), landscape.at(phase)?.hessian);
+    let unit = |i: usize| if landscape.is_positive() { phase[i] } else { landscape.density };
     let (mut values, mut vectors) =
         (Matrix::from_fn(count, |i, j| hessian[(i, j)] * (unit(i) * unit(j)).sqrt()), Matrix::zeros(count));
     values.diagonalise(&mut vectors);
-    let softest = vectors.row((0..count).min_by(|&a, &b| values[(a, a)].total_cmp(&values[(b, b)])).unwrap_or(0));
+    let softest = vectors.row((0..count).min_by(|&a, &b| values[(a, a)].total_cmp(&values[(b, b)]))?);
     let neighbour =
         |reach: f64| (0..count).map(|i| phase[i] + reach * softest[i] * (unit(i) * landscape.density).sqrt()).collect();
-    starts.extend([0.1, -0.1, 0.01, -0.01].map(neighbour));
-    starts
+    Some([0.1, -0.1, 0.01, -0.01].map(neighbour))
 }

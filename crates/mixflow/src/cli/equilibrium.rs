@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use mixflow::Error;
-use mixflow_analysis::{FlatInterface, Thermodynamics};
+use mixflow_analysis::{FlatInterface, Thermodynamics, cells_as_text};
 use mixflow_model::{Model, brief, significant};
 use mixflow_plot::{Chart, Style};
 use serde_json::json;
@@ -72,9 +72,9 @@ impl Equilibrium {
             rows.push((format!("density in phase {number}"), list(&phase.density) + &share));
         }
         if let Some(interface) = interface {
-            let cells = significant(interface.width / model.grid.coarsest_spacing(), 2);
+            let cells = cells_as_text(interface.width / model.grid.coarsest_spacing(), 2);
             rows.push(("tension".into(), significant(interface.tension, 5)));
-            rows.push(("width".into(), format!("{}  ({cells} cells)", brief(interface.width))));
+            rows.push(("width".into(), format!("{}  ({cells})", brief(interface.width))));
             rows.push((
                 "peak density".into(),
                 joined(interface.peak_density.iter().map(|&peak| significant(peak, 5)), ", "),

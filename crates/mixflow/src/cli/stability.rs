@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use mixflow::Error;
-use mixflow_analysis::{Dispersion, UnstableBand};
+use mixflow_analysis::{Dispersion, UnstableBand, cells_as_text};
 use mixflow_model::{Model, brief, significant};
 use mixflow_plot::{Chart, Style};
 use serde_json::json;
@@ -88,10 +88,10 @@ fn verdict(model: &Model, band: Option<UnstableBand>) -> String {
     let longest = grid.axes().map(|axis| axis.length * if axis.is_periodic() { 1.0 } else { 2.0 }).fold(0.0, f64::max);
     let fit = if longest < TAU / band.cutoff { "\nThe domain is too small to hold any wave that grows." } else { "" };
     format!(
-        "The mean state is unstable to wavelengths above {}.\nThe fastest wavelength is {}, which grows at the rate {} and spans {} cells. {resolution}.{fit}",
+        "The mean state is unstable to wavelengths above {}.\nThe fastest wavelength is {}, which grows at the rate {} and spans {}. {resolution}.{fit}",
         brief(TAU / band.cutoff),
         brief(wavelength),
         brief(band.rate),
-        significant(cells, 3),
+        cells_as_text(cells, 3),
     )
 }
