@@ -1,6 +1,7 @@
 //! The studies of `cargo xtask verify`.
 
 mod benchmarks;
+mod binaries;
 mod blend;
 mod conservation;
 pub mod drop;
@@ -19,7 +20,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 19] = [
+pub const ALL: [(&str, Study); 20] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -37,6 +38,7 @@ pub const ALL: [(&str, Study); 19] = [
     ("cavity", benchmarks::cavity),
     ("Peng-Robinson", thermodynamics::states),
     ("coexistence", thermodynamics::coexistence),
+    ("binaries", binaries::study),
     ("flat interface", interfaces::flat),
     ("Laplace", interfaces::laplace),
 ];

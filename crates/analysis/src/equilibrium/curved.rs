@@ -27,24 +27,28 @@ pub(super) fn solve(
     jump: &[f64],
 ) -> Option<(f64, f64, Profile)> {
     let line = (1..16).map(|step| blend(dense, light, f64::from(step) / 16.0));
-    let barrier = line.filter_map(|state| Some(tangent.excess(&state, landscape.at(&state)?.energy))).fold(0.0, f64::max);
+    let barrier =
+        line.filter_map(|state| Some(tangent.excess(&state, landscape.at(&state)?.energy))).fold(0.0, f64::max);
     // The half-width of a tanh profile on the straight path.
     let length = Some(0.5 * (kappa.form(jump, jump) / (2.0 * barrier)).sqrt()).filter(|length| length.is_finite())?;
     let stretched = (0..=2 * HALF).map(|node| ((node as f64 / HALF as f64 - 1.0) * REACH).sinh());
     // Between the ends, the start keeps as far from the walls as the first repulsion will hold it.
     let share = |z: f64| 0.5 + 0.4999 * z.tanh();
-    let (positions, mut profile): (Vec<_>, Vec<_>) = stretched.map(|z| (length * z, blend(dense, light, share(z)))).unzip();
+    let (positions, mut profile): (Vec<_>, Vec<_>) =
+        stretched.map(|z| (length * z, blend(dense, light, share(z)))).unzip();
     (profile[0], profile[2 * HALF]) = (dense.to_vec(), light.to_vec());
     let leader = (0..jump.len())
         .max_by(|&a, &b| (kappa[(a, a)] * jump[a].powi(2)).total_cmp(&(kappa[(b, b)] * jump[b].powi(2))))?;
 
     let noise = 16.0 * f64::EPSILON * tangent.size * length * REACH.sinh();
-    let mut functional = Functional { landscape, tangent, kappa, positions: &positions, leader, noise, repulsions: Vec::new() };
+    let mut functional =
+        Functional { landscape, tangent, kappa, positions: &positions, leader, noise, repulsions: Vec::new() };
     let mut damping = 1e-3;
     for power in REPULSIONS {
         let strength = 0.1f64.powi(power);
         // A component that is scarce in both phases is repelled in proportion.
-        let abundances = landscape.walls.iter().map(|(wall, _)| wall.slack(dense).max(wall.slack(light)) / landscape.density);
+        let abundances =
+            landscape.walls.iter().map(|(wall, _)| wall.slack(dense).max(wall.slack(light)) / landscape.density);
         functional.repulsions = abundances.map(|abundance| strength * barrier * abundance).collect();
         functional.minimise(&mut profile, &mut damping, 0.1 * strength * barrier * length)?;
     }
@@ -119,7 +123,9 @@ impl Functional<'_> {
             let (slack, normal) = (wall.slack(state), &wall.normal);
             excess -= repulsion * (slack / self.landscape.density).ln();
             add_multiple(&mut slope, -repulsion / slack, normal);
-            curvature = Matrix::from_fn(state.len(), |i, j| curvature[(i, j)] + repulsion / slack / slack * normal[i] * normal[j]);
+            curvature = Matrix::from_fn(state.len(), |i, j| {
+                curvature[(i, j)] + repulsion / slack / slack * normal[i] * normal[j]
+            });
         }
         Some((excess, slope, curvature))
     }

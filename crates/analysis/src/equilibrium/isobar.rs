@@ -19,7 +19,13 @@ pub(super) fn least_gibbs(landscape: &Landscape, pressure: f64, composition: &[f
         let size = (point.energy.abs() + pressure.abs()) / total + modulus.abs();
         // The exact curvature is modulus − slope. This one is never smaller than the slope, so no step exceeds a factor e.
         let hessian = Matrix::from_fn(1, |_, _| (modulus - slope).abs().max(slope.abs()));
-        Some(Local { value: (point.energy + pressure) / total, gradient: vec![slope], hessian, size, limits: Vec::new() })
+        Some(Local {
+            value: (point.energy + pressure) / total,
+            gradient: vec![slope],
+            hessian,
+            size,
+            limits: Vec::new(),
+        })
     };
     let dense = landscape.edge(composition).map_or(4.0 * landscape.density, |edge| 0.95 * edge);
     let minima = [dense, 1e-4 * dense].into_iter().filter_map(|start| minimise_vector(vec![start.ln()], gibbs));

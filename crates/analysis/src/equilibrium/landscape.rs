@@ -45,7 +45,8 @@ impl<'a> Landscape<'a> {
         }
         let face = face_of(mean, &walls, density);
         let state = face.coordinates(mean);
-        let floor = |wall: &Wall| if wall.is_exact() { EXACT_FLOOR * wall.slack(&state) } else { ROUNDED_FLOOR * density };
+        let floor =
+            |wall: &Wall| if wall.is_exact() { EXACT_FLOOR * wall.slack(&state) } else { ROUNDED_FLOOR * density };
         let walls = walls.iter().filter_map(|wall| face.wall(wall)).map(|wall| (wall.clone(), floor(&wall))).collect();
         let landmarks = rim.iter().flat_map(|end| [0.0, 0.5, 0.99].map(|share| blend(&centre, end, share)));
         let landmarks = landmarks.map(|state| face.coordinates(&state)).collect();

@@ -100,7 +100,8 @@ impl Thermodynamics {
     pub fn flash(&self, pressure: f64, feed: &[f64]) -> Result<Equilibrium> {
         let landscape = self.under(pressure, feed)?;
         let composition = landscape::scaled(&landscape.face.coordinates(feed), domain::total(feed).recip());
-        let mut found = self.settled(&landscape, vec![isobar::phase(&landscape, pressure, &composition)?], Some(pressure))?;
+        let mut found =
+            self.settled(&landscape, vec![isobar::phase(&landscape, pressure, &composition)?], Some(pressure))?;
         let volume: f64 = found.phases.iter().map(|phase| phase.volume_fraction).sum();
         found.phases.iter_mut().for_each(|phase| phase.volume_fraction /= volume);
         Ok(found)
@@ -131,11 +132,13 @@ impl Thermodynamics {
         let (found, tangent) = split::settle(landscape, phases, pressure)?;
         pressure.map_or(Ok(()), |pressure| tangent.require_pressure(pressure))?;
         let states: Vec<_> = found.iter().map(|phase| &phase.density[..]).collect();
-        let exact = states.iter().map(|state| tangent.touching(landscape, &states, state)).collect::<Result<Vec<_>>>()?;
+        let exact =
+            states.iter().map(|state| tangent.touching(landscape, &states, state)).collect::<Result<Vec<_>>>()?;
         // The pressure of a gas of mere traces is theirs, not that of their floors.
         let rarest = exact.iter().min_by(|a, b| domain::total(a).total_cmp(&domain::total(b)));
         let rarest = rarest.filter(|_| landscape.is_positive()).and_then(|state| landscape.at(state));
-        let own_pressure = if landscape.has_no_pressure() { 0.0 } else { rarest.map_or(tangent.pressure, |point| point.pressure) };
+        let own_pressure =
+            if landscape.has_no_pressure() { 0.0 } else { rarest.map_or(tangent.pressure, |point| point.pressure) };
 
         let phase = |(state, phase): (&Vec<f64>, &Phase)| Phase { density: landscape.face.densities(state), ..*phase };
         let mut phases: Vec<_> = exact.iter().zip(&found).map(phase).collect();

@@ -14,7 +14,11 @@ const VANISHED: f64 = 1e-13;
 const FAILED: AnalysisError = AnalysisError::NotConverged("the phase split");
 
 /// Adds to `phases` until they are stable, in a closed volume or under a `pressure`. Returns their tangent plane too.
-pub(super) fn settle(landscape: &Landscape, mut phases: Vec<Phase>, pressure: Option<f64>) -> Result<(Vec<Phase>, Tangent)> {
+pub(super) fn settle(
+    landscape: &Landscape,
+    mut phases: Vec<Phase>,
+    pressure: Option<f64>,
+) -> Result<(Vec<Phase>, Tangent)> {
     for _ in 0..2 * phases[0].density.len() + 6 {
         let states: Vec<_> = phases.iter().map(|phase| &phase.density[..]).collect();
         let tangent = Tangent::through(landscape, &states);

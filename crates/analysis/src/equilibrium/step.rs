@@ -40,8 +40,9 @@ pub(super) fn downhill(gradient: &[f64], hessian: &Matrix, limits: &[Limit]) -> 
 fn conjugate_axes(hessian: &Matrix) -> Vec<Vec<f64>> {
     let size = hessian.size();
     let fallback = Some(hessian.magnitude()).filter(|&size| size > 0.0).unwrap_or(1.0);
-    let unit: Vec<_> =
-        (0..size).map(|i| Some(hessian[(i, i)].abs()).filter(|&entry| entry > 0.0).unwrap_or(fallback).sqrt()).collect();
+    let unit: Vec<_> = (0..size)
+        .map(|i| Some(hessian[(i, i)].abs()).filter(|&entry| entry > 0.0).unwrap_or(fallback).sqrt())
+        .collect();
     let mut balanced = Matrix::from_fn(size, |i, j| hessian[(i, j)] / unit[i] / unit[j]);
     let axes = triangular_axes(&balanced).unwrap_or_else(|| {
         let mut vectors = Matrix::zeros(size);

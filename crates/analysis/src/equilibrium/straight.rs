@@ -37,7 +37,9 @@ pub(super) fn solve(
         width * if is_known { rise * (barrier / excess).sqrt() } else { 0.5 * spacing }
     };
     let mut positions = vec![0.0];
-    nodes.windows(2).for_each(|pair| positions.push(positions[positions.len() - 1] + 0.5 * (length(&pair[0]) + length(&pair[1]))));
+    nodes
+        .windows(2)
+        .for_each(|pair| positions.push(positions[positions.len() - 1] + 0.5 * (length(&pair[0]) + length(&pair[1]))));
     let mut profile: Profile = positions.iter().zip(nodes).map(|(z, node)| (z - positions[HALF], node.0)).collect();
     profile.insert(0, (profile[0].0 - BULK * width, dense.to_vec()));
     profile.push((profile[profile.len() - 1].0 + BULK * width, light.to_vec()));

@@ -42,8 +42,9 @@ impl Tangent {
                 equations.push((CHORD_WEIGHT / dot(&chord, &chord), point.energy - points[light].energy, chord));
             }
         }
-        let mut inverse =
-            Matrix::from_fn(count, |i, j| equations.iter().map(|(weight, _, along)| weight * along[i] * along[j]).sum());
+        let mut inverse = Matrix::from_fn(count, |i, j| {
+            equations.iter().map(|(weight, _, along)| weight * along[i] * along[j]).sum()
+        });
         inverse.invert();
         let mut potential = vec![0.0; count];
         // Each pass wins back digits that the normal equations lose.
@@ -74,7 +75,11 @@ impl Tangent {
         for (index, ((wall, floor), surplus)) in walls.iter().zip(span.coefficients(&miss)).enumerate() {
             // The direction that changes this slack by one, and no other.
             let mut others = Span::default();
-            walls.iter().enumerate().filter(|other| other.0 != index).for_each(|(_, other)| _ = others.add(&other.0.normal));
+            walls
+                .iter()
+                .enumerate()
+                .filter(|other| other.0 != index)
+                .for_each(|(_, other)| _ = others.add(&other.0.normal));
             let across = others.remainder(&wall.normal);
             let across = scaled(&across, dot(&across, &wall.normal).recip());
             // Under s·w ln w the curvature is s/w, and μ changes by s ln(w′/w).
@@ -84,7 +89,9 @@ impl Tangent {
             add_multiple(&mut state, -slack, &across);
             add_multiple(&mut state, exact, &across);
         }
-        is_tangent.then_some(state).ok_or(AnalysisError::NotConverged("phases of equal chemical potential and pressure"))
+        is_tangent
+            .then_some(state)
+            .ok_or(AnalysisError::NotConverged("phases of equal chemical potential and pressure"))
     }
 
     /// An error unless the plane has this `pressure`.
@@ -100,4 +107,33 @@ fn traces<'a>(landscape: &'a Landscape, phases: &[&[f64]], phase: &[f64]) -> (Sp
     let mut span = Span::default();
     let walls = landscape.walls.iter().filter(|(wall, _)| is_trace(wall) && span.add(&wall.normal)).collect();
     (span, walls)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use mixflow_energy::FloryHuggins;
+
+    use super::*;
+    use crate::Thermodynamics;
+
+    #[test]
+    fn only_an_equilibrium_meets_the_conditions() {
+        let chi = Matrix::from_fn(2, |_, _| 0.8);
+        let energy =
+            FloryHuggins { thermal_energy: 1.0, chain_lengths: vec![1e3, 1.0], chi, regularisation: vec![0.0; 2] };
+        let mixture = Thermodynamics { energy: Arc::new(energy), molar_masses: vec![1.0; 2], kappa: Matrix::zeros(2) };
+        let landscape = Landscape::new(&mixture, &[0.2, 0.8]).unwrap();
+        let meets = |rich: f64, lean: f64| {
+            let phases: [&[f64]; 2] = [&[rich, 1.0 - rich], &[lean, 1.0 - lean]];
+            let tangent = Tangent::through(&landscape, &phases);
+            assert!(tangent.require_pressure(1e-3).is_err());
+            phases.iter().all(|phase| tangent.touching(&landscape, &phases, phase).is_ok())
+        };
+        let rich = mixture.split(&[0.2, 0.8]).unwrap().phases[0].density[0];
+        assert!(meets(rich, 2e-19), "a trace may rest on its floor");
+        assert!(!meets(rich, 1e-14), "but not above it");
+        assert!(!meets(rich + 1e-5, 2e-19));
+    }
 }

@@ -10,7 +10,7 @@ fn json(line: &str) -> Value {
 }
 
 #[track_caller]
-fn assert_near(value: &Value, expected: f64, tolerance: f64) {
+pub(crate) fn assert_near(value: &Value, expected: f64, tolerance: f64) {
     assert!((value.as_f64().unwrap() / expected - 1.0).abs() < tolerance, "{value} is not {expected}");
 }
 

@@ -8,6 +8,7 @@ mod manual;
 mod mistakes;
 mod outputs;
 mod resume;
+mod splits;
 #[cfg(target_os = "linux")]
 mod system;
 

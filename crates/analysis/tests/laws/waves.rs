@@ -1,0 +1,35 @@
+//! The dispersion relation against closed forms.
+
+use mixflow_analysis::Dispersion;
+
+use crate::{assert_near, typed};
+
+#[test]
+fn without_flow_the_rate_is_cahn_and_hilliards() {
+    // M k²(4 − k²), which peaks at k² = 2.
+    let mut model = typed(1, "(a^2 - 1)^2");
+    (model.flow, model.mobility[(0, 0)]) = (false, 3.0);
+    let dispersion = Dispersion::new(&model, &[0.0]).unwrap();
+    assert_near(dispersion.growth_rate(3.0).unwrap(), -135.0, 1e-12);
+    let band = dispersion.unstable_band(100.0).unwrap().unwrap();
+    assert_near(band.cutoff, 2.0, 1e-9);
+    assert_near(band.fastest, 2f64.sqrt(), 1e-6);
+    assert_near(band.rate, 12.0, 1e-10);
+    assert!(dispersion.growth_rate(1e200).is_err());
+    assert!(Dispersion::new(&model, &[0.6]).unwrap().unstable_band(100.0).unwrap().is_none());
+}
+
+#[test]
+fn a_compression_obeys_the_damped_wave_equation() {
+    // σ² + νk²σ + ρk²(H + Kk²) = 0, with ρ = 6, ν = (2η + ζ)/ρ, and H = h″/m².
+    for curvature in [-8.0, 8.0] {
+        let mut model = typed(1, &format!("{curvature}*a^2/2"));
+        let component = &mut model.components[0];
+        (component.molar_mass, component.shear_viscosity, component.bulk_viscosity) = (2.0, 0.7, 0.4);
+        let (dispersion, square) = (Dispersion::new(&model, &[3.0]).unwrap(), 0.25);
+        let half_damping: f64 = 0.15 * square;
+        let discriminant = half_damping.powi(2) - 6.0 * square * (curvature / 4.0 + square);
+        assert_near(dispersion.growth_rate(0.5).unwrap(), discriminant.max(0.0).sqrt() - half_damping, 1e-10);
+        assert_eq!(dispersion.cutoff().is_some(), curvature < 0.0);
+    }
+}
