@@ -3,6 +3,7 @@
 use mixflow_dense::{Matrix, dot};
 
 use super::banded::Banded;
+use super::domain::Wall;
 use super::flat::Profile;
 use super::landscape::{Landscape, blend};
 use super::span::add_multiple;
@@ -17,6 +18,8 @@ const MAX_ITERATIONS: usize = 2000;
 const REPULSIONS: std::ops::RangeInclusive<i32> = 3..=9;
 /// A step leaves a node at least this share of each slack.
 const KEPT: f64 = 0.1;
+/// A trace that grows by this factor in a step may be on its way to a peak, although the tension does not show it yet.
+const GATHERING: f64 = 1.1;
 
 /// The tension, width and profile between two `ends`, which differ by `jump`.
 pub(super) fn solve(
@@ -46,10 +49,11 @@ pub(super) fn solve(
     let mut damping = 1e-3;
     for power in REPULSIONS {
         let strength = 0.1f64.powi(power);
-        // A component that is scarce in both phases is repelled in proportion.
-        let abundances =
-            landscape.walls.iter().map(|(wall, _)| wall.slack(dense).max(wall.slack(light)) / landscape.density);
-        functional.repulsions = abundances.map(|abundance| strength * barrier * abundance).collect();
+        // A density that is scarce in both phases is repelled in proportion, so that its peak is its own.
+        let abundance = |wall: &Wall| {
+            if wall.is_exact() { wall.slack(dense).max(wall.slack(light)) / landscape.density } else { 1.0 }
+        };
+        functional.repulsions = landscape.walls.iter().map(|(wall, _)| strength * barrier * abundance(wall)).collect();
         functional.minimise(&mut profile, &mut damping, 0.1 * strength * barrier * length)?;
     }
     functional.repulsions.fill(0.0);
@@ -75,7 +79,7 @@ struct Functional<'a> {
 
 impl Functional<'_> {
     /// Newton's method, damped by a multiple of the diagonal until the step is a descent (Levenberg–Marquardt).
-    /// It ends when less than `tolerance` is left to gain.
+    /// It ends when less than `tolerance` is left to gain, and no trace is still gathering at the interface.
     fn minimise(&self, profile: &mut Vec<Vec<f64>>, damping: &mut f64, tolerance: f64) -> Option<()> {
         let (mut tension, mut gradient, mut hessian) = self.expand(profile)?;
         for _ in 0..MAX_ITERATIONS {
@@ -93,8 +97,11 @@ impl Functional<'_> {
                 *damping = (*damping * 5.0).max(1e-14);
                 continue;
             };
+            let is_gathering = self.landscape.walls.iter().any(|(wall, _)| {
+                moved.iter().zip(&*profile).any(|(next, node)| wall.slack(next) > GATHERING * wall.slack(node))
+            });
             ((tension, gradient, hessian), *profile) = (there, moved);
-            if *damping < 1e-11 && decrement < tolerance {
+            if *damping < 1e-11 && decrement < tolerance && !is_gathering {
                 return Some(());
             }
             *damping /= 4.0;

@@ -159,6 +159,15 @@ fn ternaries_typed_and_built_in_agree_and_have_equal_potentials() {
 }
 
 #[test]
+fn a_trace_of_polymer_gathers_between_two_liquids() {
+    let (lengths, chi, mean) = ([61.0, 1.0, 234.0], [0.21, 0.37, 40.0], [2.5e-21, 0.174, 0.826]);
+    let bare = split(&blend(&lengths, &chi), &[0.0, mean[1], mean[2]]).1.unwrap();
+    let coated = split(&blend(&lengths, &chi), &mean).1.unwrap();
+    assert!(coated.peak_density[0] > 0.1 && coated.tension < 0.97 * bare.tension, "{}", coated.tension);
+    assert_near(split(&typed_ternary(lengths, chi), &mean[..2]).1.unwrap().tension, coated.tension, 1e-3);
+}
+
+#[test]
 fn a_question_without_an_answer_is_an_error() {
     let cause = |text: &str, mean: f64| mixture(&typed(1, text)).split(&[mean]).unwrap_err().to_string();
     assert!(cause("a^2 - a^4", 0.1).contains("not bounded below"));
