@@ -18,8 +18,8 @@ const MAX_ITERATIONS: usize = 2000;
 const REPULSIONS: std::ops::RangeInclusive<i32> = 3..=9;
 /// A step leaves a node at least this share of each slack.
 const KEPT: f64 = 0.1;
-/// A trace that grows by this factor in a step may be on its way to a peak, although the tension does not show it yet.
-const GATHERING: f64 = 1.1;
+/// A trace that changes by this share in a step is not at rest, although the tension does not show it.
+const SETTLED: f64 = 0.1;
 
 /// The tension, width and profile between two `ends`, which differ by `jump`.
 pub(super) fn solve(
@@ -49,9 +49,14 @@ pub(super) fn solve(
     let mut damping = 1e-3;
     for power in REPULSIONS {
         let strength = 0.1f64.powi(power);
-        // A density that is scarce in both phases is repelled in proportion, so that its peak is its own.
+        // A density that is scarce in both phases is repelled in proportion, so that its peak is its own. But the
+        // first round supplies enough of it to seed a film, which a descent from a trace would not find.
         let abundance = |wall: &Wall| {
-            if wall.is_exact() { wall.slack(dense).max(wall.slack(light)) / landscape.density } else { 1.0 }
+            if wall.is_exact() && power > *REPULSIONS.start() {
+                wall.slack(dense).max(wall.slack(light)) / landscape.density
+            } else {
+                1.0
+            }
         };
         functional.repulsions = landscape.walls.iter().map(|(wall, _)| strength * barrier * abundance(wall)).collect();
         functional.minimise(&mut profile, &mut damping, 0.1 * strength * barrier * length)?;
@@ -79,7 +84,7 @@ struct Functional<'a> {
 
 impl Functional<'_> {
     /// Newton's method, damped by a multiple of the diagonal until the step is a descent (Levenberg–Marquardt).
-    /// It ends when less than `tolerance` is left to gain, and no trace is still gathering at the interface.
+    /// It ends when less than `tolerance` is left to gain, and no trace is still on the move.
     fn minimise(&self, profile: &mut Vec<Vec<f64>>, damping: &mut f64, tolerance: f64) -> Option<()> {
         let (mut tension, mut gradient, mut hessian) = self.expand(profile)?;
         for _ in 0..MAX_ITERATIONS {
@@ -97,11 +102,14 @@ impl Functional<'_> {
                 *damping = (*damping * 5.0).max(1e-14);
                 continue;
             };
-            let is_gathering = self.landscape.walls.iter().any(|(wall, _)| {
-                moved.iter().zip(&*profile).any(|(next, node)| wall.slack(next) > GATHERING * wall.slack(node))
+            let has_settled = self.landscape.walls.iter().all(|(wall, _)| {
+                moved
+                    .iter()
+                    .zip(&*profile)
+                    .all(|(next, node)| (wall.slack(next) / wall.slack(node) - 1.0).abs() < SETTLED)
             });
             ((tension, gradient, hessian), *profile) = (there, moved);
-            if *damping < 1e-11 && decrement < tolerance && !is_gathering {
+            if *damping < 1e-11 && decrement < tolerance && has_settled {
                 return Some(());
             }
             *damping /= 4.0;

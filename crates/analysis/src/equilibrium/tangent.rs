@@ -72,16 +72,10 @@ impl Tangent {
         let extent = phases.iter().map(|phase| total(phase)).fold(0.0, f64::max);
         let mut is_tangent = total(&span.remainder(&miss)) * extent <= TOLERANCE * self.size;
         let mut state = phase.to_vec();
-        for (index, ((wall, floor), surplus)) in walls.iter().zip(span.coefficients(&miss)).enumerate() {
-            // The direction that changes this slack by one, and no other.
-            let mut others = Span::default();
-            walls
-                .iter()
-                .enumerate()
-                .filter(|other| other.0 != index)
-                .for_each(|(_, other)| _ = others.add(&other.0.normal));
-            let across = others.remainder(&wall.normal);
-            let across = scaled(&across, dot(&across, &wall.normal).recip());
+        let mut by_slack: Vec<_> = landscape.walls.iter().map(|(wall, _)| wall).collect();
+        by_slack.sort_by(|a, b| a.slack(phase).total_cmp(&b.slack(phase)));
+        for ((wall, floor), surplus) in walls.iter().zip(span.coefficients(&miss)) {
+            let across = across(wall, walls.iter().map(|(wall, _)| wall).chain(by_slack.iter().copied()));
             // Under s·w ln w the curvature is s/w, and μ changes by s ln(w′/w).
             let slack = wall.slack(phase);
             let exact = slack * (-surplus / (slack * point.hessian.form(&across, &across).abs())).exp();
@@ -99,6 +93,17 @@ impl Tangent {
         let is_met = (self.pressure - pressure).abs() <= TOLERANCE * self.size;
         is_met.then_some(()).ok_or(AnalysisError::NotConverged("phases at that pressure"))
     }
+}
+
+/// The direction that raises the slack of `wall` by one, and keeps that of as many `others` as it can, in their order.
+fn across<'a>(wall: &Wall, others: impl Iterator<Item = &'a Wall>) -> Vec<f64> {
+    let (mut all, mut kept) = (Span::default(), Span::default());
+    all.add(&wall.normal);
+    for other in others.filter(|other| all.add(&other.normal)) {
+        kept.add(&other.normal);
+    }
+    let direction = kept.remainder(&wall.normal);
+    scaled(&direction, dot(&direction, &wall.normal).recip())
 }
 
 /// The walls at which `phase`, one of `phases`, holds a trace, with their floors; and the span of their normals.

@@ -51,8 +51,12 @@ fn a_mean_that_is_rounding_error_splits() {
 fn check_sees_an_interface_without_mobility() {
     let case = include_str!("splits/no-mobility.toml");
     assert_near(&equilibrium(case, "")["width"], 2.07e-9, 5e-3);
-    let report = desk(case).ok("check case.toml");
-    let width = report.lines().find_map(|line| line.trim().strip_prefix("interface width")).unwrap();
-    // The estimate takes the path between the phases as straight, and the profile as a tanh.
-    assert_near(&width.trim().parse::<f64>().unwrap().into(), 2.07e-9, 0.2);
+    let width = |options: &str| {
+        let report = desk(case).ok(&format!("check case.toml {options}"));
+        let text = report.lines().find_map(|line| line.trim().strip_prefix("interface width")).unwrap();
+        text.trim().parse::<f64>().unwrap()
+    };
+    assert_eq!(width(""), width("--set transport.mobility=1e-12"));
+    // The estimate takes the profile as a tanh on the straight path, and is good to a factor of 1.5.
+    assert!((1.0..1.5).contains(&(2.07e-9 / width(""))));
 }

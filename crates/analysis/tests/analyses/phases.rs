@@ -132,6 +132,7 @@ fn a_ternary_that_nearly_lacks_a_component_is_the_binary() {
         assert_near(split(&blend(&lengths, &chi), &mean).1.unwrap().tension, 0.39405, 2e-4);
         assert_near(split(&typed_ternary(lengths, chi), &mean[..2]).1.unwrap().tension, 0.39405, 2e-4);
     }
+    assert!(split(&blend(&lengths, &chi), &[0.1, 1e-20, 0.9]).1.unwrap().peak_density[1] < 2e-20);
     assert_near(split(&typed_ternary(lengths, chi), &[0.1, 0.9]).1.unwrap().tension, 0.39405, 2e-4);
 }
 
