@@ -3,8 +3,7 @@
 use toml::{Table, Value};
 
 use crate::document::join;
-use crate::entry::plain_word;
-use crate::units;
+use crate::{units, words};
 
 /// The keys whose values are words in any spelling.
 const CHOICES: [&str; 8] = ["boundary", "side", "fluid", "model", "flow", "scheme", "adaptive", "method"];
@@ -47,7 +46,7 @@ fn are_alike(path: &str, before: &Value, after: &Value) -> bool {
         Value::Float(real) => Some(*real),
         _ => units::convert(value.as_str()?, None)?.ok(),
     };
-    let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), plain_word);
+    let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), words::plain);
     let is_choice = path.rsplit('.').next().is_some_and(|key| CHOICES.contains(&key));
     before == after
         || (is_choice && word(before) == word(after))

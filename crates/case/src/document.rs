@@ -7,9 +7,9 @@ use std::rc::Rc;
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
 
-use crate::entry::Entry;
+use crate::entry::{Doubts, Entry};
 use crate::keys::{self, Form, Key};
-use crate::{CaseError, Input, Result, limits, text};
+use crate::{CaseError, Input, Result, limits, text, unknown};
 
 /// Values are addressed by dotted paths, in which a table of a list goes by its index: `component.0.name`.
 pub(crate) struct Document {
@@ -19,6 +19,8 @@ pub(crate) struct Document {
     /// The parameters that have been read.
     pub(crate) parameters: Rc<Vec<(String, f64)>>,
     pub(crate) warnings: Vec<String>,
+    /// The warnings that reading its values gave.
+    doubts: Doubts,
 }
 
 impl Document {
@@ -43,19 +45,22 @@ impl Document {
             drop(locations.insert(path, format!("{file}:{}", line(position))))
         });
 
-        let mut document = Self { file, root, locations, parameters: Rc::default(), warnings: Vec::new() };
+        let mut document =
+            Self { file, root, locations, parameters: Rc::default(), warnings: Vec::new(), doubts: Doubts::default() };
         document.check_keys()?;
-        for assignment in &input.overrides {
-            crate::overrides::apply(&mut document, assignment)?;
-            document.check_keys()?;
-        }
         Ok(document)
     }
 
     /// The value at `path`, if there is one.
     pub(crate) fn get(&self, path: &str) -> Option<Entry> {
         let value = path.split('.').try_fold(&self.root, child)?;
-        Some(Entry::new(value.clone(), self.label(path), self.location(path), Rc::clone(&self.parameters)))
+        Some(Entry::new(
+            value.clone(),
+            self.label(path),
+            self.location(path),
+            Rc::clone(&self.parameters),
+            Rc::clone(&self.doubts),
+        ))
     }
 
     /// The value at `path`, which the case must give.
@@ -122,6 +127,11 @@ impl Document {
         CaseError { location: self.location(path), cause: format!("{} {complaint}", self.label(path)) }
     }
 
+    /// Every warning so far.
+    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
+        [self.doubts.take(), std::mem::take(&mut self.warnings)].concat()
+    }
+
     /// The TOML, in the order of the key tables.
     pub(crate) fn to_text(&self) -> String {
         let sections =
@@ -130,7 +140,7 @@ impl Document {
     }
 
     /// The place of `path`, or else of the nearest table around it.
-    fn location(&self, path: &str) -> String {
+    pub(crate) fn location(&self, path: &str) -> String {
         ancestors(path).find_map(|path| self.locations.get(path)).unwrap_or(&self.file).clone()
     }
 
@@ -144,7 +154,7 @@ impl Document {
     }
 
     /// Gives every key its canonical spelling, and refuses the unknown ones.
-    fn check_keys(&mut self) -> Result<()> {
+    pub(crate) fn check_keys(&mut self) -> Result<()> {
         self.root = self.checked_table(&self.root, "", keys::ROOT)?;
         Ok(())
     }
@@ -156,7 +166,7 @@ impl Document {
             let name = keys::canonical(name);
             let inner = join(path, &name);
             let Some(key) = known.iter().find(|key| key.name == name) else {
-                let cause = keys::unknown(&name, path.split('.').next().unwrap_or_default(), known);
+                let cause = unknown::key(&name, path.split('.').next().unwrap_or_default(), known);
                 return Err(CaseError { location: self.location(&inner), cause });
             };
             let value = match (key.form, value) {

@@ -1,5 +1,6 @@
 //! One value of a case, and the forms that it can be read as.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use mixflow_dense::Matrix;
@@ -8,7 +9,10 @@ use mixflow_model::brief;
 use toml::Value;
 
 use crate::units::{self, Dimension};
-use crate::{CaseError, Result, limits};
+use crate::{CaseError, Result, limits, words};
+
+/// The warnings that the entries of one case share.
+pub(crate) type Doubts = Rc<RefCell<Vec<String>>>;
 
 #[derive(Clone)]
 pub(crate) struct Entry {
@@ -16,6 +20,7 @@ pub(crate) struct Entry {
     label: String,
     location: String,
     parameters: Rc<Vec<(String, f64)>>,
+    doubts: Doubts,
 }
 
 /// A number, or a function of some variables.
@@ -33,14 +38,23 @@ impl Function {
     }
 }
 
-/// A choice in its one spelling.
-pub(crate) fn plain_word(given: &str) -> String {
-    given.trim().to_lowercase().replace(['_', ' ', '−', '–'], "-")
-}
-
 impl Entry {
-    pub(crate) fn new(value: Value, label: String, location: String, parameters: Rc<Vec<(String, f64)>>) -> Self {
-        Self { value, label, location, parameters }
+    pub(crate) fn new(
+        value: Value,
+        label: String,
+        location: String,
+        parameters: Rc<Vec<(String, f64)>>,
+        doubts: Doubts,
+    ) -> Self {
+        Self { value, label, location, parameters, doubts }
+    }
+
+    /// Gives a warning that reads "key `doubt`", once however often the value is read.
+    pub(crate) fn warn(&self, doubt: impl std::fmt::Display) {
+        let (warning, mut doubts) = (format!("{} {doubt}", self.label), self.doubts.borrow_mut());
+        if !doubts.contains(&warning) {
+            doubts.push(warning);
+        }
     }
 
     /// An error that reads "location: key `complaint`".
@@ -75,12 +89,12 @@ impl Entry {
     }
 
     /// The index of one of `words`, in any letter case and with `_` or a space for `-`.
-    pub(crate) fn choice(&self, words: &[&str]) -> Result<usize> {
-        let options = format!("one of {}", words.join(", "));
+    pub(crate) fn choice(&self, choices: &[&str]) -> Result<usize> {
+        let options = format!("one of {}", choices.join(", "));
         let given = self.as_str().ok_or_else(|| self.mismatch(&options))?;
-        let word = plain_word(given);
-        let hint = || suggestion(&word, words.iter().copied());
-        words
+        let word = words::plain(given);
+        let hint = || suggestion(&word, choices.iter().copied());
+        choices
             .iter()
             .position(|known| *known == word)
             .ok_or_else(|| self.error(format!("must be {options}, not `{given}`{}", hint())))
@@ -94,7 +108,31 @@ impl Entry {
             _ => return Err(self.mismatch("an expression in quotes")),
         };
         let scope = Scope { variables, constants: &self.parameters, noise_seed };
-        Formula::parse(text, &scope).map_err(|error| self.error(format!("is not a valid expression: {error}")))
+        let formula =
+            Formula::parse(text, &scope).map_err(|error| self.error(format!("is not a valid expression: {error}")))?;
+        if let Some(index) = formula.fractional_noise() {
+            self.warn(format!(
+                "has noise({index}), whose amplitude is 1, since the number only picks an independent field; for that \
+                 amplitude write {index}*noise()"
+            ));
+        }
+        Ok(formula)
+    }
+
+    /// The product that a quantity may have been meant as: `2*m` for `2m`, if m is a parameter.
+    fn as_product(&self, variables: &[&str]) -> Option<String> {
+        let (number, unit) = units::split(self.as_str()?)?;
+        let product = format!(
+            "{}*{unit}",
+            if (1e-4..1e6).contains(&number.abs()) { number.to_string() } else { format!("{number:e}") }
+        );
+        let scope = Scope { variables, constants: &self.parameters, noise_seed: Some(0) };
+        Formula::parse(&product, &scope).is_ok().then_some(product)
+    }
+
+    /// Whether it is a number with a unit.
+    pub(crate) fn has_unit(&self) -> bool {
+        self.as_str().and_then(units::split).is_some_and(|(_, unit)| !unit.is_empty())
     }
 
     /// A number, a quantity of `dimension` (or of any, for `None`), or an expression.
@@ -107,11 +145,22 @@ impl Entry {
         match &self.value {
             Value::Integer(value) => Ok(Function::Constant(*value as f64)),
             Value::Float(value) => Ok(Function::Constant(*value)),
-            Value::String(text) => match units::convert(text, dimension) {
-                Some(value) => {
-                    value.map(Function::Constant).map_err(|cause| self.error(format!("cannot be read: {cause}")))
+            Value::String(text) => match (units::convert(text, dimension), self.as_product(variables)) {
+                (Some(Ok(value)), product) => {
+                    if let Some(product) = product {
+                        let value = brief(value);
+                        self.warn(format!(
+                            "reads `{text}` as a number with a unit, {value} in SI, and not with the parameter of \
+                             that name; the product is written {product}"
+                        ));
+                    }
+                    Ok(Function::Constant(value))
                 }
-                None => self.formula(variables, noise_seed).map(Function::Formula),
+                (Some(Err(cause)), None) => Err(self.error(format!("cannot be read: {cause}"))),
+                (Some(Err(_)), Some(product)) => Err(self.error(format!(
+                    "cannot be read: `{text}` is not a quantity of its kind; a product is written {product}"
+                ))),
+                (None, _) => self.formula(variables, noise_seed).map(Function::Formula),
             },
             _ => Err(self.mismatch("a number")),
         }
@@ -148,7 +197,8 @@ impl Entry {
     /// The items of a list. A single value counts as a list of one.
     pub(crate) fn items(&self) -> Vec<Self> {
         let item = |value: &Value| {
-            Self::new(value.clone(), self.label.clone(), self.location.clone(), Rc::clone(&self.parameters))
+            let (parameters, doubts) = (Rc::clone(&self.parameters), Rc::clone(&self.doubts));
+            Self::new(value.clone(), self.label.clone(), self.location.clone(), parameters, doubts)
         };
         self.value.as_array().map_or_else(|| vec![self.clone()], |items| items.iter().map(item).collect())
     }

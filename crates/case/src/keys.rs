@@ -1,5 +1,7 @@
 //! Every key of a case file, once: for the check against unknown keys, and for the JSON schema.
 
+use crate::words::{BOUNDARIES, MODELS, SCHEMES, SIDES};
+
 /// The form of a value.
 #[derive(Clone, Copy)]
 pub(crate) enum Form {
@@ -7,8 +9,9 @@ pub(crate) enum Form {
     Flag,
     /// A number, a quantity with a unit, or an expression.
     Number,
+    /// A list of them, or a single one.
     Numbers,
-    NumberOrNumbers,
+    NumberPerAxis,
     NumberOrMatrix,
     Choice(&'static [&'static str]),
     ChoicePerAxis(&'static [&'static str]),
@@ -24,25 +27,26 @@ pub(crate) struct Key {
     pub(crate) name: &'static str,
     pub(crate) form: Form,
     pub(crate) meaning: &'static str,
+    /// Whether every table that can have it must.
+    pub(crate) is_required: bool,
 }
 
 const fn key(name: &'static str, form: Form, meaning: &'static str) -> Key {
-    Key { name, form, meaning }
+    Key { name, form, meaning, is_required: false }
 }
 
-pub(crate) const BOUNDARIES: [&str; 3] = ["wall", "slip", "periodic"];
-pub(crate) const SIDES: [&str; 6] = ["x-", "x+", "y-", "y+", "z-", "z+"];
-pub(crate) const MODELS: [&str; 5] = ["double-well", "flory-huggins", "peng-robinson", "expression", "custom"];
-pub(crate) const SCHEMES: [&str; 2] = ["bdf2", "eq-cn"];
+const fn required(name: &'static str, form: Form, meaning: &'static str) -> Key {
+    Key { name, form, meaning, is_required: true }
+}
 
 pub(crate) const ROOT: &[Key] = &[
     key("title", Form::Text, "A label for the report"),
     key("seed", Form::Number, "The seed of noise(); 0"),
     key("parameters", Form::Parameters, "Named constants for every expression"),
-    key("domain", Form::Table(DOMAIN), "The box and its grid"),
+    required("domain", Form::Table(DOMAIN), "The box and its grid"),
     key("wall", Form::Tables(WALL), "A wall that moves"),
-    key("component", Form::Tables(COMPONENT), "A substance of the mixture"),
-    key("free_energy", Form::Table(FREE_ENERGY), "The bulk and gradient energy"),
+    required("component", Form::Tables(COMPONENT), "A substance of the mixture"),
+    required("free_energy", Form::Table(FREE_ENERGY), "The bulk and gradient energy"),
     key("phases", Form::Table(PHASES), "A start from coexisting phases, in place of each component's initial"),
     key("transport", Form::Table(TRANSPORT), "Diffusion, flow and gravity"),
     key("time", Form::Table(TIME), "The end and the time scheme"),
@@ -51,20 +55,25 @@ pub(crate) const ROOT: &[Key] = &[
 ];
 
 const DOMAIN: &[Key] = &[
-    key("size", Form::Numbers, "The length of each of 1, 2 or 3 axes"),
-    key("cells", Form::Numbers, "The number of cells along each axis"),
-    key("origin", Form::Numbers, "The lower corner; 0"),
+    required("size", Form::NumberPerAxis, "The length of each of 1, 2 or 3 axes"),
+    required("cells", Form::NumberPerAxis, "The number of cells along each axis"),
+    key("origin", Form::NumberPerAxis, "The lower corner; 0"),
     key("boundary", Form::ChoicePerAxis(&BOUNDARIES), "One word, or one per axis; wall"),
 ];
 
 const WALL: &[Key] = &[
-    key("side", Form::Choice(&SIDES), "Which wall"),
-    key("velocity", Form::Numbers, "Its velocity, in its own plane"),
+    required("side", Form::Choice(&SIDES), "Which wall"),
+    required("velocity", Form::NumberPerAxis, "Its velocity, in its own plane"),
 ];
 
 const COMPONENT: &[Key] = &[
-    key("name", Form::Text, "Its name in expressions and outputs"),
-    key("initial", Form::Number, "Its density at the start: a number, an expression in x, y and z, or an .npy file"),
+    required("name", Form::Text, "Its name in expressions and outputs"),
+    key(
+        "initial",
+        Form::Number,
+        "Its density at the start: a number, an expression in x, y and z, or an .npy, .npz, .png or .csv file",
+    ),
+    key("initial_range", Form::Numbers, "If initial is a picture, the densities of black and of white; [0, 1]"),
     key("shear_viscosity", Form::Number, "Its shear viscosity; 0"),
     key("bulk_viscosity", Form::Number, "Its bulk viscosity; 0"),
     key("molar_mass", Form::Number, "For all components or none. With it, densities, kappa and potentials are molar"),
@@ -76,7 +85,11 @@ const COMPONENT: &[Key] = &[
 ];
 
 const FREE_ENERGY: &[Key] = &[
-    key("model", Form::Choice(&MODELS), "The bulk free energy. A program that calls the library supplies a custom one"),
+    required(
+        "model",
+        Form::Choice(&MODELS),
+        "The bulk free energy. A program that calls the library supplies a custom one",
+    ),
     key("chi", Form::NumberOrMatrix, "Flory-Huggins: the interaction of all pairs, or of each"),
     key("thermal_energy", Form::Number, "Flory-Huggins: the energy scale; 1"),
     key("temperature", Form::Number, "Peng-Robinson: the temperature"),
@@ -90,20 +103,28 @@ const FREE_ENERGY: &[Key] = &[
     ),
     key("kappa_beta", Form::Number, "With the correlation, cross terms are (1 - beta) times the geometric mean; 0.5"),
     key("shift", Form::Number, "eq-cn: the constant A that keeps h + A positive; automatic"),
-    key("regularisation", Form::NumberOrNumbers, "The density below which a logarithm becomes a parabola; automatic"),
+    key("regularisation", Form::Numbers, "The density below which a logarithm becomes a parabola; automatic"),
 ];
 
 const PHASES: &[Key] = &[
     key("pressure", Form::Number, "The pressure at which they coexist. One component takes none"),
-    key("liquid", Form::Number, "Where the denser phase is: a condition, or its share from 0 to 1"),
+    required(
+        "liquid",
+        Form::Number,
+        "Where the denser phase is: a condition, or its share from 0 to 1, which may be a file",
+    ),
     key("composition", Form::Numbers, "For three or more components, their proportions in the mixture that splits"),
 ];
 
 const TRANSPORT: &[Key] = &[
     key("mobility", Form::NumberOrMatrix, "A matrix, or m for m(N I - 1 1^T); 0"),
     key("flow", Form::Flag, "Whether the mixture flows; true"),
-    key("gravity", Form::Numbers, "The acceleration along each axis; 0"),
-    key("initial_velocity", Form::Numbers, "For each axis a number or an expression, evaluated at the faces; 0"),
+    key("gravity", Form::NumberPerAxis, "The acceleration along each axis; 0"),
+    key(
+        "initial_velocity",
+        Form::NumberPerAxis,
+        "For each axis a number or an expression, evaluated at the faces; or a snapshot; 0",
+    ),
 ];
 
 const TIME: &[Key] = &[
@@ -125,27 +146,18 @@ const OUTPUT: &[Key] = &[
     key("every", Form::Number, "The spacing of snapshots"),
 ];
 
+/// The keys that only one model reads: that model, its keys in `[free_energy]`, and its keys in `[[component]]`.
+pub(crate) const OWN_KEYS: [(&str, &[&str], &[&str]); 3] = [
+    ("flory-huggins", &["chi", "thermal_energy"], &["chain_length"]),
+    (
+        "peng-robinson",
+        &["temperature", "gas_constant", "kij"],
+        &["critical_temperature", "critical_pressure", "acentric_factor"],
+    ),
+    ("expression", &["expression"], &[]),
+];
+
 /// The spelling of a key that the tables above use.
 pub(crate) fn canonical(name: &str) -> String {
     name.trim().to_lowercase().replace(['-', ' '], "_").replace("regularization", "regularisation")
-}
-
-/// Why `name` is not one of `known`, the keys of `section`, with the likeliest remedy.
-pub(crate) fn unknown(name: &str, section: &str, known: &[Key]) -> String {
-    let holds = |keys: &[Key]| keys.iter().any(|key| key.name == name);
-    let home = ROOT.iter().find_map(|section| match section.form {
-        Form::Table(keys) if holds(keys) => Some(format!("; it belongs under [{}]", section.name)),
-        Form::Tables(keys) if holds(keys) => Some(format!("; it belongs under [[{}]]", section.name)),
-        _ => (section.name == name).then(|| "; it belongs at the top, before any [section]".into()),
-    });
-    let names = || known.iter().map(|key| key.name);
-    let longer: Vec<_> = names().filter(|known| known.ends_with(&format!("_{name}"))).collect();
-    let near = match longer[..] {
-        [_, _, ..] => Some(format!("; did you mean `{}`?", longer.join("` or `"))),
-        _ => Some(mixflow_formula::suggestion(name, names())).filter(|hint| !hint.is_empty()),
-    };
-    let hint =
-        home.or(near).unwrap_or_else(|| format!("; the keys here are {}", names().collect::<Vec<_>>().join(", ")));
-    let place = if section.is_empty() { String::new() } else { format!(" in [{section}]") };
-    format!("unknown key `{name}`{place}{hint}")
 }

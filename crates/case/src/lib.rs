@@ -1,17 +1,19 @@
 //! Turns a case file into a checked model, initial state and settings.
 
 mod changes;
+mod commas;
 mod document;
 mod entry;
-mod fluids;
 mod keys;
 mod limits;
 mod memory;
 mod overrides;
 mod schema;
 mod sections;
+mod snapshot;
 mod text;
-mod units;
+mod unknown;
+mod words;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -22,6 +24,7 @@ pub use memory::{available_memory, bytes_as_text, memory_shortage};
 use mixflow_energy::BulkEnergy;
 use mixflow_model::{Model, State};
 use mixflow_stepper::Scheme;
+use mixflow_units as units;
 pub use schema::schema;
 
 /// A mistake in a case, and where it is.
@@ -68,7 +71,12 @@ impl Input {
 
     /// Checks everything, and evaluates the initial state. `solvers` are the values that `solver.method` may have.
     pub fn resolve(&self, solvers: &[&'static str]) -> Result<Case> {
-        sections::read(Document::new(self)?, self, solvers)
+        let read = || {
+            let mut document = Document::new(self)?;
+            self.overrides.iter().try_for_each(|assignment| overrides::apply(&mut document, assignment))?;
+            sections::read(document, self, solvers)
+        };
+        read().map_err(|error| commas::explain(self, error))
     }
 }
 

@@ -22,7 +22,7 @@ pub(crate) fn apply(document: &mut Document, assignment: &str) -> Result<()> {
     }
     document.set(&path, value).map_err(fail)?;
     document.relocate(&path, &location);
-    Ok(())
+    document.check_keys()
 }
 
 /// A TOML value, or else the bare text.
@@ -69,10 +69,9 @@ fn path(document: &mut Document, key: &str) -> std::result::Result<String, Strin
             labels.len()
         }
         None => {
-            return Err(format!(
-                "there is no component `{label}`{}",
-                suggestion(label, labels.iter().map(String::as_str))
-            ));
+            let hint = Some(suggestion(label, labels.iter().map(String::as_str))).filter(|hint| !hint.is_empty());
+            let hint = hint.unwrap_or_else(|| format!("; the case has {}", labels.join(", ")));
+            return Err(format!("there is no component `{label}`{hint}"));
         }
     };
     Ok(join(&format!("{section}.{index}"), key))

@@ -1,44 +1,132 @@
 //! The JSON schema with which editors complete and check a case file.
+//!
+//! Keys and words may be spelt in many ways, so each has its usual spelling for completion, and a pattern for the check.
 
 use serde_json::{Map, Value, json};
 
-use crate::keys::{Form, Key, ROOT};
+use crate::keys::{Form, Key, OWN_KEYS, ROOT};
+use crate::words::{HYPHENS, SYNONYMS};
 
 /// The schema, given the values that `solver.method` may have.
 pub fn schema(solvers: &[&str]) -> String {
     let mut schema = json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "mixflow case" });
-    merge(&mut schema, table(ROOT, solvers));
-    merge(&mut schema, json!({ "required": ["domain", "component", "free_energy"] }));
+    merge(&mut schema, table(ROOT, "#", solvers));
+    if let Some(Value::Array(rules)) = schema.get_mut("allOf") {
+        rules.extend(conditions());
+    }
     format!("{schema:#}\n")
 }
 
-fn table(keys: &[Key], solvers: &[&str]) -> Value {
-    let property = |key: &Key| {
-        let mut property = json!({ "description": key.meaning });
-        merge(&mut property, form(key.form, solvers));
-        (key.name.to_owned(), property)
-    };
-    json!({ "type": "object", "properties": keys.iter().map(property).collect::<Map<_, _>>(), "additionalProperties": false })
+/// `pointer` is where the table lies in the schema.
+fn table(keys: &[Key], pointer: &str, solvers: &[&str]) -> Value {
+    let (mut properties, mut spellings) = (Map::new(), Map::new());
+    for key in keys {
+        let (mut property, pointer) =
+            (json!({ "description": key.meaning }), format!("{pointer}/properties/{}", key.name));
+        merge(&mut property, form(key.form, &pointer, solvers));
+        properties.insert(key.name.into(), property);
+        spellings.insert(key_pattern(key.name), json!({ "$ref": pointer }));
+    }
+    let mut table = json!({ "type": "object", "properties": properties, "patternProperties": spellings, "additionalProperties": false });
+    let required: Vec<_> = keys.iter().filter(|key| key.is_required).map(|key| has(key.name)).collect();
+    if !required.is_empty() {
+        merge(&mut table, json!({ "allOf": required }));
+    }
+    table
 }
 
-fn form(form: Form, solvers: &[&str]) -> Value {
+fn form(form: Form, pointer: &str, solvers: &[&str]) -> Value {
     let number = || json!({ "type": ["number", "string"] });
     let list = |items: Value| json!({ "type": "array", "items": items });
+    // A single value counts as a list of one.
+    let per_axis =
+        |item: Value| json!({ "anyOf": [item, { "type": "array", "items": item, "minItems": 1, "maxItems": 3 }] });
     match form {
-        Form::Text => json!({ "type": "string" }),
-        Form::Flag => json!({ "type": "boolean" }),
-        Form::Number => number(),
-        Form::Numbers => list(number()),
-        Form::NumberOrNumbers => json!({ "anyOf": [number(), list(number())] }),
+        Form::Flag => json!({ "anyOf": [{ "type": "boolean" }, word(&["true", "false"])] }),
+        Form::Text | Form::Number => number(),
+        Form::Numbers => json!({ "anyOf": [number(), list(number())] }),
+        Form::NumberPerAxis => per_axis(number()),
         Form::NumberOrMatrix => json!({ "anyOf": [number(), list(list(number()))] }),
-        Form::Choice(words) => json!({ "enum": words }),
-        Form::ChoicePerAxis(words) => json!({ "anyOf": [{ "enum": words }, list(json!({ "enum": words }))] }),
-        Form::Fluid => json!({ "type": "string", "examples": crate::fluids::names().collect::<Vec<_>>() }),
-        Form::Solver => json!({ "enum": solvers }),
-        Form::Table(keys) => table(keys, solvers),
-        Form::Tables(keys) => list(table(keys, solvers)),
+        Form::Choice(words) => choice(words),
+        Form::ChoicePerAxis(words) => per_axis(choice(words)),
+        Form::Fluid => {
+            json!({ "type": "string", "examples": mixflow_fluids::all().iter().map(|fluid| fluid.name()).collect::<Vec<_>>() })
+        }
+        Form::Solver => choice(solvers),
+        Form::Table(keys) => table(keys, pointer, solvers),
+        Form::Tables(keys) => list(table(keys, &format!("{pointer}/items"), solvers)),
         Form::Parameters => json!({ "type": "object", "additionalProperties": number() }),
     }
+}
+
+/// What one key requires or forbids of others.
+fn conditions() -> Vec<Value> {
+    let is_model = |model| at("free_energy", at("model", word(&[model])));
+    let components = |rule: Value| at("component", json!({ "items": rule }));
+    let needs = |model, rule: Value| json!({ "if": is_model(model), "then": rule });
+    let all = |keys: &[&str]| json!({ "allOf": keys.iter().map(|key| has(key)).collect::<Vec<_>>() });
+    let none = |keys: &[&str]| json!({ "patternProperties": keys.iter().map(|key| (key_pattern(key), false.into())).collect::<Map<_, _>>() });
+    let is = |key, value: Value| json!({ "allOf": [has(key), at(key, value)] });
+    let fixed_step = json!({ "anyOf": [is("scheme", word(&["eq-cn"])), is("adaptive", json!({ "anyOf": [{ "const": false }, word(&["false"])] }))] });
+    let constants = all(&["critical_temperature", "critical_pressure", "acentric_factor"]);
+    let mut rules = vec![
+        at("component", json!({ "minItems": 1, "maxItems": mixflow_energy::MAX_COMPONENTS })),
+        json!({ "if": has("phases"), "then": components(none(&["initial"])), "else": components(has("initial")) }),
+        json!({
+            "if": at("component", json!({ "maxItems": 1 })),
+            "then": at("phases", none(&["pressure"])),
+            "else": at("phases", has("pressure")),
+        }),
+        json!({ "if": at("component", json!({ "minItems": 3 })), "then": at("phases", has("composition")) }),
+        json!({ "anyOf": [
+            components(json!({ "anyOf": [has("molar_mass"), has("fluid")] })),
+            components(none(&["molar_mass", "fluid"])),
+        ] }),
+        needs("flory-huggins", at("free_energy", has("chi"))),
+        needs("expression", at("free_energy", has("expression"))),
+        needs("peng-robinson", at("free_energy", has("temperature"))),
+        needs("peng-robinson", components(json!({ "anyOf": [has("fluid"), constants] }))),
+        at("time", json!({ "if": fixed_step, "then": has("step") })),
+    ];
+    rules.extend(OWN_KEYS.map(|(model, own, of_components)| {
+        json!({ "if": is_model(model), "else": { "allOf": [at("free_energy", none(own)), components(none(of_components))] } })
+    }));
+    rules
+}
+
+/// Requires a key. The first form gives editors their message, and the second is any other spelling.
+fn has(key: &str) -> Value {
+    json!({ "anyOf": [{ "required": [key] }, { "not": { "propertyNames": { "not": { "pattern": key_pattern(key) } } } }] })
+}
+
+/// Holds a key, if it is there, to a rule.
+fn at(key: &str, rule: Value) -> Value {
+    json!({ "patternProperties": { key_pattern(key): rule } })
+}
+
+fn choice(words: &[&str]) -> Value {
+    let synonyms = SYNONYMS.iter().filter(|(_, own)| words.contains(own)).map(|(other, _)| *other);
+    json!({ "anyOf": [{ "enum": words }, word(&words.iter().copied().chain(synonyms).collect::<Vec<_>>())] })
+}
+
+fn word(words: &[&str]) -> Value {
+    json!({ "type": "string", "pattern": pattern(words, &String::from_iter(HYPHENS)) })
+}
+
+fn key_pattern(key: &str) -> String {
+    pattern(&[key, &key.replace("isation", "ization")], "_ ")
+}
+
+/// Any of `words` in any letter case, with a hyphen or one of `joints` between its parts.
+fn pattern(words: &[&str], joints: &str) -> String {
+    let letter = |next: char| match next {
+        '-' | '_' => format!("[{joints}-]"),
+        'a'..='z' => format!("[{next}{}]", next.to_ascii_uppercase()),
+        _ => format!("[{next}]"),
+    };
+    let mut words: Vec<String> = words.iter().map(|word| word.chars().map(letter).collect()).collect();
+    words.dedup();
+    format!("^\\s*({})\\s*$", words.join("|"))
 }
 
 fn merge(object: &mut Value, more: Value) {

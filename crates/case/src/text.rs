@@ -7,15 +7,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::limits::FILE_BYTES;
 
-/// Up to `limit` bytes from the start of a file.
-pub(crate) fn read_start(path: &Path, limit: usize) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(limit as u64).read_to_end(&mut bytes));
-    read.map(|_| bytes).map_err(|error| format!("cannot be read: {error}"))
-}
-
 pub(crate) fn read(path: &Path) -> Result<String, String> {
-    let bytes = read_start(path, FILE_BYTES + 1)?;
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path).and_then(|file| file.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|error| format!("cannot be read: {error}"))?;
     if bytes.len() > FILE_BYTES {
         return Err(format!("is larger than the limit of {} for a case file", crate::bytes_as_text(FILE_BYTES as f64)));
     }
@@ -63,34 +58,11 @@ fn normalise_code(code: &str) -> Result<String, String> {
     }
     let code = code.replace(['−', '–'], "-").replace(|space: char| space.is_whitespace() && !space.is_ascii(), " ");
     let Some((key, value)) = code.split_once('=') else { return Ok(code) };
-    if key.trim() != "cells" && has_decimal_comma(value.trim()) {
-        return Err(format!(
-            "`{}` seems to have a decimal comma; write a point, and a space after a list's commas",
-            value.trim()
-        ));
+    if key.trim() != "cells" && !value.trim().starts_with('[') && mixflow_units::has_decimal_comma(value.trim()) {
+        return Err(crate::commas::complaint(value.trim()));
     }
     let is_boolean = ["true", "false"].iter().any(|word| value.trim().eq_ignore_ascii_case(word));
     Ok(if is_boolean { format!("{key}={}", value.to_lowercase()) } else { code })
-}
-
-/// Whether a value is like `0,5`, or a list is like `[0,5, 1,5]`. The list `[1,5]` is two numbers.
-pub(crate) fn has_decimal_comma(value: &str) -> bool {
-    let is_split_number = |item: &str| {
-        item.trim_matches(['[', ']', ' ', '-', '+']).split_once(',').is_some_and(|(whole, fraction)| {
-            let is_digit = |digit: char| digit.is_ascii_digit();
-            !whole.is_empty()
-                && whole.chars().all(is_digit)
-                && fraction.starts_with(is_digit)
-                && !fraction.contains([',', '.'])
-        })
-    };
-    match value.strip_prefix('[') {
-        Some(list) => list.split(']').any(|row| {
-            let row = row.trim_start_matches([',', ' ', '[']);
-            row.contains(", ") && row.split(", ").any(is_split_number)
-        }),
-        None => is_split_number(value),
-    }
 }
 
 /// The length of the comment or string that `text` starts with. An unclosed string is left for the parser to report.

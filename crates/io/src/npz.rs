@@ -1,13 +1,13 @@
 //! NumPy's archives of named arrays.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use mixflow_npy::Archive;
 use ndarray::{ArrayD, ArrayView, Dimension};
 use ndarray_npy::{WritableElement, WriteNpyExt};
 use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipArchive, ZipWriter};
+use zip::{CompressionMethod, ZipWriter};
 
 use crate::{FileError, Result, unusable};
 
@@ -75,30 +75,21 @@ impl<W: Seek> Seek for Latch<W> {
 /// An archive that may be damaged. Every array's checksum is verified before it is parsed.
 pub(crate) struct Reader {
     path: PathBuf,
-    archive: ZipArchive<BufReader<File>>,
+    archive: Archive,
 }
 
 impl Reader {
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let file = File::open(path).map_err(|error| unusable(path, format!("cannot be read: {error}")))?;
-        let archive =
-            ZipArchive::new(BufReader::new(file)).map_err(|error| unusable(path, format!("is damaged: {error}")))?;
+        let archive = Archive::open(path).map_err(|cause| unusable(path, cause))?;
         Ok(Self { path: path.into(), archive })
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {
-        self.archive.index_for_name(&format!("{name}.npy")).is_some()
+        self.archive.names().iter().any(|known| known == name)
     }
 
     pub(crate) fn array(&mut self, name: &str) -> Result<ArrayD<f64>> {
-        let mut bytes = Vec::new();
-        let read = self
-            .archive
-            .by_name(&format!("{name}.npy"))
-            .map_err(io::Error::other)
-            .and_then(|mut entry| entry.read_to_end(&mut bytes));
-        read.map_err(|error| self.damaged(name, &format!("cannot be read ({error})")))?;
-        mixflow_npy::parse(&bytes).map_err(|cause| self.damaged(name, &cause))
+        self.archive.array(name).map_err(|cause| self.damaged(name, &cause))
     }
 
     /// The one number of an array.

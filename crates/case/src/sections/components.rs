@@ -1,11 +1,12 @@
 //! `[[component]]`, but for the keys that belong to a free energy or to the initial state.
 
 use mixflow_energy::MAX_COMPONENTS;
+use mixflow_fluids::Fluid;
 use mixflow_model::Component;
 
 use crate::document::Document;
-use crate::fluids::{self, Fluid};
-use crate::{Result, units};
+use crate::units::{self, Dimension};
+use crate::{Result, words};
 
 /// The components, and whether they have molar masses.
 pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
@@ -57,5 +58,46 @@ pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
 /// The built-in fluid that a component names, if it names one.
 pub(super) fn fluid(document: &Document, index: usize) -> Result<Option<&'static Fluid>> {
     let Some(entry) = document.get(&format!("component.{index}.fluid")) else { return Ok(None) };
-    fluids::find(&entry.text()?).map(Some).map_err(|cause| entry.error(format!("cannot be used: {cause}")))
+    let (name, constants) = (entry.text()?, constants_of_a_fluid(document));
+    let are_given = constants.iter().all(|key| document.get(&format!("component.{index}.{key}")).is_some());
+    match mixflow_fluids::find(&name) {
+        Ok(fluid) => Ok(Some(fluid)),
+        Err(cause) if !mixflow_fluids::is_qualified(&name) => Err(entry.error(format!("cannot be used: {cause}"))),
+        Err(cause) if !are_given => {
+            Err(entry.error(format!("cannot be used: {cause}; leave it out, and give {}", constants.join(", "))))
+        }
+        // A stored run may have such a name, beside the constants that it ran with.
+        Err(cause) => {
+            let mass = document.required(&format!("component.{index}.molar_mass"))?.positive(units::MOLAR_MASS)?;
+            let pure = mixflow_fluids::all().iter().find(|fluid| fluid.molar_mass == mass);
+            let whose = pure.map(|fluid| format!(", and the molar mass among them is that of pure {}", fluid.name()));
+            entry.warn(format!(
+                "has no effect: {cause}. The constants that are given are used{}",
+                whose.unwrap_or_default()
+            ));
+            Ok(None)
+        }
+    }
+}
+
+/// The keys that a `fluid` fills under the case's model.
+fn constants_of_a_fluid(document: &Document) -> &'static [&'static str] {
+    const KEYS: &[&str] = &["molar_mass", "critical_temperature", "critical_pressure", "acentric_factor"];
+    let model = document.get("free_energy.model").and_then(|model| model.as_str().map(words::plain));
+    if model.is_some_and(|model| model == "peng-robinson") { KEYS } else { &KEYS[..1] }
+}
+
+/// The dimension of a coefficient. The fields may be fractions, unless a molar mass or a unit makes them densities.
+pub(super) fn or_of_fractions(
+    document: &Document,
+    is_molar: bool,
+    of_densities: Dimension,
+    of_fractions: Dimension,
+) -> Dimension {
+    let has_unit = |index| {
+        let entries = ["initial", "initial_range"].map(|key| document.get(&format!("component.{index}.{key}")));
+        let mut values = entries.iter().flatten().flat_map(|entry| entry.items());
+        values.any(|value| value.has_unit() && value.number(units::DENSITY[0]).is_ok())
+    };
+    if is_molar || (0..document.len("component")).any(has_unit) { of_densities } else { of_densities.or(of_fractions) }
 }

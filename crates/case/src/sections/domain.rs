@@ -5,7 +5,7 @@ use mixflow_model::{Model, MovingWall};
 
 use crate::document::Document;
 use crate::entry::Entry;
-use crate::keys::{BOUNDARIES, SIDES};
+use crate::words::{BOUNDARIES, SIDES};
 use crate::{Result, units};
 
 pub(super) fn grid(document: &mut Document) -> Result<Grid> {

@@ -8,22 +8,12 @@ use mixflow_model::{Component, Model, State};
 
 use crate::document::Document;
 use crate::entry::Entry;
-use crate::keys::MODELS;
+use crate::keys::OWN_KEYS;
+use crate::words::MODELS;
 use crate::{Result, units};
 
 /// R in J/(mol K), which is exact in SI.
 pub(super) const GAS_CONSTANT: f64 = 8.314_462_618_153_24;
-
-/// The keys that only one model reads: that model, its keys in `[free_energy]`, and its keys in `[[component]]`.
-const OWN_KEYS: [(&str, &[&str], &[&str]); 3] = [
-    ("flory-huggins", &["chi", "thermal_energy"], &["chain_length"]),
-    (
-        "peng-robinson",
-        &["temperature", "gas_constant", "kij"],
-        &["critical_temperature", "critical_pressure", "acentric_factor"],
-    ),
-    ("expression", &["expression"], &[]),
-];
 
 /// A free energy but for its regularisation, which depends on the initial state.
 pub(super) enum Recipe {
@@ -86,13 +76,13 @@ fn foreign_keys(model: &str, count: usize) -> impl Iterator<Item = (String, &'st
 }
 
 fn flory_huggins(document: &mut Document, count: usize, is_molar: bool) -> Result<Recipe> {
+    let specific = units::SPECIFIC_ENERGY[usize::from(is_molar)];
+    let energy = super::components::or_of_fractions(document, is_molar, specific, units::PRESSURE);
     let chain_length = |index| document.or(&format!("component.{index}.chain_length"), 1.0)?.positive(units::NONE);
     Ok(Recipe::FloryHuggins(FloryHuggins {
         chain_lengths: (0..count).map(chain_length).collect::<Result<_>>()?,
         chi: interactions(&document.required("free_energy.chi")?, count)?,
-        thermal_energy: document
-            .or("free_energy.thermal_energy", 1.0)?
-            .positive(units::SPECIFIC_ENERGY[usize::from(is_molar)])?,
+        thermal_energy: document.or("free_energy.thermal_energy", 1.0)?.positive(energy)?,
         regularisation: Vec::new(),
     }))
 }

@@ -6,18 +6,19 @@ use mixflow_energy::Order;
 use mixflow_grid::{AXIS_NAMES, Fields};
 use mixflow_model::{Bulk, Model, State, brief};
 
+use super::files::Source;
 use super::phases::{Phases, soften};
+use crate::Result;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::units::{self, Dimension};
-use crate::{Result, text};
 
 pub(super) struct Reader<'a> {
     pub(super) document: &'a mut Document,
     pub(super) folder: &'a Path,
     pub(super) seed: u64,
     pub(super) is_molar: bool,
-    /// Copies of the `.npy` files, under the paths that the resolved case gives them.
+    /// Copies of the fields that came from files, under the paths that the resolved case gives them.
     pub(super) attachments: Vec<(String, Vec<u8>)>,
 }
 
@@ -27,7 +28,11 @@ impl Reader<'_> {
         let (grid, mut state) = (&model.grid, State::zeros(model));
         match phases {
             Some(phases) => self.blend(&phases, &mut state)?,
-            None => (0..model.count()).try_for_each(|i| self.density(&mut state, i))?,
+            None => (0..model.count()).try_for_each(|i| self.density(model, &mut state, i))?,
+        }
+        if let Some(range) = (0..model.count()).find_map(|i| self.document.get(&format!("component.{i}.initial_range")))
+        {
+            return Err(range.error("serves only an `initial` that is a picture"));
         }
         state.update(|block| {
             let each = model.components.iter().enumerate();
@@ -66,10 +71,22 @@ impl Reader<'_> {
 
     pub(super) fn velocity(&mut self, model: &Model, state: &mut State) -> Result<()> {
         let (grid, dimensions) = (&model.grid, model.grid.dimensions());
-        let entry = self.document.or("transport.initial_velocity", vec![0.0; dimensions])?;
+        let path = "transport.initial_velocity";
+        let mut entry = self.document.or(path, vec![0.0; dimensions])?;
+        // One snapshot has the velocity along every axis.
+        if let Some(file) = entry.as_str().filter(|file| mixflow_raster::is_file_name(file.trim())) {
+            if dimensions > 1 && mixflow_raster::extension(file.trim().as_ref()) != "npz" {
+                return Err(entry.error("needs an .npz file, or a file for each axis"));
+            }
+            self.document.set(path, vec![file; dimensions].into()).map_err(|cause| entry.error(cause))?;
+            entry = self.document.required(path)?;
+        }
         let (mut velocity, mut speed) = (Fields::staggered(grid, 0, dimensions), 0.0);
         for (axis, entry) in entry.each(dimensions, "axis", |item| Ok(item.clone()))?.iter().enumerate() {
-            self.evaluate(entry, units::VELOCITY, &mut velocity, axis)?;
+            match Source::of(entry, self.folder) {
+                Some(source) => self.load_velocity(&source, &mut velocity, grid.axis(axis))?,
+                None => self.evaluate(entry, units::VELOCITY, &mut velocity, axis)?,
+            }
             speed += grid.max(velocity.faces(axis).map(|value| value * value));
             if !speed.is_finite() {
                 return Err(entry.error(format!("is not finite on every face of the {} axis", AXIS_NAMES[axis])));
@@ -85,11 +102,12 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn density(&mut self, state: &mut State, component: usize) -> Result<()> {
+    fn density(&mut self, model: &Model, state: &mut State, component: usize) -> Result<()> {
         let entry = self.document.required(&path(component))?;
-        match entry.as_str().map(str::trim).filter(|text| text.to_lowercase().ends_with(".npy")) {
-            Some(file) => self.load(&entry, file, state, component),
-            None => self.evaluate(&entry, units::DENSITY[usize::from(self.is_molar)], state, component),
+        let dimension = units::DENSITY[usize::from(self.is_molar)];
+        match Source::of(&entry, self.folder) {
+            Some(source) => self.load_density(&source, model, dimension, state, component),
+            None => self.evaluate(&entry, dimension, state, component),
         }
     }
 
@@ -100,7 +118,10 @@ impl Reader<'_> {
             return Err(typed.error("must be left out, since [phases] sets the densities"));
         }
         let (entry, mut shares) = (self.document.required("phases.liquid")?, Fields::in_cells(state.grid(), 1));
-        self.evaluate(&entry, units::NONE, &mut shares, 0)?;
+        match Source::of(&entry, self.folder) {
+            Some(source) => self.load_liquid(&source, &mut shares)?,
+            None => self.evaluate(&entry, units::NONE, &mut shares, 0)?,
+        }
         let extent = shares.grid().extent(shares.cells(0));
         if !(extent.min >= 0.0 && extent.max <= 1.0) {
             return Err(entry.error(format!(
@@ -128,32 +149,8 @@ impl Reader<'_> {
         fields.fill(field, |cell, point| function.value(&point, cell));
         Ok(())
     }
-
-    fn load(&mut self, entry: &Entry, file: &str, state: &mut State, component: usize) -> Result<()> {
-        let file = self.folder.join(file.replace('\\', "/"));
-        let read = read_array(&file, &state.grid().shape());
-        let (bytes, values) = read.map_err(|cause| entry.error(format!("names {}, which {cause}", file.display())))?;
-        state.fill(component, |cell, _| values[cell]);
-        let copy = format!("initial/component_{component}.npy");
-        self.document.set(&path(component), copy.as_str().into()).map_err(|cause| entry.error(cause))?;
-        self.attachments.push((copy, bytes));
-        Ok(())
-    }
 }
 
 fn path(component: usize) -> String {
     format!("component.{component}.initial")
-}
-
-/// The bytes of an `.npy` file, and its values in row-major order. The shape is checked before the bulk is read.
-fn read_array(file: &Path, shape: &[usize]) -> std::result::Result<(Vec<u8>, Vec<f64>), String> {
-    let found = mixflow_npy::shape(&text::read_start(file, mixflow_npy::HEADER_BYTES)?)?;
-    if found != shape {
-        let tuple = |shape: &[usize]| shape.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
-        return Err(format!("has the shape ({}), but the grid has ({})", tuple(&found), tuple(shape)));
-    }
-    let bytes =
-        text::read_start(file, 2 * mixflow_npy::HEADER_BYTES + shape.iter().product::<usize>() * size_of::<f64>())?;
-    let values = mixflow_npy::parse(&bytes)?.into_iter().collect();
-    Ok((bytes, values))
 }

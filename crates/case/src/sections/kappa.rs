@@ -4,6 +4,7 @@ use mixflow_dense::Matrix;
 use mixflow_energy::CriticalPoint;
 use mixflow_model::{Model, brief};
 
+use super::components::or_of_fractions;
 use super::free_energy::{GAS_CONSTANT, Recipe};
 use crate::document::Document;
 use crate::entry::Entry;
@@ -21,9 +22,8 @@ pub(super) fn read(document: &mut Document, model: &Model, recipe: &Recipe, is_m
         if document.get("free_energy.kappa_beta").is_some() {
             document.warnings.push("free_energy.kappa_beta has no effect, since kappa is not the correlation".into());
         }
-        entry.semi_definite(
-            entry.matrix(model.count(), units::KAPPA[usize::from(is_molar)], |i, j| f64::from(i == j))?,
-        )?
+        let dimension = or_of_fractions(document, is_molar, units::KAPPA[usize::from(is_molar)], units::FRACTION_KAPPA);
+        entry.semi_definite(entry.matrix(model.count(), dimension, |i, j| f64::from(i == j))?)?
     };
     let mass = |i: usize| model.components[i].molar_mass;
     Ok(Matrix::from_fn(model.count(), |i, j| kappa[(i, j)] / (mass(i) * mass(j))))

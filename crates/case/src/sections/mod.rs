@@ -2,9 +2,11 @@
 
 mod components;
 mod domain;
+mod files;
 mod free_energy;
 mod initial;
 mod kappa;
+mod omissions;
 mod phases;
 mod run;
 mod transport;
@@ -32,8 +34,9 @@ pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static st
     let mut model = Model::new(grid, components, exact_energy.clone());
     model.flow = flow;
     model.kappa = kappa::read(document, &model, &recipe, is_molar)?;
-    transport::read(document, &mut model)?;
+    transport::read(document, &mut model, is_molar)?;
     model.walls = domain::walls(document, &model)?;
+    omissions::warn(document, &model, &recipe)?;
 
     let phases = document.get("phases").map(|_| phases::read(document, &model, &recipe)).transpose()?;
     let mut reader = initial::Reader { document, folder: &input.folder, seed, is_molar, attachments: Vec::new() };
@@ -46,9 +49,9 @@ pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static st
     let scheme = run::scheme(document, &model, &initial)?;
     let (solver, solver_tolerance) = run::solver(document, scheme, solvers)?;
     Ok(Case {
-        output_times: run::output_times(document)?,
+        output_times: run::output_times(document, input)?,
         resolved: document.to_text(),
-        warnings: std::mem::take(&mut document.warnings),
+        warnings: document.take_warnings(),
         title,
         model,
         exact_energy,

@@ -6,8 +6,8 @@ use mixflow_stepper::Scheme;
 
 use crate::document::Document;
 use crate::entry::Entry;
-use crate::keys::SCHEMES;
-use crate::{Result, limits, units};
+use crate::words::SCHEMES;
+use crate::{Input, Result, commas, limits, units};
 
 /// The keys of the scheme that is not chosen are checked and then left unused, so that `--set time.scheme` can switch.
 pub(super) fn scheme(document: &mut Document, model: &Model, initial: &State) -> Result<Scheme> {
@@ -53,11 +53,22 @@ fn fraction(entry: &Entry, least: f64) -> Result<f64> {
 }
 
 /// The inner error is that of a case with no end, which can be analysed but not run.
-pub(super) fn output_times(document: &Document) -> Result<Result<Vec<f64>>> {
+pub(super) fn output_times(document: &Document, input: &Input) -> Result<Result<Vec<f64>>> {
     /// Times closer than this fraction are one: they differ only by the rounding of a multiple or of a unit.
     const SAME: f64 = 1e-12;
     let listed = document.get("output.times").map(|times| times.items()).unwrap_or_default();
     let mut times = listed.iter().map(|time| time.non_negative(units::TIME)).collect::<Result<Vec<_>>>()?;
+    // This list may have any length, so only its order can show a decimal comma.
+    if let Some(list) = commas::doubtful_list(input, &document.location("output.times")) {
+        if !times.is_sorted_by(|earlier, later| earlier < later) {
+            return Err(document.error("output.times", "does not ascend"));
+        }
+        document.required("output.times")?.warn(format!(
+            "is read as {} times, but {}",
+            times.len(),
+            commas::complaint(&list)
+        ));
+    }
     let every = document.get("output.every").map(|every| every.positive(units::TIME)).transpose()?;
     let end = match document.required("time.end") {
         Ok(entry) => entry.non_negative(units::TIME)?,

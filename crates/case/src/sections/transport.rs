@@ -6,8 +6,8 @@ use mixflow_model::{Model, brief};
 use crate::document::Document;
 use crate::{Result, units};
 
-pub(super) fn read(document: &mut Document, model: &mut Model) -> Result<()> {
-    model.mobility = mobility(document, model)?;
+pub(super) fn read(document: &mut Document, model: &mut Model, is_molar: bool) -> Result<()> {
+    model.mobility = mobility(document, model, is_molar)?;
     let gravity = document.or("transport.gravity", vec![0.0; model.grid.dimensions()])?;
     model.gravity = super::domain::vector(&gravity, &model.grid, units::ACCELERATION)?;
     if !model.flow && model.gravity != [0.0; 3] {
@@ -16,12 +16,13 @@ pub(super) fn read(document: &mut Document, model: &mut Model) -> Result<()> {
     Ok(())
 }
 
-fn mobility(document: &mut Document, model: &Model) -> Result<Matrix> {
+fn mobility(document: &mut Document, model: &Model, is_molar: bool) -> Result<Matrix> {
     let (entry, count) = (document.or("transport.mobility", 0.0)?, model.count());
+    let dimension = super::components::or_of_fractions(document, is_molar, units::MOBILITY, units::FRACTION_MOBILITY);
     let is_alone = count == 1 && !model.flow;
     let pattern = |i, j| if is_alone { 1.0 } else { count as f64 * f64::from(i == j) - 1.0 };
-    let mobility = entry.semi_definite(entry.matrix(count, units::MOBILITY, pattern)?)?;
-    if count == 1 && model.flow && !entry.is_list() && entry.number(units::MOBILITY)? > 0.0 {
+    let mobility = entry.semi_definite(entry.matrix(count, dimension, pattern)?)?;
+    if count == 1 && model.flow && !entry.is_list() && entry.number(dimension)? > 0.0 {
         let warning = "transport.mobility has no effect, since one component with flow has nothing to diffuse through; \
                        for the Cahn-Hilliard equation set transport.flow = false";
         document.warnings.push(warning.into());

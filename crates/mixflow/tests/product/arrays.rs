@@ -50,3 +50,45 @@ fn a_wrong_file_is_named() {
         desk.fails(RUN, 2, message);
     }
 }
+
+#[test]
+fn a_run_starts_from_where_another_ended() {
+    let desk = Desk::new();
+    desk.ok("run case.toml --out first --set time.end=1e-8");
+    let from = ["component.a.initial", "component.b.initial", "transport.initial_velocity"];
+    let from = from.map(|key| format!("--set {key}=first/final.npz")).join(" ");
+    desk.ok(&format!("run case.toml --out second --set time.end=0 {from}"));
+    for name in ["density", "velocity_x", "velocity_y"] {
+        let [first, second] = ["first", "second"].map(|run| array(&desk.path(&format!("{run}/final.npz")), name).1);
+        assert!(first.iter().any(|&value| value != 0.0));
+        assert!(
+            first.iter().zip(second).all(|(first, second)| (first - second).abs() <= 1e-14 * first.abs()),
+            "{name}"
+        );
+    }
+    std::fs::remove_dir_all(desk.path("first")).unwrap();
+    desk.ok("resume second --set time.end=1e-9");
+    desk.ok("run second/case.toml --out again");
+    assert_eq!(desk.read("second/final.npz"), desk.read("again/final.npz"));
+}
+
+#[test]
+fn a_recompressed_checkpoint_resumes_to_the_bit() {
+    let desk = Desk::new();
+    for folder in ["plain", "packed"] {
+        desk.ok(&format!("run case.toml --out {folder} --set time.end=1e-9"));
+    }
+    let mut stored = zip::ZipArchive::new(std::io::Cursor::new(desk.read("packed/checkpoint.npz"))).unwrap();
+    let mut deflated = zip::ZipWriter::new(std::fs::File::create(desk.path("packed/checkpoint.npz")).unwrap());
+    for index in 0..stored.len() {
+        let name: String = stored.name_for_index(index).unwrap().unwrap().into();
+        let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Deflated);
+        deflated.start_file(name, options).unwrap();
+        std::io::copy(&mut stored.by_index(index).unwrap(), &mut deflated).unwrap();
+    }
+    deflated.finish().unwrap();
+    for folder in ["plain", "packed"] {
+        desk.ok(&format!("resume {folder} --set time.end=2e-9"));
+    }
+    assert_eq!(desk.read("plain/final.npz"), desk.read("packed/final.npz"));
+}

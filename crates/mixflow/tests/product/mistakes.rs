@@ -82,3 +82,12 @@ fn a_mistake_on_the_command_line_is_quoted() {
         desk.fails(line, 2, message);
     }
 }
+
+#[test]
+fn no_embedded_case_seems_to_have_forgotten_anything() {
+    let cases = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("cases");
+    for file in cases.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        let case = mixflow_case::Input::read(&file).unwrap().resolve(&mixflow::solvers::names()).unwrap();
+        assert!(case.warnings.is_empty(), "{}: {:?}", file.display(), case.warnings);
+    }
+}

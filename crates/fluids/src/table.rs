@@ -6,13 +6,7 @@
 
 use mixflow_energy::CriticalPoint;
 
-pub(crate) struct Fluid {
-    /// The name, then its aliases.
-    names: &'static [&'static str],
-    pub(crate) critical: CriticalPoint,
-    /// In kg/mol.
-    pub(crate) molar_mass: f64,
-}
+use crate::Fluid;
 
 const fn fluid(
     names: &'static [&'static str],
@@ -24,7 +18,7 @@ const fn fluid(
     Fluid { names, critical: CriticalPoint { temperature, pressure, acentric_factor }, molar_mass }
 }
 
-const FLUIDS: [Fluid; 27] = [
+pub(crate) static FLUIDS: [Fluid; 27] = [
     fluid(&["methane", "C1", "CH4"], 190.564, 4_599_200.0, 0.01142, 16.04246e-3),
     fluid(&["ethane", "C2", "C2H6"], 305.322, 4_872_200.0, 0.0995, 30.06904e-3),
     fluid(&["propane", "C3", "C3H8"], 369.89, 4_251_200.0, 0.1521, 44.09562e-3),
@@ -53,27 +47,3 @@ const FLUIDS: [Fluid; 27] = [
     fluid(&["toluene", "C7H8", "methylbenzene"], 591.75, 4_126_300.0, 0.2657, 92.13842e-3),
     fluid(&["cyclohexane", "C6H12"], 553.6, 4_080_500.0, 0.2096, 84.15948e-3),
 ];
-
-/// The first name of each fluid.
-pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    FLUIDS.iter().map(|fluid| fluid.names[0])
-}
-
-/// Finds a fluid in any letter case, with or without spaces, hyphens, subscripts, and the `n` of a normal alkane.
-pub(crate) fn find(name: &str) -> Result<&'static Fluid, String> {
-    let wanted = bare(name);
-    let called = |wanted: &str| FLUIDS.iter().find(|fluid| fluid.names.iter().any(|known| bare(known) == wanted));
-    let normal_alkane = || called(wanted.strip_prefix('n')?).filter(|fluid| fluid.names[0].ends_with("ane"));
-    called(&wanted).or_else(normal_alkane).ok_or_else(|| {
-        let hint = mixflow_formula::suggestion(name, FLUIDS.iter().flat_map(|fluid| fluid.names).copied());
-        let all = || format!("; there are {}", names().collect::<Vec<_>>().join(", "));
-        format!("`{name}` is not a built-in fluid{}", if hint.is_empty() { all() } else { hint })
-    })
-}
-
-fn bare(name: &str) -> String {
-    let digit = |next: char| {
-        ('₀'..='₉').position(|subscript| subscript == next).map_or(next, |value| (b'0' + value as u8).into())
-    };
-    name.chars().map(digit).filter(|next| next.is_alphanumeric()).collect::<String>().to_lowercase()
-}

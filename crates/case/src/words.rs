@@ -1,0 +1,19 @@
+//! The words that a key chooses among, in the spellings that people give them.
+
+pub(crate) const BOUNDARIES: [&str; 3] = ["wall", "slip", "periodic"];
+pub(crate) const SIDES: [&str; 6] = ["x-", "x+", "y-", "y+", "z-", "z+"];
+pub(crate) const MODELS: [&str; 5] = ["double-well", "flory-huggins", "peng-robinson", "expression", "custom"];
+pub(crate) const SCHEMES: [&str; 2] = ["bdf2", "eq-cn"];
+
+/// Other programs' words, and the ones here that mean the same.
+pub(crate) const SYNONYMS: [(&str, &str); 5] =
+    [("no-slip", "wall"), ("noslip", "wall"), ("non-slip", "wall"), ("free-slip", "slip"), ("freeslip", "slip")];
+
+/// What may stand for a hyphen.
+pub(crate) const HYPHENS: [char; 4] = ['_', ' ', '−', '–'];
+
+/// A choice in its one spelling.
+pub(crate) fn plain(given: &str) -> String {
+    let word = given.trim().to_lowercase().replace(HYPHENS, "-");
+    SYNONYMS.iter().find(|(other, _)| *other == word).map_or(word, |(_, own)| (*own).into())
+}

@@ -1,0 +1,88 @@
+//! The constants against independent tables, and the names.
+
+use mixflow_fluids::{all, find, is_qualified, with_constants};
+
+#[test]
+fn every_fluid_agrees_with_an_independent_table() {
+    let rows: Vec<_> = include_str!("reference.csv").lines().filter(|row| !row.starts_with('#')).skip(1).collect();
+    assert_eq!(rows.len(), all().len());
+    for (row, fluid) in rows.iter().zip(all()) {
+        let cells: Vec<_> = row.split(',').collect();
+        assert!(cells[0].split(';').all(|name| find(name) == Ok(fluid)), "{row}");
+        let [temperature, pressure, acentric_factor, molar_mass] =
+            [2, 3, 4, 5].map(|at| cells[at].parse::<f64>().unwrap());
+        // CoolProp has the same reference equations. The handbook rests on other measurements, which scatter most for
+        // the heaviest alkanes.
+        let tolerances = match (cells[1], fluid.name()) {
+            ("CoolProp", _) => [2e-4, 1e-3, 6e-4, 3e-5],
+            (_, "tetradecane") => [2e-4, 2e-3, 0.04, 3e-5],
+            (_, "hexadecane") => [2e-3, 0.06, 0.04, 3e-5],
+            _ => [2e-4, 2e-3, 7e-3, 3e-5],
+        };
+        let errors = [
+            fluid.critical.temperature / temperature - 1.0,
+            fluid.critical.pressure / pressure - 1.0,
+            fluid.critical.acentric_factor - acentric_factor,
+            fluid.molar_mass / molar_mass - 1.0,
+        ];
+        assert!(errors.iter().zip(tolerances).all(|(error, most)| error.abs() < most), "{row}: {errors:?}");
+        assert_eq!(with_constants(fluid.critical), Some(fluid));
+    }
+}
+
+#[test]
+fn a_mark_that_changes_the_meaning_is_not_dropped() {
+    for name in
+        ["C7+", "c7 +", "C₇₊", "nC10+", "heptane+", "C7*", ">C7", "C7-", "C2=", "C1-6", "C1–2", "C1.0", "C1/4", "H2+"]
+    {
+        assert!(is_qualified(name) && find(name).unwrap_err().contains("fraction"), "{name}");
+    }
+    for name in ["n-C10", "C_{10}", " N Decane ", "C₁₀H₂₂", "C10 H22", "n‑decane"] {
+        assert_eq!(find(name).unwrap().name(), "decane");
+    }
+}
+
+#[test]
+fn a_hint_never_names_another_substance() {
+    for name in [
+        "ethene",
+        "ethanol",
+        "methanol",
+        "hexene",
+        "cyclohexene",
+        "heptadecane",
+        "octadecane",
+        "isooctane",
+        "C17",
+        "CO",
+        "H2O",
+        "NO2",
+        "C2H4",
+        "cyclopentane",
+        "ethylbenzene",
+        "carbon monoxide",
+        "hydrogen sulfite",
+    ] {
+        assert!(find(name).unwrap_err().contains("; there are methane, "), "{name}");
+    }
+    for (typed, name) in
+        [("metane", "methane"), ("Propan", "propane"), ("n-dekane", "decane"), ("nitorgen", "nitrogen")]
+    {
+        assert!(find(typed).unwrap_err().ends_with(&format!("did you mean `{name}`?")), "{typed}");
+    }
+}
+
+#[test]
+fn the_pairs_that_need_a_kij() {
+    for (first, second, needs) in [
+        ("CO2", "decane", true),
+        ("toluene", "N2", true),
+        ("H2S", "CO2", true),
+        ("H2S", "C1", true),
+        ("C1", "C10", false),
+        ("N2", "O2", false),
+        ("CO2", "CO2", false),
+    ] {
+        assert_eq!(find(first).unwrap().needs_kij_with(find(second).unwrap()), needs, "{first} {second}");
+    }
+}

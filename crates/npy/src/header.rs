@@ -1,0 +1,40 @@
+//! The start of an `.npy` file: `{'descr': '<f8', 'fortran_order': False, 'shape': (2, 3), }`.
+
+use crate::HEADER_BYTES;
+
+pub(crate) struct Header {
+    /// The bytes before the data.
+    pub(crate) len: usize,
+    /// NumPy's name of the elements' type.
+    pub(crate) element: String,
+    pub(crate) is_fortran: bool,
+    pub(crate) shape: Vec<usize>,
+}
+
+impl Header {
+    pub(crate) fn parse(start: &[u8]) -> Result<Self, String> {
+        let (first, count) = match *start {
+            [0x93, b'N', b'U', b'M', b'P', b'Y', 1, _, a, b, ..] => (10, u32::from_le_bytes([a, b, 0, 0])),
+            [0x93, b'N', b'U', b'M', b'P', b'Y', 2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d])),
+            _ => return Err("is not an .npy file".into()),
+        };
+        let len = (count as usize).saturating_add(first);
+        let text = start.get(first..len).filter(|_| len <= HEADER_BYTES).and_then(|text| str::from_utf8(text).ok());
+        text.and_then(|text| Self::from_text(text, len))
+            .ok_or_else(|| "is damaged, or does not hold a plain array of numbers".into())
+    }
+
+    fn from_text(text: &str, len: usize) -> Option<Self> {
+        let text: String = text.replace('"', "'").split_whitespace().collect();
+        let after = |key: &str| Some(text.split_once(&format!("'{key}':"))?.1);
+        let lengths = after("shape")?.strip_prefix('(')?.split_once(')')?.0;
+        // Python 2 wrote long integers as `3L`.
+        let shape = lengths.split_terminator(',').map(|count| count.trim_end_matches('L').parse().ok());
+        Some(Self {
+            len,
+            element: after("descr")?.strip_prefix('\'')?.split_once('\'')?.0.into(),
+            is_fortran: after("fortran_order")?.split([',', '}']).next()?.to_lowercase().parse().ok()?,
+            shape: shape.collect::<Option<_>>()?,
+        })
+    }
+}

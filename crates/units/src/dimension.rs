@@ -1,0 +1,78 @@
+//! What quantities measure.
+
+/// The powers of metre, kilogram, second, mole and kelvin.
+pub(crate) type Powers = [i32; 5];
+
+/// What a key measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dimension {
+    pub(crate) powers: Powers,
+    name: &'static str,
+    /// What the key may measure instead.
+    other: Option<(Powers, &'static str)>,
+}
+
+const fn dimension(powers: Powers, name: &'static str) -> Dimension {
+    Dimension { powers, name, other: None }
+}
+
+impl Dimension {
+    /// Either this or `other`.
+    #[must_use]
+    pub const fn or(self, other: Self) -> Self {
+        Self { other: Some((other.powers, other.name)), ..self }
+    }
+
+    pub(crate) fn choices(self) -> impl Iterator<Item = Powers> {
+        std::iter::once(self.powers).chain(self.other.map(|other| other.0))
+    }
+}
+
+impl std::fmt::Display for Dimension {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(self.name)?;
+        self.other.map_or(Ok(()), |(_, other)| write!(out, " or {other}"))
+    }
+}
+
+/// 1
+pub const NONE: Dimension = dimension([0; 5], "a plain number");
+/// m
+pub const LENGTH: Dimension = dimension([1, 0, 0, 0, 0], "a length (m)");
+/// 1/m
+pub const WAVENUMBER: Dimension = dimension([-1, 0, 0, 0, 0], "a wavenumber (1/m)");
+/// s
+pub const TIME: Dimension = dimension([0, 0, 1, 0, 0], "a time (s)");
+/// K
+pub const TEMPERATURE: Dimension = dimension([0, 0, 0, 0, 1], "a temperature (K)");
+/// m/s
+pub const VELOCITY: Dimension = dimension([1, 0, -1, 0, 0], "a velocity (m/s)");
+/// m/s²
+pub const ACCELERATION: Dimension = dimension([1, 0, -2, 0, 0], "an acceleration (m/s^2)");
+/// Pa
+pub const PRESSURE: Dimension = dimension([-1, 1, -2, 0, 0], "a pressure or energy density (Pa)");
+/// Pa s
+pub const VISCOSITY: Dimension = dimension([-1, 1, -1, 0, 0], "a viscosity (Pa s)");
+/// kg/mol
+pub const MOLAR_MASS: Dimension = dimension([0, 1, 0, -1, 0], "a molar mass (kg/mol)");
+/// J/(mol K)
+pub const GAS_CONSTANT: Dimension = dimension([2, 1, -2, -1, -1], "a molar entropy (J/(mol K))");
+/// kg s/m³
+pub const MOBILITY: Dimension = dimension([-3, 1, 1, 0, 0], "a mobility (kg s/m^3)");
+/// By mass, and by mole.
+pub const DENSITY: [Dimension; 2] =
+    [dimension([-3, 1, 0, 0, 0], "a mass density (kg/m^3)"), dimension([-3, 0, 0, 1, 0], "a molar density (mol/m^3)")];
+/// By mass, and by mole.
+pub const KAPPA: [Dimension; 2] = [
+    dimension([7, -1, -2, 0, 0], "a gradient coefficient by mass (J m^5/kg^2)"),
+    dimension([7, 1, -2, -2, 0], "a molar gradient coefficient (J m^5/mol^2)"),
+];
+/// By mass, and by mole.
+pub const SPECIFIC_ENERGY: [Dimension; 2] = [
+    dimension([2, 0, -2, 0, 0], "an energy per mass (J/kg)"),
+    dimension([2, 1, -2, -1, 0], "an energy per mole (J/mol)"),
+];
+/// κ of a field that has no unit, such as a mole fraction.
+pub const FRACTION_KAPPA: Dimension = dimension([1, 1, -2, 0, 0], "that of a fraction (J/m)");
+/// The mobility of such a field.
+pub const FRACTION_MOBILITY: Dimension = dimension([3, -1, 1, 0, 0], "that of a fraction (m^5/(J s))");
