@@ -134,11 +134,16 @@ impl Thermodynamics {
         let states: Vec<_> = found.iter().map(|phase| &phase.density[..]).collect();
         let exact =
             states.iter().map(|state| tangent.touching(landscape, &states, state)).collect::<Result<Vec<_>>>()?;
+        // What is below the rounding of h comes from the floors, and is zero.
+        let rounded = |value: f64, per: f64| if value.abs() * per < f64::EPSILON * tangent.size { 0.0 } else { value };
         // The pressure of a gas of mere traces is theirs, not that of their floors.
         let rarest = exact.iter().min_by(|a, b| domain::total(a).total_cmp(&domain::total(b)));
         let rarest = rarest.filter(|_| landscape.is_positive()).and_then(|state| landscape.at(state));
-        let own_pressure =
-            if landscape.has_no_pressure() { 0.0 } else { rarest.map_or(tangent.pressure, |point| point.pressure) };
+        let own_pressure = if landscape.has_no_pressure() {
+            0.0
+        } else {
+            rarest.map_or(rounded(tangent.pressure, 1.0), |point| point.pressure)
+        };
 
         let phase = |(state, phase): (&Vec<f64>, &Phase)| Phase { density: landscape.face.densities(state), ..*phase };
         let mut phases: Vec<_> = exact.iter().zip(&found).map(phase).collect();
@@ -146,7 +151,9 @@ impl Thermodynamics {
         // Of phases that are equally dense but for rounding, the one that is richer in the first component leads.
         let rank = |phase: &Phase| mass(phase) + 1e-6 * phase.density[0] * self.molar_masses[0];
         phases.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-        let chemical_potential = landscape.face.potentials(&tangent.potential);
+        let extent = exact.iter().map(|state| domain::total(state)).fold(landscape.density, f64::max);
+        let potentials: Vec<_> = tangent.potential.iter().map(|&potential| rounded(potential, extent)).collect();
+        let chemical_potential = landscape.face.potentials(&potentials);
         Ok(Equilibrium { pressure: pressure.unwrap_or(own_pressure), chemical_potential, phases })
     }
 }

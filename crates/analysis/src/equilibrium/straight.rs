@@ -9,8 +9,8 @@ use super::tangent::Tangent;
 /// exponentially in u, so the trapezoidal rule is exact but for the 10⁻⁹ that lies beyond the reach.
 const HALF: usize = 350;
 const REACH: f64 = 7.0;
-/// The bulk phases are put this many widths from the middle.
-const BULK: f64 = 25.0;
+/// The profile goes on into each bulk phase by this many nodes, a tenth of the width apart.
+const BULK: u32 = 50;
 
 /// The tension, width and profile between two `ends`. `stiffness` is the form of κ on their difference.
 pub(super) fn solve(
@@ -41,7 +41,9 @@ pub(super) fn solve(
         .windows(2)
         .for_each(|pair| positions.push(positions[positions.len() - 1] + 0.5 * (length(&pair[0]) + length(&pair[1]))));
     let mut profile: Profile = positions.iter().zip(nodes).map(|(z, node)| (z - positions[HALF], node.0)).collect();
-    profile.insert(0, (profile[0].0 - BULK * width, dense.to_vec()));
-    profile.push((profile[profile.len() - 1].0 + BULK * width, light.to_vec()));
+    for _ in 0..BULK {
+        profile.insert(0, (profile[0].0 - 0.1 * width, dense.to_vec()));
+        profile.push((profile[profile.len() - 1].0 + 0.1 * width, light.to_vec()));
+    }
     Some((tension, width, profile))
 }

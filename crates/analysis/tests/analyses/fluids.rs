@@ -68,3 +68,24 @@ fn a_flash_keeps_the_feeds_composition() {
     assert_near(amount(2), 2.0 * amount(0), 1e-10);
     assert_near(found.phases.iter().map(|phase| phase.volume_fraction).sum(), 1.0, 1e-14);
 }
+
+#[test]
+fn the_phase_that_is_densest_by_mass_comes_first() {
+    let mut model = typed(2, "((a - b)^2 - 1)^2 + (a + b - 1)^2");
+    (model.components[0].molar_mass, model.components[1].molar_mass) = (1e-4, 2e-4);
+    assert_near(split(&model, &[0.5, 0.5]).0.phases[0].density[1], 1.0, 1e-9);
+}
+
+#[test]
+fn of_two_pairs_at_one_pressure_the_one_that_differs_most_is_given() {
+    // The wells are at the fractions 0.1, 0.3 and 0.9. The first is a fifth denser than the others.
+    let wells = "100*((X - 0.1)*(X - 0.3)*(X - 0.9))^2 + 0.001*X^2";
+    let text = format!("(a + b)*({wells}) + (a + b - 100 - 20*exp(-100*(X - 0.1)^2))^2/100");
+    let model = typed(2, &text.replace('X', "(a/(a + b))"));
+    let found = mixture(&model).binary_at(0.0, &[50.0, 50.0]).unwrap();
+    let mut fractions: Vec<_> =
+        found.phases.iter().map(|phase| phase.density[0] / (phase.density[0] + phase.density[1])).collect();
+    fractions.sort_by(f64::total_cmp);
+    assert_near(fractions[0], 0.3, 0.01);
+    assert_near(fractions[1], 0.9, 0.01);
+}

@@ -54,3 +54,11 @@ fn a_stratified_gas_has_the_numbers_of_its_fall() {
 fn one_cell_is_singular() {
     assert_eq!([1.02, 1.2].map(|cells| cells_as_text(cells, 2)), ["1 cell", "1.2 cells"]);
 }
+
+#[test]
+fn a_gas_has_a_speed_of_sound_in_any_units_and_a_blend_has_none() {
+    let gas = typed(1, "2e-20*a^2");
+    assert_near(Scales::of(&gas, &state(&gas, |_, _| 1.0)).sound_speed.unwrap(), 2e-10, 1e-12);
+    let blend = blend(&[1.0, 7.0], &[0.3]);
+    assert_eq!(Scales::of(&blend, &state(&blend, |i, _| [0.3, 0.7][i])).sound_speed, None);
+}

@@ -108,7 +108,7 @@ fn a_pure_substance_is_one_phase() {
         for chi in [0.0, 5.0] {
             let found = split(&blend(&[1.0, 50.0], &[chi]), &mean).0;
             assert_eq!((found.phases.len(), found.pressure), (1, 0.0));
-            assert!((0..2).all(|i| found.chemical_potential[i].is_some() == (mean[i] > 0.0)));
+            assert!((0..2).all(|i| found.chemical_potential[i] == (mean[i] > 0.0).then_some(0.0)));
         }
     }
     for mean in [0.0, 1.0] {

@@ -33,3 +33,11 @@ fn a_compression_obeys_the_damped_wave_equation() {
         assert_eq!(dispersion.cutoff().is_some(), curvature < 0.0);
     }
 }
+
+#[test]
+fn without_mobility_only_a_compression_can_grow() {
+    // ρᵀ(H + k²K)ρ = 4 − 16 + 5k².
+    let model = typed(2, "2*a^2 - 2*b^2");
+    assert_near(Dispersion::new(&model, &[1.0, 2.0]).unwrap().cutoff().unwrap(), 2.4f64.sqrt(), 1e-9);
+    assert!(Dispersion::new(&model, &[2.0, 1.0]).unwrap().cutoff().is_none());
+}
