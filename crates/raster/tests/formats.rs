@@ -58,6 +58,7 @@ fn a_table_is_upright_in_every_dialect() {
         "# saved by NumPy\n-2.0e+00  4.5D0 6\n 1 3 5\n# the end",
         "\"-2\",\"4,5\",\"6\"\n1,3,5",
         ",0,1,2\n0,-2,4.5,6\n1,1,3,5",
+        "-2,,4.5,6\n1,,3,5",
         long,
         "# C other Y(nm) X(nm)\n6 0 9 30\n5 0 -9 30\n4.5 0 9 20\n3 0 -9 20\n-2 0 9 10\n1 0 -9 10",
         &long.replace(",c", ",density\nm,m,kg/m3"),
@@ -66,7 +67,7 @@ fn a_table_is_upright_in_every_dialect() {
     }
     let utf16: Vec<_> = format!("\u{feff}{long}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(values("c.txt", utf16, &[3, 2]), values("c.csv", long, &[3, 2]));
-    for text in ["1,2,3", "1\n2\n3", "c\n1\n2\n3", "b,c\n0,1\n0,2\n0,3", "x,c\n3,3\n1,1\n2,2"] {
+    for text in ["1,2,3", "1\n2\n3", "c\n1\n2\n3", "b,c\n0,1\n0,2\n0,3", "x,y\n0,1\n5,2\n9,3", "x,c\n3,3\n1,1\n2,2"] {
         assert_eq!(values("c.csv", text, &[3]), Ok(vec![1.0, 2.0, 3.0]), "{text}");
     }
 }
@@ -77,6 +78,8 @@ fn a_doubtful_table_is_refused_with_its_line() {
         ("1,2,3\n4,5", "has 2 values in line 2, but 3 in line 1"),
         ("1,2\n3,4\n5,6", "has 2 columns and 3 rows of numbers, but the grid has 3 × 2 cells"),
         ("1,2,3\n4,,6", "has no value in line 2, column 2"),
+        ("NA,2,3\n4,5,6", "has `NA` in line 1, column 1"),
+        ("#N/A,2,3\n4,5,6", "has `#N/A` in line 1, column 1"),
         ("1,2,3\n4,nan,6", "has `nan` in line 2, column 2"),
         ("1,2,3\n4,\"1,234\",6", "no thousands separator"),
         ("1.5;2;3\n4;1,234;6", "no thousands separator"),

@@ -21,14 +21,13 @@ pub(super) struct Row {
 impl Table {
     pub(super) fn parse(bytes: &[u8]) -> Result<Self> {
         let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n").replace(['−', '–'], "-");
-        let is_comment = |line: &str| line.trim_start().starts_with(['#', '%']);
         let last = text.lines().rfind(|line| !is_comment(line) && line.contains(|next: char| next.is_ascii_digit()));
         let separator = separator(last.ok_or("has no numbers")?);
         let mut rows = Vec::new();
         let mut names = Vec::new();
         for (line, text) in (1..).zip(text.lines()) {
             // NumPy writes the names as a comment.
-            let cells = split(text.trim_start_matches(['#', '%']), separator);
+            let cells = split(if is_comment(text) { text.trim_start_matches(['#', '%']) } else { text }, separator);
             if cells.is_empty() || (is_comment(text) && !rows.is_empty()) {
                 continue;
             }
@@ -52,6 +51,11 @@ impl Table {
         let has_decimal_commas = !cells().any(|cell| cell.contains('.'))
             && (separator == Some(b';') || cells().any(|cell| cell.contains(',') && !may_be_thousands(cell)));
         Ok(Self { names: names.cloned().unwrap_or_default(), columns, rows, has_decimal_commas })
+    }
+
+    /// Whether a column only leaves a gap.
+    pub(super) fn is_blank(&self, column: usize) -> bool {
+        self.rows.iter().all(|row| row.cells[column].is_empty())
     }
 
     pub(super) fn number(&self, row: &Row, column: usize) -> Result<f64> {
@@ -82,6 +86,13 @@ fn decode(bytes: &[u8]) -> String {
     guess.decode(bytes).0.into_owned()
 }
 
+/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, are values.
+fn is_comment(line: &str) -> bool {
+    let line = line.trim_start();
+    line.starts_with(['#', '%'])
+        && !["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!"].iter().any(|error| line.starts_with(error))
+}
+
 /// The separator in a line of numbers; `None` for white space.
 fn separator(line: &str) -> Option<u8> {
     let words = || line.split_whitespace();
@@ -109,8 +120,10 @@ fn split(line: &str, separator: Option<u8>) -> Vec<String> {
 /// A title or the names. pandas names the columns of a matrix 0, 1, …, after an empty cell.
 fn is_heading(cells: &[String]) -> bool {
     let is_count = cells[0].is_empty() && cells[1..].iter().enumerate().all(|(index, cell)| *cell == index.to_string());
-    let is_word = |cell: &String| number(cell).is_none();
-    is_count || cells.iter().all(is_word) || (is_word(&cells[0]) && cells[0].contains(char::is_alphabetic))
+    let words = cells.iter().filter(|cell| number(cell).is_none()).count();
+    // One word among numbers is a missing value, as in `NA,1,2`.
+    let is_title = cells[0].starts_with(char::is_alphabetic) && number(&cells[0]).is_none() && 2 * words >= cells.len();
+    is_count || words == cells.len() || is_title
 }
 
 /// With a decimal comma, or Fortran's `D` before the exponent.

@@ -25,10 +25,15 @@ pub(crate) fn read(path: &Path, request: Request) -> Result<Raster> {
         let exact = table.names.iter().position(|known| known == name);
         exact.or_else(|| table.names.iter().position(|known| bare(known).eq_ignore_ascii_case(name)))
     };
-    let axes: Vec<_> = AXES.iter().filter(|axis| **axis != request.name).map_while(|axis| column(axis)).collect();
+    let mut axes: Vec<_> = AXES.iter().filter(|axis| **axis != request.name).map_while(|axis| column(axis)).collect();
+    // On a line, the `y` of a table of x and y is the value.
+    if axes.len() == table.columns {
+        axes.truncate(request.shape.len());
+    }
     // pandas and R put the rows' labels in a first column that has no name.
     let first = usize::from(table.names.first().is_some_and(String::is_empty));
-    let others: Vec<_> = (first..table.columns).filter(|index| !axes.contains(index)).collect();
+    let others: Vec<_> =
+        (first..table.columns).filter(|&index| !axes.contains(&index) && !table.is_blank(index)).collect();
     let values = column(request.name).or(others.first().copied().filter(|_| others.len() == 1));
     match values {
         Some(values) if !axes.is_empty() => scattered(&table, &axes, values, request),
