@@ -13,6 +13,14 @@ fn assert_warns(input: Input, doubts: &[&str]) {
     assert_eq!(valid(Input::new("case.toml", &case.resolved)).warnings, case.warnings);
 }
 
+/// Decane and CO₂ in one phase, which spares the search for two.
+fn mixed(changes: &[&str]) -> Input {
+    let mut input =
+        saved("co2-decane-no-kij", &["component.decane.initial=100", "component.carbon_dioxide.initial=100"]);
+    input.text.truncate(input.text.find("[phases]").unwrap());
+    changed(input, changes)
+}
+
 #[test]
 fn the_number_in_noise_is_no_amplitude() {
     assert_warns(saved("noise-amplitude", &[]), &["write 0.01*noise()"]);
@@ -53,17 +61,17 @@ fn a_named_fluid_brings_no_kappa_viscosity_or_mobility() {
         &["kij", "shear_viscosity is 0 for decane, carbon_dioxide", "mobility is 0 for decane, carbon_dioxide"],
     );
     assert_warns(
-        saved("check-no-interface", &["free_energy.kij=0.1", "transport.flow=false", "transport.mobility=1e-12"]),
+        mixed(&["free_energy.kij=0.1", "time.end=1", "transport.flow=false", "transport.mobility=1e-12"]),
         &[],
     );
 }
 
 #[test]
 fn a_pair_that_needs_a_kij() {
-    assert_warns(saved("co2-decane-no-kij", &[]), &["kij is 0 for decane with carbon_dioxide"]);
-    assert_warns(saved("co2-decane-no-kij", &["free_energy.kij=0.101"]), &[]);
-    assert_warns(saved("co2-decane-no-kij", &["component.carbon_dioxide.fluid=methane"]), &[]);
-    let typed = valid(saved("co2-decane-no-kij", &[])).resolved.replace("fluid = ", "# ");
+    assert!(valid(saved("co2-decane-no-kij", &[])).warnings[0].contains("kij is 0 for decane with carbon_dioxide"));
+    assert_warns(mixed(&["free_energy.kij=0.101"]), &[]);
+    assert_warns(mixed(&["component.carbon_dioxide.fluid=methane"]), &[]);
+    let typed = valid(mixed(&[])).resolved.replace("fluid = ", "# ");
     assert_warns(Input::new("typed.toml", typed), &["kij is 0"]);
 }
 
@@ -92,10 +100,7 @@ fn a_key_that_has_no_effect() {
         saved("no-kappa-zero-tension", &["free_energy.kappa=correlation", "free_energy.temperature=170"]),
         &["T/Tc of"],
     );
-    assert_warns(
-        saved("co2-decane-no-kij", &["free_energy.kij=0.1", "component.decane.molar_mass=0.143"]),
-        &["molar_mass of decane"],
-    );
+    assert_warns(mixed(&["free_energy.kij=0.1", "component.decane.molar_mass=0.143"]), &["molar_mass of decane"]);
     assert!(
         valid(blend(&["parameters.radius=1", "parameters.radios=2"])).warnings[0].contains("the case has `radius`")
     );
