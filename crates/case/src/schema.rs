@@ -94,9 +94,9 @@ fn conditions() -> Vec<Value> {
     rules
 }
 
-/// Requires a key. The first form gives editors their message, and the second is any other spelling.
+/// Requires a key: where it has no other spelling, in its usual one, which editors then name.
 fn has(key: &str) -> Value {
-    json!({ "anyOf": [{ "required": [key] }, { "not": { "propertyNames": { "not": { "pattern": key_pattern(key) } } } }] })
+    json!({ "if": { "propertyNames": { "not": { "pattern": key_pattern(key) } } }, "then": { "required": [key] } })
 }
 
 /// Holds a key, if it is there, to a rule.

@@ -1,6 +1,7 @@
 //! What a case file means, and what is said of it.
 
 mod files;
+mod memory;
 mod schema;
 mod typing;
 mod values;

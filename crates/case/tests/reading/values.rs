@@ -1,9 +1,9 @@
 //! Each key's value arrives where it belongs, and a wrong one is refused.
 
-use mixflow_case::{changed_keys, parse_pressure, parse_wavenumber};
+use mixflow_case::{Input, changed_keys, parse_pressure, parse_wavenumber};
 use mixflow_stepper::Scheme;
 
-use crate::{blend, changed, density, refused, saved, valid};
+use crate::{BLEND, blend, changed, density, refused, saved, valid};
 
 #[track_caller]
 fn assert_near(value: f64, expected: f64, tolerance: f64) {
@@ -21,13 +21,14 @@ fn the_model() {
         "free_energy.kappa=[[8, 10], [10, 75]]",
         "wall.y+.velocity=[4, 0]",
         "wall.x-.velocity=[0, 6]",
+        "wall.x+.velocity=[0, 8]",
     ]));
     let model = &case.model;
     assert_eq!([model.kappa.row(0), model.kappa.row(1)], [[2.0, 1.0], [1.0, 3.0]]);
     assert_eq!([model.mobility.row(0), model.mobility.row(1)], [[1e-3, -1e-3], [-1e-3, 1e-3]]);
     assert_eq!([model.components[1].shear_viscosity, model.components[1].bulk_viscosity], [3e-3, 7.0]);
     let walls: Vec<_> = model.walls.iter().map(|wall| (wall.axis, wall.is_upper, wall.velocity)).collect();
-    assert_eq!(walls, [(1, true, [4.0, 0.0, 0.0]), (0, false, [0.0, 6.0, 0.0])]);
+    assert_eq!(walls, [(1, true, [4.0, 0.0, 0.0]), (0, false, [0.0, 6.0, 0.0]), (0, true, [0.0, 8.0, 0.0])]);
     assert_near(density(&case, 0)[1], 2.0 * (0.1 * 1.5 + 0.2 * 3.5), 1e-15);
     assert_eq!(valid(blend(&["free_energy.kappa=2"])).model.kappa.row(0), [2.0, 0.0]);
 }
@@ -139,8 +140,19 @@ fn a_wrong_value_is_refused() {
         ("phases.pressure=50 MPa", "gives one phase"),
         ("phases.composition=[0, 0]", "a share that is not zero"),
         ("component.decane.initial=1", "since [phases] sets the densities"),
+        ("component.decane.acentric_factor=-0.7", "is not positive for decane"),
         ("free_energy.gas_constant=1", "only in SI units"),
     ] {
         refused(changed(pair.clone(), &[change]), cause);
     }
+}
+
+#[test]
+fn there_may_be_64_components() {
+    let with = |count: usize| {
+        let more: String = (2..count).map(|index| format!("[[component]]\nname = 'c{index}'\ninitial = 1\n")).collect();
+        Input::new("many.toml", format!("{BLEND}{more}"))
+    };
+    assert_eq!(valid(with(64)).model.count(), 64);
+    refused(with(65), "is given 65 times, but the limit is 64");
 }
