@@ -50,7 +50,8 @@ fn write_archive(file: &Path, arrays: &[(&str, ArrayD<f64>)]) {
 fn a_picture_or_a_table() {
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
-    refused(within(folder, saved("file-as-formula", &[])), "picture.png, which cannot be read");
+    refused(saved("file-as-formula", &[]), "picture.png, which cannot be read");
+    assert!(saved("file-as-formula", &[]).folder.ends_with("cases"));
     refused(blend(&["component.a.initial=scan.JPG"]), "save it as .npy, .npz, .png or .csv");
     write_picture(&folder.join("picture.png"), 64, &[[0; 32], [255; 32]].concat());
     assert_eq!(density(&repeatable(folder, saved("file-as-formula", &[])), 0), [[0.0; 32], [1.0; 32]].concat());
