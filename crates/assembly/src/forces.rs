@@ -36,7 +36,7 @@ impl Forces {
         for axis in model.flow_axes() {
             let (mut out, gravity) = (out.faces(model.count() + axis.index), model.gravity[axis.index]);
             if gravity != 0.0 {
-                (0..model.count()).for_each(|i| out.add(frozen.carrier(i).mean_to_faces(axis) * gravity));
+                (0..model.count()).for_each(|i| out.add(frozen.face_carrier(i, axis) * gravity));
             }
             if let Some(drive) = &self.wall_drive {
                 // The edge's four cells are two and their mirror images, so η̄ₑ is the mean on the face.

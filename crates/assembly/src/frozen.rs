@@ -1,6 +1,6 @@
 //! The flow's coefficients, frozen for one stage.
 
-use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields};
+use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Place};
 use mixflow_model::{Component, Model, State};
 use multiversion::multiversion;
 
@@ -8,6 +8,8 @@ use multiversion::multiversion;
 #[derive(Clone, Debug)]
 pub struct Frozen {
     fields: Fields,
+    /// For each axis, each component's carrier on its faces.
+    on_faces: Fields,
 }
 
 const INVERSE_ROOT: usize = 0;
@@ -20,10 +22,19 @@ const CARRIER: usize = 3;
 /// zero, and if that component is far more viscous than the rest, the mean by mass turns negative and feeds the flow.
 const THINNEST: f64 = 0.5;
 
+/// A face carries at most this many times the density of its lighter cell. The plain mean carries the geometric mean of
+/// the two, which empties a cell of thin gas beside a liquid in a finite time. The two differ only where neighbours'
+/// densities are more than this squared apart. Any carrier keeps the masses and the energy law.
+const STEEPEST: f64 = 8.0;
+
 impl Frozen {
     pub(crate) fn new(model: &Model) -> Self {
         let in_cells = if model.flow { CARRIER + model.count() } else { 0 };
-        Self { fields: Fields::staggered(&model.grid, in_cells, model.flow_axes().len()) }
+        let places = model.flow_axes().flat_map(|axis| std::iter::repeat_n(Place::Face(axis.index), model.count()));
+        Self {
+            fields: Fields::staggered(&model.grid, in_cells, model.flow_axes().len()),
+            on_faces: Fields::new(&model.grid, places),
+        }
     }
 
     /// Sets each of ρᵢ, s, ρᵢ/ρ and u, on its own, to its weighted sum over `states`.
@@ -50,6 +61,17 @@ impl Frozen {
                 carrier.iter_mut().zip(inverse_root).for_each(|(density, s)| *density *= *s);
             }
         });
+        let fields = &self.fields;
+        self.on_faces.update(|block| {
+            for axis in model.flow_axes() {
+                let share = fields
+                    .cells(INVERSE_ROOT)
+                    .across_faces(axis, |a, b| (STEEPEST * a.min(b) / a.max(b)).abs().min(1.0));
+                (0..count).for_each(|i| {
+                    block.faces(axis.index * count + i).set(fields.cells(CARRIER + i).mean_to_faces(axis) * share)
+                });
+            }
+        });
     }
 
     /// s̄, where s = ρ^(−1/2).
@@ -74,6 +96,12 @@ impl Frozen {
     #[inline]
     pub fn carrier(&self, component: usize) -> Expr<Cell, &[f64]> {
         self.fields.cells(CARRIER + component)
+    }
+
+    /// The carrier on the faces of an axis: Aₐ(ρ̄ᵢs̄), but less where it would empty a cell.
+    #[inline]
+    pub fn face_carrier(&self, component: usize, axis: Axis) -> Expr<Face, &[f64]> {
+        self.on_faces.faces(axis.index * self.on_faces.count() / self.fields.grid().dimensions() + component)
     }
 
     /// ūₐ.

@@ -72,7 +72,7 @@ impl<'a> Operator<'a> {
     pub(crate) fn add_terms(self, input: &State, derived: &Scratch, out: &mut Block) {
         let (model, count) = (self.model, self.model.count());
         // Transport and the capillary force are transposes, so they only move energy between h and the flow.
-        let carrier = |i, axis| self.frozen.carrier(i).mean_to_faces(axis);
+        let carrier = |i, axis| self.frozen.face_carrier(i, axis);
         for i in 0..count {
             let mobilities = model.mobility.row(i).iter().enumerate().filter(|(_, mobility)| **mobility != 0.0);
             let mut out = out.cells(i);

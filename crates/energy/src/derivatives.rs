@@ -5,7 +5,7 @@ use mixflow_formula::Formula;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, aview1};
 
 use crate::batches::expand;
-use crate::{FreeEnergy, MAX_COMPONENTS};
+use crate::{FreeEnergy, Logarithm, MAX_COMPONENTS};
 
 /// How many derivatives of h are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +57,12 @@ pub trait BulkEnergy: Send + Sync {
 
     /// See [`FreeEnergy::regularisation`].
     fn floors(&self) -> Option<&[f64]>;
+
+    /// The logarithms in h whose arguments can reach zero.
+    fn logarithms(&self) -> Vec<Logarithm> {
+        let floors = self.floors().unwrap_or_default().iter().enumerate();
+        floors.map(|(component, &floor)| Logarithm::of_density(component, floor)).collect()
+    }
 
     /// h and its derivatives at one state, by the densities that h is written in.
     fn at(&self, densities: &[f64]) -> Point {

@@ -19,11 +19,13 @@ mod derivatives;
 mod double_well;
 mod flory_huggins;
 mod ideal;
+mod logarithm;
 mod peng_robinson;
 
 pub use derivatives::{BulkEnergy, Order, Point, hessian_row};
 pub use double_well::DoubleWell;
 pub use flory_huggins::FloryHuggins;
+pub use logarithm::{Logarithm, Regularised};
 pub use mixflow_formula::Number;
 pub use peng_robinson::{CriticalPoint, PengRobinson};
 

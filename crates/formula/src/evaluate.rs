@@ -2,6 +2,7 @@
 
 use multiversion::multiversion;
 
+use crate::logarithm::continued_ln;
 use crate::points::Points;
 use crate::tree::{Binary, Node, Unary};
 use crate::{Batch, Formula, Jet, Number, noise};
@@ -117,6 +118,7 @@ impl Unary {
             Self::Tanh => each(values, tanh),
             Self::Exp => each(values, |x| x.exp()),
             Self::Ln => each(values, |x| x.ln()),
+            Self::ContinuedLn(floor) => each(values, |x| continued_ln(x, floor)),
             Self::Sqrt => each(values, |x| x.sqrt()),
             Self::Abs => each(values, |x| if x.re() < 0.0 { -x } else { x }),
             Self::Special(function) => each(values, |x| function.at(x)),

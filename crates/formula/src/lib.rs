@@ -11,6 +11,7 @@
 mod evaluate;
 mod functions;
 mod hint;
+mod logarithm;
 mod noise;
 mod parse;
 mod points;
@@ -30,7 +31,7 @@ pub trait Number: num_dual::DualNum<Primitive = f64> + Copy {}
 impl<D: num_dual::DualNum<Primitive = f64> + Copy> Number for D {}
 
 /// A parsed expression.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Formula {
     root: tree::Node,
 }

@@ -2,7 +2,7 @@
 
 use crate::special::{OfOne, OfTwo};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Node {
     Constant(f64),
     Variable(usize),
@@ -16,7 +16,7 @@ pub(crate) enum Node {
     If(Box<[Node; 3]>),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unary {
     Negate,
     Sin,
@@ -26,6 +26,8 @@ pub(crate) enum Unary {
     Tanh,
     Exp,
     Ln,
+    /// The logarithm, continued below this floor.
+    ContinuedLn(f64),
     Sqrt,
     Abs,
     Special(OfOne),

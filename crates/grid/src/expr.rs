@@ -123,6 +123,17 @@ impl<S: Stencil> Expr<Cell, S> {
         self.mean(axis, Toward::Staggered, Face(axis))
     }
 
+    /// `function` of the two cells beside each face of `axis`, the lower one first.
+    #[inline(always)]
+    pub fn across_faces(
+        self,
+        axis: Axis,
+        function: impl Fn(f64, f64) -> f64 + Copy + Send + Sync,
+    ) -> Expr<Face, impl Stencil> {
+        let (below, above) = self.neighbours(axis, Toward::Staggered);
+        Expr { place: Face(axis), stencil: Zip(below, above, function) }
+    }
+
     /// Δ = −Σ GₐᵀGₐ.
     #[inline(always)]
     pub fn laplacian(self, grid: &Grid) -> Expr<Cell, impl Stencil> {

@@ -133,6 +133,10 @@ impl Loader<'_> {
 }
 
 impl Carrier for Loader<'_> {
+    fn has(&self, name: &str) -> bool {
+        self.archive.has(name)
+    }
+
     fn fields(&mut self, name: &str, fields: &mut Fields) {
         let cells = fields.grid().cell_count();
         if let Some(values) = self.read(name, &[fields.count(), cells]) {

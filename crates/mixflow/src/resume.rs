@@ -32,14 +32,21 @@ pub(crate) fn session<'a>(
         _ => Input::read(&folder.path(CASE))?,
     };
     (input.folder, input.overrides, input.energy) = (path.into(), overrides, energy);
-    let case = input.resolve(&solvers::names())?;
+    let mut case = input.resolve(&solvers::names())?;
     let Some(mut checkpoint) = checkpoint else { return Session::start(case, || Ok(folder), hooks, started) };
 
     check_changes(&checkpoint.journal.case, &case)?;
     memory::of_run(&case)?;
-    let (solver, mut stepper) = simulation::stepper(&case)?;
-    checkpoint.restore(&mut stepper)?;
-    check_state(&case, &stepper)?;
+    let mut restore = |case: &Case| {
+        let (solver, mut stepper) = simulation::stepper(case)?;
+        checkpoint.restore(&mut stepper)?;
+        check_state(case, &stepper).map(|()| (solver, stepper))
+    };
+    // A format 1 checkpoint may come from a run whose typed logarithms were not continued. It goes on that way.
+    let (solver, stepper) = restore(&case).or_else(|error| {
+        case.model.energy = case.exact_energy.clone();
+        restore(&case).map_err(|_| error)
+    })?;
     let history = History::reopen(&folder, checkpoint.journal.history_bytes, stepper.record().step + 1)?;
     checkpoint.journal.summary.solver = solver.into();
     Session::new(case, stepper, folder, history, checkpoint.journal, hooks, started)

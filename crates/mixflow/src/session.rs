@@ -141,7 +141,7 @@ impl<'a> Session<'a> {
                 .tensions
                 .extend(tension(&self.case.model, self.stepper.state()).map(|tension| (time, tension)));
         }
-        if let Some(warning) = (!self.journal.has_scheme_warning).then(|| self.stepper.warning()).flatten() {
+        if let Some(warning) = (!self.journal.has_scheme_warning).then(|| self.stepper.warning(end)).flatten() {
             self.journal.has_scheme_warning = true;
             self.warn(warning);
         }

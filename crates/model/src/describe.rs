@@ -4,6 +4,9 @@ use mixflow_grid::{AXIS_NAMES, Axis, Grid};
 
 use crate::{Model, State};
 
+/// A cell is emptied when its densities cancel to this fraction of their sizes.
+const EMPTIED: f64 = 0.05;
+
 /// Where a state is not one that the model can go on from.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -12,6 +15,8 @@ pub struct Fault {
     pub position: String,
     /// The densities there, as text.
     pub densities: String,
+    /// Whether the mixture flows and has next to no mass there.
+    pub is_emptied: bool,
 }
 
 impl Model {
@@ -22,7 +27,16 @@ impl Model {
             format!("{} = {}", component.name, brief(value))
         };
         let densities = self.components.iter().enumerate().map(density).collect::<Vec<_>>().join(", ");
-        Fault { position: position(&self.grid, cell), densities }
+        let each = || (0..self.count()).map(|i| state.density(i).at(self.grid.offset(cell)));
+        let is_emptied = self.flow && each().sum::<f64>() <= EMPTIED * each().map(f64::abs).sum::<f64>();
+        Fault { position: position(&self.grid, cell), densities, is_emptied }
+    }
+
+    /// The cell of a flowing mixture that has the least mass, if that is next to none.
+    pub fn emptied(&self, state: &State) -> Option<Fault> {
+        let has_dipped = || (0..self.count()).any(|i| self.grid.max(state.density(i) * -1.0) > 0.0);
+        let lightest = || self.fault(state, self.grid.argmax(state.total_density().cells(0) * -1.0).0);
+        (self.flow && has_dipped()).then(lightest).filter(|fault| fault.is_emptied)
     }
 
     /// The name of a field of the state.

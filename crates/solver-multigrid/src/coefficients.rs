@@ -1,5 +1,6 @@
 //! A level's coefficients, and the inverse diagonals that the smoother divides by.
 
+use mixflow_assembly::Frozen;
 use mixflow_dense::Matrix;
 use mixflow_grid::{Axis, Block, Boundary, Cell, Expr, Face, Fields, Grid, PerThread, Place, Span};
 use mixflow_solver::{Model, Stage};
@@ -10,13 +11,17 @@ use crate::transfer::Transfer;
 /// Jacobi's damping. Each diagonal that belongs to a difference operator is divided by it.
 const DAMPING: f64 = 0.75;
 
+/// A viscosity counts as at least this fraction of σρh², below which it does nothing on any level.
+const INVISCID: f64 = 0.1;
+
 /// Each group is derived from those before it. Symmetric matrices are [`packed`].
 pub(crate) struct Coefficients {
     count: usize,
-    /// With flow: each ρ̄ᵢ, η̄ and ζ̄.
+    /// With flow: each ρ̄ᵢ, ln η̄ and ln ζ̄. Their means pass to a coarser level. A plain mean of the viscosities
+    /// would let a viscous phase stiffen an inviscid one beside it.
     flow: Fields,
-    /// With flow: s̄.
-    inverse_root: Fields,
+    /// With flow: s̄, η̄ and ζ̄.
+    derived: Fields,
     /// For each axis: every ρ̄ᵢ on its faces, σρ̄, and the fluidity.
     faces: Fields,
     /// L, the compliance, the resistance, and (L⁺ + K/h²)⁻¹.
@@ -39,7 +44,7 @@ impl Coefficients {
         Self {
             count,
             flow: Fields::in_cells(grid, if model.flow { count + 2 } else { 0 }),
-            inverse_root: Fields::in_cells(grid, usize::from(model.flow)),
+            derived: Fields::in_cells(grid, if model.flow { 3 } else { 0 }),
             faces: Fields::new(
                 grid,
                 model.flow_axes().flat_map(|axis| std::iter::repeat_n(Place::Face(axis.index), count + 2)),
@@ -53,12 +58,14 @@ impl Coefficients {
     pub(crate) fn copy(&mut self, stage: &Stage) {
         let (count, frozen) = (self.count, stage.frozen());
         if stage.model().flow {
+            let inviscid = INVISCID * stage.sigma() * stage.model().grid.finest_spacing().powi(2);
             self.flow.update(|block| {
                 (0..count).for_each(|i| block.cells(i).set(frozen.carrier(i) / frozen.inverse_root()));
-                block.cells(count).set(frozen.shear_viscosity());
-                block.cells(count + 1).set(frozen.bulk_viscosity());
+                let least = frozen.inverse_root().map(move |s| inviscid / (s * s));
+                block.cells(count).set((frozen.shear_viscosity() + least).map(f64::ln));
+                block.cells(count + 1).set((frozen.bulk_viscosity() + least).map(f64::ln));
             });
-            self.derive_faces(stage);
+            self.derive_faces(stage, Some(frozen));
         }
         self.derive_matrices(stage, None, |block| {
             pairs(count).for_each(|(i, j)| block.cells(packed(i, j)).set(stage.bulk().hessian(i, j)))
@@ -69,7 +76,7 @@ impl Coefficients {
     pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &Transfer) {
         if stage.model().flow {
             transfer.restrict(&finer.flow, &mut self.flow);
-            self.derive_faces(stage);
+            self.derive_faces(stage, None);
         }
         let (grid, series) = (*self.matrices.grid(), SERIES * self.entries()..(SERIES + 1) * self.entries());
         let finer_spacing = Some(finer.matrices.grid().finest_spacing());
@@ -78,19 +85,31 @@ impl Coefficients {
         });
     }
 
-    fn derive_faces(&mut self, stage: &Stage) {
-        let (Self { flow, inverse_root, faces, .. }, count) = (&mut *self, stage.model().count());
-        inverse_root.update(|block| {
-            block.cells(0).set(flow.cells(0));
-            (1..count).for_each(|i| block.cells(0).add(flow.cells(i)));
+    /// The finest level has the stage's own `frozen` coefficients.
+    fn derive_faces(&mut self, stage: &Stage, frozen: Option<&Frozen>) {
+        let (Self { flow, derived, faces, .. }, count) = (&mut *self, stage.model().count());
+        derived.update(|block| {
+            block.cells(0).set_sum((0..count).map(|i| flow.cells(i)));
             block.slice(0).iter_mut().for_each(|total| *total = total.abs().sqrt().recip());
+            match frozen {
+                Some(frozen) => {
+                    block.cells(1).set(frozen.shear_viscosity());
+                    block.cells(2).set(frozen.bulk_viscosity());
+                }
+                None => (0..2).for_each(|k| block.cells(1 + k).set(flow.cells(count + k).map(f64::exp))),
+            }
         });
-        let (grid, root, shear, bulk) = (flow.grid(), inverse_root.cells(0), flow.cells(count), flow.cells(count + 1));
+        let (grid, root, shear, bulk) = (flow.grid(), derived.cells(0), derived.cells(1), derived.cells(2));
         faces.update(|block| {
             for axis in grid.axes() {
                 let (first, scale) = (axis.index * (count + 2), root.mean_to_faces(axis));
                 // The stage's flux is A(ρᵢs)u = A(ρᵢs)/A(s)·v. Across a steep interface, A(ρᵢ) would be far from that.
-                (0..count).for_each(|i| block.faces(first + i).set((flow.cells(i) * root).mean_to_faces(axis) / scale));
+                for i in 0..count {
+                    match frozen {
+                        Some(frozen) => block.faces(first + i).set(frozen.face_carrier(i, axis) / scale),
+                        None => block.faces(first + i).set((flow.cells(i) * root).mean_to_faces(axis) / scale),
+                    }
+                }
                 let inertia = scale.map(|scale| stage.sigma() / (scale * scale));
                 block.faces(first + count).set(inertia);
 
@@ -204,11 +223,11 @@ impl Coefficients {
 
     #[inline]
     pub(crate) fn shear_viscosity(&self) -> Expr<Cell, &[f64]> {
-        self.flow.cells(self.count)
+        self.derived.cells(1)
     }
 
     #[inline]
     pub(crate) fn bulk_viscosity(&self) -> Expr<Cell, &[f64]> {
-        self.flow.cells(self.count + 1)
+        self.derived.cells(2)
     }
 }

@@ -40,7 +40,7 @@ impl Multigrid {
     /// The bytes that the levels for `model` take.
     pub fn memory(model: &Model) -> f64 {
         let (count, axes) = (model.count(), model.flow_axes().len());
-        let fields = 2 * count * (count + 1) + (count + 2) * (axes + 1) + 3 * (2 * count + axes) + 2 * count;
+        let fields = 2 * count * (count + 1) + (count + 2) * (axes + 1) + 2 + 3 * (2 * count + axes) + 2 * count;
         let with_coarser = 1.0 / (1.0 - 0.5f64.powi(model.grid.dimensions() as i32));
         model.grid.padded_len() as f64 * (fields * size_of::<f64>()) as f64 * with_coarser
     }

@@ -2,11 +2,12 @@
 
 use mixflow_energy::Order;
 use mixflow_grid::{Expr, Place, Stencil};
-use mixflow_model::{Bulk, Energy, Fault, Model, State};
+use mixflow_model::{Bulk, Energy, Fault, State, brief, significant};
 
 use crate::control::{Adaptive, Control};
 use crate::error::Failure;
-use crate::newton::Demand;
+use crate::logarithms::Logarithms;
+use crate::newton::{Demand, Equation};
 use crate::scales::Scales;
 use crate::{Carrier, Method, Shared, StepError, newton};
 
@@ -32,6 +33,7 @@ struct Past {
     spare: State,
     bulk: Bulk,
     scales: Scales,
+    logarithms: Logarithms,
 }
 
 /// A step that was solved but not yet accepted.
@@ -50,7 +52,17 @@ impl Bdf2 {
         let mut scales = Scales::new(&initial);
         scales.update(&mut shared.stage, &initial);
         let states = [initial.clone(), initial.clone(), initial, State::zeros(model)];
-        Ok(Self { control, past: Past { states, steps: [0.0; 2], spare: State::zeros(model), bulk, scales } })
+        Ok(Self {
+            control,
+            past: Past {
+                states,
+                steps: [0.0; 2],
+                spare: State::zeros(model),
+                bulk,
+                scales,
+                logarithms: Logarithms::new(model),
+            },
+        })
     }
 }
 
@@ -75,6 +87,9 @@ impl Method for Bdf2 {
             let (field, place) = past.fastest(shared);
             return Err(Failure::Inaccurate(field, place).collapsed(now, dt));
         }
+        if let Some(place) = control.has_slowed().then(|| shared.model().emptied(&past.states[0])).flatten() {
+            return Err(Failure::Domain(place).collapsed(now, shared.record.dt));
+        }
         for rejections in 1.. {
             let (dt, time) = control.plan(now, until, || past.initial_rate(shared));
             let outcome = past.try_step(shared, dt, time, Some(control));
@@ -88,6 +103,9 @@ impl Method for Bdf2 {
                 _ => control.halve(dt),
             }
             shared.rejected_steps += 1;
+            if shared.record.step == 0 {
+                control.reconsider_first_step(rejections, || past.initial_rate(shared));
+            }
             if rejections == MAX_REJECTIONS || dt < COLLAPSED * now {
                 let explain = |candidate: Candidate| {
                     let (field, place) = past.worst(shared);
@@ -97,7 +115,9 @@ impl Method for Bdf2 {
                         Failure::EnergyRose(field, place)
                     }
                 };
-                return Err(outcome.map_or_else(|failure| failure, explain).collapsed(now, dt));
+                let failure = outcome.map_or_else(|failure| failure, explain);
+                let emptied = shared.model().emptied(&past.states[0]);
+                return Err(emptied.map_or(failure, Failure::Domain).collapsed(now, dt));
             }
         }
         Ok(())
@@ -105,6 +125,23 @@ impl Method for Bdf2 {
 
     fn state(&self) -> &State {
         &self.past.states[0]
+    }
+
+    fn warning(&mut self, shared: &Shared, end: f64) -> Option<String> {
+        let (Control::Adaptive(control), record) = (&self.control, &shared.record) else { return None };
+        control.crawls(record, shared.rejected_steps, end).then(|| {
+            let (field, place) = self.past.fastest(shared);
+            format!(
+                "the run crawls: {} steps, and {} rejected ones, have reached t = {}, and at the current step of {} the \
+                 end is {} steps away. What changes fastest is {field} {place}. If that is an interface, refine the grid; \
+                 if it is sound or a ripple, raise the viscosity or time.tolerance",
+                record.step,
+                shared.rejected_steps,
+                brief(record.time),
+                brief(record.dt),
+                significant((end - record.time) / record.dt, 2),
+            )
+        })
     }
 
     fn carry(&mut self, carrier: &mut dyn Carrier) {
@@ -139,17 +176,18 @@ impl Past {
         let bend = if earlier > 0.0 { dt * (dt + last) / (last + earlier) } else { 0.0 };
         let predictor = if earlier > 0.0 { [ratio + bend / last, -bend / earlier] } else { [ratio, 0.0] };
         extrapolate(past, predictor, next);
-        keep_positive(shared.model(), &past[0], next);
+        self.logarithms.keep_positive(&past[0], next);
 
         // The step's error is its distance from the prediction over this.
         let span = sigma * (dt + last + earlier);
         let demand = Demand {
+            magnitudes: &self.scales.magnitudes,
             slack: control.map_or(1.0, |control| control.slack),
             hopeless: control
                 .filter(|_| last > 0.0)
                 .map_or(f64::INFINITY, |control| HOPELESS * control.tolerance * span),
         };
-        newton::solve(shared, sigma, &self.spare, time, &self.scales.magnitudes, demand, next)?;
+        newton::solve(shared, &mut self.logarithms, Equation { sigma, base: &self.spare, time }, demand, next)?;
         self.bulk.evaluate(shared.model(), next).map_err(Failure::Domain)?;
 
         self.spare.update(|block| {
@@ -172,7 +210,8 @@ impl Past {
     /// The norm of dy/dt at the start.
     fn initial_rate(&self, shared: &mut Shared) -> f64 {
         let initial = &self.states[0];
-        let assembled = newton::linearise(shared, 1.0, initial, shared.record.time, initial);
+        let assembled =
+            newton::linearise(shared, Equation { sigma: 1.0, base: initial, time: shared.record.time }, initial);
         assembled.map_or(0.0, |()| shared.stage.rhs().norm(shared.stage.scales()))
     }
 
@@ -202,14 +241,4 @@ fn polynomial(past: &[State; 3], [a, b]: [f64; 2], field: usize) -> Expr<Place, 
 
 fn extrapolate(past: &[State; 3], weights: [f64; 2], out: &mut State) {
     out.update(|block| (0..block.count()).for_each(|field| block.values(field).set(polynomial(past, weights, field))));
-}
-
-/// Under a logarithm, lets no predicted density fall below half of what it is `now`.
-fn keep_positive(model: &Model, now: &State, predicted: &mut State) {
-    if model.energy.floors().is_some() {
-        predicted.update(|block| {
-            (0..model.count())
-                .for_each(|i| block.cells(i).merge(now.density(i), |new, old| new.max(old.min(0.5 * old))));
-        });
-    }
 }

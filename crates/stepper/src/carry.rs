@@ -12,6 +12,11 @@ pub trait Carrier {
     /// Reads or overwrites some numbers.
     fn numbers(&mut self, name: &str, numbers: &mut [f64]);
 
+    /// Whether there is a value of this name. One that was added to the format later may be missing.
+    fn has(&self, _name: &str) -> bool {
+        true
+    }
+
     /// Reads or overwrites one number.
     fn number(&mut self, name: &str, number: &mut f64) {
         self.numbers(name, std::slice::from_mut(number));

@@ -1,7 +1,7 @@
 //! The length of the next step of BDF2.
 
-use crate::Carrier;
 use crate::clock::Clock;
+use crate::{Carrier, Record};
 
 /// The step aims at this fraction of what the error estimate allows, so that few steps are rejected.
 const SAFETY: f64 = 0.85;
@@ -13,9 +13,19 @@ const FIRST_FRACTION: f64 = 1e-4;
 /// The least [`Adaptive::slack`], and the factor by which it recovers in a step.
 const MIN_SLACK: f64 = 0.02;
 const RECOVERY: f64 = 1.1;
+/// After a step had to be halved, the growth that is allowed rises by this much with each step. The error estimate does
+/// not see why it was, and would otherwise lead straight back there.
+const REGROWTH: f64 = 0.1;
+/// A first step that the case gave is replaced by the automatic one after this many rejections.
+const FIRST_REJECTIONS: usize = 8;
 /// A run has stalled after this many steps in a row that are this fraction of its mean step, or less.
-const CRAWL_STEPS: usize = 1000;
-const CRAWL: f64 = 1e-6;
+const STALL: (usize, f64) = (1000, 1e-6);
+/// Likewise, it has slowed down enough to look for a cause …
+const SLOWDOWN: (usize, f64) = (50, 1e-2);
+/// … and crawls after this many such steps, or once it has taken as many and …
+const CRAWL_STEPS: usize = 2000;
+/// … would need this many more, or has rejected a step for every two that it took.
+const CRAWL_REMAINING: f64 = 1e6;
 
 pub(crate) enum Control {
     Fixed(Clock),
@@ -34,8 +44,11 @@ pub(crate) struct Adaptive {
     pub(crate) slack: f64,
     /// The step that the error of the last accurate one allowed.
     allowed: Option<f64>,
-    /// The steps in a row that were a [`CRAWL`].
-    crawled: usize,
+    /// The most by which the next step may exceed the last.
+    growth: f64,
+    /// The steps in a row that count towards a [`STALL`], and towards a [`SLOWDOWN`].
+    stalled: usize,
+    slowed: usize,
 }
 
 impl Control {
@@ -44,7 +57,16 @@ impl Control {
     }
 
     pub(crate) fn adaptive(first_step: Option<f64>, tolerance: f64, max_step: f64) -> Self {
-        Self::Adaptive(Adaptive { tolerance, max_step, proposal: first_step, slack: 1.0, allowed: None, crawled: 0 })
+        Self::Adaptive(Adaptive {
+            tolerance,
+            max_step,
+            proposal: first_step,
+            slack: 1.0,
+            allowed: None,
+            growth: MAX_GROWTH,
+            stalled: 0,
+            slowed: 0,
+        })
     }
 
     pub(crate) fn carry(&mut self, carrier: &mut dyn Carrier) {
@@ -54,7 +76,11 @@ impl Control {
                 carrier.optional("next_step", &mut adaptive.proposal);
                 carrier.number("slack", &mut adaptive.slack);
                 carrier.optional("allowed_step", &mut adaptive.allowed);
-                carrier.count("crawled_steps", &mut adaptive.crawled);
+                carrier.count("crawled_steps", &mut adaptive.stalled);
+                if carrier.has("step_growth") {
+                    carrier.number("step_growth", &mut adaptive.growth);
+                    carrier.count("slowed_steps", &mut adaptive.slowed);
+                }
             }
         }
     }
@@ -73,10 +99,34 @@ impl Adaptive {
 
     /// Counts the step about to be taken, after `steps` have reached `time`. The count starts over once it is true.
     pub(crate) fn has_stalled(&mut self, time: f64, steps: usize) -> bool {
-        let is_crawl = self.proposal.is_some_and(|step| step * (steps as f64) < CRAWL * time);
-        let crawled = if is_crawl { self.crawled + 1 } else { 0 };
-        self.crawled = crawled % CRAWL_STEPS;
-        crawled == CRAWL_STEPS
+        let count = |so_far: usize, fraction: f64| {
+            if self.proposal.is_some_and(|step| step * (steps as f64) < fraction * time) { so_far + 1 } else { 0 }
+        };
+        let stalled = count(self.stalled, STALL.1);
+        (self.stalled, self.slowed) = (stalled % STALL.0, count(self.slowed, SLOWDOWN.1));
+        stalled == STALL.0
+    }
+
+    /// Whether another run of slow steps is complete.
+    pub(crate) fn has_slowed(&self) -> bool {
+        self.slowed > 0 && self.slowed.is_multiple_of(SLOWDOWN.0)
+    }
+
+    /// Whether a run at `record` is so slow on its way to `end` that its user should hear of it.
+    pub(crate) fn crawls(&self, record: &Record, rejected: usize, end: f64) -> bool {
+        // A step far above the mean is still growing.
+        let pace = record.time / record.step as f64;
+        let is_endless = record.dt < 4.0 * pace && end - record.time > CRAWL_REMAINING * pace;
+        let is_limited = self.proposal.is_some_and(|step| step < self.max_step);
+        self.slowed >= CRAWL_STEPS
+            || (record.step >= CRAWL_STEPS && is_limited && (is_endless || 2 * rejected > record.step))
+    }
+
+    /// Gives up a first step that is still too long after `rejections`.
+    pub(crate) fn reconsider_first_step(&mut self, rejections: usize, rate: impl FnOnce() -> f64) {
+        if rejections == FIRST_REJECTIONS {
+            self.proposal = self.proposal.map(|step| step.min(self.tolerance / rate()));
+        }
     }
 
     /// Proposes the next step after one of length `dt`, whose estimated `error` is third order in it.
@@ -90,11 +140,13 @@ impl Adaptive {
             let allowed = dt * factor.min(2.0 * MAX_GROWTH);
             factor *= self.allowed.replace(allowed).map_or(1.0, |before| (allowed / before).min(1.0));
         }
-        self.scale(dt, factor.clamp(MAX_SHRINKAGE, MAX_GROWTH));
+        self.scale(dt, factor.clamp(MAX_SHRINKAGE, self.growth));
+        self.growth = (self.growth + REGROWTH).min(MAX_GROWTH);
     }
 
     pub(crate) fn halve(&mut self, dt: f64) {
         self.scale(dt, 0.5);
+        self.growth = 1.0 + REGROWTH;
     }
 
     fn scale(&mut self, dt: f64, factor: f64) {

@@ -7,7 +7,7 @@ use mixflow_model::{Bulk, Energy, Model, State, brief};
 use crate::clock::Clock;
 use crate::error::Failure;
 use crate::scales::magnitudes;
-use crate::{Carrier, Method, Record, Shared, StepError};
+use crate::{Carrier, Method, Shared, StepError};
 
 /// The number of past increments that the solver's first guess is extrapolated from.
 const GUESS_ORDER: usize = 5;
@@ -131,7 +131,8 @@ impl Method for EqCn {
         carrier.number("turnover", &mut self.turnover);
     }
 
-    fn warning(&self, record: &Record) -> Option<String> {
+    fn warning(&mut self, shared: &Shared, _end: f64) -> Option<String> {
+        let record = &shared.record;
         let modified =
             record.modified_energy.filter(|modified| (record.energy - modified).abs() > PARTED * self.turnover)?;
         Some(format!(

@@ -19,7 +19,7 @@ pub struct StepError {
 /// Why one try at a step was not accepted.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Failure {
-    #[error("the state left the free energy's domain {0}")]
+    #[error("{cause} {0}", cause = if .0.is_emptied { "the total mass density fell to zero" } else { "the state left the free energy's domain" })]
     Domain(Fault),
     #[error("h + shift is not positive {0}")]
     Shift(Fault),
@@ -40,6 +40,9 @@ impl Failure {
     pub(crate) fn with_fixed_step(self, time: f64) -> StepError {
         let advice = match self {
             Self::Shift(_) => "Raise free_energy.shift, or lower time.step",
+            Self::Domain(ref place) if place.is_emptied => {
+                "Lower time.step, give the light phase more density, or refine the grid, so that no density dips as far"
+            }
             Self::Solver(_) => "Lower time.step, raise solver.tolerance, or try another solver.method",
             _ => "Lower time.step, or let the step adapt: time.scheme = \"bdf2\" with time.adaptive = true",
         };
@@ -50,10 +53,13 @@ impl Failure {
     pub(crate) fn collapsed(self, time: f64, step: f64) -> StepError {
         let advice = match self {
             Self::Solver(_) => "Raise solver.tolerance, or try another solver.method",
+            Self::Domain(ref place) if place.is_emptied => {
+                "A flow needs mass everywhere, and this free energy lets a density go below zero. Give the light phase \
+                 more density, refine the grid, or make the wells of the free energy steeper"
+            }
             _ => {
-                "Start from smooth fields if they have a sharp step beside a thin gas. Otherwise refine the grid or raise \
-                 kappa until the interfaces are resolved (`mixflow check` estimates them), and check that the free \
-                 energy is bounded below and has a value at every density that can arise"
+                "Refine the grid or raise kappa until the interfaces are resolved (`mixflow check` estimates them), and \
+                 check that the free energy is bounded below and has a value at every density that can arise"
             }
         };
         StepError { time, cause: format!("the step collapsed to {}: {self}", brief(step)), advice }

@@ -6,6 +6,7 @@ mod clock;
 mod control;
 mod eq_cn;
 mod error;
+mod logarithms;
 mod newton;
 mod record;
 mod scales;
@@ -74,9 +75,7 @@ trait Method: Send {
     fn step(&mut self, shared: &mut Shared, until: f64) -> Result<(), StepError>;
     fn state(&self) -> &State;
     fn carry(&mut self, carrier: &mut dyn Carrier);
-    fn warning(&self, _record: &Record) -> Option<String> {
-        None
-    }
+    fn warning(&mut self, shared: &Shared, end: f64) -> Option<String>;
 }
 
 impl Stepper {
@@ -137,9 +136,9 @@ impl Stepper {
         self.shared.iterations
     }
 
-    /// Why the current state should not be trusted, if the scheme can tell.
-    pub fn warning(&self) -> Option<String> {
-        self.method.warning(&self.shared.record)
+    /// Why the current state should not be trusted, or why `end` is out of reach, if the scheme can tell.
+    pub fn warning(&mut self, end: f64) -> Option<String> {
+        self.method.warning(&self.shared, end)
     }
 
     /// Shows `carrier` everything that one step hands to the next, to be saved or overwritten.

@@ -33,6 +33,8 @@ pub(crate) struct Scales {
     pub(crate) magnitudes: Vec<f64>,
     /// How far rounding alone can move the energy.
     pub(crate) energy_noise: f64,
+    /// The least magnitude of each density. One that starts absent counts as a trace, and not as its own rounding.
+    least_magnitudes: Vec<f64>,
     spreads: Vec<f64>,
     /// 1 for each component that started uniform, else 0.
     started_uniform: Vec<f64>,
@@ -47,7 +49,17 @@ impl Scales {
         };
         let zeros = vec![0.0; initial.components()];
         let started_uniform = (0..zeros.len()).map(is_uniform).collect();
-        Self { magnitudes: zeros.clone(), energy_noise: 0.0, spreads: zeros, started_uniform, momentum: 0.0 }
+        let sizes: Vec<_> = (0..zeros.len()).map(|i| initial.grid().extent(initial.density(i)).magnitude()).collect();
+        let trace = RESOLUTION * sizes.iter().copied().fold(0.0, f64::max);
+        let least_magnitudes = sizes.iter().map(|&size| if size == 0.0 { trace } else { 0.0 }).collect();
+        Self {
+            magnitudes: zeros.clone(),
+            least_magnitudes,
+            energy_noise: 0.0,
+            spreads: zeros,
+            started_uniform,
+            momentum: 0.0,
+        }
     }
 
     /// Takes in an accepted `state`, near which `stage` was linearised, and sets the stage's scales.
@@ -59,6 +71,7 @@ impl Scales {
             (*spread, *magnitude) = (spread.max(extent.spread()), extent.magnitude());
         }
         size_the_absent(&mut self.magnitudes);
+        self.magnitudes.iter_mut().zip(&self.least_magnitudes).for_each(|(size, least)| *size = size.max(*least));
         for axis in model.flow_axes() {
             self.momentum = self.momentum.max(grid.max(state.momentum(axis).map(f64::abs)));
         }

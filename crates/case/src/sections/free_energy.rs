@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use mixflow_dense::Matrix;
 use mixflow_energy::{BulkEnergy, CriticalPoint, DoubleWell, FloryHuggins, PengRobinson};
-use mixflow_model::{Component, Model, State};
+use mixflow_formula::Formula;
+use mixflow_model::Component;
 
 use crate::document::Document;
 use crate::entry::Entry;
@@ -18,6 +19,7 @@ pub(super) const GAS_CONSTANT: f64 = 8.314_462_618_153_24;
 /// A free energy but for its regularisation, which depends on the initial state.
 pub(super) enum Recipe {
     Ready(Arc<dyn BulkEnergy>),
+    Formula(Formula),
     FloryHuggins(FloryHuggins),
     PengRobinson { fluids: Vec<CriticalPoint>, kij: Matrix, temperature: f64, gas_constant: f64 },
 }
@@ -26,6 +28,7 @@ impl Recipe {
     pub(super) fn build(&self, regularisation: Vec<f64>) -> Arc<dyn BulkEnergy> {
         match self {
             Self::Ready(energy) => energy.clone(),
+            Self::Formula(formula) => Arc::new(formula.clone()),
             Self::FloryHuggins(energy) => Arc::new(FloryHuggins { regularisation, ..energy.clone() }),
             Self::PengRobinson { fluids, kij, temperature, gas_constant } => {
                 Arc::new(PengRobinson::new(fluids, kij, *temperature, *gas_constant, regularisation))
@@ -119,7 +122,7 @@ fn expression(document: &Document, components: &[Component]) -> Result<Recipe> {
     if let Some((name, _)) = document.parameters.iter().find(|(name, _)| names.contains(&name.as_str())) {
         return Err(document.error(&format!("parameters.{name}"), "has the name of a component; choose another"));
     }
-    Ok(Recipe::Ready(Arc::new(document.required("free_energy.expression")?.formula(&names, None)?)))
+    Ok(Recipe::Formula(document.required("free_energy.expression")?.formula(&names, None)?))
 }
 
 /// A coefficient of pairs: one number for all, or a symmetric matrix with a zero diagonal.
@@ -128,41 +131,5 @@ fn interactions(entry: &Entry, count: usize) -> Result<Matrix> {
     match (0..count).find(|&i| matrix[(i, i)] != 0.0) {
         Some(i) => Err(entry.error(format!("must have a zero diagonal, but row {} has {}", i + 1, matrix[(i, i)]))),
         None => Ok(matrix),
-    }
-}
-
-/// Each component's ε. It is small against the component's own density, and smaller still for one that starts as a
-/// trace somewhere, so that the trace keeps its true chemical potential.
-pub(super) fn regularisation(
-    document: &mut Document,
-    model: &Model,
-    initial: &State,
-    is_molar: bool,
-) -> Result<Vec<f64>> {
-    /// The fractions of a component's largest density between which its ε lies. Below them, steps collapse.
-    const USUAL: f64 = 1e-5;
-    const LEAST: f64 = 1e-8;
-    let (count, dimension) = (model.count(), units::DENSITY[usize::from(is_molar)]);
-    let extents: Vec<_> =
-        (0..count).map(|i| model.grid.extent(initial.density(i) / model.components[i].molar_mass)).collect();
-    let typical = extents.iter().map(|extent| extent.max).fold(0.0, f64::max);
-    let automatic = extents.iter().map(|extent| match extent.max {
-        0.0 => USUAL * typical,
-        max if extent.min < LEAST * max => USUAL * max,
-        max => (0.1 * extent.min).clamp(LEAST * max, USUAL * max),
-    });
-    let path = "free_energy.regularisation";
-    let entry = match document.get(path) {
-        Some(entry) => entry,
-        None if model.energy.floors().is_none() || typical <= 0.0 => return Ok(vec![0.0; count]),
-        None => document.or(path, automatic.collect::<Vec<_>>())?,
-    };
-    if model.energy.floors().is_none() {
-        document.warnings.push(format!("{path} has no effect under this free energy"));
-    }
-    if entry.is_list() {
-        entry.each(count, "component", |item| item.non_negative(dimension))
-    } else {
-        Ok(vec![entry.non_negative(dimension)?; count])
     }
 }

@@ -8,6 +8,7 @@ mod initial;
 mod kappa;
 mod omissions;
 mod phases;
+mod regularisation;
 mod run;
 mod transport;
 
@@ -41,7 +42,7 @@ pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static st
     let phases = document.get("phases").map(|_| phases::read(document, &model, &recipe)).transpose()?;
     let mut reader = initial::Reader { document, folder: &input.folder, seed, is_molar, attachments: Vec::new() };
     let mut initial = reader.densities(&model, phases)?;
-    model.energy = recipe.build(free_energy::regularisation(reader.document, &model, &initial, is_molar)?);
+    model.energy = regularisation::energy(reader.document, &recipe, &model, &initial, is_molar)?;
     reader.check_domain(&model, &initial)?;
     reader.velocity(&model, &mut initial)?;
     let attachments = reader.attachments;

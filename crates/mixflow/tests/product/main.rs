@@ -9,6 +9,7 @@ mod mistakes;
 mod outputs;
 mod resume;
 mod splits;
+mod stepping;
 #[cfg(target_os = "linux")]
 mod system;
 

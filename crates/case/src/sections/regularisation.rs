@@ -1,0 +1,96 @@
+//! `free_energy.regularisation`: the ε below which each logarithm in h is continued.
+
+use std::sync::Arc;
+
+use mixflow_energy::{BulkEnergy, Order, Regularised};
+use mixflow_formula::Formula;
+use mixflow_grid::{Extent, Fields};
+use mixflow_model::{Model, State};
+
+use super::free_energy::Recipe;
+use crate::document::Document;
+use crate::{Result, units};
+
+const PATH: &str = "free_energy.regularisation";
+/// The fractions of an argument's largest value between which its ε lies. Below them, steps collapse.
+const USUAL: f64 = 1e-5;
+const LEAST: f64 = 1e-8;
+/// The fraction of the largest density that stands for one that is absent. Such a component strays from zero by
+/// about its ε.
+const ABSENT: f64 = 1e-9;
+/// An earlier run leaves an argument at most this many times its ε below zero.
+const DEEPEST_DIP: f64 = 100.0;
+
+/// The free energy that a run from `initial` steps with.
+pub(super) fn energy(
+    document: &mut Document,
+    recipe: &Recipe,
+    model: &Model,
+    initial: &State,
+    is_molar: bool,
+) -> Result<Arc<dyn BulkEnergy>> {
+    let (count, dimension) = (model.count(), units::DENSITY[usize::from(is_molar)]);
+    let extents: Vec<_> =
+        (0..count).map(|i| model.grid.extent(initial.density(i) / model.components[i].molar_mass)).collect();
+    let largest = extents.iter().map(|extent| extent.max).fold(0.0, f64::max);
+    if model.energy.floors().is_some() && largest > 0.0 {
+        document.or(PATH, extents.iter().map(|&extent| automatic(extent, largest)).collect::<Vec<_>>())?;
+    }
+    let given = document.get(PATH).map(|entry| match entry.is_list() {
+        true => entry.each(count, "component", |item| item.non_negative(dimension)),
+        false => Ok(vec![entry.non_negative(dimension)?; count]),
+    });
+    let given = given.transpose()?;
+    match recipe {
+        Recipe::Formula(formula) if !formula.logarithms().is_empty() => Ok(typed(formula, given, model, initial)),
+        _ => {
+            if given.is_some() && model.energy.floors().is_none() {
+                document.warnings.push(format!("{PATH} has no effect under this free energy"));
+            }
+            Ok(recipe.build(given.unwrap_or_else(|| vec![0.0; count])))
+        }
+    }
+}
+
+/// An ε that is small against an argument's own values, and smaller still for one that starts as a trace somewhere, so
+/// that the trace keeps its true chemical potential. `typical` is the size of an argument that is not absent.
+fn automatic(extent: Extent, typical: f64) -> f64 {
+    match extent.max {
+        max if max <= 0.0 => USUAL * ABSENT * typical,
+        max if extent.min < LEAST * max => USUAL * max,
+        max => (0.1 * extent.min).clamp(LEAST * max, USUAL * max),
+    }
+}
+
+/// An argument's ε is the most that a component's `given` ε changes it. One that starts well below zero gets none, so
+/// that the start is refused.
+fn typed(formula: &Formula, given: Option<Vec<f64>>, model: &Model, initial: &State) -> Arc<dyn BulkEnergy> {
+    let mean = model.mean_densities(initial);
+    let sizes = vec![mean.iter().map(|mean| mean.abs()).fold(0.0, f64::max); mean.len()];
+    let floor = |argument: &Formula| {
+        let slopes = argument.at(&mean).chemical_potential;
+        let change = |by: &[f64]| slopes.iter().zip(by).map(|(slope, by)| (slope * by).abs()).fold(0.0, f64::max);
+        let extent = extent(argument, model, initial);
+        let typical = Some(change(&sizes)).filter(|&size| size > 0.0).unwrap_or(1.0);
+        let floor = given.as_deref().map_or_else(|| automatic(extent, typical), change);
+        (extent.min >= -DEEPEST_DIP * floor).then_some(floor)
+    };
+    let floors = |formula: &Formula| formula.logarithms().iter().map(floor).collect::<Vec<_>>();
+    let split = formula.with_split_logarithms();
+    Arc::new(match floors(&split).into_iter().collect::<Option<Vec<_>>>() {
+        Some(floors) => Regularised::new(&split, &floors),
+        None => Regularised::new(
+            formula,
+            &floors(formula).into_iter().map(|floor| floor.unwrap_or(0.0)).collect::<Vec<_>>(),
+        ),
+    })
+}
+
+fn extent(argument: &Formula, model: &Model, state: &State) -> Extent {
+    let molar_masses: Vec<_> = model.components.iter().map(|component| component.molar_mass).collect();
+    let mut values = Fields::in_cells(&model.grid, 1);
+    values.update(|block| {
+        argument.expand(state.view(0..model.count(), block.span()), &molar_masses, Order::Value, block.view());
+    });
+    model.grid.extent(values.cells(0))
+}
