@@ -36,6 +36,7 @@ pub(crate) fn session<'a>(
     let Some(mut checkpoint) = checkpoint else { return Session::start(case, || Ok(folder), hooks, started) };
 
     check_changes(&checkpoint.journal.case, &case)?;
+    check_files(input, &case)?;
     memory::of_run(&case)?;
     let mut restore = |case: &Case| {
         let (solver, mut stepper) = simulation::stepper(case)?;
@@ -67,6 +68,18 @@ fn check_changes(saved: &str, case: &Case) -> Result<(), Error> {
          fixed time.step or else time.tolerance and time.max_step",
         refused.join(", ")
     )))
+}
+
+/// The resolved case names the run's own copy of each file, so another file shows only in what was read.
+fn check_files(mut input: Input, case: &Case) -> Result<(), Error> {
+    if case.attachments.is_empty() || std::mem::take(&mut input.overrides).is_empty() {
+        return Ok(());
+    }
+    let own = input.resolve(&solvers::names())?.attachments;
+    match case.attachments.iter().find(|file| !own.contains(file)) {
+        Some((name, _)) => Err(Error::Input(format!("a resumed run cannot replace its {name}, so start a new one"))),
+        None => Ok(()),
+    }
 }
 
 fn check_state(case: &Case, stepper: &Stepper) -> Result<(), Error> {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use mixflow_analysis::{MIN_CELLS, Scales, steepest_interface, tension};
+use mixflow_analysis::{MIN_CELLS, Scales, cells_as_text, steepest_interface, tension};
 use mixflow_case::Case;
 use mixflow_io::{CASE, Checkpoint, FINAL, Folder, History, Journal, write_npz, write_series, write_snapshot};
 use mixflow_model::significant;
@@ -184,8 +184,8 @@ impl<'a> Session<'a> {
         let last = self.snapshot()?;
         write_npz(&mut self.folder, FINAL, &last)?;
         if let Some((cells, time)) = self.journal.thinnest_interface.filter(|&(cells, _)| cells < MIN_CELLS) {
-            let (cells, time) = (significant(cells, 2), significant(time, 4));
-            self.warn(format!("the run's steepest interface was {cells} cells wide, at t = {time}, and is resolved from {MIN_CELLS}; raise domain.cells"));
+            let (cells, time) = (cells_as_text(cells, 2), significant(time, 4));
+            self.warn(format!("the run's steepest interface was {cells} wide, at t = {time}, and is resolved from {MIN_CELLS}; raise domain.cells"));
         }
         let run = Run { model: &self.case.model, folder: &self.folder.path(""), journal: &self.journal, last: &last };
         match run.write_report(&mut self.folder, &self.hooks.must_stop) {

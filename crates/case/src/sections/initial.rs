@@ -8,6 +8,7 @@ use mixflow_model::{Bulk, Model, State, brief};
 
 use super::files::Source;
 use super::phases::{Phases, soften};
+use super::regularisation::{DEEPEST_DIP, USUAL};
 use crate::Result;
 use crate::document::Document;
 use crate::entry::Entry;
@@ -40,11 +41,14 @@ impl Reader<'_> {
                 block.slice(i).iter_mut().for_each(|density| *density *= component.molar_mass)
             });
         });
+        // An earlier run's fields dip a little below zero.
+        let largest = (0..model.count()).map(|i| grid.max(state.density(i))).fold(0.0, f64::max);
+        let least = if self.attachments.is_empty() { 0.0 } else { -DEEPEST_DIP * USUAL * largest };
         for i in 0..model.count() {
             let (extent, density) = (grid.extent(state.density(i)), state.density(i));
             let (complaint, (cell, _)) = if !extent.magnitude().is_finite() {
                 ("is not finite", grid.argmax(density.map(f64::abs)))
-            } else if extent.min < 0.0 && model.energy.floors().is_some() {
+            } else if extent.min < least && model.energy.floors().is_some() {
                 ("is negative, and so outside the free energy's domain,", grid.argmax(density * -1.0))
             } else {
                 continue;

@@ -13,13 +13,13 @@ use crate::{Result, units};
 
 const PATH: &str = "free_energy.regularisation";
 /// The fractions of an argument's largest value between which its ε lies. Below them, steps collapse.
-const USUAL: f64 = 1e-5;
+pub(super) const USUAL: f64 = 1e-5;
 const LEAST: f64 = 1e-8;
 /// The fraction of the largest density that stands for one that is absent. Such a component strays from zero by
 /// about its ε.
 const ABSENT: f64 = 1e-9;
 /// An earlier run leaves an argument at most this many times its ε below zero.
-const DEEPEST_DIP: f64 = 100.0;
+pub(super) const DEEPEST_DIP: f64 = 100.0;
 
 /// The free energy that a run from `initial` steps with.
 pub(super) fn energy(
@@ -56,7 +56,7 @@ pub(super) fn energy(
 /// that the trace keeps its true chemical potential. `typical` is the size of an argument that is not absent.
 fn automatic(extent: Extent, typical: f64) -> f64 {
     match extent.max {
-        max if max <= 0.0 => USUAL * ABSENT * typical,
+        max if max <= 0.0 || (extent.min < 0.0 && max < ABSENT * typical) => USUAL * ABSENT * typical,
         max if extent.min < LEAST * max => USUAL * max,
         max => (0.1 * extent.min).clamp(LEAST * max, USUAL * max),
     }

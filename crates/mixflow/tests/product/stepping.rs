@@ -87,6 +87,22 @@ fn an_absent_component_costs_no_more_than_a_trace() {
 }
 
 #[test]
+fn a_run_starts_from_a_snapshot_that_dips_below_zero() {
+    let desk = Desk::new();
+    desk.write("case.toml", built_in(&case!("typed-log-crawls"), [1000.0, 1000.0], 0.02).text());
+    desk.ok("run case.toml --out first");
+    assert!(least(&array(&desk.path("first/final.npz"), "density").1) < 0.0);
+    desk.ok(
+        "run case.toml --out next --set component.a.initial=first/final.npz --set component.b.initial=first/final.npz",
+    );
+    assert!(
+        desk.summary("next")["energy"].as_f64() <= desk.summary("first")["energy"].as_f64().map(|energy| energy + 1e-4)
+    );
+    let other = "--set component.a.initial=../first/snapshots/snapshot_000000.npz";
+    desk.fails(&format!("resume next --set time.end=300 {other}"), 2, "cannot replace its initial/component_0.npy");
+}
+
+#[test]
 fn a_first_step_that_is_far_too_long_gives_way() {
     let (summary, _) = run(case!("stiff-first-step"));
     assert!(summary.time == 100.0 && summary.steps < 300, "{summary:?}");
