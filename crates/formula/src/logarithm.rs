@@ -154,8 +154,8 @@ mod tests {
         let formula = parse("a*log(a/(1 - a)) + log2(b) + log10(a*b/2) + log1p(-b) + log(2 - log(a))");
         let split = formula.with_split_logarithms();
         let continued = split.with_continued_logarithms(&vec![1e-3; split.logarithms().len()]);
-        assert!((continued.value(&[0.3, 0.6], 0) - formula.value(&[0.3, 0.6], 0)).abs() < 1e-14);
-        assert!([[0.0, 1.0], [1.0, 0.0], [-0.01, 1.01]].iter().all(|edge| continued.value(edge, 0).is_finite()));
+        assert!((continued.value::<f64>(&[0.3, 0.6], 0) - formula.value(&[0.3, 0.6], 0)).abs() < 1e-14);
+        assert!([[0.0, 1.0], [1.0, 0.0], [-0.01, 1.01]].iter().all(|edge| continued.value::<f64>(edge, 0).is_finite()));
     }
 
     #[test]
