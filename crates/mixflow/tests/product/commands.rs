@@ -79,12 +79,12 @@ fn a_start_from_phases_has_their_pressure_on_both_sides() {
 }
 
 #[test]
-fn a_condition_starts_a_liquid_beside_a_thin_gas_but_a_sharp_step_stops_with_a_reason() {
+fn a_liquid_starts_beside_a_thin_gas_from_a_condition_or_from_a_sharp_step() {
     let line = "run co2-decane --set domain.size=[30nm] --set domain.origin=[-15nm] --set domain.cells=[200] \
                 --set component.co2.fluid=methane --set phases.pressure=1MPa --force";
     let desk = Desk::new();
     desk.ok(&format!("{line} --set phases.liquid=x<0"));
-    desk.fails(&format!("{line} --set phases.liquid=0.9999*(x<0)"), 1, "Start from smooth fields");
+    desk.ok(&format!("{line} --set phases.liquid=0.9999*(x<0)"));
 }
 
 #[test]
