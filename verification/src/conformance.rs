@@ -13,7 +13,7 @@ use faer::{Col, Mat};
 use mixflow_grid::Boundary::{Periodic, Slip, Wall};
 use mixflow_solver::{Model, Scratch, SolveError, Solver, Stage, State};
 
-use crate::sample::Recipe;
+use crate::sample::{Recipe, Shaping};
 
 type Factory<'a> = &'a (dyn Fn(&Model) -> Box<dyn Solver> + Sync);
 
@@ -21,6 +21,11 @@ const TOLERANCE: f64 = 1e-11;
 
 /// Runs the solvers that `create` makes through the suite. The error names the first rule that one breaks.
 pub fn check(create: impl Fn(&Model) -> Box<dyn Solver> + Sync) -> Result<()> {
+    check_in(Shaping::default(), create)
+}
+
+/// [`check`] in domains that are not plain boxes, for a solver that serves them.
+pub fn check_in(shaping: Shaping, create: impl Fn(&Model) -> Box<dyn Solver> + Sync) -> Result<()> {
     let shapes = [
         (vec![(13, Wall)], 2, true),
         (vec![(7, Periodic), (6, Wall)], 3, true),
@@ -30,16 +35,16 @@ pub fn check(create: impl Fn(&Model) -> Box<dyn Solver> + Sync) -> Result<()> {
     ];
     for (seed, (axes, components, flow)) in (0..).zip(shapes) {
         let recipe = Recipe { axes, components, flow, seed };
-        let rules: [(_, fn(&_, Factory) -> _); 5] = [
+        let rules: [(_, fn(&_, _, Factory) -> _); 5] = [
             ("it agrees with a dense solve", agrees_with_a_dense_solve),
             ("it can be reused after the coefficients change", can_be_reused),
             ("a zero right-hand side gives zero", gives_zero_for_zero),
             ("NaN is an error, and leaves no trace", refuses_nan),
             ("an unreachable tolerance is an error", reports_failure),
         ];
-        rules
-            .into_iter()
-            .try_for_each(|(rule, test)| test(&recipe, &create).with_context(|| format!("{rule}, on {recipe:?}")))?;
+        rules.into_iter().try_for_each(|(rule, test)| {
+            test(&recipe, recipe.shaped(shaping), &create).with_context(|| format!("{rule}, on {recipe:?}"))
+        })?;
     }
     refuses_a_singular_stage(&create).context("a singular stage is an error")
 }
@@ -58,28 +63,27 @@ fn solve(solver: &mut dyn Solver, stage: &Stage) -> Result<State, SolveError> {
 
 /// The solution by LU factorisation of the matrix whose columns are the operator's images of the unit vectors.
 fn dense_solution(stage: &Stage) -> State {
-    let (model, grid) = (stage.model(), stage.model().grid);
+    let model = stage.model();
     let (mut unit, mut image, mut scratch) = (State::zeros(model), State::zeros(model), Scratch::new(model));
-    let (cells, size) = (grid.cell_count(), grid.cell_count() * unit.count());
-    let entry = |state: &State, index: usize| state.padded(index / cells)[grid.offset(grid.cell(index % cells))];
-    let mut matrix = Mat::zeros(size, size);
-    for column in 0..size {
+    let of_field = |(field, &place)| model.domain().points(place).map(move |(offset, _)| (field, offset));
+    let unknowns: Vec<(usize, usize)> = unit.places().iter().enumerate().flat_map(of_field).collect();
+    let entry = |state: &State, row: usize| state.padded(unknowns[row].0)[unknowns[row].1];
+    let mut matrix = Mat::zeros(unknowns.len(), unknowns.len());
+    for (column, &(field, offset)) in unknowns.iter().enumerate() {
         unit.clear();
-        unit.fill(column / cells, |cell, _| f64::from(cell == column % cells));
+        unit.edit(field, |values| values[offset] = 1.0);
         stage.apply(&unit, &mut image, &mut scratch);
-        // A face on a wall is no unknown: it stays zero, and gets an identity row.
-        let is_unknown = entry(&unit, column) == 1.0;
-        (0..size).for_each(|row| {
-            matrix[(row, column)] = if is_unknown { entry(&image, row) } else { f64::from(row == column) }
-        });
+        (0..unknowns.len()).for_each(|row| matrix[(row, column)] = entry(&image, row));
     }
-    let solution = matrix.partial_piv_lu().solve(Col::from_fn(size, |row| entry(stage.rhs(), row)));
-    (0..unit.count()).for_each(|field| unit.fill(field, |cell, _| solution[field * cells + cell]));
+    let solution = matrix.partial_piv_lu().solve(Col::from_fn(unknowns.len(), |row| entry(stage.rhs(), row)));
+    unknowns
+        .iter()
+        .zip(solution.iter())
+        .for_each(|(&(field, offset), &value)| unit.edit(field, |values| values[offset] = value));
     unit
 }
 
-fn agrees_with_a_dense_solve(recipe: &Recipe, create: Factory) -> Result<()> {
-    let model = recipe.model();
+fn agrees_with_a_dense_solve(recipe: &Recipe, model: Model, create: Factory) -> Result<()> {
     for (sigma, mut increment) in [(200.0, State::zeros(&model)), (5.0, recipe.state(&model, 9))] {
         let stage = stage(recipe, &model, 0, sigma)?;
         let (report, exact) = (create(&model).solve(&stage, TOLERANCE, &mut increment)?, dense_solution(&stage));
@@ -91,17 +95,16 @@ fn agrees_with_a_dense_solve(recipe: &Recipe, create: Factory) -> Result<()> {
     Ok(())
 }
 
-fn can_be_reused(recipe: &Recipe, create: Factory) -> Result<()> {
-    let model = recipe.model();
+fn can_be_reused(recipe: &Recipe, model: Model, create: Factory) -> Result<()> {
     let (mut used, second) = (create(&model), stage(recipe, &model, 1, 20.0)?);
     solve(&mut *used, &stage(recipe, &model, 0, 300.0)?)?;
     ensure!(solve(&mut *used, &second)? == solve(&mut *create(&model), &second)?, "a used solver and a new one differ");
     Ok(())
 }
 
-fn gives_zero_for_zero(recipe: &Recipe, create: Factory) -> Result<()> {
-    let mut model = recipe.model();
+fn gives_zero_for_zero(recipe: &Recipe, mut model: Model, create: Factory) -> Result<()> {
     model.gravity = [0.0; 3];
+    model.openings.clear();
     let (mut stage, mut rest) = (Stage::new(&model), State::zeros(&model));
     (0..model.count()).for_each(|i| rest.fill(i, |_, _| 1.0));
     stage.linearise(&rest).map_err(mixflow::Error::from)?;
@@ -112,8 +115,7 @@ fn gives_zero_for_zero(recipe: &Recipe, create: Factory) -> Result<()> {
     Ok(())
 }
 
-fn refuses_nan(recipe: &Recipe, create: Factory) -> Result<()> {
-    let model = recipe.model();
+fn refuses_nan(recipe: &Recipe, model: Model, create: Factory) -> Result<()> {
     let (mut solver, sound) = (create(&model), stage(recipe, &model, 0, 100.0)?);
     let mut poisoned = model.clone();
     poisoned.source = Some(Arc::new(|_, _, _| f64::NAN));
@@ -133,11 +135,10 @@ fn refuses_nan(recipe: &Recipe, create: Factory) -> Result<()> {
     Ok(())
 }
 
-fn reports_failure(recipe: &Recipe, create: Factory) -> Result<()> {
-    let model = recipe.model();
+fn reports_failure(recipe: &Recipe, model: Model, create: Factory) -> Result<()> {
     let (stage, mut increment) = (stage(recipe, &model, 0, 5.0)?, State::zeros(&model));
     // On a handful of unknowns, the residual can happen to be exactly zero.
-    let is_tiny = model.grid.cell_count() < 8;
+    let is_tiny = model.domain().cell_count() < 8;
     match create(&model).solve(&stage, 1e-30, &mut increment) {
         Err(SolveError::NotConverged(report)) => {
             ensure!(report.error > 1e-30, "it reports failure with the error {:e}", report.error)

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use mixflow_dense::{Matrix, dot};
 use mixflow_energy::{FreeEnergy, Number};
-use mixflow_grid::{Axis, Boundary, Fields, Grid};
-use mixflow_model::{Component, Model, State};
+use mixflow_grid::{Axis, Boundary, Fields, Grid, Side, Solids};
+use mixflow_model::{Component, Drive, Model, Opening, Profile, State};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -80,5 +80,59 @@ impl Recipe {
 
 /// Σ over all fields and points of a·b.
 pub fn inner_product(a: &Fields, b: &Fields) -> f64 {
-    (0..a.count()).map(|field| a.grid().sum(a.values(field) * b.values(field))).sum()
+    (0..a.count()).map(|field| a.domain().sum(a.values(field) * b.values(field))).sum()
+}
+
+/// What makes a random mixture's domain other than a plain box.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shaping {
+    /// Whether it has random voxels and a ball, which leave sealed pores and throats of one cell.
+    pub solids: bool,
+    /// Whether it is a body of revolution. Only a 2D box with walls along x can be.
+    pub axisymmetric: bool,
+    /// Whether each side that can be open is a wall, a given velocity, a flow rate or a pressure, at random.
+    pub openings: bool,
+}
+
+impl Recipe {
+    /// [`Recipe::model`] in another domain.
+    pub fn shaped(&self, shaping: Shaping) -> Model {
+        let (mut model, mut generator) = (self.model(), self.generator(u64::MAX));
+        let is_round = shaping.axisymmetric && model.grid.dimensions() == 2 && !model.grid.axis(0).is_periodic();
+        if is_round {
+            let mut axes: Vec<_> = model.grid.axes().collect();
+            axes[0].origin = axes[0].origin.max(0.0);
+            model.grid = Grid::new(&axes).expect("the axes are valid");
+        }
+        let (grid, mut solids) = (model.grid, Solids::none(&model.grid));
+        if shaping.solids {
+            // The first cell stays fluid.
+            let is_solid: Vec<_> =
+                (0..grid.cell_count()).map(|number| number > 0 && generator.random_bool(0.25)).collect();
+            let (first, last) = (grid.centre([0; 3]), grid.centre(grid.cell(grid.cell_count() - 1)));
+            let distance = move |point: [f64; 3]| (0..3).map(|a| (point[a] - last[a]).powi(2)).sum::<f64>();
+            solids.add_voxels(|number| is_solid[number]);
+            solids.add_shape(Arc::new(move |point| distance(point) < 0.2 * distance(first)));
+        }
+        let can_open = |side: &Side| shaping.openings && self.flow && !(is_round && side.index() == 0);
+        let open = |side| {
+            let kind = generator.random_range(0..4);
+            let mut wave = |mean: f64| -> Profile {
+                let phase = generator.random_range(0.0..6.0);
+                Arc::new(move |[x, y, z], time| mean + 0.3 * (phase + 3.0 * x + 2.0 * y + z + 5.0 * time).sin())
+            };
+            let drive = match kind {
+                0 => return None,
+                1 => Drive::Velocity(grid.axes().map(|_| wave(0.0)).collect()),
+                2 => Drive::FlowRate(Arc::new(move |_, time| 0.1 * grid.cell_volume() * (1.0 + time))),
+                _ => Drive::Pressure(wave(model.energy.at(&vec![1.0; self.components]).pressure)),
+            };
+            let mut opening = Opening::new(side, drive);
+            opening.inflow = (kind != 2).then(|| (0..self.components).map(|_| wave(1.0)).collect());
+            Some(opening)
+        };
+        let openings = grid.sides().filter(can_open).filter_map(open).collect();
+        model.shape(solids, is_round, openings);
+        model
+    }
 }

@@ -18,7 +18,7 @@ pub struct Trial {
     pub stepper: Stepper,
     /// The case's end time.
     pub end: f64,
-    /// The greatest relative change of a mass so far.
+    /// The greatest relative change of a mass, less its inflow, so far.
     pub mass_drift: f64,
     /// The greatest rise of the true energy in a step so far, relative to its size.
     pub energy_rise: f64,
@@ -67,9 +67,11 @@ impl Trial {
             let before = self.record().clone();
             ensure!(before.step < self.step_limit, "{} steps reached only t = {:e}", before.step, before.time);
             let after = self.stepper.step(time)?;
-            let masses = after.masses.iter().zip(&self.initial.masses);
-            self.mass_drift =
-                masses.map(|(mass, initial)| (mass / initial - 1.0).abs()).fold(self.mass_drift, f64::max);
+            let inflows = after.inflows.iter().chain(std::iter::repeat(&0.0));
+            let masses = after.masses.iter().zip(&self.initial.masses).zip(inflows);
+            let drifts = masses
+                .map(|((mass, initial), inflow)| (mass - inflow - initial).abs() / initial.abs().max(inflow.abs()));
+            self.mass_drift = drifts.fold(self.mass_drift, f64::max);
             let size = self.initial.energy.abs().max(after.energy.abs());
             self.energy_rise = self.energy_rise.max((after.energy - before.energy) / size);
             if let (Some(old), Some(new), Some(rate)) =

@@ -1,6 +1,6 @@
 //! The interfaces of a state, measured from its gradients.
 
-use mixflow_grid::Fields;
+use mixflow_grid::{Axis, Fields, Geometry, on_geometry};
 use mixflow_model::{Model, State, significant};
 
 /// An interface across fewer cells than this feels the grid.
@@ -16,7 +16,7 @@ pub fn cells_as_text(cells: f64, digits: usize) -> String {
 
 /// The components that have interfaces, each with its spread.
 fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (usize, f64)> {
-    let extents = (0..model.count()).map(|i| (i, model.grid.extent(state.density(i))));
+    let extents = (0..model.count()).map(|i| (i, model.domain().extent(state.density(i))));
     let has_kappa = model.kappa.magnitude() > 0.0;
     extents
         .filter(move |(_, extent)| has_kappa && extent.spread() > CONTRAST * extent.magnitude())
@@ -25,16 +25,17 @@ fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (usize, f64)
 
 /// ∫|∇ρ| / (max ρ − min ρ), of the first component that has an interface.
 pub fn interface_area(model: &Model, state: &State) -> Option<f64> {
-    let (grid, (component, spread)) = (&model.grid, contrasted(model, state).next()?);
-    let mut square = Fields::in_cells(grid, 1);
+    let (domain, (component, spread)) = (model.domain(), contrasted(model, state).next()?);
+    let mut square = Fields::in_cells(domain, 1);
     square.update(|block| {
-        for axis in grid.axes() {
-            block.cells(0).add(
-                (state.density(component) / spread).diff_to_faces(axis).mean_to_cells().map(|slope| slope * slope),
-            );
+        for axis in model.grid.axes() {
+            on_geometry!(domain, |geometry| {
+                let slope = geometry.mean_to_cells(geometry.slope(state.density(component), axis)) / spread;
+                block.cells(0).add(slope.map(|slope| slope * slope));
+            });
         }
     });
-    Some(grid.sum(square.cells(0).map(f64::sqrt)) * grid.cell_volume()).filter(|&area| area > 0.0)
+    Some(domain.integral(square.cells(0).map(f64::sqrt))).filter(|&area| area > 0.0)
 }
 
 /// ∫ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ over the [`interface_area`]. At equilibrium it is the surface tension.
@@ -44,12 +45,11 @@ pub fn tension(model: &Model, state: &State) -> Option<f64> {
 
 /// The cells across the steepest interface: a density's spread over its largest step between neighbours.
 pub fn steepest_interface(model: &Model, state: &State) -> Option<f64> {
-    let step = |i| {
-        model
-            .grid
-            .axes()
-            .map(|axis| model.grid.max(state.density(i).diff_to_faces(axis).map(f64::abs)) * axis.spacing())
-            .fold(0.0, f64::max)
+    let domain = model.domain();
+    let along = |i, axis: Axis| {
+        on_geometry!(domain, |geometry| domain.max(geometry.slope(state.density(i), axis).map(f64::abs)))
+            * axis.spacing()
     };
+    let step = |i| model.grid.axes().map(|axis| along(i, axis)).fold(0.0, f64::max);
     contrasted(model, state).map(|(i, spread)| spread / step(i)).reduce(f64::min)
 }

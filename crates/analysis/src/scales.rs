@@ -65,9 +65,9 @@ impl Scales {
             is_real.then(|| (modulus / weighted(state, |_| 1.0)).sqrt())
         };
         let sound_speed = extremes.iter().filter_map(sound).reduce(f64::min);
-        let (velocity, density) = (initial.velocity(), grid.extent(initial.total_density().cells(0)));
+        let (velocity, density) = (initial.velocity(), model.domain().extent(initial.total_density().cells(0)));
         let fall: f64 = grid.axes().map(|axis| (model.gravity[axis.index] * axis.length).abs()).sum();
-        let speeds = grid.axes().map(|axis| grid.max(velocity.faces(axis.index).map(f64::abs)));
+        let speeds = grid.axes().map(|axis| model.domain().max(velocity.faces(axis.index).map(f64::abs)));
         let speed = speeds.fold(model.wall_speed().max((fall * density.spread() / density.max).sqrt()), f64::max);
         let viscosity = weighted(&mean, |component| component.shear_viscosity) / weighted(&mean, |_| 1.0).powi(2);
         let reynolds = |length: f64| (speed > 0.0).then(|| speed * length / viscosity);
@@ -117,11 +117,11 @@ fn mobile(model: &Model) -> Model {
 
 /// The states of the cells in which the most variable density is least and greatest.
 fn extremes(model: &Model, state: &State) -> [Vec<f64>; 2] {
-    let grid = &model.grid;
-    let spread = |i: &usize| grid.extent(state.density(*i)).spread();
+    let domain = model.domain();
+    let spread = |i: &usize| domain.extent(state.density(*i)).spread();
     let variable = (0..model.count()).max_by(|a, b| spread(a).total_cmp(&spread(b))).unwrap_or(0);
     [-1.0, 1.0].map(|sign| {
-        let offset = grid.offset(grid.argmax(state.density(variable) * sign).0);
+        let offset = domain.offset(domain.argmax(state.density(variable) * sign).0).unwrap_or(0);
         (0..model.count()).map(|i| state.density(i).at(offset) / model.components[i].molar_mass).collect()
     })
 }

@@ -1,8 +1,10 @@
 //! The flow's coefficients, frozen for one stage.
 
-use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Place};
+use mixflow_grid::{Axis, Block, Cell, EdgeValues, Expr, Face, Fields, Geometry, Place, on_geometry};
 use mixflow_model::{Component, Model, State};
 use multiversion::multiversion;
+
+use crate::terms::Shear;
 
 /// The barred quantities of the stage. Without flow there are none.
 #[derive(Clone, Debug)]
@@ -10,6 +12,7 @@ pub struct Frozen {
     fields: Fields,
     /// For each axis, each component's carrier on its faces.
     on_faces: Fields,
+    shear_on_edges: EdgeValues,
 }
 
 const INVERSE_ROOT: usize = 0;
@@ -32,8 +35,9 @@ impl Frozen {
         let in_cells = if model.flow { CARRIER + model.count() } else { 0 };
         let places = model.flow_axes().flat_map(|axis| std::iter::repeat_n(Place::Face(axis.index), model.count()));
         Self {
-            fields: Fields::staggered(&model.grid, in_cells, model.flow_axes().len()),
-            on_faces: Fields::new(&model.grid, places),
+            fields: Fields::staggered(model.domain(), in_cells, model.flow_axes().len()),
+            on_faces: Fields::new(model.domain(), places),
+            shear_on_edges: EdgeValues::new(if model.flow { model.domain() } else { (&model.grid).into() }),
         }
     }
 
@@ -61,17 +65,9 @@ impl Frozen {
                 carrier.iter_mut().zip(inverse_root).for_each(|(density, s)| *density *= *s);
             }
         });
-        let fields = &self.fields;
-        self.on_faces.update(|block| {
-            for axis in model.flow_axes() {
-                let share = fields
-                    .cells(INVERSE_ROOT)
-                    .across_faces(axis, |a, b| (STEEPEST * a.min(b) / a.max(b)).abs().min(1.0));
-                (0..count).for_each(|i| {
-                    block.faces(axis.index * count + i).set(fields.cells(CARRIER + i).mean_to_faces(axis) * share)
-                });
-            }
-        });
+        self.shear_on_edges.set(model.domain(), self.fields.cells(SHEAR));
+        self.on_faces
+            .update(|block| on_geometry!(model.domain(), |geometry| carry(geometry, &self.fields, count, block)));
     }
 
     /// s̄, where s = ρ^(−1/2).
@@ -84,6 +80,12 @@ impl Frozen {
     #[inline]
     pub fn shear_viscosity(&self) -> Expr<Cell, &[f64]> {
         self.fields.cells(SHEAR)
+    }
+
+    /// η̄, as the viscous force takes it.
+    #[inline]
+    pub fn shear(&self) -> Shear<'_> {
+        Shear { cells: self.shear_viscosity(), edges: &self.shear_on_edges }
     }
 
     /// ζ̄.
@@ -104,10 +106,27 @@ impl Frozen {
         self.on_faces.faces(axis.index * self.on_faces.count() / self.fields.grid().dimensions() + component)
     }
 
-    /// ūₐ.
+    /// Another name for [`Frozen::weighted_velocity`].
     #[inline]
     pub fn momentum(&self, axis: Axis) -> Expr<Face, &[f64]> {
+        self.weighted_velocity(axis)
+    }
+
+    /// ūₐ.
+    #[inline]
+    pub fn weighted_velocity(&self, axis: Axis) -> Expr<Face, &[f64]> {
         self.fields.faces(self.fields.count() - self.fields.grid().dimensions() + axis.index)
+    }
+}
+
+/// Takes the carriers of `count` components from the cells of `fields` to the faces of each axis.
+fn carry(geometry: impl Geometry, fields: &Fields, count: usize, block: &mut Block) {
+    for axis in geometry.grid().axes() {
+        let share =
+            geometry.across(fields.cells(INVERSE_ROOT), axis, |a, b| (STEEPEST * a.min(b) / a.max(b)).abs().min(1.0));
+        for i in 0..count {
+            block.faces(axis.index * count + i).set(geometry.mean_to_faces(fields.cells(CARRIER + i), axis) * share);
+        }
     }
 }
 

@@ -8,12 +8,15 @@
 //!
 //! Its unknown is the increment from (ρ₀, u₀), which keeps the digits of a small change.
 
+mod balance;
 mod forces;
 mod frozen;
+mod openings;
 mod operator;
 mod stage;
-pub mod viscous;
+pub mod terms;
 
+pub use balance::Exchange;
 pub use frozen::Frozen;
 pub use operator::Scratch;
 pub use stage::Stage;

@@ -1,146 +1,177 @@
 //! The spatial operators, matrix-free. One application is two sweeps: the first derives μ and v from the unknowns,
 //! and the second sums the terms of each equation.
 
-use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Span, Stencil};
+use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Geometry, Span, Stencil, Target};
 use mixflow_model::{Bulk, Model, State};
 
-use crate::{Frozen, viscous};
+use crate::Frozen;
+use crate::terms::{self, Cells, Faces, Sink};
 
-/// Room for what the operator derives from its input: each μᵢ, the stress ζ̄∇·v, and each vₐ.
+/// Room for what the operator derives from its input: each μᵢ, the stress ζ̄∇·v if there is one, and each vₐ.
 #[derive(Clone, Debug)]
 pub struct Scratch {
     pub(crate) fields: Fields,
     components: usize,
+    first_velocity: usize,
 }
 
 impl Scratch {
     /// Room for the stages of `model`.
     pub fn new(model: &Model) -> Self {
-        let in_cells = model.count() + usize::from(model.flow);
-        Self { fields: Fields::staggered(&model.grid, in_cells, model.flow_axes().len()), components: model.count() }
+        let first_velocity = model.count() + usize::from(model.has_bulk_viscosity());
+        let fields = Fields::staggered(model.domain(), first_velocity, model.flow_axes().len());
+        Self { fields, components: model.count(), first_velocity }
     }
 
     #[inline]
-    fn potential(&self, component: usize) -> Expr<Cell, &[f64]> {
+    pub(crate) fn potential(&self, component: usize) -> Cells<'_> {
         self.fields.cells(component)
     }
 
     #[inline]
-    fn bulk_stress(&self) -> Expr<Cell, &[f64]> {
-        self.fields.cells(self.components)
+    fn bulk_stress(&self) -> impl Iterator<Item = Cells<'_>> {
+        (self.components..self.first_velocity).map(|field| self.fields.cells(field))
     }
 
     #[inline]
-    fn velocity(&self, axis: Axis) -> Expr<Face, &[f64]> {
-        self.fields.faces(self.components + 1 + axis.index)
+    fn velocity(&self, axis: Axis) -> Faces<'_> {
+        self.fields.faces(self.first_velocity + axis.index)
     }
 }
 
 /// The operators with one stage's coefficients.
 #[derive(Clone, Copy)]
-pub(crate) struct Operator<'a> {
+pub(crate) struct Operator<'a, G> {
+    pub(crate) geometry: G,
     pub(crate) model: &'a Model,
     pub(crate) bulk: &'a Bulk,
     pub(crate) frozen: &'a Frozen,
 }
 
-impl<'a> Operator<'a> {
+impl<'a, G: Geometry> Operator<'a, G> {
     /// The terms of (Lρ)ᵢ.
     #[inline(always)]
     pub(crate) fn hessian_terms(
         self,
         input: &'a State,
         i: usize,
-    ) -> impl Iterator<Item = Expr<Cell, impl Stencil + 'a>> {
+    ) -> impl Iterator<Item = Expr<Cell, impl Stencil + 'a + use<'a, G>>> {
         (0..self.model.count()).map(move |j| self.bulk.hessian(i, j) * input.density(j))
     }
 
     /// Adds −KΔρ to the μ of a block of [`Scratch`], ζ̄∇·Su to its stress, and Su to its v.
     pub(crate) fn add_derived(self, input: &State, scratch: &mut Block) {
-        let count = self.model.count();
-        for (i, j, kappa) in self.model.kappa.nonzeros() {
-            scratch.cells(i).subtract(input.density(j).laplacian(&self.model.grid) * kappa);
+        let (Self { geometry, model, frozen, .. }, count) = (self, self.model.count());
+        for i in 0..count {
+            scratch.cells(i).add_all(terms::gradient_energy(geometry, model, i, |j| input.density(j), -1.0));
         }
-        for axis in self.model.flow_axes() {
-            let velocity = self.to_velocity(axis) * input.momentum(axis);
-            scratch.cells(count).add(self.frozen.bulk_viscosity() * velocity.diff_to_cells());
-            scratch.faces(count + 1 + axis.index).add(velocity);
+        let first_velocity = scratch.count() - model.flow_axes().len();
+        for axis in model.flow_axes() {
+            let velocity = self.to_velocity(axis) * input.weighted_velocity(axis);
+            if first_velocity > count {
+                scratch.cells(count).add(terms::bulk_stress(geometry, frozen.bulk_viscosity(), velocity));
+            }
+            scratch.faces(first_velocity + axis.index).add(velocity);
         }
     }
 
-    /// Adds −Bᵀu − MΔμ to the mass equations, and (C + SVS)u + Bμ to the momentum equations.
+    /// Adds −Bᵀu − ∇·(M∇μ) to the mass equations, and (C + SVS)u + Bμ to the momentum equations.
     pub(crate) fn add_terms(self, input: &State, derived: &Scratch, out: &mut Block) {
-        let (model, count) = (self.model, self.model.count());
-        // Transport and the capillary force are transposes, so they only move energy between h and the flow.
-        let carrier = |i, axis| self.frozen.face_carrier(i, axis);
+        let (Self { geometry, model, frozen, .. }, count) = (self, self.model.count());
         for i in 0..count {
-            let mobilities = model.mobility.row(i).iter().enumerate().filter(|(_, mobility)| **mobility != 0.0);
+            let transport =
+                |axis| terms::transport(geometry, frozen.face_carrier(i, axis), input.weighted_velocity(axis));
             let mut out = out.cells(i);
-            out.add_all(mobilities.map(|(j, mobility)| derived.potential(j).laplacian(&model.grid) * -mobility));
-            out.add_all(model.flow_axes().map(|axis| (carrier(i, axis) * input.momentum(axis)).diff_to_cells()));
+            out.add_all(terms::diffusion(geometry, model, i, |j| derived.potential(j), -1.0));
+            out.add_all(model.flow_axes().map(transport));
         }
         for axis in model.flow_axes() {
-            let (mut out, momentum) = (out.faces(count + axis.index), input.momentum(axis));
-            out.add_all((0..count).map(|i| carrier(i, axis) * derived.potential(i).diff_to_faces(axis)));
-            out.add(self.normal_convection(axis, momentum) - self.to_velocity(axis) * self.normal_force(axis, derived));
-            for across in model.grid.across(axis) {
-                out.add(self.cross_convection(axis, across, momentum));
-                out.subtract(self.to_velocity(axis) * self.shear_force(axis, across, derived));
-            }
+            let (mut out, carried) = (out.faces(count + axis.index), input.weighted_velocity(axis));
+            out.add_all(
+                (0..count)
+                    .map(|i| terms::capillarity(geometry, frozen.face_carrier(i, axis), derived.potential(i), axis)),
+            );
+            out.add(self.normal_convection(axis, carried));
+            model.grid.across(axis).for_each(|across| out.add(self.cross_convection(axis, across, carried)));
+            self.viscosity(derived, axis, &mut Resisting { out, scale: self.to_velocity(axis) });
         }
     }
 
-    /// vᵀVv + Σ Mᵢⱼ Gμᵢ·Gμⱼ on a span.
+    /// vᵀVv + Σ Mᵢⱼ ∇μᵢ·∇μⱼ on a span, in units of a cell's volume.
     pub(crate) fn dissipation(self, derived: &Scratch, span: Span) -> f64 {
-        let mut sum = 0.0;
+        let (geometry, mut sum) = (self.geometry, 0.0);
         for axis in self.model.grid.axes() {
-            let slope = |component| derived.potential(component).diff_to_faces(axis);
-            self.model.mobility.nonzeros().for_each(|(i, j, mobility)| sum += mobility * span.sum(slope(i) * slope(j)));
+            let slope = |component| geometry.slope(derived.potential(component), axis);
+            for (i, j, mobility) in self.model.mobility.nonzeros() {
+                sum += mobility * span.sum(geometry.weigh_faces(slope(i) * slope(j)));
+            }
         }
         for axis in self.model.flow_axes() {
-            sum -= span.sum(derived.velocity(axis) * self.normal_force(axis, derived));
-            for across in self.model.grid.across(axis) {
-                sum -= span.sum(derived.velocity(axis) * self.shear_force(axis, across, derived));
-            }
+            let mut power = Power { span, flow: geometry.weigh_faces(derived.velocity(axis)), sum: 0.0 };
+            self.viscosity(derived, axis, &mut power);
+            sum -= power.sum;
         }
         sum
     }
 
     /// S = Aₐ(s̄), which turns u into v.
     #[inline(always)]
-    pub(crate) fn to_velocity(self, axis: Axis) -> Expr<Face, impl Stencil + 'a> {
-        self.frozen.inverse_root().mean_to_faces(axis)
+    pub(crate) fn to_velocity(self, axis: Axis) -> Expr<Face, impl Stencil> {
+        self.geometry.mean_to_faces(self.frozen.inverse_root(), axis)
     }
 
     #[inline(always)]
-    fn normal_force(self, axis: Axis, derived: &'a Scratch) -> Expr<Face, impl Stencil + 'a> {
-        viscous::normal_force(axis, self.frozen.shear_viscosity(), derived.bulk_stress(), derived.velocity(axis))
-    }
-
-    #[inline(always)]
-    fn shear_force(self, axis: Axis, across: Axis, derived: &'a Scratch) -> Expr<Face, impl Stencil + 'a> {
-        viscous::shear_force(
-            [axis, across],
-            self.frozen.shear_viscosity(),
-            [derived.velocity(axis), derived.velocity(across)],
-        )
+    fn viscosity(self, derived: &Scratch, axis: Axis, sink: &mut impl Sink) {
+        terms::viscosity(
+            self.geometry,
+            self.frozen.shear(),
+            derived.bulk_stress(),
+            |along| derived.velocity(along),
+            axis,
+            sink,
+        );
     }
 
     /// The skew part of u ↦ ūₐ Gₐ(s̄ aₐu).
     #[inline(always)]
-    fn normal_convection(self, axis: Axis, momentum: Expr<Face, &'a [f64]>) -> Expr<Face, impl Stencil + 'a> {
-        (self.frozen.inverse_root() * self.frozen.momentum(axis).mean_to_cells()).convect(momentum)
+    fn normal_convection(self, axis: Axis, carried: Faces<'a>) -> Expr<Face, impl Stencil> {
+        let Self { geometry, frozen, .. } = self;
+        geometry.convect_along(frozen.inverse_root() * geometry.mean_to_cells(frozen.weighted_velocity(axis)), carried)
     }
 
     /// The skew part of u ↦ a_b[Aₐū_b · D_b(Su)].
     #[inline(always)]
-    fn cross_convection(
-        self,
-        axis: Axis,
-        across: Axis,
-        momentum: Expr<Face, &'a [f64]>,
-    ) -> Expr<Face, impl Stencil + 'a> {
-        let speed = self.frozen.momentum(across).mean_to_edges(axis) * self.to_velocity(axis).mean_to_edges(across);
-        speed.convect(momentum)
+    fn cross_convection(self, axis: Axis, across: Axis, carried: Faces<'a>) -> Expr<Face, impl Stencil> {
+        let Self { geometry, frozen, .. } = self;
+        let speed = geometry.mean_to_edges(frozen.weighted_velocity(across), axis)
+            * geometry.mean_to_edges(self.to_velocity(axis), across);
+        geometry.convect_across(speed, carried)
+    }
+}
+
+/// Subtracts each force, times S, from an equation for u.
+struct Resisting<'a, S> {
+    out: Target<'a, Face>,
+    scale: Expr<Face, S>,
+}
+
+impl<S: Stencil> Sink for Resisting<'_, S> {
+    #[inline(always)]
+    fn take(&mut self, force: Expr<Face, impl Stencil>) {
+        self.out.subtract(self.scale * force);
+    }
+}
+
+/// Sums the work that each force does on a `flow`.
+struct Power<'a, S> {
+    span: Span<'a>,
+    flow: Expr<Face, S>,
+    sum: f64,
+}
+
+impl<S: Stencil> Sink for Power<'_, S> {
+    #[inline(always)]
+    fn take(&mut self, force: Expr<Face, impl Stencil>) {
+        self.sum += self.span.sum(self.flow * force);
     }
 }

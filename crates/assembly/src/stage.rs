@@ -1,12 +1,24 @@
 //! Setting up a stage, and what a solver may ask of it.
 
-use mixflow_energy::{MAX_COMPONENTS, Order};
-use mixflow_grid::Block;
+use mixflow_energy::Order;
+use mixflow_grid::{Block, Side, on_geometry};
 use mixflow_model::{Bulk, Fault, Model, State};
 
+use crate::balance::Balance;
 use crate::forces::Forces;
+use crate::openings::{Openings, Setting};
 use crate::operator::Operator;
-use crate::{Frozen, Scratch};
+use crate::{Exchange, Frozen, Scratch};
+
+/// Evaluates `$body` with `$operator` bound to the stage's [`Operator`] on its own geometry.
+macro_rules! with_operator {
+    ($stage:ident, |$operator:ident| $body:expr) => {
+        on_geometry!($stage.model.domain(), |geometry| {
+            let $operator = Operator { geometry, model: &$stage.model, bulk: &$stage.bulk, frozen: &$stage.frozen };
+            $body
+        })
+    };
+}
 
 /// The linear system A·increment = rhs.
 ///
@@ -22,7 +34,8 @@ pub struct Stage {
     /// μ and v of the state that the stage is linearised about.
     about: Scratch,
     rhs: State,
-    mean_increments: Vec<f64>,
+    openings: Openings,
+    balance: Balance,
     scales: Vec<f64>,
 }
 
@@ -37,10 +50,16 @@ impl Stage {
             frozen: Frozen::new(model),
             forces: Forces::new(model),
             about: Scratch::new(model),
-            mean_increments: vec![0.0; model.count()],
+            openings: Openings::new(model),
+            balance: Balance::new(model),
             scales: vec![1.0; rhs.count()],
             rhs,
         }
+    }
+
+    /// Takes from the `initial` state what enters through the openings that have no inflow of their own.
+    pub fn start_from(&mut self, initial: &State) {
+        self.openings.start_from(&self.model, initial);
     }
 
     /// The local part of the chemical potential: its `potential` is μ₀ + KΔρ₀ and its `hessian` is L.
@@ -65,28 +84,43 @@ impl Stage {
         Ok(())
     }
 
-    /// Forms the right-hand side for the increment from `about`, with the sources at `time`.
+    /// Gives `state` the openings' velocities at `time`, as the frozen coefficients turn u into them.
+    pub fn impose_velocities(&self, state: &mut State, time: f64) {
+        self.model.impose_velocities_with(state, time, |_, cell| self.frozen.inverse_root().at(cell).recip());
+    }
+
+    /// Forms the right-hand side for the increment from `about`, with the sources and the openings at `time`. Where an
+    /// opening gives the velocity, `about` must have it.
     pub fn assemble(&mut self, sigma: f64, base: &State, about: &State, time: f64) {
         self.sigma = sigma;
         self.forces.set_time(&self.model, time);
-        let operator = Operator { model: &self.model, bulk: &self.bulk, frozen: &self.frozen };
-        self.about.fields.update(|scratch| {
-            (0..about.components()).for_each(|i| scratch.cells(i).set(self.bulk.potential(i)));
-            scratch.clear_from(about.components());
-            operator.add_derived(about, scratch);
+        with_operator!(self, |operator| {
+            self.about.fields.update(|scratch| {
+                (0..about.components()).for_each(|i| scratch.cells(i).set(self.bulk.potential(i)));
+                scratch.clear_from(about.components());
+                operator.add_derived(about, scratch);
+            });
+            self.rhs.update(|out| {
+                out.clear();
+                operator.add_terms(about, &self.about, out);
+                for field in 0..out.count() {
+                    let pull = (base.values(field) - about.values(field)) * sigma;
+                    out.values(field).merge(pull, |terms, pull| pull - terms);
+                }
+                self.forces.add(operator, out);
+            });
         });
-        self.rhs.update(|out| {
-            out.clear();
-            operator.add_terms(about, &self.about, out);
-            for field in 0..out.count() {
-                let pull = (base.values(field) - about.values(field)) * sigma;
-                out.values(field).merge(pull, |terms, pull| pull - terms);
-            }
-            self.forces.add(operator, out);
+        let Self { model, bulk, frozen, forces, openings, balance, .. } = self;
+        openings.assemble(Setting { model, bulk, frozen, about, derived: &self.about, time }, &mut self.rhs);
+        balance.open(|i, pore| {
+            model.domain().pore_mean(pore, base.density(i) - about.density(i)) + forces.mean_source(i, pore) / sigma
         });
-        for (i, mean) in self.mean_increments.iter_mut().enumerate() {
-            *mean = self.model.grid.mean(base.density(i) - about.density(i)) + self.forces.mean_source(i) / sigma;
-        }
+        balance.book(model, sigma, openings.crossings(model, frozen, None).flatten());
+    }
+
+    /// An opening at which what is given was not finite when the stage was assembled.
+    pub fn unsound_opening(&self) -> Option<Side> {
+        self.openings.unsound()
     }
 
     /// The model.
@@ -122,54 +156,64 @@ impl Stage {
 
     /// out = A·input.
     pub fn apply(&self, input: &State, out: &mut State, scratch: &mut Scratch) {
-        self.apply_then(input, out, scratch, |_| {});
+        self.apply_then(input, out, scratch, &|_| {});
+        self.openings.add_losses(input, 1.0, out);
     }
 
     /// out = rhs − A·input.
     pub fn residual(&self, input: &State, out: &mut State, scratch: &mut Scratch) {
-        self.apply_then(input, out, scratch, |out| {
+        self.apply_then(input, out, scratch, &|out| {
             (0..out.count())
                 .for_each(|field| out.values(field).merge(self.rhs.values(field), |image, rhs| rhs - image));
         });
+        self.openings.add_losses(input, -1.0, out);
     }
 
     /// Whether each density's increment has no mean, but for rounding.
     pub fn keeps_masses(&self) -> bool {
-        self.mean_increments.iter().zip(&self.scales).all(|(mean, scale)| mean.abs() <= 16.0 * f64::EPSILON * scale)
+        self.balance.is_level(&self.model, &self.scales)
     }
 
     /// Gives each density's increment the mean that it is known to have, which conserves mass however loose the solve.
+    /// Each pore has its own, but for one whose pressure is given somewhere.
     pub fn conserve_mass(&self, increment: &mut State) {
-        let (grid, mut excess) = (&self.model.grid, [0.0; MAX_COMPONENTS]);
-        for (i, mean) in self.mean_increments.iter().enumerate() {
-            excess[i] = grid.mean(increment.density(i)) - mean;
-        }
-        increment.update(|block| {
-            (0..self.model.count()).for_each(|i| block.slice(i).iter_mut().for_each(|value| *value -= excess[i]));
-        });
+        self.balance.conserve(increment);
+    }
+
+    /// [`Stage::conserve_mass`] for the solution, and in every pore. `exchange` is set to what crosses the boundary.
+    pub fn settle(&mut self, increment: &mut State, exchange: &mut Exchange) {
+        self.conserve_mass(increment);
+        let Self { model, bulk, frozen, openings, balance, .. } = self;
+        let Some(mesh) = model.domain().mesh().filter(|_| model.exchanges_mass()) else { return };
+        balance.book(model, self.sigma, openings.crossings(model, frozen, Some(increment)).flatten());
+        balance.settle(model, mesh, bulk, frozen, increment);
+        exchange.measure(model.grid.cell_volume(), openings.crossings(model, frozen, Some(increment)));
     }
 
     /// The rate at which the solution dissipates energy: ∫ u*ᵀSVSu* + Σ Mᵢⱼ Gμᵢ*·Gμⱼ*. Call it once for a stage.
     pub fn dissipation(&mut self, increment: &State) -> f64 {
-        let operator = Operator { model: &self.model, bulk: &self.bulk, frozen: &self.frozen };
-        self.about.fields.update(|scratch| {
-            (0..increment.components()).for_each(|i| scratch.cells(i).add_all(operator.hessian_terms(increment, i)));
-            operator.add_derived(increment, scratch);
-        });
-        self.model.grid.total(|span| operator.dissipation(&self.about, span)) * self.model.grid.cell_volume()
+        with_operator!(self, |operator| {
+            self.about.fields.update(|scratch| {
+                (0..increment.components())
+                    .for_each(|i| scratch.cells(i).add_all(operator.hessian_terms(increment, i)));
+                operator.add_derived(increment, scratch);
+            });
+            self.model.domain().total(|span| operator.dissipation(&self.about, span)) * self.model.grid.cell_volume()
+        })
     }
 
-    fn apply_then(&self, input: &State, out: &mut State, scratch: &mut Scratch, finish: impl Fn(&mut Block) + Sync) {
-        let operator = Operator { model: &self.model, bulk: &self.bulk, frozen: &self.frozen };
-        scratch.fields.update(|scratch| {
-            (0..input.components()).for_each(|i| scratch.cells(i).set_sum(operator.hessian_terms(input, i)));
-            scratch.clear_from(input.components());
-            operator.add_derived(input, scratch);
-        });
-        out.update(|out| {
-            (0..out.count()).for_each(|field| out.values(field).set(input.values(field) * self.sigma));
-            operator.add_terms(input, scratch, out);
-            finish(out);
+    fn apply_then(&self, input: &State, out: &mut State, scratch: &mut Scratch, finish: &(dyn Fn(&mut Block) + Sync)) {
+        with_operator!(self, |operator| {
+            scratch.fields.update(|scratch| {
+                (0..input.components()).for_each(|i| scratch.cells(i).set_sum(operator.hessian_terms(input, i)));
+                scratch.clear_from(input.components());
+                operator.add_derived(input, scratch);
+            });
+            out.update(|out| {
+                (0..out.count()).for_each(|field| out.values(field).set(input.values(field) * self.sigma));
+                operator.add_terms(input, scratch, out);
+                finish(out);
+            });
         });
     }
 }

@@ -7,17 +7,17 @@ use mixflow_model::{Bulk, Fault, Model, State};
 
 /// A shift A that keeps h + A positive with room to spare: −min h + max(max h − min h, max Σ|ρᵢρⱼ ∂²h/∂ρᵢ∂ρⱼ|).
 pub fn automatic_shift(model: &Model, initial: &State) -> Result<f64, Fault> {
-    let (grid, count) = (&model.grid, model.count());
+    let (domain, count) = (model.domain(), model.count());
     let bulk = Bulk::at(model, initial, Order::Hessian)?;
-    let mut stiffness = Fields::in_cells(grid, 1);
+    let mut stiffness = Fields::in_cells(domain, 1);
     stiffness.update(|block| {
         for (i, j) in (0..count).flat_map(|i| (0..count).map(move |j| (i, j))) {
             block.cells(0).add((initial.density(i) * initial.density(j) * bulk.hessian(i, j)).map(f64::abs));
         }
     });
-    let energy = grid.extent(bulk.energy());
+    let energy = domain.extent(bulk.energy());
     // An h that is flat here has no curvature to measure; one that is zero as well has no scale at all.
-    let margins = [energy.spread().max(grid.max(stiffness.cells(0))), energy.magnitude(), 1.0];
+    let margins = [energy.spread().max(domain.max(stiffness.cells(0))), energy.magnitude(), 1.0];
     Ok(margins.into_iter().find(|&margin| margin > 0.0).unwrap_or(1.0) - energy.min)
 }
 
@@ -35,8 +35,8 @@ pub struct Quadratisation {
 impl Quadratisation {
     /// Starts from q = √(h + A). `bulk` holds h and its gradient, and h + `shift` must be positive.
     pub fn new(model: &Model, shift: f64, bulk: &Bulk) -> Self {
-        let slopes = Fields::in_cells(&model.grid, model.count());
-        let mut root = Fields::in_cells(&model.grid, 1);
+        let slopes = Fields::in_cells(model.domain(), model.count());
+        let mut root = Fields::in_cells(model.domain(), 1);
         root.update(|block| block.cells(0).set((bulk.energy() + shift).map(f64::sqrt)));
         let mut this = Self { shift, root, slopes: [slopes.clone(), slopes.clone()], frozen_slopes: slopes };
         this.push_slopes(bulk);
@@ -51,6 +51,10 @@ impl Quadratisation {
         });
         let slope = |i| self.frozen_slopes.cells(i);
         bulk.approximate(|block| {
+            // Only an opening's pressure needs h itself.
+            if self.root.domain().mesh().is_some() {
+                block.cells(0).set(self.root.cells(0).map(|root| root * root) - self.shift);
+            }
             for i in 0..count {
                 block.cells(1 + i).set(self.root.cells(0) * slope(i) * 2.0);
                 (0..=i).for_each(|j| block.cells(hessian_row(count, i, j)).set(slope(i) * slope(j) * 2.0));
@@ -78,8 +82,7 @@ impl Quadratisation {
 
     /// ∫ q² − A, which stands for ∫ h in the modified energy.
     pub fn energy(&self) -> f64 {
-        let grid = self.root.grid();
-        grid.sum(self.root.cells(0).map(|root| root * root) - self.shift) * grid.cell_volume()
+        self.root.domain().integral(self.root.cells(0).map(|root| root * root) - self.shift)
     }
 
     /// A.

@@ -1,9 +1,10 @@
-//! Difference and mean operators. Each is named after the place where its result lives.
+//! Lazy fields, and the difference and mean operators of a plain box. Each is named after the place where its result
+//! lives. Code that must also serve a mesh reaches them through [`Geometry`](crate::Geometry).
 
 use std::ops;
 
 use crate::stencil::{self, Laplacian, Line, Operation, Shift, Stencil, Zip};
-use crate::{Axis, Grid};
+use crate::{Axis, Grid, Place};
 
 /// Cell centres.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,7 +16,31 @@ pub struct Face(pub(crate) Axis);
 
 /// The edges where the faces of two axes meet.
 #[derive(Clone, Copy, Debug)]
-pub struct Edge(Axis, Axis);
+pub struct Edge(pub(crate) Axis, pub(crate) Axis);
+
+/// A place where fields are stored, and so can be summed.
+pub trait Stored: Copy + PartialEq + Sync {
+    /// That place.
+    fn place(self) -> Place;
+}
+
+impl Stored for Cell {
+    fn place(self) -> Place {
+        Place::Cell
+    }
+}
+
+impl Stored for Face {
+    fn place(self) -> Place {
+        Place::Face(self.0.index)
+    }
+}
+
+impl Stored for Place {
+    fn place(self) -> Place {
+        self
+    }
+}
 
 impl PartialEq for Face {
     fn eq(&self, other: &Self) -> bool {
@@ -65,6 +90,17 @@ impl<P: Copy + PartialEq, S: Stencil> Expr<P, S> {
         self.stencil.line(offset, 1).at(0)
     }
 
+    /// The sum of the values at some offsets, in their order.
+    pub fn sum_over(self, offsets: ops::Range<usize>) -> f64 {
+        let line = self.stencil.line(offsets.start, offsets.len());
+        (0..offsets.len()).map(|index| line.at(index)).sum()
+    }
+
+    /// Adds the values from [`Grid::offset`] `start` onwards to `out`.
+    pub fn add_to(self, start: usize, out: &mut [f64]) {
+        stencil::evaluate(out, start, &self.stencil, |old, value| old + value);
+    }
+
     /// Writes the values from [`Grid::offset`] `start` onwards into `out`, through `convert`.
     pub fn write<T: Copy>(self, start: usize, out: &mut [T], convert: impl Fn(f64) -> T) {
         stencil::evaluate(out, start, &self.stencil, |_, value| convert(value));
@@ -107,6 +143,14 @@ impl<P: Copy + PartialEq, S: Stencil> Expr<P, S> {
         let below = Zip(below, Shift(carried.stencil, -stride), Times);
         let above = Zip(above, Shift(carried.stencil, stride), Times);
         Expr { place: carried.place, stencil: Zip(below, above, move |below: f64, above: f64| (above - below) * scale) }
+    }
+}
+
+impl Axis {
+    /// The same `value` on every face of the axis.
+    #[inline(always)]
+    pub fn on_faces(self, value: f64) -> Expr<Face, f64> {
+        Expr { place: Face(self), stencil: value }
     }
 }
 
@@ -200,7 +244,7 @@ impl<S: Stencil> Expr<Edge, S> {
     }
 
     #[inline(always)]
-    fn other(self, axis: Axis) -> Axis {
+    pub(crate) fn other(self, axis: Axis) -> Axis {
         let Edge(first, second) = self.place;
         assert!(axis.index == first.index || axis.index == second.index, "these edges do not border those faces");
         if axis.index == first.index { second } else { first }

@@ -1,12 +1,13 @@
 //! Stored fields, whose ghosts are always up to date.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use ndarray::{ArrayD, ArrayView2, ArrayViewD, ArrayViewMut2, Axis as ArrayAxis, Slice, s};
 use rayon::prelude::*;
 
-use crate::sweep::{TASK_LEN, without_end_ghosts};
-use crate::{Cell, Expr, Face, Grid, Rows, Span, Stencil, ghosts, stencil};
+use crate::sweep::TASK_LEN;
+use crate::{Cell, Domain, Expr, Face, Grid, Mesh, Rows, Span, Stencil, ghosts, stencil};
 
 /// Where a stored field lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,28 +22,40 @@ pub enum Place {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fields {
     grid: Grid,
+    pub(crate) mesh: Option<Arc<Mesh>>,
     places: Vec<Place>,
-    values: Rows<f64>,
+    pub(crate) values: Rows<f64>,
 }
 
 impl Fields {
     /// A zero field at each of `places`.
-    pub fn new(grid: &Grid, places: impl IntoIterator<Item = Place>) -> Self {
-        let places: Vec<_> = places.into_iter().collect();
-        Self { grid: *grid, values: Rows::zeros(places.len(), grid.padded_len()), places }
+    pub fn new<'a>(domain: impl Into<Domain<'a>>, places: impl IntoIterator<Item = Place>) -> Self {
+        let (domain, places): (Domain, Vec<_>) = (domain.into(), places.into_iter().collect());
+        Self {
+            grid: *domain.grid,
+            mesh: domain.mesh.cloned(),
+            values: Rows::zeros(places.len(), domain.stored_len()),
+            places,
+        }
     }
 
     /// `count` zero fields in cells.
-    pub fn in_cells(grid: &Grid, count: usize) -> Self {
-        Self::staggered(grid, count, 0)
+    pub fn in_cells<'a>(domain: impl Into<Domain<'a>>, count: usize) -> Self {
+        Self::staggered(domain, count, 0)
     }
 
     /// `in_cells` zero fields in cells, then one on the faces of each of the first `on_faces` axes.
-    pub fn staggered(grid: &Grid, in_cells: usize, on_faces: usize) -> Self {
-        Self::new(grid, std::iter::repeat_n(Place::Cell, in_cells).chain((0..on_faces).map(Place::Face)))
+    pub fn staggered<'a>(domain: impl Into<Domain<'a>>, in_cells: usize, on_faces: usize) -> Self {
+        Self::new(domain, std::iter::repeat_n(Place::Cell, in_cells).chain((0..on_faces).map(Place::Face)))
     }
 
-    /// The grid that the fields live on.
+    /// The domain that the fields live on.
+    #[inline]
+    pub fn domain(&self) -> Domain<'_> {
+        Domain::new(&self.grid, self.mesh.as_ref())
+    }
+
+    /// The box around it.
     pub fn grid(&self) -> &Grid {
         &self.grid
     }
@@ -76,7 +89,7 @@ impl Fields {
         Expr { place: self.places[field], stencil: self.padded(field) }
     }
 
-    /// A field's storage, indexed by [`Grid::offset`].
+    /// A field's storage, indexed by [`Domain::offset`].
     #[inline]
     pub fn padded(&self, field: usize) -> &[f64] {
         self.values.row(field)
@@ -99,15 +112,21 @@ impl Fields {
         work: impl Fn(&mut Block) -> R + Sync,
         merge: impl Fn(R, R) -> R + Sync,
     ) -> R {
-        let (grid, places) = (&self.grid, &self.places);
+        let (grid, places, domain) = (&self.grid, &self.places, Domain::new(&self.grid, self.mesh.as_ref()));
         let on_span = |span: Span, mut rows: ArrayViewMut2<f64>| {
-            let result = work(&mut Block { span, places, values: without_end_ghosts(rows.view_mut()) });
+            let result = work(&mut Block { span, places, values: span.without_end_ghosts(rows.view_mut()) });
             for (field, &place) in places.iter().enumerate() {
-                ghosts::fill(row(&mut rows, field), grid.last_axis(), place);
+                match domain.mesh {
+                    Some(mesh) => mesh.mask(place, span.range().start, row(&mut rows, field), 0.0),
+                    None => ghosts::fill(row(&mut rows, field), grid.last_axis(), place),
+                }
             }
             result
         };
-        let result = grid.sweep_rows(self.values.view_mut(), on_span, merge);
+        let result = domain.sweep_rows(self.values.view_mut(), on_span, merge);
+        if domain.mesh.is_some() {
+            return result;
+        }
         let (mut values, ghost_count) = (self.values.view_mut(), grid.padded_len() - grid.cell_count());
         let fields = values.outer_iter_mut().into_par_iter().zip(places).with_min_len(TASK_LEN.div_ceil(ghost_count));
         fields.for_each(|(values, &place)| {
@@ -117,19 +136,51 @@ impl Fields {
         result
     }
 
-    /// Sets one field from a function of the [`Grid::number`] and the coordinates of each of its points.
+    /// Changes single values of one field's storage, and then refills the ghosts.
+    pub fn edit<R>(&mut self, field: usize, change: impl FnOnce(&mut [f64]) -> R) -> R {
+        let result = change(self.values.row_mut(field));
+        let (place, values) = (self.places[field], self.values.row_mut(field));
+        match &self.mesh {
+            Some(mesh) => mesh.mask(place, 0, values, 0.0),
+            None => self.grid.axes().rev().for_each(|axis| ghosts::fill(values, axis, place)),
+        }
+        result
+    }
+
+    /// Sets one cell or open face of a mesh, which has no ghosts to refill.
+    #[inline]
+    pub fn set_at(&mut self, field: usize, slot: usize, value: f64) {
+        assert!(self.mesh.is_some(), "a box's ghosts would go stale");
+        self.values.row_mut(field)[slot] = value;
+    }
+
+    /// Adds to one cell or open face of a mesh.
+    #[inline]
+    pub fn add_at(&mut self, field: usize, slot: usize, change: f64) {
+        self.set_at(field, slot, self.padded(field)[slot] + change);
+    }
+
+    /// Sets one field from a function of the [`Grid::number`] and the coordinates of each of its points. A face has the
+    /// number of the cell above it, or of the one below if it is on the upper side of the box.
     pub fn fill(&mut self, field: usize, value: impl Fn(usize, [f64; 3]) -> f64 + Sync) {
         let (grid, place) = (self.grid, self.places[field]);
+        let at = |mut cell: [usize; 3]| {
+            let mut point = grid.centre(cell);
+            if let Place::Face(axis) = place {
+                point[axis] = grid.axis(axis).face(cell[axis]);
+                cell[axis] = cell[axis].min(grid.axis(axis).cells - 1);
+            }
+            value(grid.number(cell), point)
+        };
         self.update(|block| {
-            for (first, positions) in block.span().rows() {
-                for (number, out) in (first..).zip(&mut block.slice(field)[positions]) {
-                    let cell = grid.cell(number);
-                    let mut point = grid.centre(cell);
-                    if let Place::Face(axis) = place {
-                        point[axis] = grid.axis(axis).face(cell[axis]);
-                    }
-                    *out = value(number, point);
+            let (span, values) = (block.span(), block.slice(field));
+            match span.domain.mesh {
+                Some(mesh) => {
+                    span.range().zip(values).for_each(|(slot, out)| *out = mesh.point(place, slot).map_or(0.0, at))
                 }
+                None => span.rows().for_each(|(first, positions)| {
+                    (first..).zip(&mut values[positions]).for_each(|(number, out)| *out = at(grid.cell(number)));
+                }),
             }
         });
     }
@@ -141,7 +192,7 @@ impl Fields {
 
     /// Whether every value is zero.
     pub fn is_zero(&self) -> bool {
-        (0..self.count()).all(|field| self.grid.max(self.values(field).map(f64::abs)) == 0.0)
+        (0..self.count()).all(|field| self.domain().max(self.values(field).map(f64::abs)) == 0.0)
     }
 
     /// Copies fields of the same layout.
@@ -154,8 +205,12 @@ impl Fields {
         self.update(|block| (0..block.count()).for_each(|field| block.values(field).add(other.values(field) * factor)));
     }
 
-    /// One field without its ghosts. A field on faces has both ends of its axis, so it is one longer there.
+    /// One field without its ghosts. A field on faces has both ends of its axis, so it is one longer there. It
+    /// is zero in solids.
     pub fn to_array(&self, field: usize) -> ArrayD<f64> {
+        if self.mesh.is_some() {
+            return self.scattered(field);
+        }
         let padded: Vec<_> = self.grid.axes().map(|axis| axis.cells + 2).collect();
         let array = ArrayViewD::from_shape(padded, self.padded(field)).expect("the layout is the grid's");
         let inside = array.slice_each_axis(|along| {
@@ -163,6 +218,21 @@ impl Fields {
             Slice::from(1..along.len - 1 + usize::from(has_upper_face))
         });
         inside.as_standard_layout().into_owned()
+    }
+
+    fn scattered(&self, field: usize) -> ArrayD<f64> {
+        let (place, dimensions, mut shape) = (self.places[field], self.grid.dimensions(), self.grid.shape());
+        let own = self.grid.axes().find(|axis| place == Place::Face(axis.index));
+        own.iter().for_each(|axis| shape[axis.index] += 1);
+        let mut array = ArrayD::zeros(shape);
+        for (slot, mut cell) in self.domain().points(place) {
+            array[&cell[..dimensions]] = self.padded(field)[slot];
+            if let Some(axis) = own.filter(|axis| axis.is_periodic() && cell[axis.index] == 0) {
+                cell[axis.index] = axis.cells;
+                array[&cell[..dimensions]] = self.padded(field)[slot];
+            }
+        }
+        array
     }
 }
 
@@ -207,7 +277,7 @@ impl<'a> Block<'a> {
     /// A field that lives on faces.
     #[inline]
     pub fn faces(&mut self, field: usize) -> Target<'_, Face> {
-        self.target(field, face(self.span.grid, self.places[field]))
+        self.target(field, face(self.span.domain.grid, self.places[field]))
     }
 
     /// A field wherever it lives; see [`Fields::values`].

@@ -1,190 +1,224 @@
-//! Axes, boundaries and the padded layout that all fields share.
+//! The operators of a domain. A term that is written with them serves every geometry.
 
-/// The names of the axes, in order.
-pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+use crate::{Axis, Cell, Edge, EdgeValues, Expr, Face, Grid, Mesh, Stencil};
 
-/// What closes both ends of an axis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Boundary {
-    /// Nothing crosses, and the fluid sticks.
-    Wall,
-    /// Nothing crosses, and the fluid slides freely.
-    Slip,
-    /// The ends are joined.
-    Periodic,
-}
-
-/// Why axes do not make a grid.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum GridError {
-    /// There are no axes, or more than three.
-    #[error("a domain has 1, 2 or 3 axes, not {0}")]
-    Dimensions(usize),
-    /// An axis has no cells, or its length is not a positive number.
-    #[error("the {0} axis needs at least one cell and a positive size")]
-    Empty(&'static str),
-    /// The cells cannot be counted in a `usize`.
-    #[error("the grid has too many cells")]
-    TooLarge,
-}
-
-/// One direction of a grid.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Axis {
-    /// The number of cells.
-    pub cells: usize,
-    /// The distance between the two ends.
-    pub length: f64,
-    /// The coordinate of the lower end.
-    pub origin: f64,
-    /// What closes the ends.
-    pub boundary: Boundary,
-    /// The position among the grid's axes: 0 for x.
-    pub index: usize,
-    pub(crate) stride: usize,
-    pub(crate) inverse_spacing: f64,
-}
-
-impl Axis {
-    /// An axis to pass to [`Grid::new`].
-    pub fn new(cells: usize, length: f64, origin: f64, boundary: Boundary) -> Self {
-        Self { cells, length, origin, boundary, index: 0, stride: 0, inverse_spacing: cells as f64 / length }
-    }
-
-    /// The width of a cell.
-    pub fn spacing(self) -> f64 {
-        self.length / self.cells as f64
-    }
-
-    /// The coordinate of the centre of cell `cell`.
-    pub fn centre(self, cell: usize) -> f64 {
-        self.origin + (cell as f64 + 0.5) * self.spacing()
-    }
-
-    /// The coordinate of the face below cell `cell`.
-    pub fn face(self, cell: usize) -> f64 {
-        self.origin + cell as f64 * self.spacing()
-    }
-
-    /// Whether the ends are joined.
-    pub fn is_periodic(self) -> bool {
-        self.boundary == Boundary::Periodic
-    }
-
-    /// `x`, `y` or `z`.
-    pub fn name(self) -> &'static str {
-        AXIS_NAMES[self.index]
-    }
-}
-
-/// A box of equal cells. The last axis is contiguous in memory, as in NumPy.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Grid {
-    /// Axes past `dimensions` have one cell, no stride and no inverse spacing, so differences along them vanish.
-    pub(crate) axes: [Axis; 3],
-    dimensions: usize,
-    padded_len: usize,
-}
-
-impl Grid {
-    /// The grid spanned by `axes`.
-    pub fn new(axes: &[Axis]) -> Result<Self, GridError> {
-        if !(1..=3).contains(&axes.len()) {
-            return Err(GridError::Dimensions(axes.len()));
-        }
-        let absent = Axis { inverse_spacing: 0.0, ..Axis::new(1, 1.0, -0.5, Boundary::Slip) };
-        let mut grid = Self { axes: [absent; 3], dimensions: axes.len(), padded_len: 1 };
-        for (index, axis) in axes.iter().enumerate().rev() {
-            let axis = Axis::new(axis.cells, axis.length, axis.origin, axis.boundary);
-            if axis.cells == 0 || axis.length <= 0.0 || !(axis.length + axis.origin + axis.inverse_spacing).is_finite()
-            {
-                return Err(GridError::Empty(AXIS_NAMES[index]));
+/// Evaluates `$body` with `$geometry` bound to the [`Geometry`] of a [`Domain`](crate::Domain). The body is compiled once
+/// for a plain box, which pays nothing for weights, and once for a mesh.
+#[macro_export]
+macro_rules! on_geometry {
+    ($domain:expr, |$geometry:ident| $body:expr) => {{
+        let domain: $crate::Domain = $domain;
+        match domain.mesh() {
+            Some($geometry) => $body,
+            None => {
+                let $geometry = domain.grid();
+                $body
             }
-            grid.axes[index] = Axis { index, stride: grid.padded_len, ..axis };
-            grid.padded_len = grid.padded_len.checked_mul(axis.cells.saturating_add(2)).ok_or(GridError::TooLarge)?;
         }
-        Ok(grid)
+    }};
+}
+
+/// Differences and means under a domain's weights: each cell's volume, each face's area and each edge's weight.
+///
+/// Under those weights [`divergence`](Self::divergence) is minus the transpose of [`gradient`](Self::gradient),
+/// [`edge_divergence`](Self::edge_divergence) that of [`slope_to_edges`](Self::slope_to_edges), and both convections are
+/// skew. So the energy law and the masses hold on any geometry.
+pub trait Geometry: Copy + Send + Sync {
+    /// The box around the domain.
+    fn grid(&self) -> &Grid;
+
+    /// The mesh, unless this is a plain box.
+    fn mesh(&self) -> Option<&Mesh>;
+
+    /// `function` of the cells below and above each face of `axis`. On the boundary both are the one inside.
+    fn across<S: Stencil, F: Fn(f64, f64) -> f64 + Copy + Send + Sync>(
+        self,
+        cells: Expr<Cell, S>,
+        axis: Axis,
+        function: F,
+    ) -> Expr<Face, impl Stencil>;
+
+    /// Aₐ: the mean, on the faces of `axis`.
+    #[inline(always)]
+    fn mean_to_faces<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
+        self.across(cells, axis, |below, above| 0.5 * (above + below))
     }
 
-    /// 1, 2 or 3.
-    pub fn dimensions(&self) -> usize {
-        self.dimensions
+    /// The difference, on the faces of `axis`. It vanishes on the whole boundary.
+    fn slope<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil>;
+
+    /// Gₐ: the [`slope`](Self::slope), but where the pressure is given, the difference from a zero on the boundary.
+    fn gradient<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil>;
+
+    /// δ(A·u)/V: one axis's part of the divergence.
+    fn divergence<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil>;
+
+    /// aₐ: the mean of a cell's two faces, of which a closed one counts as zero.
+    fn mean_to_cells<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil>;
+
+    /// Δ: the divergence of the slopes.
+    fn laplacian<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil>;
+
+    /// D_b: the difference along another axis, on the edges between the two.
+    fn slope_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil>;
+
+    /// The mean along another axis, on the edges between the two.
+    fn mean_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil>;
+
+    /// The mean of the fluid `cells` at each edge between two axes. A mesh keeps it in `stored`.
+    fn edge_mean<'a>(
+        self,
+        cells: Expr<Cell, &'a [f64]>,
+        stored: &'a EdgeValues,
+        axes: [Axis; 2],
+    ) -> Expr<Edge, impl Stencil>;
+
+    /// −D_bᵀ: the force on the faces of `axis` of a stress on edges.
+    fn edge_divergence<S: Stencil>(self, edges: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil>;
+
+    /// Skew-symmetric convection of `carried` along its own axis.
+    fn convect_along<S: Stencil>(self, speed: Expr<Cell, S>, carried: Expr<Face, &[f64]>) -> Expr<Face, impl Stencil>;
+
+    /// Skew-symmetric convection of `carried` across its own axis.
+    fn convect_across<S: Stencil>(self, speed: Expr<Edge, S>, carried: Expr<Face, &[f64]>) -> Expr<Face, impl Stencil>;
+
+    /// Each value times its cell's volume, in units of [`Grid::cell_volume`].
+    fn weigh_cells<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil>;
+
+    /// Each value times the volume around its face, likewise.
+    fn weigh_faces<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Face, impl Stencil>;
+
+    /// Zero on the faces whose velocity is given, and so is no unknown.
+    fn on_unknowns<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Face, impl Stencil>;
+
+    /// The diagonal of x ↦ −divergence(`coefficient`·gradient(x)).
+    fn cell_diagonal<S: Stencil>(self, coefficient: Expr<Face, S>) -> Expr<Cell, impl Stencil>;
+
+    /// The diagonal of v ↦ −gradient(`coefficient`·divergence(v)).
+    fn face_diagonal<S: Stencil>(self, coefficient: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil>;
+
+    /// The diagonal of v ↦ −edge_divergence(`coefficient`·slope_to_edges(v)).
+    fn shear_diagonal<S: Stencil>(self, coefficient: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil>;
+}
+
+/// The diagonal of −Δ along one axis of a box, away from its walls.
+#[inline]
+fn stiffness(axis: Axis) -> f64 {
+    if axis.cells > 1 { 2.0 / axis.spacing().powi(2) } else { 0.0 }
+}
+
+/// In a plain box every weight is 1, a neighbour is a fixed offset away, and the ghosts hold the boundary conditions.
+impl Geometry for &Grid {
+    #[inline(always)]
+    fn grid(&self) -> &Grid {
+        self
     }
 
-    /// The axes, x first.
-    pub fn axes(&self) -> impl DoubleEndedIterator<Item = Axis> + ExactSizeIterator + Clone + use<> {
-        self.axes.into_iter().take(self.dimensions)
+    #[inline(always)]
+    fn mesh(&self) -> Option<&Mesh> {
+        None
     }
 
-    /// The axes other than `axis`.
-    pub fn across(&self, axis: Axis) -> impl Iterator<Item = Axis> + use<> {
-        self.axes().filter(move |other| other.index != axis.index)
+    #[inline(always)]
+    fn across<S: Stencil, F: Fn(f64, f64) -> f64 + Copy + Send + Sync>(
+        self,
+        cells: Expr<Cell, S>,
+        axis: Axis,
+        function: F,
+    ) -> Expr<Face, impl Stencil> {
+        cells.across_faces(axis, function)
     }
 
-    /// The axis at `index`.
-    pub fn axis(&self, index: usize) -> Axis {
-        self.axes[..self.dimensions][index]
+    #[inline(always)]
+    fn slope<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
+        cells.diff_to_faces(axis)
     }
 
-    /// The number of cells along each axis.
-    pub fn shape(&self) -> Vec<usize> {
-        self.axes().map(|axis| axis.cells).collect()
+    #[inline(always)]
+    fn gradient<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
+        cells.diff_to_faces(axis)
     }
 
-    /// The number of cells.
-    pub fn cell_count(&self) -> usize {
-        self.axes().map(|axis| axis.cells).product()
+    #[inline(always)]
+    fn divergence<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
+        faces.diff_to_cells()
     }
 
-    /// The volume of one cell: a length in 1D and an area in 2D.
-    pub fn cell_volume(&self) -> f64 {
-        self.axes().map(Axis::spacing).product()
+    #[inline(always)]
+    fn mean_to_cells<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
+        faces.mean_to_cells()
     }
 
-    /// The width of a cell along the axis where it is least.
-    pub fn finest_spacing(&self) -> f64 {
-        self.axes().map(Axis::spacing).fold(f64::INFINITY, f64::min)
+    #[inline(always)]
+    fn laplacian<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil> {
+        cells.laplacian(self)
     }
 
-    /// The width of a cell along the axis where it is greatest, of those that have more than one cell.
-    pub fn coarsest_spacing(&self) -> f64 {
-        self.axes().filter(|axis| axis.cells > 1).map(Axis::spacing).fold(self.finest_spacing(), f64::max)
+    #[inline(always)]
+    fn slope_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil> {
+        faces.diff_to_edges(along)
     }
 
-    /// The longest side of the box.
-    pub fn longest_side(&self) -> f64 {
-        self.axes().map(|axis| axis.length).fold(0.0, f64::max)
+    #[inline(always)]
+    fn mean_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil> {
+        faces.mean_to_edges(along)
     }
 
-    /// The number of values that a field stores, ghosts included.
-    pub fn padded_len(&self) -> usize {
-        self.padded_len
+    #[inline(always)]
+    fn edge_mean<'a>(
+        self,
+        cells: Expr<Cell, &'a [f64]>,
+        _: &'a EdgeValues,
+        [axis, across]: [Axis; 2],
+    ) -> Expr<Edge, impl Stencil> {
+        cells.mean_to_faces(axis).mean_to_edges(across)
     }
 
-    /// The indices of the cell that is `number`-th in row-major order. Absent axes have index 0.
-    pub fn cell(&self, number: usize) -> [usize; 3] {
-        let [_, ny, nz] = self.axes.map(|axis| axis.cells);
-        [number / (ny * nz), number / nz % ny, number % nz]
+    #[inline(always)]
+    fn edge_divergence<S: Stencil>(self, edges: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
+        edges.diff_to_faces(axis)
     }
 
-    /// The inverse of [`Grid::cell`].
-    pub fn number(&self, cell: [usize; 3]) -> usize {
-        (cell[0] * self.axes[1].cells + cell[1]) * self.axes[2].cells + cell[2]
+    #[inline(always)]
+    fn convect_along<S: Stencil>(self, speed: Expr<Cell, S>, carried: Expr<Face, &[f64]>) -> Expr<Face, impl Stencil> {
+        speed.convect(carried)
     }
 
-    /// The coordinates of a cell's centre. Absent axes have coordinate 0.
-    pub fn centre(&self, cell: [usize; 3]) -> [f64; 3] {
-        std::array::from_fn(|index| self.axes[index].centre(cell[index]))
+    #[inline(always)]
+    fn convect_across<S: Stencil>(self, speed: Expr<Edge, S>, carried: Expr<Face, &[f64]>) -> Expr<Face, impl Stencil> {
+        speed.convect(carried)
     }
 
-    /// Where a field stores `cell`, or the face below it.
-    pub fn offset(&self, cell: [usize; 3]) -> usize {
-        (0..3).map(|index| (cell[index] + 1) * self.axes[index].stride).sum()
+    #[inline(always)]
+    fn weigh_cells<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil> {
+        cells
     }
 
-    /// The contiguous axis.
-    pub(crate) fn last_axis(&self) -> Axis {
-        self.axes[self.dimensions - 1]
+    #[inline(always)]
+    fn weigh_faces<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Face, impl Stencil> {
+        faces
+    }
+
+    #[inline(always)]
+    fn on_unknowns<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Face, impl Stencil> {
+        faces
+    }
+
+    #[inline(always)]
+    fn cell_diagonal<S: Stencil>(self, coefficient: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
+        coefficient.mean_to_cells() * stiffness(coefficient.place.0)
+    }
+
+    #[inline(always)]
+    fn face_diagonal<S: Stencil>(self, coefficient: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
+        coefficient.mean_to_faces(axis) * stiffness(axis)
+    }
+
+    #[inline(always)]
+    fn shear_diagonal<S: Stencil>(self, coefficient: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
+        // A single cell between no-slip walls has no differences, but has the drag of both.
+        let across = coefficient.other(axis);
+        let is_lone = across.cells == 1 && across.boundary == crate::Boundary::Wall;
+        coefficient.mean_to_faces(axis) * if is_lone { 4.0 / across.spacing().powi(2) } else { stiffness(across) }
     }
 }

@@ -1,7 +1,8 @@
 //! A uniform staggered grid in one, two or three dimensions, and the fields and stencils on it.
 //!
-//! Every field is stored in the same padded layout, with one layer of ghosts. The face below a cell shares the cell's
-//! index, so a neighbour is always a fixed offset away and one kernel serves every axis and dimension.
+//! A [`Domain`] is a plain box or a [`Mesh`]. In a box every field is stored in the same padded layout, with one layer of
+//! ghosts. The face below a cell shares the cell's index, so a neighbour is always a fixed offset away and one kernel
+//! serves every axis and dimension. A mesh stores the fluid alone, and has weights. [`Geometry`] has the operators of both.
 //!
 //! Stencils are lazy [`Expr`]essions. Their type says whether they live in cells, on faces or on edges, and each
 //! becomes one vectorised loop when it is assigned or summed:
@@ -17,19 +18,31 @@
 //! # Ok::<(), mixflow_grid::GridError>(())
 //! ```
 
+mod axes;
+mod domain;
 mod expr;
 mod fields;
 mod geometry;
 mod ghosts;
+mod mesh;
 mod per_thread;
+mod plain;
+mod pores;
 mod rows;
+mod side;
+mod solids;
 mod stencil;
 mod sweep;
 
-pub use expr::{Cell, Edge, Expr, Face};
+pub use axes::{AXIS_NAMES, Axis, Boundary, Grid, GridError};
+pub use domain::Domain;
+pub use expr::{Cell, Edge, Expr, Face, Stored};
 pub use fields::{Block, Fields, Place, Target};
-pub use geometry::{AXIS_NAMES, Axis, Boundary, Grid, GridError};
+pub use geometry::Geometry;
+pub use mesh::{Coarsening, Condition, EdgeValues, Mesh, MeshTransfer, OpenFace, Outline, Pore};
 pub use per_thread::PerThread;
 pub use rows::Rows;
+pub use side::Side;
+pub use solids::{MAX_BODIES, Pores, Shape, Solids};
 pub use stencil::Stencil;
 pub use sweep::{Extent, Span};

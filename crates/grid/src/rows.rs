@@ -52,8 +52,10 @@ impl<T: Pod> Rows<T> {
     }
 
     /// One row, for writing.
+    #[inline]
     pub fn row_mut(&mut self, row: usize) -> &mut [T] {
-        self.view_mut().index_axis_move(Axis(0), row).into_slice().expect("rows are contiguous")
+        let bytes = self.bytes();
+        &mut bytemuck::cast_slice_mut(&mut self.memory[bytes])[row * self.stride..][..self.shape.1]
     }
 
     /// The whole matrix.

@@ -4,6 +4,10 @@ use multiversion::multiversion;
 
 /// A value at every point of the padded layout, computed on demand.
 pub trait Stencil: Copy + Send + Sync {
+    /// Whether it reads through a table, so that vector instructions do not help.
+    #[doc(hidden)]
+    const GATHERS: bool = false;
+
     /// The values at `start..start + len`, as a function of the distance from `start`.
     ///
     /// Every slice below is cut to the same `len` here, which lets the compiler drop the bounds checks in the loop.
@@ -11,7 +15,7 @@ pub trait Stencil: Copy + Send + Sync {
     fn line(self, start: usize, len: usize) -> impl Line;
 }
 
-pub trait Line: Copy {
+pub trait Line: Copy + Send + Sync {
     fn at(self, index: usize) -> f64;
 }
 
@@ -54,6 +58,26 @@ impl<S: Stencil> Stencil for Shift<S> {
     }
 }
 
+/// A value that a function of the slot gathers from anywhere.
+#[derive(Clone, Copy)]
+pub(crate) struct Gathered<F>(pub(crate) F);
+
+impl<F: Fn(usize) -> f64 + Copy + Send + Sync> Stencil for Gathered<F> {
+    const GATHERS: bool = true;
+
+    #[inline(always)]
+    fn line(self, start: usize, _: usize) -> impl Line {
+        (start, self)
+    }
+}
+
+impl<F: Fn(usize) -> f64 + Copy + Send + Sync> Line for (usize, Gathered<F>) {
+    #[inline(always)]
+    fn at(self, index: usize) -> f64 {
+        (self.1.0)(self.0 + index)
+    }
+}
+
 /// Two stencils combined point by point.
 #[derive(Clone, Copy)]
 pub struct Zip<A, B, O>(pub(crate) A, pub(crate) B, pub(crate) O);
@@ -70,6 +94,8 @@ impl<F: Fn(f64, f64) -> f64 + Copy + Send + Sync> Operation for F {
 }
 
 impl<A: Stencil, B: Stencil, O: Operation> Stencil for Zip<A, B, O> {
+    const GATHERS: bool = A::GATHERS || B::GATHERS;
+
     #[inline(always)]
     fn line(self, start: usize, len: usize) -> impl Line {
         Zip(self.0.line(start, len), self.1.line(start, len), self.2)
@@ -112,12 +138,27 @@ impl<C: Line, S: Line> Line for Laplacian<C, S> {
     }
 }
 
-/// Sets each `out[i]` to `merge(out[i], stencil[start + i])`, with vector instructions chosen at run time.
-///
-/// No multiplication is fused with an addition, so every processor gives the same bits.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-#[allow(clippy::needless_range_loop, reason = "one counter for all slices is what removes the bounds checks")]
+/// Sets each `out[i]` to `merge(out[i], stencil[start + i])`.
+#[inline(always)]
 pub(crate) fn evaluate<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
+    if const { S::GATHERS } { one_by_one(out, start, stencil, merge) } else { vectorised(out, start, stencil, merge) }
+}
+
+#[inline(never)]
+fn one_by_one<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
+    each(out, start, stencil, merge);
+}
+
+/// The vector instructions are chosen at run time. No multiplication is fused with an addition, so every processor
+/// gives the same bits.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn vectorised<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
+    each(out, start, stencil, merge);
+}
+
+#[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "one counter for all slices is what removes the bounds checks")]
+fn each<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
     let len = out.len();
     let line = stencil.line(start, len);
     for index in 0..len {

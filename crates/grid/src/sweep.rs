@@ -6,7 +6,8 @@ use std::ops::Range;
 use multiversion::multiversion;
 use ndarray::{ArrayViewMut2, Axis as ArrayAxis};
 
-use crate::{Expr, Grid, Stencil};
+use crate::mesh::ROW;
+use crate::{Domain, Expr, Stencil, Stored};
 
 /// A span holds about this many values, so that a kernel's outputs stay in the first-level cache.
 const SPAN_LEN: usize = 1664;
@@ -16,9 +17,10 @@ pub(crate) const TASK_LEN: usize = 4096;
 const LANES: usize = 32;
 
 /// A run of whole rows of the padded layout, from its first cell to its last. The ghosts between them are included.
+/// On a mesh it is a run of slots.
 #[derive(Clone, Copy)]
 pub struct Span<'a> {
-    pub(crate) grid: &'a Grid,
+    pub(crate) domain: Domain<'a>,
     first_row: usize,
     row_count: usize,
 }
@@ -36,6 +38,12 @@ impl Extent {
     /// max − min.
     pub fn spread(self) -> f64 {
         self.max - self.min
+    }
+
+    /// The extent of both sets of values.
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        Self { min: -greater(-self.min, -other.min), max: greater(self.max, other.max) }
     }
 
     /// The greatest absolute value.
@@ -61,38 +69,47 @@ fn merge_lanes<M: Fn(f64, f64) -> f64>(lanes: &mut [f64; LANES], values: &[f64],
     lanes.iter_mut().zip(tail).for_each(|(lane, &value)| *lane = merge(*lane, value));
 }
 
-impl Span<'_> {
-    /// The offsets that the span covers.
-    pub fn range(self) -> Range<usize> {
-        let pitch = self.pitch();
-        self.first_row * pitch + 1..(self.first_row + self.row_count) * pitch - 1
+impl<'a> Span<'a> {
+    /// The domain that the span is a part of.
+    pub fn domain(self) -> Domain<'a> {
+        self.domain
     }
 
-    /// Each row of true cells: the [`Grid::number`] of its first cell, and its positions within the span.
+    /// The offsets that the span covers.
+    pub fn range(self) -> Range<usize> {
+        let (pitch, margin) = (self.pitch(), self.margin());
+        self.first_row * pitch + margin..(self.first_row + self.row_count) * pitch - margin
+    }
+
+    /// Each row of true cells: the index of its first cell, as [`Domain::cell`] takes it, and its positions within the span.
     pub fn rows(self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let (pitch, len) = (self.pitch(), self.grid.last_axis().cells);
+        let pitch = self.pitch();
+        let len = pitch - 2 * self.margin();
         (0..self.row_count).filter_map(move |row| {
-            let number = self.true_row(self.first_row + row)? * len;
-            Some((number, row * pitch..row * pitch + len))
+            let index = self.true_row(self.first_row + row)? * len;
+            let len = self.domain.mesh.map_or(len, |mesh| len.min(mesh.numbers.len().saturating_sub(index)));
+            Some((index, row * pitch..row * pitch + len))
         })
     }
 
-    /// Zeroes the ghosts among the span's `values`.
+    /// Zeroes the ghosts among the span's `values`. A mesh has none.
     pub fn clear_ghosts<T: Default + Copy>(self, values: &mut [T]) {
-        self.fill_ghosts(values, T::default());
+        if self.domain.mesh.is_none() {
+            self.fill_ghosts(values, T::default());
+        }
     }
 
     /// The sum of `expr` over the span's cells or faces.
-    pub fn sum<P: Copy + PartialEq>(self, expr: Expr<P, impl Stencil>) -> f64 {
+    pub fn sum<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
         self.fold(expr, 0.0, |a, b| a + b)
     }
 
     /// The greatest value of `expr` over the span's cells or faces, or NaN if there is one.
-    pub fn max<P: Copy + PartialEq>(self, expr: Expr<P, impl Stencil>) -> f64 {
+    pub fn max<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
         self.fold(expr, f64::NEG_INFINITY, greater)
     }
 
-    fn fold<P: Copy + PartialEq>(self, expr: Expr<P, impl Stencil>, unit: f64, merge: impl Fn(f64, f64) -> f64) -> f64 {
+    fn fold<P: Stored>(self, expr: Expr<P, impl Stencil>, unit: f64, merge: impl Fn(f64, f64) -> f64) -> f64 {
         thread_local!(static BUFFER: RefCell<[f64; SPAN_LEN]> = const { RefCell::new([0.0; SPAN_LEN]) });
         let (range, mut lanes) = (self.range(), [unit; LANES]);
         // A span that is longer than the buffer is a single row, so either all of it is ghosts or none.
@@ -100,8 +117,10 @@ impl Span<'_> {
             BUFFER.with_borrow_mut(|buffer| {
                 let values = &mut buffer[..SPAN_LEN.min(range.end - start)];
                 expr.write(start, values, |value| value);
-                if self.row_count > 1 {
-                    self.fill_ghosts(values, unit);
+                match self.domain.mesh {
+                    Some(mesh) => mesh.mask(expr.place.place(), start, values, unit),
+                    None if self.row_count > 1 => self.fill_ghosts(values, unit),
+                    None => {}
                 }
                 merge_lanes(&mut lanes, values, &merge);
             });
@@ -121,17 +140,27 @@ impl Span<'_> {
         values[done..].fill(value);
     }
 
-    pub(crate) fn pitch(self) -> usize {
-        self.grid.last_axis().cells + 2
+    fn pitch(self) -> usize {
+        self.domain.pitch()
+    }
+
+    /// The ghosts at each end of a row.
+    fn margin(self) -> usize {
+        usize::from(self.domain.mesh.is_none())
+    }
+
+    pub(crate) fn without_end_ghosts<'b, T>(self, rows: ArrayViewMut2<'b, T>) -> ArrayViewMut2<'b, T> {
+        trim(rows, self.margin())
     }
 
     /// The number of a padded row among the rows of true cells, unless it is a row of ghosts.
     #[inline]
     fn true_row(self, padded: usize) -> Option<usize> {
-        match self.grid.dimensions() {
+        match self.domain.grid.dimensions() {
+            _ if self.domain.mesh.is_some() => Some(padded),
             // Only in 3D are there rows of ghosts between the first true row and the last.
             3 => {
-                let cells = self.grid.axes[1].cells;
+                let cells = self.domain.grid.axes[1].cells;
                 let row = (padded % (cells + 2)).checked_sub(1).filter(|&row| row < cells)?;
                 Some((padded / (cells + 2) - 1) * cells + row)
             }
@@ -160,75 +189,76 @@ impl Span<'_> {
     }
 }
 
-impl Grid {
+impl Domain<'_> {
     /// Calls `work` on every span, in parallel, and merges the results in an order that no thread count changes.
     ///
-    /// `out` has a row of [`Grid::padded_len`] values for each field; `work` gets the part at its [`Span::range`].
+    /// `out` has a row of [`Domain::stored_len`] values for each field; `work` gets the part at its [`Span::range`].
     pub fn sweep<T: Send, R: Send>(
-        &self,
+        self,
         out: ArrayViewMut2<T>,
         work: impl Fn(Span, ArrayViewMut2<T>) -> R + Sync,
         merge: impl Fn(R, R) -> R + Sync,
     ) -> R {
-        self.sweep_rows(out, |span, rows| work(span, without_end_ghosts(rows)), merge)
+        self.sweep_rows(out, |span, rows| work(span, span.without_end_ghosts(rows)), merge)
     }
 
-    /// As [`Grid::sweep`], but `work` also gets the ghost at each end of its span.
+    /// As [`Domain::sweep`], but `work` also gets the ghost at each end of its span.
     pub(crate) fn sweep_rows<T: Send, R: Send>(
-        &self,
+        self,
         out: ArrayViewMut2<T>,
         work: impl Fn(Span, ArrayViewMut2<T>) -> R + Sync,
         merge: impl Fn(R, R) -> R + Sync,
     ) -> R {
-        let pitch = self.last_axis().cells + 2;
-        let first_row = self.offset([0; 3]) / pitch;
-        let span = Span { grid: self, first_row, row_count: self.padded_len() / pitch - 2 * first_row };
+        let pitch = self.pitch();
+        let first_row = if self.mesh.is_some() { 0 } else { self.grid.offset([0; 3]) / pitch };
+        let span = Span { domain: self, first_row, row_count: self.stored_len() / pitch - 2 * first_row };
         span.split(trim(out, first_row * pitch), &work, &merge)
     }
 
-    /// [`Grid::sweep`] with nothing to write.
-    pub fn reduce<R: Send>(&self, work: impl Fn(Span) -> R + Sync, merge: impl Fn(R, R) -> R + Sync) -> R {
-        let nothing = ArrayViewMut2::<u8>::from_shape((0, self.padded_len()), &mut []).expect("it has no elements");
+    /// [`Domain::sweep`] with nothing to write.
+    pub fn reduce<R: Send>(self, work: impl Fn(Span) -> R + Sync, merge: impl Fn(R, R) -> R + Sync) -> R {
+        let nothing = ArrayViewMut2::<u8>::from_shape((0, self.stored_len()), &mut []).expect("it has no elements");
         self.sweep_rows(nothing, |span, _| work(span), merge)
     }
 
     /// The sum of what `work` gives for each span.
-    pub fn total(&self, work: impl Fn(Span) -> f64 + Sync) -> f64 {
+    pub fn total(self, work: impl Fn(Span) -> f64 + Sync) -> f64 {
         self.reduce(work, |a, b| a + b)
     }
 
     /// The sum of `expr` over all cells or faces.
-    pub fn sum<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> f64 {
+    pub fn sum<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
         self.total(|span| span.sum(expr))
     }
 
-    /// The mean of `expr` over all cells or faces.
-    pub fn mean<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> f64 {
+    /// The sum of `expr` over the number of cells, whatever their volumes.
+    pub fn mean<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
         self.sum(expr) / self.cell_count() as f64
     }
 
     /// The greatest value of `expr`, or NaN if there is one.
-    pub fn max<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> f64 {
+    pub fn max<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
         self.reduce(|span| span.max(expr), greater)
     }
 
     /// The least and the greatest value of `expr`.
-    pub fn extent<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> Extent {
+    pub fn extent<P: Stored>(self, expr: Expr<P, impl Stencil>) -> Extent {
         let (low, max) =
             self.reduce(|span| (span.max(expr * -1.0), span.max(expr)), |a, b| (greater(a.0, b.0), greater(a.1, b.1)));
         Extent { min: -low, max }
     }
 
     /// The first cell where `expr` is NaN, or else the first where it is greatest; and the value there.
-    pub fn argmax<P: Copy + PartialEq + Sync>(&self, expr: Expr<P, impl Stencil>) -> ([usize; 3], f64) {
+    pub fn argmax<P: Stored>(self, expr: Expr<P, impl Stencil>) -> ([usize; 3], f64) {
         let max = self.max(expr);
-        let is_max = |cell: &[usize; 3]| Some(expr.at(self.offset(*cell))).is_some_and(|at| at == max || at.is_nan());
-        ((0..self.cell_count()).map(|number| self.cell(number)).find(is_max).unwrap_or_default(), max)
+        let is_max = |(offset, _): &(usize, _)| Some(expr.at(*offset)).is_some_and(|at| at == max || at.is_nan());
+        let last = |cell: [usize; 3]| std::array::from_fn(|a| cell[a].min(self.grid.axes[a].cells - 1));
+        (self.points(expr.place.place()).find(is_max).map_or_else(|| self.cell(0), |(_, cell)| last(cell)), max)
     }
-}
 
-pub(crate) fn without_end_ghosts<T>(rows: ArrayViewMut2<T>) -> ArrayViewMut2<T> {
-    trim(rows, 1)
+    fn pitch(self) -> usize {
+        if self.mesh.is_some() { ROW } else { self.grid.last_axis().cells + 2 }
+    }
 }
 
 /// Drops `margin` columns from each end.

@@ -89,21 +89,23 @@ impl Checkpoint {
     }
 }
 
+fn columns(fields: &Fields) -> usize {
+    fields.domain().runs().map(|run| run.len()).sum()
+}
+
 struct Saver<'a, 'b, W: Write + Seek> {
     archive: &'a mut npz::Writer<'b, W>,
     outcome: io::Result<()>,
 }
 
 impl<W: Write + Seek> Carrier for Saver<'_, '_, W> {
-    /// A row for each field, with a column for each cell or the face below it.
+    /// A row for each field, with a column for each fluid cell or the face below it. Those of the faces on an upper side
+    /// that is open come last.
     fn fields(&mut self, name: &str, fields: &mut Fields) {
-        let grid = fields.grid();
-        let len = grid.axis(grid.dimensions() - 1).cells;
-        let mut array = Array2::zeros((fields.count(), grid.cell_count()));
+        let mut array = Array2::zeros((fields.count(), columns(fields)));
         for (field, mut values) in array.outer_iter_mut().enumerate() {
-            for (row, mut values) in values.exact_chunks_mut(len).into_iter().enumerate() {
-                values.assign(&aview1(&fields.padded(field)[grid.offset(grid.cell(row * len))..][..len]));
-            }
+            let stored = fields.domain().runs().flat_map(|run| &fields.padded(field)[run]);
+            values.iter_mut().zip(stored).for_each(|(value, stored)| *value = *stored);
         }
         self.outcome = std::mem::replace(&mut self.outcome, Ok(())).and_then(|()| self.archive.add(name, array.view()));
     }
@@ -138,9 +140,13 @@ impl Carrier for Loader<'_> {
     }
 
     fn fields(&mut self, name: &str, fields: &mut Fields) {
-        let cells = fields.grid().cell_count();
-        if let Some(values) = self.read(name, &[fields.count(), cells]) {
-            (0..fields.count()).for_each(|field| fields.fill(field, |cell, _| values[field * cells + cell]));
+        let (columns, runs) = (columns(fields), fields.domain().runs().collect::<Vec<_>>());
+        for (field, saved) in
+            self.read(name, &[fields.count(), columns]).unwrap_or_default().chunks(columns).enumerate()
+        {
+            fields.edit(field, |values| {
+                runs.iter().cloned().flatten().zip(saved).for_each(|(offset, saved)| values[offset] = *saved)
+            });
         }
     }
 

@@ -19,13 +19,18 @@ enum Way {
 
 pub(crate) struct Auto {
     gmres: Gmres,
-    spectral: SpectralInverse,
+    /// Only a plain box has one.
+    spectral: Option<SpectralInverse>,
     multigrid: Cycle,
 }
 
 impl Auto {
     pub(crate) fn new(model: &Model) -> Self {
-        Self { gmres: Gmres::new(model), spectral: SpectralInverse::new(model), multigrid: Cycle::new(model) }
+        Self {
+            gmres: Gmres::new(model),
+            spectral: Spectral::serves(model).then(|| SpectralInverse::new(model)),
+            multigrid: Cycle::new(model),
+        }
     }
 
     /// The bytes of both iterative ways. The rare last resort comes on top.
@@ -41,7 +46,10 @@ impl Auto {
         increment: &mut State,
     ) -> Result<Report, SolveError> {
         match way {
-            Way::Spectral => self.gmres.solve(stage, &mut self.spectral, tolerance, increment),
+            Way::Spectral => match &mut self.spectral {
+                Some(spectral) => self.gmres.solve(stage, spectral, tolerance, increment),
+                None => Err(SolveError::NotConverged(Report::default())),
+            },
             Way::Multigrid => {
                 self.multigrid.prepare(stage);
                 self.gmres.solve(stage, &mut self.multigrid, tolerance, increment)
@@ -53,15 +61,18 @@ impl Auto {
 
 impl Solver for Auto {
     fn solve(&mut self, stage: &Stage, tolerance: f64, increment: &mut State) -> Result<Report, SolveError> {
-        self.spectral.prepare(stage, tolerance);
-        let iterative = if self.spectral.contrast(stage) > CONTRAST {
-            [Way::Multigrid, Way::Spectral]
-        } else {
-            [Way::Spectral, Way::Multigrid]
+        let contrast = self.spectral.as_mut().map(|spectral| {
+            spectral.prepare(stage, tolerance);
+            spectral.contrast(stage)
+        });
+        let iterative: &[Way] = match contrast {
+            Some(contrast) if contrast > CONTRAST => &[Way::Multigrid, Way::Spectral],
+            Some(_) => &[Way::Spectral, Way::Multigrid],
+            None => &[Way::Multigrid],
         };
         let last_resort = (Direct::memory(stage.model()) <= SMALL_FACTORS).then_some(Way::Direct);
         let mut stalled = Report::default();
-        for way in iterative.into_iter().chain(last_resort) {
+        for way in iterative.iter().copied().chain(last_resort) {
             let in_all = |report: Report| Report::new(stalled.iterations + report.iterations, report.error);
             match self.solve_by(way, stage, tolerance, increment) {
                 Err(SolveError::NotConverged(report)) => stalled = in_all(report),

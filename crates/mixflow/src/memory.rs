@@ -17,10 +17,12 @@ pub fn of_run(case: &Case) -> Result<f64, Error> {
 
 /// The bytes of the fields and the solver of `case` and `more`, if that many are to be had.
 pub(crate) fn with_solver(case: &Case, more: f64) -> Result<f64, Error> {
-    let under = |method| solvers::find(method).map(|solver| case.memory + more + (solver.extra_memory)(&case.model));
+    let under = |method| {
+        solvers::find(method, &case.model).map(|solver| case.memory + more + (solver.extra_memory)(&case.model))
+    };
     let needed = under(case.solver)?;
     let Some(shortage) = memory_shortage(needed) else { return Ok(needed) };
-    Err(Error::Input(if memory_shortage(under("spectral")?).is_none() {
+    Err(Error::Input(if under("spectral").is_ok_and(|needed| memory_shortage(needed).is_none()) {
         format!("solver.method = \"{}\" {shortage}; use \"spectral\", or lower domain.cells", case.solver)
     } else {
         format!("the run {shortage}; lower domain.cells or the number of threads")

@@ -128,10 +128,11 @@ impl<'a> Session<'a> {
         summary.stepping_seconds += began.elapsed().as_secs_f64();
         let record = outcome?;
         self.history.push(record)?;
-        for ((mass, initial), scale) in
-            record.masses.iter().zip(&self.journal.initial_masses).zip(&self.journal.mass_scales)
-        {
-            summary.mass_drift = summary.mass_drift.max((mass - initial).abs() / scale);
+        for (i, (initial, scale)) in self.journal.initial_masses.iter().zip(&self.journal.mass_scales).enumerate() {
+            let [inflow, outflow] =
+                [&record.inflows, &record.outflows].map(|totals| totals.get(i).copied().unwrap_or(0.0));
+            let drift = (record.masses[i] - inflow - initial).abs() / scale.max(inflow.abs() + outflow.abs());
+            summary.mass_drift = summary.mass_drift.max(drift);
         }
         (self.hooks.observer)(Event::Step { record, end });
         // Every step at first, and then 32 to each doubling of their number.
@@ -217,9 +218,8 @@ impl<'a> Session<'a> {
 
 /// ∫|ρᵢ| at the start. A component that is absent takes the largest.
 fn mass_scales(case: &Case) -> Vec<f64> {
-    let (grid, components) = (&case.model.grid, &case.model.components);
-    let size =
-        |i: usize| grid.sum(case.initial.density(i).map(f64::abs)) * grid.cell_volume() / components[i].molar_mass;
+    let (domain, components) = (case.model.domain(), &case.model.components);
+    let size = |i: usize| domain.integral(case.initial.density(i).map(f64::abs)) / components[i].molar_mass;
     let largest = (0..components.len()).map(size).fold(f64::MIN_POSITIVE, f64::max);
     (0..components.len()).map(size).map(|size| if size > 0.0 { size } else { largest }).collect()
 }

@@ -39,7 +39,7 @@ impl Simulation {
 
 /// A stepper at the start of `case`, and its solver's name.
 pub(crate) fn stepper(case: &mixflow_case::Case) -> Result<(&'static str, Stepper), Error> {
-    let choice = solvers::find(case.solver)?;
+    let choice = solvers::find(case.solver, &case.model)?;
     let solver = (choice.create)(&case.model);
     Ok((choice.name, Stepper::new(&case.model, case.initial.clone(), case.scheme, solver, case.solver_tolerance)?))
 }

@@ -18,14 +18,31 @@ pub struct Choice {
     pub create: fn(&Model) -> Box<dyn Solver>,
     /// The bytes that it needs beyond a case's own estimate.
     pub extra_memory: fn(&Model) -> f64,
+    /// Whether it can solve the stages of a model.
+    pub serves: fn(&Model) -> bool,
 }
 
 /// Every solver.
 pub const SOLVERS: [Choice; 4] = [
-    Choice { name: "auto", create: |model| Box::new(Auto::new(model)), extra_memory: Auto::memory },
-    Choice { name: "multigrid", create: |model| Box::new(Multigrid::new(model)), extra_memory: Multigrid::memory },
-    Choice { name: "spectral", create: |model| Box::new(Spectral::new(model)), extra_memory: Spectral::memory },
-    Choice { name: "direct", create: |model| Box::new(Direct::new(model)), extra_memory: Direct::memory },
+    Choice { name: "auto", create: |model| Box::new(Auto::new(model)), extra_memory: Auto::memory, serves: |_| true },
+    Choice {
+        name: "multigrid",
+        create: |model| Box::new(Multigrid::new(model)),
+        extra_memory: Multigrid::memory,
+        serves: |_| true,
+    },
+    Choice {
+        name: "spectral",
+        create: |model| Box::new(Spectral::new(model)),
+        extra_memory: Spectral::memory,
+        serves: Spectral::serves,
+    },
+    Choice {
+        name: "direct",
+        create: |model| Box::new(Direct::new(model)),
+        extra_memory: Direct::memory,
+        serves: |_| true,
+    },
 ];
 
 /// The values that `solver.method` may have.
@@ -33,17 +50,24 @@ pub fn names() -> Vec<&'static str> {
     SOLVERS.map(|solver| solver.name).into()
 }
 
-/// The solver that `method` stands for.
-pub(crate) fn find(method: &str) -> Result<Choice, Error> {
+/// The solver that `method` stands for, if it serves `model`.
+pub(crate) fn find(method: &str, model: &Model) -> Result<Choice, Error> {
     let unknown = || Error::Input(format!("the solver must be one of {}, not `{method}`", names().join(", ")));
-    SOLVERS.into_iter().find(|solver| method == solver.name).ok_or_else(unknown)
+    let choice = SOLVERS.into_iter().find(|solver| method == solver.name).ok_or_else(unknown)?;
+    if (choice.serves)(model) {
+        return Ok(choice);
+    }
+    Err(Error::Input(format!(
+        "solver.method = \"{method}\" serves only a plain box, with no solids, openings or axisymmetry; use \"auto\""
+    )))
 }
 
-/// The solver that `method` stands for, if it fits in memory by itself.
+/// The solver that `method` stands for, if it serves `model` and fits in memory by itself.
 pub fn choose(method: &str, model: &Model) -> Result<Choice, Error> {
-    let choice = find(method)?;
+    let choice = find(method, model)?;
+    let leaner = if Spectral::serves(model) { "spectral" } else { "auto" };
     match memory_shortage((choice.extra_memory)(model)) {
-        Some(shortage) => Err(Error::Input(format!("solver.method = \"{method}\" {shortage}; use \"spectral\""))),
+        Some(shortage) => Err(Error::Input(format!("solver.method = \"{method}\" {shortage}; use \"{leaner}\""))),
         None => Ok(choice),
     }
 }

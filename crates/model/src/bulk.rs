@@ -17,7 +17,7 @@ pub struct Bulk {
 impl Bulk {
     /// Room for the derivatives up to `order`.
     pub fn new(model: &Model, order: Order) -> Self {
-        Self { fields: Fields::in_cells(&model.grid, order.rows(model.count())), components: model.count(), order }
+        Self { fields: Fields::in_cells(model.domain(), order.rows(model.count())), components: model.count(), order }
     }
 
     /// The derivatives up to `order` at `state`; see [`Bulk::evaluate`].
@@ -45,7 +45,7 @@ impl Bulk {
             faulty.or(results).or_else(|| (0..state.count()).find_map(input))
         };
         match self.fields.update_and_reduce(expand, Option::or) {
-            Some(number) => Err(model.fault(state, model.grid.cell(number))),
+            Some(number) => Err(model.fault(state, model.domain().cell(number))),
             None => Ok(()),
         }
     }

@@ -22,20 +22,21 @@ pub struct Fault {
 impl Model {
     /// Describes `state` at `cell`, in the terms of the case file.
     pub fn fault(&self, state: &State, cell: [usize; 3]) -> Fault {
+        let offset = self.domain().offset(cell).unwrap_or(0);
         let density = |(i, component): (usize, &crate::Component)| {
-            let value = state.density(i).at(self.grid.offset(cell)) / component.molar_mass;
+            let value = state.density(i).at(offset) / component.molar_mass;
             format!("{} = {}", component.name, brief(value))
         };
         let densities = self.components.iter().enumerate().map(density).collect::<Vec<_>>().join(", ");
-        let each = || (0..self.count()).map(|i| state.density(i).at(self.grid.offset(cell)));
+        let each = || (0..self.count()).map(|i| state.density(i).at(offset));
         let is_emptied = self.flow && each().sum::<f64>() <= EMPTIED * each().map(f64::abs).sum::<f64>();
         Fault { position: position(&self.grid, cell), densities, is_emptied }
     }
 
     /// The cell of a flowing mixture that has the least mass, if that is next to none.
     pub fn emptied(&self, state: &State) -> Option<Fault> {
-        let has_dipped = || (0..self.count()).any(|i| self.grid.max(state.density(i) * -1.0) > 0.0);
-        let lightest = || self.fault(state, self.grid.argmax(state.total_density().cells(0) * -1.0).0);
+        let has_dipped = || (0..self.count()).any(|i| self.domain().max(state.density(i) * -1.0) > 0.0);
+        let lightest = || self.fault(state, self.domain().argmax(state.total_density().cells(0) * -1.0).0);
         (self.flow && has_dipped()).then(lightest).filter(|fault| fault.is_emptied)
     }
 

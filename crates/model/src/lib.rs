@@ -12,6 +12,7 @@ mod bulk;
 mod describe;
 mod measure;
 mod mixture;
+mod opening;
 mod snapshot;
 mod state;
 
@@ -19,5 +20,6 @@ pub use bulk::Bulk;
 pub use describe::{Fault, brief, significant};
 pub use measure::Energy;
 pub use mixture::{Component, Model, MovingWall, Source};
+pub use opening::{Drive, Opening, Profile};
 pub use snapshot::Snapshot;
 pub use state::State;

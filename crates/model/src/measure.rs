@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use mixflow_grid::Span;
+use mixflow_grid::{Geometry, Span, on_geometry};
 
 use crate::{Bulk, Model, State};
 
@@ -48,53 +48,63 @@ impl Add for Energy {
 impl Model {
     /// The energy of `state`, at which `bulk` was evaluated.
     pub fn measure_energy(&self, state: &State, bulk: &Bulk) -> Energy {
-        let (grid, volume) = (&self.grid, self.grid.cell_volume());
-        let on_span = |span: Span| {
-            let kinetic = self.flow_axes().map(|axis| span.sum(state.momentum(axis).map(|u| u * u)));
-            Energy {
-                kinetic: 0.5 * volume * kinetic.fold(0.0, f64::add),
-                bulk: volume * span.sum(bulk.energy()),
-                gradient: volume * self.gradient_sum(state, span),
-                potential: volume * self.potential_sum(state, span),
-            }
-        };
-        grid.reduce(on_span, Energy::add)
+        on_geometry!(self.domain(), |geometry| self
+            .domain()
+            .reduce(|span| self.energy_on(geometry, state, bulk, span), Energy::add))
     }
 
     /// ½ ∫ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ.
     pub fn gradient_energy(&self, state: &State) -> f64 {
-        self.grid.total(|span| self.gradient_sum(state, span)) * self.grid.cell_volume()
+        on_geometry!(self.domain(), |geometry| self.domain().total(|span| self.gradient_sum(geometry, state, span)))
+            * self.grid.cell_volume()
     }
 
     /// The integral of a component's density as the case gives it: moles, if it has a molar mass.
     pub fn amount(&self, state: &State, component: usize) -> f64 {
-        self.grid.sum(state.density(component)) * self.grid.cell_volume() / self.components[component].molar_mass
+        self.domain().integral(state.density(component)) / self.components[component].molar_mass
     }
 
     /// The mean of each density as the case gives it.
     pub fn mean_densities(&self, state: &State) -> Vec<f64> {
-        let volume = self.grid.cell_volume() * self.grid.cell_count() as f64;
+        let volume = self.domain().volume();
         (0..self.count()).map(|component| self.amount(state, component) / volume).collect()
     }
 
-    fn gradient_sum(&self, state: &State, span: Span) -> f64 {
+    fn energy_on(&self, geometry: impl Geometry, state: &State, bulk: &Bulk, span: Span) -> Energy {
+        let volume = self.grid.cell_volume();
+        let kinetic =
+            self.flow_axes().map(|axis| span.sum(geometry.weigh_faces(state.weighted_velocity(axis).map(|u| u * u))));
+        Energy {
+            kinetic: 0.5 * volume * kinetic.fold(0.0, f64::add),
+            bulk: volume * span.sum(geometry.weigh_cells(bulk.energy())),
+            gradient: volume * self.gradient_sum(geometry, state, span),
+            potential: volume * self.potential_sum(geometry, state, span),
+        }
+    }
+
+    fn gradient_sum(&self, geometry: impl Geometry, state: &State, span: Span) -> f64 {
         let terms = self.kappa.nonzeros().flat_map(|(i, j, kappa)| {
-            let slopes = move |axis| state.density(i).diff_to_faces(axis) * state.density(j).diff_to_faces(axis);
-            self.grid.axes().map(move |axis| kappa * span.sum(slopes(axis)))
+            let slopes = move |axis| geometry.slope(state.density(i), axis) * geometry.slope(state.density(j), axis);
+            self.grid.axes().map(move |axis| kappa * span.sum(geometry.weigh_faces(slopes(axis))))
         });
         0.5 * terms.fold(0.0, f64::add)
     }
 
-    fn potential_sum(&self, state: &State, span: Span) -> f64 {
+    fn potential_sum(&self, geometry: impl Geometry, state: &State, span: Span) -> f64 {
         let mut sum = 0.0;
         for axis in self.flow_axes().filter(|axis| !axis.is_periodic() && self.gravity[axis.index] != 0.0) {
-            let step = if axis.index + 1 == self.grid.dimensions() { 1 } else { 0 };
-            for (first, row) in span.rows() {
-                let start = self.grid.cell(first)[axis.index];
+            let step = usize::from(axis.index + 1 == self.grid.dimensions());
+            for (first, row) in span.rows().filter(|(_, row)| !row.is_empty()) {
+                let start = self.domain().cell(first)[axis.index];
+                let arm = |cell: usize| match geometry.mesh() {
+                    Some(mesh) => {
+                        mesh.cell_volume(first + cell) * axis.centre(self.domain().cell(first + cell)[axis.index])
+                    }
+                    None => axis.centre(start + step * cell),
+                };
                 for component in 0..self.count() {
                     let densities = state.padded(component)[span.range()][row.clone()].iter().enumerate();
-                    let moment: f64 = densities.map(|(cell, density)| density * axis.centre(start + step * cell)).sum();
-                    sum -= self.gravity[axis.index] * moment;
+                    sum -= self.gravity[axis.index] * densities.map(|(cell, density)| density * arm(cell)).sum::<f64>();
                 }
             }
         }

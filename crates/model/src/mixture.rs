@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use mixflow_dense::Matrix;
 use mixflow_energy::BulkEnergy;
-use mixflow_grid::{Axis, Grid};
+use mixflow_grid::{Axis, Domain, Grid, Mesh, Outline, Solids};
+
+use crate::Opening;
 
 /// One substance of the mixture.
 #[derive(Clone, Debug)]
@@ -46,8 +48,13 @@ pub type Source = Arc<dyn Fn(usize, [f64; 3], f64) -> f64 + Send + Sync>;
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Model {
-    /// The domain and its boundaries.
+    /// The box around the [domain](Model::domain), and its boundaries.
     pub grid: Grid,
+    /// The solids in the box, if there are any. [`Model::shape`] sets them.
+    pub solids: Option<Arc<Solids>>,
+    /// The sides that fluid crosses. [`Model::shape`] sets them.
+    pub openings: Vec<Opening>,
+    mesh: Option<Arc<Mesh>>,
     /// The substances.
     pub components: Vec<Component>,
     /// h.
@@ -72,6 +79,9 @@ impl Model {
         let (kappa, mobility) = (Matrix::zeros(components.len()), Matrix::zeros(components.len()));
         Self {
             grid,
+            solids: None,
+            openings: Vec::new(),
+            mesh: None,
             components,
             energy,
             kappa,
@@ -81,6 +91,38 @@ impl Model {
             walls: Vec::new(),
             source: None,
         }
+    }
+
+    /// Gives the box solids and openings, and may turn it about its y axis. See [`Outline`] for what must hold. Openings
+    /// need flow. States that were made before do not fit the new domain.
+    pub fn shape(&mut self, solids: Solids, is_axisymmetric: bool, openings: Vec<Opening>) {
+        let mut outline = Outline::new(solids);
+        outline.is_axisymmetric = is_axisymmetric;
+        openings.iter().for_each(|opening| outline.openings[opening.side.index()] = Some(opening.condition()));
+        let has_solids = outline.solids.body_count() > 0;
+        self.mesh = (has_solids || is_axisymmetric || !openings.is_empty()).then(|| Arc::new(outline.mesh()));
+        (self.solids, self.openings) = (has_solids.then(|| Arc::new(outline.solids)), openings);
+    }
+
+    /// The region that holds the mixture.
+    #[inline]
+    pub fn domain(&self) -> Domain<'_> {
+        Domain::new(&self.grid, self.mesh.as_ref())
+    }
+
+    /// Whether the domain is a body of revolution, in which x is the radius and y the axis.
+    pub fn is_axisymmetric(&self) -> bool {
+        self.mesh.as_ref().is_some_and(|mesh| mesh.is_axisymmetric())
+    }
+
+    /// Whether a flow meets any bulk viscosity.
+    pub fn has_bulk_viscosity(&self) -> bool {
+        self.flow && self.components.iter().any(|component| component.bulk_viscosity != 0.0)
+    }
+
+    /// Whether mass can cross the boundary, so that a run keeps books of it.
+    pub fn exchanges_mass(&self) -> bool {
+        !self.openings.is_empty()
     }
 
     /// The number of components.
@@ -107,6 +149,6 @@ impl Model {
     /// Whether something does work on the mixture that its energy does not count, so that the energy may rise.
     pub fn is_driven(&self) -> bool {
         let falls_forever = self.flow_axes().any(|axis| axis.is_periodic() && self.gravity[axis.index] != 0.0);
-        falls_forever || self.wall_speed() > 0.0 || self.source.is_some()
+        falls_forever || self.wall_speed() > 0.0 || self.source.is_some() || self.exchanges_mass()
     }
 }

@@ -1,7 +1,7 @@
 //! A state as users see it.
 
 use mixflow_energy::Order;
-use mixflow_grid::Fields;
+use mixflow_grid::{Fields, Geometry, on_geometry};
 use ndarray::{Array1, ArrayD, Axis};
 
 use crate::{Bulk, Fault, Model, State};
@@ -22,6 +22,8 @@ pub struct Snapshot {
     pub pressure: ArrayD<f64>,
     /// For each axis, its velocity on all of its faces, so one longer along that axis.
     pub velocity: Vec<ArrayD<f64>>,
+    /// In a domain with solids: true in their cells, where every field is 0.
+    pub solid: Option<ArrayD<bool>>,
 }
 
 impl Snapshot {
@@ -29,7 +31,7 @@ impl Snapshot {
     pub fn of(model: &Model, state: &State, time: f64) -> Result<Self, Fault> {
         let (grid, count) = (&model.grid, model.count());
         let bulk = Bulk::at(model, state, Order::Gradient)?;
-        let mut fields = Fields::in_cells(grid, 2 * count + 1);
+        let mut fields = Fields::in_cells(model.domain(), 2 * count + 1);
         fields.update(|block| {
             block.cells(2 * count).set(bulk.energy() * -1.0);
             for (i, component) in model.components.iter().enumerate() {
@@ -38,9 +40,8 @@ impl Snapshot {
                 block.cells(2 * count).add(state.density(i) * bulk.potential(i));
             }
             for (i, j, kappa) in model.kappa.nonzeros() {
-                block
-                    .cells(count + i)
-                    .subtract(state.density(j).laplacian(grid) * (kappa * model.components[i].molar_mass));
+                let (mut out, factor) = (block.cells(count + i), kappa * model.components[i].molar_mass);
+                on_geometry!(model.domain(), |geometry| out.subtract(geometry.laplacian(state.density(j)) * factor));
             }
         });
         let stack = |first: usize| {
@@ -48,7 +49,8 @@ impl Snapshot {
             (first..).zip(stacked.outer_iter_mut()).for_each(|(field, mut out)| out.assign(&fields.to_array(field)));
             stacked
         };
-        let velocity = if model.flow { state.velocity() } else { Fields::staggered(grid, 0, grid.dimensions()) };
+        let velocity =
+            if model.flow { state.velocity() } else { Fields::staggered(model.domain(), 0, grid.dimensions()) };
         Ok(Self {
             time,
             centres: grid.axes().map(|axis| (0..axis.cells).map(|cell| axis.centre(cell)).collect()).collect(),
@@ -56,6 +58,10 @@ impl Snapshot {
             chemical_potential: stack(count),
             pressure: fields.to_array(2 * count),
             velocity: (0..grid.dimensions()).map(|axis| velocity.to_array(axis)).collect(),
+            solid: model.solids.as_ref().map(|solids| {
+                let cells = (0..grid.cell_count()).map(|number| solids.body(grid.cell(number)).is_some());
+                ArrayD::from_shape_vec(grid.shape(), cells.collect()).expect("there is a value for each cell")
+            }),
         })
     }
 

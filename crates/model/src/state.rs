@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Span};
+use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Geometry, Span, on_geometry};
 
 use crate::Model;
 
@@ -17,7 +17,7 @@ impl State {
     /// All zero.
     pub fn zeros(model: &Model) -> Self {
         Self {
-            fields: Fields::staggered(&model.grid, model.count(), model.flow_axes().len()),
+            fields: Fields::staggered(model.domain(), model.count(), model.flow_axes().len()),
             components: model.count(),
         }
     }
@@ -35,8 +35,19 @@ impl State {
 
     /// uₐ = √ρ vₐ.
     #[inline]
-    pub fn momentum(&self, axis: Axis) -> Expr<Face, &[f64]> {
+    pub fn weighted_velocity(&self, axis: Axis) -> Expr<Face, &[f64]> {
         self.fields.faces(self.components + axis.index)
+    }
+
+    /// Another name for [`State::weighted_velocity`].
+    #[inline]
+    pub fn momentum(&self, axis: Axis) -> Expr<Face, &[f64]> {
+        self.weighted_velocity(axis)
+    }
+
+    /// ρ in the cell at one offset.
+    pub(crate) fn total_at(&self, offset: usize) -> f64 {
+        (0..self.components).map(|i| self.padded(i)[offset]).sum()
     }
 
     /// Writes Σ weight(i)·ρᵢ to a field of `block`.
@@ -47,33 +58,42 @@ impl State {
 
     /// ρ = Σρᵢ.
     pub fn total_density(&self) -> Fields {
-        let mut total = Fields::in_cells(self.grid(), 1);
+        let mut total = Fields::in_cells(self.domain(), 1);
         total.update(|block| self.weighted_sum(|_| 1.0, block, 0));
         total
     }
 
     /// v = Aₐ(ρ^(−1/2)) u, a field for each axis that has flow.
     pub fn velocity(&self) -> Fields {
-        let (total, axes) = (self.total_density(), self.count() - self.components);
-        let mut velocity = Fields::staggered(self.grid(), 0, axes);
+        let mut velocity = self.velocity_scales();
         velocity.update(|block| {
-            for axis in self.grid().axes().take(axes) {
-                let scale = total.cells(0).map(|density| density.sqrt().recip()).mean_to_faces(axis);
-                block.faces(axis.index).set(scale * self.momentum(axis));
-            }
+            (0..block.count())
+                .for_each(|axis| block.faces(axis).merge(self.faces(self.components + axis), |s, u| s * u));
         });
         velocity
     }
 
     /// The inverse of [`State::velocity`], at the densities that the state already has.
     pub fn set_velocity(&mut self, velocity: &Fields) {
-        let (total, first) = (self.total_density(), self.components);
+        let (scales, first) = (self.velocity_scales(), self.components);
         self.update(|block| {
-            for axis in velocity.grid().axes().take(velocity.count()) {
-                let scale = total.cells(0).map(|density| density.sqrt().recip()).mean_to_faces(axis);
-                block.faces(first + axis.index).set(velocity.faces(axis.index) / scale);
+            (0..velocity.count())
+                .for_each(|axis| block.faces(first + axis).set(velocity.faces(axis) / scales.faces(axis)));
+        });
+    }
+
+    fn velocity_scales(&self) -> Fields {
+        let (total, mut scales) =
+            (self.total_density(), Fields::staggered(self.domain(), 0, self.count() - self.components));
+        let inverse_root = total.cells(0).map(|density| density.sqrt().recip());
+        scales.update(|block| {
+            for axis in self.grid().axes().take(block.count()) {
+                on_geometry!(self.domain(), |geometry| block
+                    .faces(axis.index)
+                    .set(geometry.mean_to_faces(inverse_root, axis)));
             }
         });
+        scales
     }
 
     /// The root mean square over cells of the length of the vector of all fields, each divided by its scale.
@@ -81,8 +101,8 @@ impl State {
         let square = |span: Span, field: usize| {
             span.sum((self.values(field) * scales[field].recip()).map(|value| value * value))
         };
-        let sum = self.grid().total(|span| (0..self.count()).map(|field| square(span, field)).sum());
-        (sum / self.grid().cell_count() as f64).sqrt()
+        let sum = self.domain().total(|span| (0..self.count()).map(|field| square(span, field)).sum());
+        (sum / self.domain().cell_count() as f64).sqrt()
     }
 }
 

@@ -16,6 +16,7 @@ const MAX_ROUNDS: usize = 10;
 pub struct Direct {
     scratch: Scratch,
     work: [State; 2],
+    unknowns: probe::Unknowns,
     /// The last pattern and its symbolic factorisation.
     symbolic: Option<(SymbolicSparseColMat<usize>, SymbolicLu<usize>)>,
 }
@@ -23,12 +24,13 @@ pub struct Direct {
 impl Direct {
     /// A solver for the stages of `model`.
     pub fn new(model: &Model) -> Self {
-        Self { scratch: Scratch::new(model), work: std::array::from_fn(|_| State::zeros(model)), symbolic: None }
+        let work: [_; 2] = std::array::from_fn(|_| State::zeros(model));
+        Self { scratch: Scratch::new(model), unknowns: probe::unknowns(&work[0]), work, symbolic: None }
     }
 
     /// A rough estimate of the bytes that the factors of `model`'s stages take.
     pub fn memory(model: &Model) -> f64 {
-        let (cells, fields) = (model.grid.cell_count() as f64, (model.count() + model.flow_axes().len()) as f64);
+        let (cells, fields) = (model.domain().cell_count() as f64, (model.count() + model.flow_axes().len()) as f64);
         // Nested dissection leaves dense blocks the size of a cut across the longest axis, and the stencil's reach
         // makes that cut several cells thick.
         let cut = cells / model.grid.axes().map(|axis| axis.cells).max().unwrap_or(1) as f64;
@@ -58,20 +60,21 @@ impl Solver for Direct {
         if rhs_size(stage, increment)?.is_none() {
             return Ok(Report::default());
         }
-        let (matrix, row_scales) = probe::matrix(stage, &mut self.work, &mut self.scratch)?;
+        let (matrix, row_scales) = probe::matrix(stage, &self.unknowns, &mut self.work, &mut self.scratch)?;
         let lu = self.factorise(&matrix)?;
-        let (grid, scales, fields) = (stage.model().grid, stage.scales(), increment.count());
+        let (scales, unknowns) = (stage.scales(), &self.unknowns);
         let [residual, correction] = &mut self.work;
         let mut report = Report::default();
         // The factorisation does not flag a singular matrix, so only a second, small correction proves the first.
         for iterations in 0..MAX_ROUNDS {
             stage.residual(increment, residual, &mut self.scratch);
-            let mut column = Col::from_fn(row_scales.len(), |row| {
-                residual.padded(row % fields)[grid.offset(grid.cell(row / fields))] * row_scales[row]
-            });
+            let mut column =
+                Col::from_fn(unknowns.len(), |row| residual.padded(unknowns[row].0)[unknowns[row].1] * row_scales[row]);
             lu.solve_in_place(column.as_mat_mut());
-            (0..fields)
-                .for_each(|field| correction.fill(field, |cell, _| column[cell * fields + field] * scales[field]));
+            for (field, scale) in scales.iter().enumerate() {
+                let own = unknowns.iter().zip(column.iter()).filter(|(unknown, _)| unknown.0 == field);
+                correction.edit(field, |values| own.for_each(|(unknown, value)| values[unknown.1] = value * scale));
+            }
             increment.add_scaled(1.0, correction);
             let (error, size) = (correction.norm(scales), increment.norm(scales));
             if !(error + size).is_finite() {

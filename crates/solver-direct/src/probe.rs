@@ -6,32 +6,49 @@ use faer::sparse::{SparseColMat, Triplet};
 use mixflow_grid::{Axis, Grid};
 use mixflow_solver::{Scratch, SolveError, Stage, State};
 
-/// How many cells away an unknown can act: ρ reaches μ one cell away, and μ reaches ρ one further.
+/// How many cells away an unknown can act: ρ reaches μ one cell away, and μ reaches a face or ρ one further.
 const REACH: usize = 2;
 const PERIOD: usize = 2 * REACH + 1;
 
-/// The matrix, with the unknowns of a cell side by side, and the factor that each row was multiplied by.
+/// Each unknown's field, its offset there, and its indices. A face has those of the cell above it.
+pub(crate) type Unknowns = Vec<(usize, usize, [usize; 3])>;
+
+/// The unknowns of states that are `like` this one, with those of a cell side by side.
+pub(crate) fn unknowns(like: &State) -> Unknowns {
+    let of_field = |(field, &place)| like.domain().points(place).map(move |(offset, cell)| (field, offset, cell));
+    let mut unknowns: Vec<_> = like.places().iter().enumerate().flat_map(of_field).collect();
+    unknowns.sort_by_key(|&(field, _, cell)| (cell, field));
+    unknowns
+}
+
+/// The matrix, and the factor that each row was multiplied by.
 ///
 /// Columns are multiplied by their field's scale and rows are equilibrated, so the pivots do not depend on the units.
 pub(crate) fn matrix(
     stage: &Stage,
+    unknowns: &Unknowns,
     [probe, image]: &mut [State; 2],
     scratch: &mut Scratch,
 ) -> Result<(SparseColMat<usize, f64>, Vec<f64>), SolveError> {
-    let (grid, fields) = (&stage.model().grid, probe.count());
-    let mut entries = Vec::new();
+    let (grid, mut entries) = (&stage.model().grid, Vec::new());
     for colour in colours(grid) {
-        let sources: Vec<_> = (0..grid.cell_count()).map(|cell| source(grid, colour, cell)).collect();
-        for field in 0..fields {
+        let sources: Vec<_> = unknowns.iter().map(|unknown| source(grid, colour, unknown.2)).collect();
+        for field in 0..probe.count() {
             probe.clear();
-            probe.fill(field, |cell, _| if sources[cell] == Some(cell) { stage.scales()[field] } else { 0.0 });
+            probe.edit(field, |values| {
+                let own = unknowns
+                    .iter()
+                    .zip(&sources)
+                    .filter(|(unknown, source)| unknown.0 == field && **source == Some(unknown.2));
+                own.for_each(|(unknown, _)| values[unknown.1] = stage.scales()[field]);
+            });
             stage.apply(probe, image, scratch);
-            for (cell, source) in sources.iter().enumerate().filter_map(|(cell, source)| Some((cell, (*source)?))) {
-                let offset = grid.offset(grid.cell(cell));
-                let rows = (0..fields).map(|row| (cell * fields + row, image.padded(row)[offset]));
+            for (row, (&(of_row, offset, _), source)) in unknowns.iter().zip(&sources).enumerate() {
+                let value = image.padded(of_row)[offset];
+                let column =
+                    |cell| unknowns.binary_search_by_key(&(cell, field), |&(field, _, cell)| (cell, field)).ok();
                 entries.extend(
-                    rows.filter(|row| row.1 != 0.0)
-                        .map(|(row, value)| Triplet::new(row, source * fields + field, value)),
+                    source.filter(|_| value != 0.0).and_then(column).map(|column| Triplet::new(row, column, value)),
                 );
             }
         }
@@ -40,17 +57,10 @@ pub(crate) fn matrix(
         return Err(SolveError::NotFinite);
     }
 
-    let size = grid.cell_count() * fields;
+    let size = unknowns.len();
     let mut row_scales = vec![0.0f64; size];
     entries.iter().for_each(|entry| row_scales[entry.row] = row_scales[entry.row].max(entry.val.abs()));
-    for (row, scale) in row_scales.iter_mut().enumerate() {
-        // A face on a wall has no equation; an identity row keeps its value at zero.
-        if *scale == 0.0 {
-            entries.push(Triplet::new(row, row, 1.0));
-            *scale = 1.0;
-        }
-        *scale = scale.recip();
-    }
+    row_scales.iter_mut().for_each(|scale| *scale = scale.recip());
     entries.iter_mut().for_each(|entry| entry.val *= row_scales[entry.row]);
     Ok((SparseColMat::try_new_from_triplets(size, size, &entries).map_err(crate::failed)?, row_scales))
 }
@@ -61,9 +71,14 @@ fn colour(axis: Axis, cell: usize) -> usize {
     if axis.is_periodic() && repeating > 0 && cell >= repeating { PERIOD + cell - repeating } else { cell % PERIOD }
 }
 
+/// The indices that unknowns can have along an axis. An opening on its upper side has faces past the last cell.
+fn positions(axis: Axis) -> usize {
+    axis.cells + usize::from(!axis.is_periodic())
+}
+
 fn colours(grid: &Grid) -> Vec<[usize; 3]> {
     grid.axes().fold(vec![[0; 3]], |colours, axis| {
-        let count = (0..axis.cells).map(|cell| colour(axis, cell) + 1).max().unwrap_or(1);
+        let count = (0..positions(axis)).map(|cell| colour(axis, cell) + 1).max().unwrap_or(1);
         let with = |mut colour: [usize; 3], along: usize| {
             colour[axis.index] = along;
             colour
@@ -72,15 +87,14 @@ fn colours(grid: &Grid) -> Vec<[usize; 3]> {
     })
 }
 
-/// The one cell of a colour that is within reach of `target`, if there is one.
-fn source(grid: &Grid, wanted: [usize; 3], target: usize) -> Option<usize> {
-    let mut cell = grid.cell(target);
+/// The one cell of a colour that is within reach of `cell`, if there is one.
+fn source(grid: &Grid, wanted: [usize; 3], mut cell: [usize; 3]) -> Option<[usize; 3]> {
     for axis in grid.axes() {
         let neighbours = (0..PERIOD).filter_map(|step| match cell[axis.index] + step {
             shifted if axis.is_periodic() => Some((shifted + REACH * axis.cells - REACH) % axis.cells),
-            shifted => shifted.checked_sub(REACH).filter(|&neighbour| neighbour < axis.cells),
+            shifted => shifted.checked_sub(REACH).filter(|&neighbour| neighbour < positions(axis)),
         });
         cell[axis.index] = { neighbours }.find(|&neighbour| colour(axis, neighbour) == wanted[axis.index])?;
     }
-    Some(grid.number(cell))
+    Some(cell)
 }

@@ -1,11 +1,22 @@
 //! One grid of the hierarchy, and what passes between it and the next coarser.
 
-use mixflow_grid::{Fields, Grid};
+use mixflow_grid::{Domain, Fields, on_geometry};
 use mixflow_solver::{Model, Stage};
 
 use crate::coefficients::Coefficients;
 use crate::smoother::Equations;
 use crate::transfer::Transfer;
+
+/// Evaluates `$body` with `$equations` bound to the level's [`Equations`] on its own geometry.
+macro_rules! with_equations {
+    ($level:ident, $stage:ident, |$equations:ident| $body:expr) => {
+        on_geometry!($level.rhs.domain(), |geometry| {
+            let $equations =
+                Equations { geometry, stage: $stage, coefficients: &$level.coefficients, rhs: &$level.rhs };
+            $body
+        })
+    };
+}
 
 /// Unknowns are ordered ρ, μ, v; the equations that go with them are those for g, r and f.
 pub(crate) struct Level {
@@ -21,18 +32,11 @@ pub(crate) struct Level {
 }
 
 impl Level {
-    pub(crate) fn new(model: &Model, grid: &Grid) -> Self {
+    pub(crate) fn new(model: &Model, domain: Domain, transfer: Option<Transfer>) -> Self {
         let [unknowns, rhs, work] =
-            std::array::from_fn(|_| Fields::staggered(grid, 2 * model.count(), model.flow_axes().len()));
-        let change = Fields::in_cells(grid, 2 * model.count());
-        Self {
-            coefficients: Coefficients::new(model, grid),
-            unknowns,
-            rhs,
-            work,
-            change,
-            transfer: Transfer::new(grid),
-        }
+            std::array::from_fn(|_| Fields::staggered(domain, 2 * model.count(), model.flow_axes().len()));
+        let change = Fields::in_cells(domain, 2 * model.count());
+        Self { coefficients: Coefficients::new(model, domain), unknowns, rhs, work, change, transfer }
     }
 
     pub(crate) fn coarsen_coefficients(&self, stage: &Stage, coarser: &mut Self) {
@@ -41,27 +45,29 @@ impl Level {
 
     /// [`Level::smooth`] from zero unknowns, whatever they hold.
     pub(crate) fn smooth_from_zero(&mut self, stage: &Stage) {
-        let equations = Equations { stage, coefficients: &self.coefficients, rhs: &self.rhs };
-        self.work.update(|out| equations.predict_from_zero(out));
+        with_equations!(self, stage, |equations| self.work.update(|out| equations.predict_from_zero(out)));
         self.correct(stage);
     }
 
     /// One step of the symmetric inexact Uzawa smoother (Schöberl and Zulehner, 2003), which needs only diagonals.
     pub(crate) fn smooth(&mut self, stage: &Stage) {
-        let equations = Equations { stage, coefficients: &self.coefficients, rhs: &self.rhs };
-        self.work.update(|out| equations.predict(&self.unknowns, out));
+        with_equations!(self, stage, |equations| self.work.update(|out| equations.predict(&self.unknowns, out)));
         self.correct(stage);
     }
 
     fn correct(&mut self, stage: &Stage) {
-        let equations = Equations { stage, coefficients: &self.coefficients, rhs: &self.rhs };
-        self.change.update(|out| equations.change_of_potential(&self.work, out));
-        self.unknowns.update(|out| equations.follow(&self.work, &self.change, out));
+        with_equations!(self, stage, |equations| self
+            .change
+            .update(|out| equations.change_of_potential(&self.work, out)));
+        with_equations!(self, stage, |equations| self.unknowns.update(|out| equations.follow(
+            &self.work,
+            &self.change,
+            out
+        )));
     }
 
     pub(crate) fn restrict_residual(&mut self, stage: &Stage, coarser: &mut Self) {
-        let equations = Equations { stage, coefficients: &self.coefficients, rhs: &self.rhs };
-        self.work.update(|out| equations.residual(&self.unknowns, out));
+        with_equations!(self, stage, |equations| self.work.update(|out| equations.residual(&self.unknowns, out)));
         self.transfer.iter().for_each(|transfer| transfer.restrict(&self.work, &mut coarser.rhs));
     }
 

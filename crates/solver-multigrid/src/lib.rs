@@ -12,13 +12,15 @@
 //! No equation is then above second order, and scaled row by row the system is a symmetric saddle point.
 
 mod coefficients;
+mod flow;
 mod inversion;
 mod level;
+mod resample;
 mod smoother;
 mod transfer;
 
 use level::Level;
-use mixflow_energy::MAX_COMPONENTS;
+use mixflow_grid::{Geometry, Mesh, on_geometry};
 use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, Stage, State};
 
 /// Each cycle after the first makes up for an amplification of this much. On drops and blends, more cycles than that
@@ -41,8 +43,15 @@ impl Multigrid {
     pub fn memory(model: &Model) -> f64 {
         let (count, axes) = (model.count(), model.flow_axes().len());
         let fields = 2 * count * (count + 1) + (count + 2) * (axes + 1) + 2 + 3 * (2 * count + axes) + 2 * count;
-        let with_coarser = 1.0 / (1.0 - 0.5f64.powi(model.grid.dimensions() as i32));
-        model.grid.padded_len() as f64 * (fields * size_of::<f64>()) as f64 * with_coarser
+        let (domain, dimensions) = (model.domain(), model.grid.dimensions());
+        let Some(_) = domain.mesh() else {
+            return (domain.stored_len() * fields * size_of::<f64>()) as f64 / (1.0 - 0.5f64.powi(dimensions as i32));
+        };
+        // Coarse cells beside a wall are not full, so a mesh shrinks more slowly than a box.
+        let coarser = [1.2, 0.5, 0.3][dimensions - 1];
+        let (edges, transfers) = (dimensions * (dimensions - 1) / 2, 48 + 70 * axes);
+        let finest = ((fields + edges) * size_of::<f64>() + transfers) as f64;
+        domain.stored_len() as f64 * (finest + coarser * (finest + Mesh::bytes_per_cell(dimensions)))
     }
 }
 
@@ -57,8 +66,6 @@ impl Solver for Multigrid {
 pub struct Cycle {
     /// The finest first.
     levels: Vec<Level>,
-    /// The mean of each component's compliance on the finest level.
-    mean_compliances: Vec<f64>,
     /// The number of cycles that the prepared stage needs.
     repeats: usize,
 }
@@ -66,12 +73,9 @@ pub struct Cycle {
 impl Cycle {
     /// Room for the stages of `model`.
     pub fn new(model: &Model) -> Self {
-        let grids = std::iter::successors(Some(model.grid), transfer::coarser);
-        Self {
-            levels: grids.map(|grid| Level::new(model, &grid)).collect(),
-            mean_compliances: vec![0.0; model.count()],
-            repeats: 1,
-        }
+        let mut levels = Vec::new();
+        transfer::hierarchy(model.domain(), |domain, transfer| levels.push(Level::new(model, domain, transfer)));
+        Self { levels, repeats: 1 }
     }
 
     /// Takes the coefficients of `stage` to every level.
@@ -81,10 +85,17 @@ impl Cycle {
             let (finer, coarser) = self.levels.split_at_mut(index);
             finer[index - 1].coarsen_coefficients(stage, &mut coarser[0]);
         }
-        for (i, mean) in self.mean_compliances.iter_mut().enumerate() {
-            *mean = stage.model().grid.mean(self.levels[0].coefficients.compliance(i, i));
-        }
         self.repeats = self.levels.len().min(1 + self.amplification(stage).log(CYCLE_GAIN).ceil() as usize);
+    }
+
+    /// The cycles, on the finest level's right-hand side.
+    fn solve(&mut self, stage: &Stage) {
+        self.levels[0].smooth_from_zero(stage);
+        cycle(stage, &mut self.levels);
+        for _ in 1..self.repeats {
+            self.levels[0].smooth(stage);
+            cycle(stage, &mut self.levels);
+        }
     }
 
     /// How many times more a density answers an error in μ on its softest level than on the finest.
@@ -108,6 +119,13 @@ fn cycle(stage: &Stage, levels: &mut [Level]) {
         level.restrict_residual(stage, next);
         next.smooth_from_zero(stage);
         cycle(stage, coarser);
+        for _ in 1..std::env::var("WC").map_or(1, |v| v.parse().unwrap()) {
+            if coarser[0].rhs.domain().cell_count() * 3 > level.rhs.domain().cell_count() {
+                break;
+            }
+            coarser[0].smooth(stage);
+            cycle(stage, coarser);
+        }
         level.add_correction(&coarser[0]);
     }
     level.smooth(stage);
@@ -116,31 +134,27 @@ fn cycle(stage: &Stage, levels: &mut [Level]) {
 impl Preconditioner for Cycle {
     fn apply(&mut self, stage: &Stage, residual: &State, _size: f64, out: &mut State) {
         let (model, count) = (stage.model(), stage.model().count());
-        let to_velocity = |axis| stage.frozen().inverse_root().mean_to_faces(axis);
-        self.levels[0].rhs.update(|block| {
-            for i in 0..count {
-                block.slice(i).fill(0.0);
-                block.cells(count + i).set(residual.density(i));
-            }
-            model
-                .flow_axes()
-                .for_each(|axis| block.faces(2 * count + axis.index).set(residual.momentum(axis) / to_velocity(axis)));
-        });
-        self.levels[0].smooth_from_zero(stage);
-        cycle(stage, &mut self.levels);
-        for _ in 1..self.repeats {
-            self.levels[0].smooth(stage);
-            cycle(stage, &mut self.levels);
-        }
-
-        // What the cycle did to a mass is taken back where the mixture is soft, as a uniform change of μ would.
-        let (Level { unknowns, coefficients, .. }, mut shifts) = (&self.levels[0], [0.0; MAX_COMPONENTS]);
-        (0..count).for_each(|i| shifts[i] = model.grid.mean(unknowns.cells(i)) / self.mean_compliances[i]);
-        out.update(|block| {
-            (0..count).for_each(|i| block.cells(i).set(unknowns.cells(i) - coefficients.compliance(i, i) * shifts[i]));
-            model.flow_axes().for_each(|axis| {
-                block.faces(count + axis.index).set(unknowns.faces(2 * count + axis.index) / to_velocity(axis))
+        on_geometry!(model.domain(), |geometry| {
+            let to_velocity = |axis| geometry.mean_to_faces(stage.frozen().inverse_root(), axis);
+            self.levels[0].rhs.update(|block| {
+                for i in 0..count {
+                    block.slice(i).fill(0.0);
+                    block.cells(count + i).set(residual.density(i));
+                }
+                for axis in model.flow_axes() {
+                    block.faces(2 * count + axis.index).set(residual.weighted_velocity(axis) / to_velocity(axis));
+                }
+            });
+            self.solve(stage);
+            let unknowns = &self.levels[0].unknowns;
+            out.update(|block| {
+                (0..count).for_each(|i| block.cells(i).set(unknowns.cells(i)));
+                for axis in model.flow_axes() {
+                    block.faces(count + axis.index).set(unknowns.faces(2 * count + axis.index) / to_velocity(axis));
+                }
             });
         });
+        // What the cycle did to a mass is taken back where the mixture is soft, as a uniform change of μ would.
+        out.set_means(count, |_, _| 0.0, |i| Some(self.levels[0].coefficients.compliance(i, i)));
     }
 }

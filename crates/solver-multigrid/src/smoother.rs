@@ -1,20 +1,22 @@
 //! The equations of one level, and the three sweeps of the smoother: predict ρ and v at a fixed μ, change μ by what
 //! is then missing from the mass balance, and let ρ and v follow that change.
 
-use mixflow_assembly::viscous::{normal_force, shear_force};
-use mixflow_grid::{Axis, Block, Fields, Grid};
+use mixflow_assembly::terms;
+use mixflow_grid::{Axis, Block, Fields, Geometry};
 use mixflow_solver::Stage;
 
 use crate::coefficients::Coefficients;
+use crate::flow::Adding;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Equations<'a> {
+pub(crate) struct Equations<'a, G> {
+    pub(crate) geometry: G,
     pub(crate) stage: &'a Stage,
     pub(crate) coefficients: &'a Coefficients,
     pub(crate) rhs: &'a Fields,
 }
 
-impl<'a> Equations<'a> {
+impl<G: Geometry> Equations<'_, G> {
     pub(crate) fn residual(self, unknowns: &Fields, out: &mut Block) {
         self.potential_residual(unknowns, out, 0);
         self.mass_residual(unknowns, out, self.count());
@@ -33,7 +35,7 @@ impl<'a> Equations<'a> {
         for axis in self.axes() {
             let field = self.velocity(axis);
             self.momentum_residual(unknowns, axis, out);
-            out.faces(field).merge(self.coefficients.fluidity(axis), |residual, fluidity| residual * fluidity);
+            out.faces(field).merge(self.coefficients.flow.fluidity(axis), |residual, fluidity| residual * fluidity);
             out.faces(field).add(unknowns.faces(field));
         }
     }
@@ -45,7 +47,8 @@ impl<'a> Equations<'a> {
             out.slice(self.count() + i).fill(0.0);
         }
         for axis in self.axes() {
-            out.faces(self.velocity(axis)).set(self.coefficients.fluidity(axis) * self.rhs.faces(self.velocity(axis)));
+            out.faces(self.velocity(axis))
+                .set(self.coefficients.flow.fluidity(axis) * self.rhs.faces(self.velocity(axis)));
         }
     }
 
@@ -66,8 +69,10 @@ impl<'a> Equations<'a> {
             out.cells(count + i).set(predicted.cells(count + i) + change.cells(i));
         }
         for axis in self.axes() {
-            let push =
-                |i| coefficients.fluidity(axis) * coefficients.carrier(i, axis) * change.cells(i).diff_to_faces(axis);
+            let flow = &coefficients.flow;
+            let push = |i| {
+                flow.fluidity(axis) * terms::capillarity(self.geometry, flow.carrier(i, axis), change.cells(i), axis)
+            };
             let mut out = out.faces(self.velocity(axis));
             out.set(predicted.faces(self.velocity(axis)) - push(0));
             (1..count).for_each(|i| out.subtract(push(i)));
@@ -81,58 +86,48 @@ impl<'a> Equations<'a> {
             let (mut out, local) = (out.cells(first + i), |j| self.coefficients.hessian(i, j) * unknowns.cells(j));
             out.set(self.rhs.cells(i) + unknowns.cells(count + i) - local(0));
             (1..count).for_each(|j| out.subtract(local(j)));
-        }
-        for (i, j, kappa) in self.stage.model().kappa.nonzeros() {
-            out.cells(first + i).add(unknowns.cells(j).laplacian(self.grid()) * kappa);
+            out.add_all(terms::gradient_energy(self.geometry, self.stage.model(), i, |j| unknowns.cells(j), 1.0));
         }
     }
 
-    /// r − σρ − ∇·(ρ̄v) + MΔμ, to the fields from `first` on.
+    /// r − σρ − ∇·(ρ̄v) + ∇·(M∇μ), to the fields from `first` on.
     fn mass_residual(self, unknowns: &Fields, out: &mut Block, first: usize) {
-        let count = self.count();
+        let (count, flow) = (self.count(), &self.coefficients.flow);
         for i in 0..count {
             let mut out = out.cells(first + i);
             out.set(self.rhs.cells(count + i) - unknowns.cells(i) * self.stage.sigma());
-            self.axes().for_each(|axis| {
-                out.subtract((self.coefficients.carrier(i, axis) * unknowns.faces(self.velocity(axis))).diff_to_cells())
-            });
-        }
-        for (i, j, mobility) in self.stage.model().mobility.nonzeros() {
-            out.cells(first + i).add(unknowns.cells(count + j).laplacian(self.grid()) * mobility);
+            for axis in self.axes() {
+                out.subtract(terms::transport(
+                    self.geometry,
+                    flow.carrier(i, axis),
+                    unknowns.faces(self.velocity(axis)),
+                ));
+            }
+            out.add_all(terms::diffusion(self.geometry, self.stage.model(), i, |j| unknowns.cells(count + j), 1.0));
         }
     }
 
     /// f − (σρ̄ + V)v − Σ ρ̄ᵢGμᵢ, along one axis.
     fn momentum_residual(self, unknowns: &Fields, axis: Axis, out: &mut Block) {
-        let (coefficients, velocity) = (self.coefficients, |axis| unknowns.faces(self.velocity(axis)));
-        let (shear, bulk_stress) =
-            (coefficients.shear_viscosity(), |along| coefficients.bulk_viscosity() * velocity(along).diff_to_cells());
-        let (mut out, inertia) = (out.faces(self.velocity(axis)), coefficients.inertia(axis) * velocity(axis));
-        out.set(
-            self.rhs.faces(self.velocity(axis)) - inertia
-                + normal_force(axis, shear, bulk_stress(axis), velocity(axis)),
-        );
-        for across in self.grid().across(axis) {
-            out.add(
-                shear_force([axis, across], shear, [velocity(axis), velocity(across)])
-                    + bulk_stress(across).diff_to_faces(axis),
-            );
-        }
-        (0..self.count()).for_each(|i| {
-            out.subtract(coefficients.carrier(i, axis) * unknowns.cells(self.count() + i).diff_to_faces(axis))
-        });
+        let (geometry, flow, velocity) =
+            (self.geometry, &self.coefficients.flow, |axis| unknowns.faces(self.velocity(axis)));
+        let capillarity =
+            |i| terms::capillarity(geometry, flow.carrier(i, axis), unknowns.cells(self.count() + i), axis);
+        let mut out = out.faces(self.velocity(axis));
+        out.set(self.rhs.faces(self.velocity(axis)) - flow.inertia(axis) * velocity(axis) - capillarity(0));
+        (1..self.count()).for_each(|i| out.subtract(capillarity(i)));
+        let compressed = self.axes().filter(|_| self.stage.model().has_bulk_viscosity());
+        let bulk_stresses =
+            compressed.map(|along| terms::bulk_stress(geometry, flow.bulk_viscosity(), velocity(along)));
+        terms::viscosity(geometry, flow.shear(), bulk_stresses, velocity, axis, &mut Adding(out));
     }
 
     fn count(self) -> usize {
         self.stage.model().count()
     }
 
-    fn grid(self) -> &'a Grid {
-        self.rhs.grid()
-    }
-
     fn axes(self) -> impl Iterator<Item = Axis> {
-        self.grid().axes().take(self.rhs.count() - 2 * self.count())
+        self.rhs.grid().axes().take(self.rhs.count() - 2 * self.count())
     }
 
     /// The field of the velocity along `axis`.

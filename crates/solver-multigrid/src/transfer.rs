@@ -1,130 +1,75 @@
-//! Moves fields between a grid and one with about half its cells. The coarse grid spans the same box, so any cell
-//! count can be coarsened; its cells need not nest.
+//! The hierarchy of domains, and the way from each to the next.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use mixflow_grid::{Axis, Block, Fields, Grid, PerThread, Place};
+use mixflow_grid::{Axis, Block, Coarsening, Domain, Fields, Grid, Mesh, MeshTransfer};
+
+use crate::resample::BoxTransfer;
 
 /// An axis whose cells are this much longer than the shortest waits, since a point smoother cannot damp along it.
 const ANISOTROPY: f64 = 1.45;
 
-/// The next coarser grid, unless there is only one cell.
-pub(crate) fn coarser(grid: &Grid) -> Option<Grid> {
-    let finest = grid.axes().filter(|axis| axis.cells > 1).map(Axis::spacing).reduce(f64::min)?;
-    let halved = |axis: Axis| {
-        let cells = if axis.spacing() <= ANISOTROPY * finest { axis.cells.div_ceil(2) } else { axis.cells };
-        Axis::new(cells, axis.length, axis.origin, axis.boundary)
-    };
-    Grid::new(&grid.axes().map(halved).collect::<Vec<_>>()).ok()
+pub(crate) enum Transfer {
+    Box(BoxTransfer),
+    Mesh(MeshTransfer),
 }
 
-/// For each point along an axis, the padded index of the first source point that it reads, and the weights from there on.
-type Taps<const WIDTH: usize> = Vec<(usize, [f64; WIDTH])>;
-
-/// For each axis, the taps of a field that is centred along it and of one that is on its faces.
-struct Resampler<const WIDTH: usize>(Vec<[Taps<WIDTH>; 2]>);
-
-pub(crate) struct Transfer {
-    restriction: Resampler<4>,
-    interpolation: Resampler<2>,
-    line: PerThread<Vec<f64>>,
-}
-
-impl Transfer {
-    pub(crate) fn new(fine: &Grid) -> Option<Self> {
-        let axes: Vec<_> =
-            fine.axes().zip(coarser(fine)?.axes()).map(|(fine, coarse)| (fine.cells, coarse.cells)).collect();
-        let longest = fine.axis(fine.dimensions() - 1).cells + 8;
-        Some(Self {
-            restriction: Resampler(
-                axes.iter().map(|&(fine, coarse)| [overlaps(fine, coarse), hats(fine, coarse)]).collect(),
-            ),
-            interpolation: Resampler(
-                axes.iter().map(|&(fine, coarse)| [0.5, 0.0].map(|centre| lines(fine, coarse, centre))).collect(),
-            ),
-            line: PerThread::new(|| vec![0.0; longest]),
-        })
-    }
-
-    /// Sets each coarse value to a mean of the fine ones around it.
-    pub(crate) fn restrict(&self, fine: &Fields, coarse: &mut Fields) {
-        let grid = *coarse.grid();
-        coarse.update(|block| self.restrict_block(fine, 0..fine.count(), &grid, block));
-    }
-
-    /// [`Transfer::restrict`] of some `fields`, to the first fields of one block of the coarse `grid`.
-    pub(crate) fn restrict_block(&self, fine: &Fields, fields: Range<usize>, grid: &Grid, block: &mut Block) {
-        (0..fields.len()).for_each(|field| block.slice(field).fill(0.0));
-        self.restriction.add(fine, fields, grid, block, &mut self.line.borrow());
-    }
-
-    /// Adds the linear interpolation of `coarse`, whose ghosts supply the boundary conditions.
-    pub(crate) fn add_interpolated(&self, coarse: &Fields, fine: &mut Fields) {
-        let grid = *fine.grid();
-        fine.update(|block| self.interpolation.add(coarse, 0..coarse.count(), &grid, block, &mut self.line.borrow()));
-    }
-}
-
-impl<const WIDTH: usize> Resampler<WIDTH> {
-    /// For each row, first blends the source's rows, and then resamples along the blend.
-    fn add(&self, source: &Fields, fields: Range<usize>, grid: &Grid, block: &mut Block, line: &mut [f64]) {
-        let last = grid.dimensions() - 1;
-        let pitch = source.grid().axis(last).cells + 2;
-        for (first, positions) in block.span().rows() {
-            let cell = grid.cell(first);
-            for (target, field) in fields.clone().enumerate() {
-                let taps = |axis: usize| &self.0[axis][usize::from(source.places()[field] == Place::Face(axis))];
-                // Along an axis that is not there, the one row has the weight 1.
-                let rows = |axis: Option<usize>| {
-                    let (start, weights) =
-                        axis.map_or((0, std::array::from_fn(|tap| f64::from(tap == 0))), |axis| taps(axis)[cell[axis]]);
-                    (start..).zip(weights).filter(|&(_, weight)| weight != 0.0)
-                };
-                let plane_rows = last.checked_sub(1).map_or(1, |axis| source.grid().axis(axis).cells + 2);
-                line[..pitch + WIDTH].fill(0.0);
-                for (plane, plane_weight) in rows(last.checked_sub(2)) {
-                    for (row, row_weight) in rows(last.checked_sub(1)) {
-                        let values = &source.padded(field)[(plane * plane_rows + row) * pitch..][..pitch];
-                        line.iter_mut().zip(values).for_each(|(sum, value)| *sum += plane_weight * row_weight * value);
-                    }
-                }
-                for (out, (start, weights)) in block.slice(target)[positions.clone()].iter_mut().zip(taps(last)) {
-                    *out +=
-                        line[*start..][..WIDTH].iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>();
-                }
-            }
+/// Shows `level` each domain from `finest` down to single cells, with the transfer to the next if there is one.
+pub(crate) fn hierarchy(finest: Domain, mut level: impl FnMut(Domain, Option<Transfer>)) {
+    let (mut grid, mut mesh, mut coarsening) = (*finest.grid(), None::<Arc<Mesh>>, Coarsening::new(finest));
+    loop {
+        let domain = mesh.as_ref().map_or(if coarsening.is_some() { finest } else { (&grid).into() }, Domain::from);
+        let Some(halved) = halved(domain) else { return level(domain, None) };
+        if let Some(coarsening) = &mut coarsening {
+            let (coarser, transfer) = coarsening.step(halved);
+            level(domain, Some(Transfer::Mesh(transfer)));
+            mesh = Some(coarser);
+        } else {
+            let coarser = |axis: Axis| {
+                Axis::new(
+                    axis.cells.div_ceil(1 + usize::from(halved[axis.index])),
+                    axis.length,
+                    axis.origin,
+                    axis.boundary,
+                )
+            };
+            let coarser = Grid::new(&grid.axes().map(coarser).collect::<Vec<_>>()).expect("it spans the same box");
+            level(domain, Some(Transfer::Box(BoxTransfer::new(&grid, &coarser))));
+            grid = coarser;
         }
     }
 }
 
-/// Each coarse cell as the mean of what it covers. Positions are counted in 1/(fine·coarse) of the axis, so are exact.
-fn overlaps(fine: usize, coarse: usize) -> Taps<4> {
-    let taps = |cell: usize| {
-        let first = cell * fine / coarse;
-        let shared = |source: usize| {
-            ((source + 1) * coarse).min((cell + 1) * fine).saturating_sub((source * coarse).max(cell * fine))
-        };
-        (first + 1, std::array::from_fn(|tap| shared(first + tap) as f64 / fine as f64))
-    };
-    (0..coarse).map(taps).collect()
+/// The axes to coarsen next, unless each has only one cell.
+fn halved(domain: Domain) -> Option<[bool; 3]> {
+    let divisible =
+        || domain.grid().axes().map(|axis| (axis.index, domain.resolution(axis))).filter(|(_, (cells, _))| *cells > 1);
+    let (finest, mut halved) = (divisible().map(|(_, (_, spacing))| spacing).reduce(f64::min)?, [false; 3]);
+    divisible().for_each(|(axis, (_, spacing))| halved[axis] = spacing <= ANISOTROPY * finest);
+    Some(halved)
 }
 
-/// Each coarse face as the transpose of linear interpolation.
-fn hats(fine: usize, coarse: usize) -> Taps<4> {
-    let taps = |face: usize| {
-        // The padded index of the first fine face above the coarse face before this one.
-        let first = (face * fine + 2 * coarse - fine) / coarse;
-        let height = |padded: usize| fine.saturating_sub((padded * coarse).abs_diff(face * fine + coarse));
-        (first, std::array::from_fn(|tap| (height(first + tap) * coarse) as f64 / (fine * fine) as f64))
-    };
-    (0..coarse).map(taps).collect()
-}
+impl Transfer {
+    /// Sets each coarse value to a mean of the fine ones around it.
+    pub(crate) fn restrict(&self, fine: &Fields, coarse: &mut Fields) {
+        coarse.update(|block| self.restrict_block(fine, 0..fine.count(), block));
+    }
 
-/// Linear interpolation to the points that lie `centre` of a cell above each fine face.
-fn lines(fine: usize, coarse: usize, centre: f64) -> Taps<2> {
-    let taps = |point: usize| {
-        let padded = (point as f64 + centre) * coarse as f64 / fine as f64 - centre + 1.0;
-        (padded as usize, [1.0 - padded.fract(), padded.fract()])
-    };
-    (0..fine).map(taps).collect()
+    /// [`Transfer::restrict`] of some `fields`, to the first fields of one coarse block.
+    pub(crate) fn restrict_block(&self, fine: &Fields, fields: Range<usize>, block: &mut Block) {
+        (0..fields.len()).for_each(|field| block.slice(field).fill(0.0));
+        match self {
+            Self::Box(transfer) => transfer.add_restricted(fine, fields, block),
+            Self::Mesh(transfer) => transfer.add_restricted(fine, fields, block),
+        }
+    }
+
+    /// Adds the linear interpolation of `coarse`.
+    pub(crate) fn add_interpolated(&self, coarse: &Fields, fine: &mut Fields) {
+        fine.update(|block| match self {
+            Self::Box(transfer) => transfer.add_interpolated(coarse, block),
+            Self::Mesh(transfer) => transfer.add_interpolated(coarse, block),
+        });
+    }
 }

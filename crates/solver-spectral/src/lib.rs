@@ -19,15 +19,17 @@ use modes::Modes;
 use real::Real;
 
 /// The spectral solver.
-pub struct Spectral {
-    gmres: Gmres,
-    inverse: SpectralInverse,
-}
+pub struct Spectral(Option<(Gmres, SpectralInverse)>);
 
 impl Spectral {
-    /// A solver for the stages of `model`.
+    /// A solver for the stages of `model`. It fails on each of them unless it [serves](Spectral::serves) the model.
     pub fn new(model: &Model) -> Self {
-        Self { gmres: Gmres::new(model), inverse: SpectralInverse::new(model) }
+        Self(Self::serves(model).then(|| (Gmres::new(model), SpectralInverse::new(model))))
+    }
+
+    /// Whether the domain is a plain box, whose modes are known.
+    pub fn serves(model: &Model) -> bool {
+        model.domain().mesh().is_none()
     }
 
     /// The bytes that its transforms need on the current thread pool. They matter only where an axis is very long.
@@ -43,14 +45,16 @@ impl Spectral {
             let bytes = (1 + usize::from(model.flow)) * scratch + 4 * TABLES;
             cells as f64 * (1.0 + fft::relative_room(cells)) * bytes as f64
         };
-        model.grid.axes().map(|axis| of_axis(axis.cells)).sum()
+        model.grid.axes().filter(|_| Self::serves(model)).map(|axis| of_axis(axis.cells)).sum()
     }
 }
 
 impl Solver for Spectral {
     fn solve(&mut self, stage: &Stage, tolerance: f64, increment: &mut State) -> Result<Report, SolveError> {
-        self.inverse.prepare(stage, tolerance);
-        self.gmres.solve(stage, &mut self.inverse, tolerance, increment)
+        let (gmres, inverse) =
+            self.0.as_mut().ok_or_else(|| SolveError::Failed("its transforms need a plain box".into()))?;
+        inverse.prepare(stage, tolerance);
+        gmres.solve(stage, inverse, tolerance, increment)
     }
 }
 
@@ -69,7 +73,7 @@ pub struct SpectralInverse {
 }
 
 impl SpectralInverse {
-    /// Room for the stages of `model`.
+    /// Room for the stages of `model`, which [`Spectral::serves`].
     pub fn new(model: &Model) -> Self {
         Self {
             mean: MeanCoefficients::new(model),

@@ -1,7 +1,7 @@
 //! The Krylov basis. It is stored in single precision, which halves its memory and the time to read it; GMRES
 //! regains the digits by restarting from the true residual.
 
-use mixflow_grid::{Block, Grid, Rows, Span};
+use mixflow_grid::{Block, Rows, Span};
 use mixflow_model::State;
 use multiversion::multiversion;
 use ndarray::ArrayViewMut2;
@@ -19,7 +19,6 @@ const GROUP: usize = 4;
 
 /// Orthonormal vectors. Each field is divided by its scale, and its ghosts are zero.
 pub(crate) struct Basis {
-    grid: Grid,
     vectors: Vec<Rows<f32>>,
     /// Row k holds the products of vector k with those before it: what rounding left of their orthogonality.
     overlaps: Vec<[f64; MAX_VECTORS]>,
@@ -27,10 +26,10 @@ pub(crate) struct Basis {
 
 impl Basis {
     pub(crate) fn new(like: &State) -> Self {
-        let shape = (like.count(), like.grid().padded_len());
+        let shape = (like.count(), like.domain().stored_len());
         let len = (BUDGET / (shape.0 * shape.1 * size_of::<f32>())).clamp(MIN_VECTORS, MAX_VECTORS);
         let vectors = (0..len).map(|_| Rows::zeros(shape.0, shape.1)).collect();
-        Self { grid: *like.grid(), vectors, overlaps: vec![[0.0; MAX_VECTORS]; len] }
+        Self { vectors, overlaps: vec![[0.0; MAX_VECTORS]; len] }
     }
 
     pub(crate) fn capacity(&self) -> usize {
@@ -70,8 +69,8 @@ impl Basis {
             sums[..=index].as_flattened_mut().iter_mut().zip(more.as_flattened()).for_each(|(sum, more)| *sum += more);
             sums
         };
-        let products = self.grid.sweep(rest[0].view_mut(), on_span, merge);
-        let cells = self.grid.cell_count() as f64;
+        let products = vector.domain().sweep(rest[0].view_mut(), on_span, merge);
+        let cells = vector.domain().cell_count() as f64;
         self.overlaps[index] = products.map(|[_, overlap]| overlap / cells);
         let mut components = products.map(|[component, _]| component / cells);
         for k in 1..=index {
@@ -115,7 +114,7 @@ impl Basis {
             }
             sum
         };
-        (out.update_and_reduce(on_block, |a, b| a + b) / self.grid.cell_count() as f64).sqrt()
+        (out.update_and_reduce(on_block, |a, b| a + b) / image.domain().cell_count() as f64).sqrt()
     }
 }
 

@@ -20,7 +20,7 @@ const BASIS_PRECISION: f64 = 1e-6;
 /// An approximate inverse of a stage's operator.
 pub trait Preconditioner {
     /// Sets `out` to about A⁻¹·`residual`. It must be linear. GMRES has already fixed the mean of each density, so
-    /// `out` should leave it alone.
+    /// `out` should leave it alone, in each pore that is not vented.
     ///
     /// `size` is the residual's norm within a factor of 10¹⁶, for those that compute in a narrow range.
     fn apply(&mut self, stage: &Stage, residual: &State, size: f64, out: &mut State);
@@ -132,7 +132,7 @@ impl Gmres {
 
     /// The norm of the preconditioned residual, and that of the solution as far as it can be foreseen.
     fn error_and_size(&self, increment: &State, scales: &[f64]) -> (f64, f64) {
-        let grid = increment.grid();
+        let domain = increment.domain();
         let on_span = |span: mixflow_grid::Span| {
             (0..scales.len()).fold([0.0; 2], |[error, size], field| {
                 let (step, weight) = (self.direction.values(field), scales[field].recip());
@@ -140,7 +140,7 @@ impl Gmres {
                 [error + span.sum(step.map(square)), size + span.sum((increment.values(field) + step).map(square))]
             })
         };
-        let sums = grid.reduce(on_span, |a, b| [a[0] + b[0], a[1] + b[1]]);
-        sums.map(|sum| (sum / grid.cell_count() as f64).sqrt()).into()
+        let sums = domain.reduce(on_span, |a, b| [a[0] + b[0], a[1] + b[1]]);
+        sums.map(|sum| (sum / domain.cell_count() as f64).sqrt()).into()
     }
 }

@@ -17,6 +17,13 @@ pub trait Carrier {
         true
     }
 
+    /// Reads or overwrites numbers that only some cases have. Where there are none, nothing is stored.
+    fn if_any(&mut self, name: &str, numbers: &mut [f64]) {
+        if !numbers.is_empty() {
+            self.numbers(name, numbers);
+        }
+    }
+
     /// Reads or overwrites one number.
     fn number(&mut self, name: &str, number: &mut f64) {
         self.numbers(name, std::slice::from_mut(number));

@@ -1,6 +1,5 @@
 //! The length of the next step of BDF2.
 
-use crate::clock::Clock;
 use crate::{Carrier, Record};
 
 /// The step aims at this fraction of what the error estimate allows, so that few steps are rejected.
@@ -10,7 +9,7 @@ const MAX_GROWTH: f64 = 2.0;
 const MAX_SHRINKAGE: f64 = 0.2;
 /// The first step is at most this fraction of the way to the first output time.
 const FIRST_FRACTION: f64 = 1e-4;
-/// The least [`Adaptive::slack`], and the factor by which it recovers in a step.
+/// The least [`Control::slack`], and the factor by which it recovers in a step.
 const MIN_SLACK: f64 = 0.02;
 const RECOVERY: f64 = 1.1;
 /// After a step had to be halved, the growth that is allowed rises by this much with each step. The error estimate does
@@ -27,12 +26,7 @@ const CRAWL_STEPS: usize = 2000;
 /// … would need this many more, or has rejected a step for every two that it took.
 const CRAWL_REMAINING: f64 = 1e6;
 
-pub(crate) enum Control {
-    Fixed(Clock),
-    Adaptive(Adaptive),
-}
-
-pub(crate) struct Adaptive {
+pub(crate) struct Control {
     pub(crate) tolerance: f64,
     max_step: f64,
     /// The step to try next, once there is one.
@@ -52,12 +46,8 @@ pub(crate) struct Adaptive {
 }
 
 impl Control {
-    pub(crate) fn fixed(step: f64) -> Self {
-        Self::Fixed(Clock::new(step))
-    }
-
-    pub(crate) fn adaptive(first_step: Option<f64>, tolerance: f64, max_step: f64) -> Self {
-        Self::Adaptive(Adaptive {
+    pub(crate) fn new(first_step: Option<f64>, tolerance: f64, max_step: f64) -> Self {
+        Self {
             tolerance,
             max_step,
             proposal: first_step,
@@ -66,27 +56,20 @@ impl Control {
             growth: MAX_GROWTH,
             stalled: 0,
             slowed: 0,
-        })
+        }
     }
 
     pub(crate) fn carry(&mut self, carrier: &mut dyn Carrier) {
-        match self {
-            Self::Fixed(clock) => clock.carry(carrier),
-            Self::Adaptive(adaptive) => {
-                carrier.optional("next_step", &mut adaptive.proposal);
-                carrier.number("slack", &mut adaptive.slack);
-                carrier.optional("allowed_step", &mut adaptive.allowed);
-                carrier.count("crawled_steps", &mut adaptive.stalled);
-                if carrier.has("step_growth") {
-                    carrier.number("step_growth", &mut adaptive.growth);
-                    carrier.count("slowed_steps", &mut adaptive.slowed);
-                }
-            }
+        carrier.optional("next_step", &mut self.proposal);
+        carrier.number("slack", &mut self.slack);
+        carrier.optional("allowed_step", &mut self.allowed);
+        carrier.count("crawled_steps", &mut self.stalled);
+        if carrier.has("step_growth") {
+            carrier.number("step_growth", &mut self.growth);
+            carrier.count("slowed_steps", &mut self.slowed);
         }
     }
-}
 
-impl Adaptive {
     /// The step to try and the time at which it ends. It divides the way to `until` into equal parts.
     ///
     /// The first step is one in which a state that changes at the relative `rate` changes by about the tolerance.
@@ -162,7 +145,7 @@ mod tests {
     /// The step that just meets the tolerance falls by a fifth each time, which the margin of safety alone cannot follow.
     #[test]
     fn a_steadily_falling_step_is_followed_without_rejections() {
-        let Control::Adaptive(mut control) = Control::adaptive(Some(0.5), 1e-3, f64::INFINITY) else { unreachable!() };
+        let mut control = Control::new(Some(0.5), 1e-3, f64::INFINITY);
         let (mut limit, mut rejections) = (1.0, 0);
         for _ in 0..40 {
             let dt = control.proposal.unwrap();

@@ -5,9 +5,11 @@ use mixflow_eq::Quadratisation;
 use mixflow_model::{Bulk, Energy, Model, State, brief};
 
 use crate::clock::Clock;
+use crate::engine::Reached;
 use crate::error::Failure;
+use crate::ledger::Rule;
 use crate::scales::magnitudes;
-use crate::{Carrier, Method, Shared, StepError};
+use crate::{Carrier, Engine, Method, StepError};
 
 /// The number of past increments that the solver's first guess is extrapolated from.
 const GUESS_ORDER: usize = 5;
@@ -35,21 +37,22 @@ pub(crate) struct EqCn {
 }
 
 impl EqCn {
-    pub(crate) fn new(shared: &mut Shared, initial: State, step: f64, shift: f64) -> Result<Self, StepError> {
-        let model = &shared.model().clone();
+    pub(crate) fn new(engine: &mut Engine, initial: State, step: f64, shift: f64) -> Result<Self, StepError> {
+        let model = &engine.model().clone();
         let mut bulk = Bulk::new(model, Order::Gradient);
-        let energy = evaluate(model, &initial, shift, &mut bulk).map_err(|failure| failure.with_fixed_step(0.0))?;
+        let energy =
+            evaluate(model, &initial, 0.0, shift, &mut bulk).map_err(|failure| failure.with_fixed_step(0.0))?;
         let quadratisation = Quadratisation::new(model, shift, &bulk);
-        shared.measure(&initial, energy);
-        shared.record.modified_energy = Some(energy.without_bulk() + quadratisation.energy());
+        engine.measure(Reached { state: &initial, bulk: &bulk, energy, time: 0.0 });
+        engine.record.modified_energy = Some(energy.without_bulk() + quadratisation.energy());
 
         // A velocity counts as large when it crosses a cell in half a step.
-        let (densities, momenta) = shared.stage.scales_mut().split_at_mut(model.count());
+        let (densities, momenta) = engine.stage.scales_mut().split_at_mut(model.count());
         magnitudes(&initial, densities);
         momenta.fill(densities.iter().sum::<f64>().sqrt() * model.grid.finest_spacing() * 2.0 / step);
 
-        let volume = model.grid.cell_volume() * model.grid.cell_count() as f64;
-        let available = energy.kinetic + energy.gradient + volume * model.grid.max(bulk.energy() + shift);
+        let available =
+            energy.kinetic + energy.gradient + model.domain().volume() * model.domain().max(bulk.energy() + shift);
         Ok(Self {
             clock: Clock::new(step),
             steps: [0.0; GUESS_ORDER],
@@ -64,24 +67,28 @@ impl EqCn {
         })
     }
 
-    fn try_step(&mut self, shared: &mut Shared, until: f64) -> Result<(), Failure> {
+    fn try_step(&mut self, engine: &mut Engine, until: f64) -> Result<(), Failure> {
         let (dt, clock) = self.clock.tick(until);
         let [now, before, next] = &mut self.states;
 
         // Extrapolate to the middle of the step: (3xⁿ − xⁿ⁻¹)/2 for equal steps, and x⁰ in the first.
-        let reach = if shared.record.step == 0 { 0.0 } else { (0.5 * dt / shared.record.dt).min(1.0) };
-        shared.stage.freeze(&[(1.0 + reach, now), (-reach, before)]);
-        self.quadratisation.linearise(reach, shared.stage.bulk_mut());
+        let reach = if engine.record.step == 0 { 0.0 } else { (0.5 * dt / engine.record.dt).min(1.0) };
+        engine.stage.freeze(&[(1.0 + reach, now), (-reach, before)]);
+        self.quadratisation.linearise(reach, engine.stage.bulk_mut());
 
-        shared.stage.assemble(2.0 / dt, now, now, shared.record.time + 0.5 * dt);
-        guess(&self.increments, &self.steps, GUESS_ORDER.min(shared.record.step), dt, &mut shared.increment);
-        shared.solve(1.0)?;
+        let (start, middle) = (engine.record.time, engine.record.time + 0.5 * dt);
+        engine.stage.impose_velocities(now, middle);
+        engine.stage.assemble(2.0 / dt, now, now, middle);
+        engine.model().impose_velocities(now, start);
+        guess(&self.increments, &self.steps, GUESS_ORDER.min(engine.record.step), dt, &mut engine.increment);
+        engine.solve(1.0)?;
 
-        let half_step = &shared.increment;
+        let half_step = &engine.increment;
         next.update(|block| {
             (0..block.count()).for_each(|k| block.values(k).set(now.values(k) + half_step.values(k) * 2.0))
         });
-        let energy = evaluate(shared.model(), next, self.quadratisation.shift(), &mut self.bulk)?;
+        engine.model().impose_velocities(next, clock.time());
+        let energy = evaluate(engine.model(), next, clock.time(), self.quadratisation.shift(), &mut self.bulk)?;
         if energy.total() > self.energy_ceiling || energy.total().is_nan() {
             return Err(Failure::Diverged(self.initial_energy, energy.total()));
         }
@@ -92,20 +99,21 @@ impl EqCn {
         self.states.rotate_right(1);
         self.clock = clock;
 
-        shared.accept(&self.states[0], energy, dt, clock.time());
-        std::mem::swap(&mut self.increments[0], &mut shared.increment);
+        let reached = Reached { state: &self.states[0], bulk: &self.bulk, energy, time: clock.time() };
+        engine.accept(reached, dt, Rule { memory: 0.0, span: dt });
+        std::mem::swap(&mut self.increments[0], &mut engine.increment);
         self.steps.rotate_right(1);
         self.steps[0] = dt;
         let modified = energy.without_bulk() + self.quadratisation.energy();
-        shared.record.modified_energy = Some(modified);
+        engine.record.modified_energy = Some(modified);
         self.turnover = self.turnover.max(energy.kinetic).max((modified - self.initial_energy).abs());
         Ok(())
     }
 }
 
 impl Method for EqCn {
-    fn step(&mut self, shared: &mut Shared, until: f64) -> Result<(), StepError> {
-        self.try_step(shared, until).map_err(|failure| failure.with_fixed_step(shared.record.time))
+    fn step(&mut self, engine: &mut Engine, until: f64) -> Result<(), StepError> {
+        self.try_step(engine, until).map_err(|failure| failure.with_fixed_step(engine.record.time))
     }
 
     fn state(&self) -> &State {
@@ -131,8 +139,8 @@ impl Method for EqCn {
         carrier.number("turnover", &mut self.turnover);
     }
 
-    fn warning(&mut self, shared: &Shared, _end: f64) -> Option<String> {
-        let record = &shared.record;
+    fn warning(&mut self, engine: &Engine, _end: f64) -> Option<String> {
+        let record = &engine.record;
         let modified =
             record.modified_energy.filter(|modified| (record.energy - modified).abs() > PARTED * self.turnover)?;
         Some(format!(
@@ -146,11 +154,11 @@ impl Method for EqCn {
 }
 
 /// Evaluates h and its gradient at `state`, which must have a real √(h + `shift`), and measures its energy.
-fn evaluate(model: &Model, state: &State, shift: f64, bulk: &mut Bulk) -> Result<Energy, Failure> {
-    bulk.evaluate(model, state).map_err(Failure::Domain)?;
+fn evaluate(model: &Model, state: &State, time: f64, shift: f64, bulk: &mut Bulk) -> Result<Energy, Failure> {
+    bulk.evaluate(model, state).map_err(|fault| Failure::at(model, time, fault))?;
     let deficit = (bulk.energy() + shift) * -1.0;
-    if model.grid.max(deficit) >= 0.0 {
-        return Err(Failure::Shift(model.fault(state, model.grid.argmax(deficit).0)));
+    if model.domain().max(deficit) >= 0.0 {
+        return Err(Failure::Shift(model.fault(state, model.domain().argmax(deficit).0)));
     }
     Ok(model.measure_energy(state, bulk))
 }

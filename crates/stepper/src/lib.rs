@@ -1,23 +1,25 @@
 //! The time schemes and their step control. They know a solver only by its trait.
 
+mod adaptive;
 mod bdf2;
 mod carry;
 mod clock;
 mod control;
+mod engine;
 mod eq_cn;
 mod error;
+mod ledger;
 mod logarithms;
 mod newton;
 mod record;
 mod scales;
-mod shared;
 
 pub use carry::Carrier;
+use engine::Engine;
 pub use error::StepError;
 use mixflow_model::{Model, State};
 use mixflow_solver::Solver;
 pub use record::Record;
-use shared::Shared;
 
 /// A time scheme and its settings.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,47 +67,48 @@ impl Scheme {
 
 /// Advances a state through time.
 pub struct Stepper {
-    shared: Shared,
+    engine: Engine,
     method: Box<dyn Method>,
 }
 
 /// What the schemes have in common.
 trait Method: Send {
     /// Takes one step, not past `until`, and writes its record. On failure the state and the record are unchanged.
-    fn step(&mut self, shared: &mut Shared, until: f64) -> Result<(), StepError>;
+    fn step(&mut self, engine: &mut Engine, until: f64) -> Result<(), StepError>;
     fn state(&self) -> &State;
     fn carry(&mut self, carrier: &mut dyn Carrier);
-    fn warning(&mut self, shared: &Shared, end: f64) -> Option<String>;
+    fn warning(&mut self, engine: &Engine, end: f64) -> Option<String>;
 }
 
 impl Stepper {
     /// Starts from `initial` at time zero.
     pub fn new(
         model: &Model,
-        initial: State,
+        mut initial: State,
         scheme: Scheme,
         solver: Box<dyn Solver>,
         solver_tolerance: f64,
     ) -> Result<Self, StepError> {
-        let mut shared = Shared::new(model, solver, solver_tolerance);
+        model.impose_velocities(&mut initial, 0.0);
+        let mut engine = Engine::new(model, &initial, solver, solver_tolerance);
         let method: Box<dyn Method> = match scheme {
-            Scheme::EqCn { step, shift } => Box::new(eq_cn::EqCn::new(&mut shared, initial, step, shift)?),
+            Scheme::EqCn { step, shift } => Box::new(eq_cn::EqCn::new(&mut engine, initial, step, shift)?),
             Scheme::FixedBdf2 { step } => {
-                Box::new(bdf2::Bdf2::new(&mut shared, initial, control::Control::fixed(step))?)
+                Box::new(bdf2::Fixed { clock: clock::Clock::new(step), scheme: bdf2::Bdf2::new(&mut engine, initial)? })
             }
             Scheme::Bdf2 { first_step, tolerance, max_step } => {
-                let control = control::Control::adaptive(first_step, tolerance, max_step);
-                Box::new(bdf2::Bdf2::new(&mut shared, initial, control)?)
+                let control = control::Control::new(first_step, tolerance, max_step);
+                Box::new(adaptive::Adaptive { control, scheme: bdf2::Bdf2::new(&mut engine, initial)? })
             }
         };
-        Ok(Self { shared, method })
+        Ok(Self { engine, method })
     }
 
     /// Takes one step towards `until`, which must lie ahead. The steps are arranged so that one of them ends there exactly.
     ///
     /// After an error the stepper still holds the last good state.
     pub fn step(&mut self, until: f64) -> Result<&Record, StepError> {
-        self.method.step(&mut self.shared, until).map(|()| &self.shared.record)
+        self.method.step(&mut self.engine, until).map(|()| &self.engine.record)
     }
 
     /// Steps until the time is `until`.
@@ -123,27 +126,27 @@ impl Stepper {
 
     /// What was measured on the current state.
     pub fn record(&self) -> &Record {
-        &self.shared.record
+        &self.engine.record
     }
 
     /// The number of steps that were tried and rejected.
     pub fn rejected_steps(&self) -> usize {
-        self.shared.rejected_steps
+        self.engine.rejected_steps
     }
 
     /// The solver's iterations since the start, those of rejected steps included.
     pub fn iterations(&self) -> usize {
-        self.shared.iterations
+        self.engine.iterations
     }
 
     /// Why the current state should not be trusted, or why `end` is out of reach, if the scheme can tell.
     pub fn warning(&mut self, end: f64) -> Option<String> {
-        self.method.warning(&self.shared, end)
+        self.method.warning(&self.engine, end)
     }
 
     /// Shows `carrier` everything that one step hands to the next, to be saved or overwritten.
     pub fn carry(&mut self, carrier: &mut dyn Carrier) {
-        self.shared.carry(carrier);
+        self.engine.carry(carrier);
         self.method.carry(carrier);
     }
 }

@@ -28,8 +28,8 @@ impl Logarithms {
         Self {
             of_component: (0..model.count()).map(own).collect(),
             molar_masses: model.components.iter().map(|component| component.molar_mass).collect(),
-            trial: Fields::in_cells(&model.grid, if each.is_empty() { 0 } else { model.count() }),
-            arguments: std::array::from_fn(|_| Fields::in_cells(&model.grid, each.len())),
+            trial: Fields::in_cells(model.domain(), if each.is_empty() { 0 } else { model.count() }),
+            arguments: std::array::from_fn(|_| Fields::in_cells(model.domain(), each.len())),
             each,
         }
     }
@@ -47,13 +47,13 @@ impl Logarithms {
     /// Takes in a correction to `iterate`. If it is too large to be the last, returns a logarithm for which it is.
     pub(crate) fn unsettled(&mut self, iterate: &State, correction: &State) -> Option<usize> {
         self.try_change(iterate, |i| iterate.density(i) + correction.density(i));
-        (0..self.each.len()).find(|&k| self.trial.grid().max(self.relative_change(k)) > TRACE_CHANGE)
+        (0..self.each.len()).find(|&k| self.trial.domain().max(self.relative_change(k)) > TRACE_CHANGE)
     }
 
     /// A component under an [unsettled](Logarithms::unsettled) logarithm, and the cell where it changed most.
     pub(crate) fn locate(&self, logarithm: usize) -> (usize, [usize; 3]) {
         let component = self.of_component.iter().position(|own| own.contains(&logarithm));
-        (component.unwrap_or(0), self.trial.grid().argmax(self.relative_change(logarithm)).0)
+        (component.unwrap_or(0), self.trial.domain().argmax(self.relative_change(logarithm)).0)
     }
 
     /// Applies the correction that [`Logarithms::unsettled`] took in. A fall δ of an argument above ε becomes

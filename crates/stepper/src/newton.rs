@@ -2,7 +2,7 @@
 
 use mixflow_model::State;
 
-use crate::Shared;
+use crate::Engine;
 use crate::error::Failure;
 use crate::logarithms::Logarithms;
 
@@ -32,7 +32,7 @@ pub(crate) struct Equation<'a> {
 
 /// Corrects `iterate` until it solves `equation`. The stage is left holding the last correction.
 pub(crate) fn solve(
-    shared: &mut Shared,
+    engine: &mut Engine,
     logarithms: &mut Logarithms,
     equation: Equation,
     demand: Demand,
@@ -40,22 +40,24 @@ pub(crate) fn solve(
 ) -> Result<(), Failure> {
     let mut corrections = 0;
     loop {
-        linearise(shared, equation, iterate)?;
-        shared.increment.clear();
-        shared.solve(if corrections == 0 { demand.slack } else { 1.0 })?;
+        engine.model().impose_velocities(iterate, equation.time);
+        linearise(engine, equation, iterate)?;
+        engine.increment.clear();
+        engine.solve(if corrections == 0 { demand.slack } else { 1.0 })?;
         corrections += 1;
 
-        let (model, correction) = (shared.model(), &shared.increment);
+        let (model, correction) = (engine.model(), &engine.increment);
         let size = |i: usize| correction.density(i).map(f64::abs);
-        let in_bulk = (0..model.count()).find(|&i| model.grid.max(size(i)) > BULK_CHANGE * demand.magnitudes[i]);
+        let in_bulk = (0..model.count()).find(|&i| model.domain().max(size(i)) > BULK_CHANGE * demand.magnitudes[i]);
         let in_trace = logarithms.unsettled(iterate, correction);
         // Only the plain update conserves mass, so it comes last.
         if in_bulk.or(in_trace).is_none() {
             iterate.add_scaled(1.0, correction);
+            model.impose_velocities(iterate, equation.time);
             return Ok(());
         }
-        if corrections == MAX_CORRECTIONS || correction.norm(shared.stage.scales()) > demand.hopeless {
-            let in_bulk = in_bulk.map(|i| (i, model.grid.argmax(size(i)).0));
+        if corrections == MAX_CORRECTIONS || correction.norm(engine.stage.scales()) > demand.hopeless {
+            let in_bulk = in_bulk.map(|i| (i, model.domain().argmax(size(i)).0));
             let (i, cell) = in_bulk.or(in_trace.map(|k| logarithms.locate(k))).unwrap_or_default();
             return Err(Failure::Unsettled(model.field_name(i), model.fault(iterate, cell)));
         }
@@ -64,8 +66,8 @@ pub(crate) fn solve(
 }
 
 /// Sets up the stage for the correction to `iterate`.
-pub(crate) fn linearise(shared: &mut Shared, equation: Equation, iterate: &State) -> Result<(), Failure> {
-    shared.stage.linearise(iterate).map_err(Failure::Domain)?;
-    shared.stage.assemble(equation.sigma, equation.base, iterate, equation.time);
+pub(crate) fn linearise(engine: &mut Engine, equation: Equation, iterate: &State) -> Result<(), Failure> {
+    engine.stage.linearise(iterate).map_err(|fault| Failure::at(engine.stage.model(), equation.time, fault))?;
+    engine.stage.assemble(equation.sigma, equation.base, iterate, equation.time);
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use mixflow_assembly::Stage;
 use mixflow_energy::MAX_COMPONENTS;
-use mixflow_grid::Span;
+use mixflow_grid::{Extent, Span};
 use mixflow_model::State;
 
 use crate::Carrier;
@@ -17,7 +17,7 @@ const SECONDARY: f64 = 0.1;
 
 /// The greatest absolute value of each density. That of an absent component is a small part of the others'.
 pub(crate) fn magnitudes(state: &State, out: &mut [f64]) {
-    out.iter_mut().enumerate().for_each(|(i, size)| *size = state.grid().max(state.density(i).map(f64::abs)));
+    out.iter_mut().enumerate().for_each(|(i, size)| *size = state.domain().max(state.density(i).map(f64::abs)));
     size_the_absent(out);
 }
 
@@ -33,58 +33,70 @@ pub(crate) struct Scales {
     pub(crate) magnitudes: Vec<f64>,
     /// How far rounding alone can move the energy.
     pub(crate) energy_noise: f64,
-    /// The least magnitude of each density. One that starts absent counts as a trace, and not as its own rounding.
+    /// The least magnitude of each density. One that starts absent counts as a trace, and not as its own rounding; and
+    /// one that flows in has the size of its inflow.
     least_magnitudes: Vec<f64>,
     spreads: Vec<f64>,
     /// 1 for each component that started uniform, else 0.
     started_uniform: Vec<f64>,
+    /// The largest u that there has been.
     momentum: f64,
+    /// The most by which an opening's pressure differed from the fluid's at the start.
+    pressure_drive: f64,
 }
 
 impl Scales {
-    pub(crate) fn new(initial: &State) -> Self {
-        let is_uniform = |i| {
-            let extent = initial.grid().extent(initial.density(i));
-            f64::from(extent.spread() <= RESOLUTION * extent.magnitude())
+    /// `stage` was linearised at `initial`.
+    pub(crate) fn new(stage: &Stage, initial: &State) -> Self {
+        let model = stage.model();
+        let extent = |i| {
+            let own = model.domain().extent(initial.density(i));
+            model.inflow_extent(i, &[0.0]).map_or(own, |inflow| inflow.union(own))
         };
-        let zeros = vec![0.0; initial.components()];
-        let started_uniform = (0..zeros.len()).map(is_uniform).collect();
-        let sizes: Vec<_> = (0..zeros.len()).map(|i| initial.grid().extent(initial.density(i)).magnitude()).collect();
-        let trace = RESOLUTION * sizes.iter().copied().fold(0.0, f64::max);
-        let least_magnitudes = sizes.iter().map(|&size| if size == 0.0 { trace } else { 0.0 }).collect();
+        let extents: Vec<_> = (0..model.count()).map(extent).collect();
+        let trace = RESOLUTION * extents.iter().map(|extent| extent.magnitude()).fold(0.0, f64::max);
+        let least = |(i, extent): (usize, &Extent)| match extent.magnitude() {
+            0.0 => trace,
+            _ => model.inflow_extent(i, &[0.0]).map_or(0.0, Extent::magnitude),
+        };
         Self {
-            magnitudes: zeros.clone(),
-            least_magnitudes,
+            magnitudes: vec![0.0; extents.len()],
+            least_magnitudes: extents.iter().enumerate().map(least).collect(),
             energy_noise: 0.0,
-            spreads: zeros,
-            started_uniform,
+            spreads: extents.iter().map(|extent| extent.spread()).collect(),
+            started_uniform: extents
+                .iter()
+                .map(|extent| f64::from(extent.spread() <= RESOLUTION * extent.magnitude()))
+                .collect(),
             momentum: 0.0,
+            pressure_drive: model.pressure_drive(initial, stage.bulk(), 0.0),
         }
     }
 
     /// Takes in an accepted `state`, near which `stage` was linearised, and sets the stage's scales.
     pub(crate) fn update(&mut self, stage: &mut Stage, state: &State) {
         let (model, bulk, mut out) = (stage.model(), stage.bulk(), [0.0; MAX_COMPONENTS + 3]);
-        let (grid, count) = (&model.grid, model.count());
+        let (domain, count) = (model.domain(), model.count());
         for (i, (spread, magnitude)) in self.spreads.iter_mut().zip(&mut self.magnitudes).enumerate() {
-            let extent = grid.extent(state.density(i));
+            let extent = domain.extent(state.density(i));
             (*spread, *magnitude) = (spread.max(extent.spread()), extent.magnitude());
         }
         size_the_absent(&mut self.magnitudes);
         self.magnitudes.iter_mut().zip(&self.least_magnitudes).for_each(|(size, least)| *size = size.max(*least));
         for axis in model.flow_axes() {
-            self.momentum = self.momentum.max(grid.max(state.momentum(axis).map(f64::abs)));
+            self.momentum = self.momentum.max(domain.max(state.weighted_velocity(axis).map(f64::abs)));
         }
 
         // ρᵢ²|∂²h/∂ρᵢ²| is the energy density of a change of order one in ρᵢ, and ρ times a speed of sound squared.
         let mut stiffness = [0.0; MAX_COMPONENTS];
         for (i, stiffness) in stiffness[..count].iter_mut().enumerate() {
-            *stiffness = grid.mean((state.density(i) * state.density(i) * bulk.hessian(i, i)).map(f64::abs));
+            *stiffness = domain.mean((state.density(i) * state.density(i) * bulk.hessian(i, i)).map(f64::abs));
         }
         let modulus: f64 = stiffness.iter().sum();
         let density: f64 = self.magnitudes.iter().sum();
-        let weight =
-            density * model.flow_axes().map(|axis| (model.gravity[axis.index] * axis.length).abs()).sum::<f64>();
+        let weight = density
+            * model.flow_axes().map(|axis| (model.gravity[axis.index] * axis.length).abs()).sum::<f64>()
+            + self.pressure_drive;
         let settling = if weight > 0.0 { weight / (modulus + weight).sqrt() } else { 0.0 };
         let flow = self.momentum.max(density.sqrt() * model.wall_speed()).max(SECONDARY * settling);
 
@@ -105,8 +117,8 @@ impl Scales {
             let work = (0..count).map(|i| span.sum((state.density(i) * bulk.potential(i)).map(f64::abs)));
             span.sum(bulk.energy().map(f64::abs)) + work.sum::<f64>()
         };
-        let size = grid.total(terms) + (modulus + weight + flow * flow) * grid.cell_count() as f64;
-        self.energy_noise = 4.0 * f64::EPSILON * size * grid.cell_volume();
+        let size = domain.total(terms) + (modulus + weight + flow * flow) * domain.cell_count() as f64;
+        self.energy_noise = 4.0 * f64::EPSILON * size * (domain.volume() / domain.cell_count() as f64);
         stage.scales_mut().copy_from_slice(&out[..state.count()]);
     }
 

@@ -1,5 +1,6 @@
 //! The tests that cross crates. They share one binary, which is linked once.
 
+mod domains;
 mod embedded;
 mod example_solver;
 mod layering;

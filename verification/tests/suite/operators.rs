@@ -45,7 +45,7 @@ proptest! {
         let (cells, other) = (state.density(0), state.density(model.count() - 1));
         let mut dirichlet = 0.0;
         for axis in grid.axes() {
-            let faces = state.momentum(axis);
+            let faces = state.weighted_velocity(axis);
             prop_assert!((grid.sum(cells.diff_to_faces(axis) * faces) + grid.sum(cells * faces.diff_to_cells())).abs() < 1e-11);
             prop_assert!((grid.sum(cells.mean_to_faces(axis) * faces) - grid.sum(cells * faces.mean_to_cells())).abs() < 1e-12);
             dirichlet += grid.sum(cells.diff_to_faces(axis) * other.diff_to_faces(axis));

@@ -26,7 +26,7 @@ pub(super) struct Reader<'a> {
 impl Reader<'_> {
     /// The mixture at rest.
     pub(super) fn densities(&mut self, model: &Model, phases: Option<Phases>) -> Result<State> {
-        let (grid, mut state) = (&model.grid, State::zeros(model));
+        let mut state = State::zeros(model);
         match phases {
             Some(phases) => self.blend(&phases, &mut state)?,
             None => (0..model.count()).try_for_each(|i| self.density(model, &mut state, i))?,
@@ -42,14 +42,14 @@ impl Reader<'_> {
             });
         });
         // An earlier run's fields dip a little below zero.
-        let largest = (0..model.count()).map(|i| grid.max(state.density(i))).fold(0.0, f64::max);
+        let largest = (0..model.count()).map(|i| model.domain().max(state.density(i))).fold(0.0, f64::max);
         let least = if self.attachments.is_empty() { 0.0 } else { -DEEPEST_DIP * USUAL * largest };
         for i in 0..model.count() {
-            let (extent, density) = (grid.extent(state.density(i)), state.density(i));
+            let (extent, density) = (model.domain().extent(state.density(i)), state.density(i));
             let (complaint, (cell, _)) = if !extent.magnitude().is_finite() {
-                ("is not finite", grid.argmax(density.map(f64::abs)))
+                ("is not finite", model.domain().argmax(density.map(f64::abs)))
             } else if extent.min < least && model.energy.floors().is_some() {
-                ("is negative, and so outside the free energy's domain,", grid.argmax(density * -1.0))
+                ("is negative, and so outside the free energy's domain,", model.domain().argmax(density * -1.0))
             } else {
                 continue;
             };
@@ -61,7 +61,7 @@ impl Reader<'_> {
     /// Refuses a state at which the free energy has no value, or a flowing mixture no mass.
     pub(super) fn check_domain(&self, model: &Model, state: &State) -> Result<()> {
         let Err(fault) = Bulk::at(model, state, Order::Hessian) else { return Ok(()) };
-        let (cell, deficit) = model.grid.argmax(state.total_density().cells(0) * -1.0);
+        let (cell, deficit) = model.domain().argmax(state.total_density().cells(0) * -1.0);
         let complaint = if deficit >= 0.0 && (model.flow || model.energy.floors().is_some()) {
             format!("gives a total density that is not positive {}", model.fault(state, cell))
         } else {
@@ -85,13 +85,13 @@ impl Reader<'_> {
             self.document.set(path, vec![file; dimensions].into()).map_err(|cause| entry.error(cause))?;
             entry = self.document.required(path)?;
         }
-        let (mut velocity, mut speed) = (Fields::staggered(grid, 0, dimensions), 0.0);
+        let (mut velocity, mut speed) = (Fields::staggered(model.domain(), 0, dimensions), 0.0);
         for (axis, entry) in entry.each(dimensions, "axis", |item| Ok(item.clone()))?.iter().enumerate() {
             match Source::of(entry, self.folder) {
                 Some(source) => self.load_velocity(&source, &mut velocity, grid.axis(axis))?,
                 None => self.evaluate(entry, units::VELOCITY, &mut velocity, axis)?,
             }
-            speed += grid.max(velocity.faces(axis).map(|value| value * value));
+            speed += model.domain().max(velocity.faces(axis).map(|value| value * value));
             if !speed.is_finite() {
                 return Err(entry.error(format!("is not finite on every face of the {} axis", AXIS_NAMES[axis])));
             }
@@ -121,12 +121,12 @@ impl Reader<'_> {
         if let Some(typed) = (0..liquid.len()).find_map(|i| self.document.get(&path(i))) {
             return Err(typed.error("must be left out, since [phases] sets the densities"));
         }
-        let (entry, mut shares) = (self.document.required("phases.liquid")?, Fields::in_cells(state.grid(), 1));
+        let (entry, mut shares) = (self.document.required("phases.liquid")?, Fields::in_cells(state.domain(), 1));
         match Source::of(&entry, self.folder) {
             Some(source) => self.load_liquid(&source, &mut shares)?,
             None => self.evaluate(&entry, units::NONE, &mut shares, 0)?,
         }
-        let extent = shares.grid().extent(shares.cells(0));
+        let extent = shares.domain().extent(shares.cells(0));
         if !(extent.min >= 0.0 && extent.max <= 1.0) {
             return Err(entry.error(format!(
                 "must be a condition or a share from 0 to 1, but ranges from {} to {}",
@@ -136,7 +136,7 @@ impl Reader<'_> {
         }
         if extent.spread() == 0.0 {
             self.document.warnings.push("phases.liquid is the same in every cell, so there is no interface".into());
-        } else if shares.grid().max(shares.cells(0).map(|share| share * (1.0 - share))) == 0.0 {
+        } else if shares.domain().max(shares.cells(0).map(|share| share * (1.0 - share))) == 0.0 {
             soften(&mut shares, phases.width);
         }
         let share = shares.cells(0);

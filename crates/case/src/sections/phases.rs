@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use mixflow_analysis::Thermodynamics;
-use mixflow_grid::Fields;
+use mixflow_grid::{Fields, Geometry, on_geometry};
 use mixflow_model::{Model, brief};
 
 use super::free_energy::Recipe;
@@ -81,7 +81,9 @@ pub(super) fn soften(shares: &mut Fields, width: f64) {
     let (passes, mut next) = ((0.5 * variance / stable).ceil(), shares.clone());
     for _ in 0..passes as usize {
         let share = shares.cells(0);
-        next.update(|block| block.cells(0).set(share + share.laplacian(&grid) * (0.5 * variance / passes)));
+        on_geometry!(shares.domain(), |geometry| {
+            next.update(|block| block.cells(0).set(share + geometry.laplacian(share) * (0.5 * variance / passes)));
+        });
         std::mem::swap(shares, &mut next);
     }
 }

@@ -31,7 +31,7 @@ pub(super) fn energy(
 ) -> Result<Arc<dyn BulkEnergy>> {
     let (count, dimension) = (model.count(), units::DENSITY[usize::from(is_molar)]);
     let extents: Vec<_> =
-        (0..count).map(|i| model.grid.extent(initial.density(i) / model.components[i].molar_mass)).collect();
+        (0..count).map(|i| model.domain().extent(initial.density(i) / model.components[i].molar_mass)).collect();
     let largest = extents.iter().map(|extent| extent.max).fold(0.0, f64::max);
     if model.energy.floors().is_some() && largest > 0.0 {
         document.or(PATH, extents.iter().map(|&extent| automatic(extent, largest)).collect::<Vec<_>>())?;
@@ -88,9 +88,9 @@ fn typed(formula: &Formula, given: Option<Vec<f64>>, model: &Model, initial: &St
 
 fn extent(argument: &Formula, model: &Model, state: &State) -> Extent {
     let molar_masses: Vec<_> = model.components.iter().map(|component| component.molar_mass).collect();
-    let mut values = Fields::in_cells(&model.grid, 1);
+    let mut values = Fields::in_cells(model.domain(), 1);
     values.update(|block| {
         argument.expand(state.view(0..model.count(), block.span()), &molar_masses, Order::Value, block.view());
     });
-    model.grid.extent(values.cells(0))
+    model.domain().extent(values.cells(0))
 }

@@ -36,7 +36,7 @@ pub(super) fn scheme(document: &mut Document, model: &Model, initial: &State) ->
 fn shift(document: &mut Document, model: &Model, initial: &State) -> Result<f64> {
     let path = "free_energy.shift";
     let outside = |fault| document.error(path, &format!("cannot be found: h has no value {fault}"));
-    let least = model.grid.extent(Bulk::at(model, initial, Order::Value).map_err(outside)?.energy()).min;
+    let least = model.domain().extent(Bulk::at(model, initial, Order::Value).map_err(outside)?.energy()).min;
     let automatic = mixflow_eq::automatic_shift(model, initial).map_err(outside)?;
     let rule = format!("above {}, to keep h + shift positive (or left out, to be automatic)", brief(-least));
     document.or(path, automatic)?.number_that(units::PRESSURE, &rule, |shift| least + shift > 0.0)

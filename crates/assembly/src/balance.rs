@@ -1,0 +1,151 @@
+//! The books of each pore, which keep every mass exact however loose the solve.
+
+use mixflow_energy::MAX_COMPONENTS;
+use mixflow_grid::{Mesh, Pore};
+use mixflow_model::{Bulk, Model, State};
+
+use crate::Frozen;
+use crate::openings::Crossing;
+
+/// What crosses the domain's boundary in a stage, for each time.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Exchange {
+    /// The mass of each component that enters, less what leaves.
+    pub inflows: Vec<f64>,
+    /// The mass of each component that leaves through openings.
+    pub outflows: Vec<f64>,
+    /// The volume that enters through the openings that take in more than they let out.
+    pub volume: f64,
+}
+
+impl Exchange {
+    /// Nothing, of `count` components.
+    pub fn none(count: usize) -> Self {
+        Self { inflows: vec![0.0; count], outflows: vec![0.0; count], volume: 0.0 }
+    }
+
+    /// Starts over, with what crosses each opening.
+    pub(crate) fn measure<'a>(
+        &mut self,
+        cell_volume: f64,
+        openings: impl Iterator<Item = impl Iterator<Item = Crossing<'a>>>,
+    ) {
+        self.inflows.iter_mut().chain(&mut self.outflows).chain([&mut self.volume]).for_each(|rate| *rate = 0.0);
+        for crossings in openings {
+            let mut entering = 0.0;
+            for crossing in crossings {
+                entering += crossing.flow_rate();
+                for (i, (inflow, outflow)) in self.inflows.iter_mut().zip(&mut self.outflows).enumerate() {
+                    *inflow += cell_volume * crossing.inflow(i);
+                    *outflow -= if crossing.outward > 0.0 { cell_volume * crossing.inflow(i) } else { 0.0 };
+                }
+            }
+            self.volume += cell_volume * f64::max(entering, 0.0);
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Balance {
+    count: usize,
+    /// For each pore and component: the mean increment if nothing crosses the boundary.
+    resting: Vec<f64>,
+    /// The same with what crosses it.
+    means: Vec<f64>,
+    /// How much each of those falls for each outward u on all of the pore's free faces.
+    drains: Vec<f64>,
+    /// For each pore: the volume of its free faces' half cells, and then their change of u.
+    vents: Vec<[f64; 2]>,
+}
+
+impl Balance {
+    pub(crate) fn new(model: &Model) -> Self {
+        let pores = model.domain().pore_count();
+        let zeros = vec![0.0; pores * model.count()];
+        Self {
+            count: model.count(),
+            resting: zeros.clone(),
+            means: zeros.clone(),
+            drains: zeros,
+            vents: vec![[0.0; 2]; pores],
+        }
+    }
+
+    /// `mean(component, pore)` is the mean increment if nothing crosses the boundary.
+    pub(crate) fn open(&mut self, mean: impl Fn(usize, usize) -> f64) {
+        (0..)
+            .zip(&mut self.resting)
+            .for_each(|(index, resting)| *resting = mean(index % self.count, index / self.count));
+    }
+
+    /// Books what crosses the boundary.
+    pub(crate) fn book<'a>(&mut self, model: &Model, sigma: f64, crossings: impl Iterator<Item = Crossing<'a>>) {
+        self.means.copy_from_slice(&self.resting);
+        let Some(mesh) = model.domain().mesh() else { return };
+        self.drains.fill(0.0);
+        self.vents.fill([0.0; 2]);
+        for crossing in crossings {
+            let pore = crossing.face.pore;
+            let (scale, is_free) = ((sigma * mesh.pores()[pore].volume).recip(), f64::from(crossing.is_free));
+            self.vents[pore][0] += is_free * 0.5 * crossing.face.area;
+            for i in 0..self.count {
+                self.means[pore * self.count + i] += scale * crossing.inflow(i);
+                self.drains[pore * self.count + i] += is_free * scale * crossing.carrier(i);
+            }
+        }
+    }
+
+    /// Whether each density's increment has no mean, but for rounding.
+    pub(crate) fn is_level(&self, model: &Model, scales: &[f64]) -> bool {
+        let is_vented = |pore: usize| model.domain().mesh().is_some_and(|mesh| mesh.pores()[pore].is_vented);
+        let is_rounding = |(mean, scale): (&f64, &f64)| mean.abs() <= 16.0 * f64::EPSILON * scale;
+        self.means
+            .chunks(self.count)
+            .enumerate()
+            .all(|(pore, means)| is_vented(pore) || means.iter().zip(scales).all(is_rounding))
+    }
+
+    /// Gives each density's increment its mean, in the pores where that is known beforehand.
+    pub(crate) fn conserve(&self, increment: &mut State) {
+        increment.set_means(self.count, |i, pore| self.means[pore * self.count + i], |_| None);
+    }
+
+    /// Makes the masses of the vented pores agree with what was booked for `increment`.
+    ///
+    /// Part of what they lack goes to the densities, and the rest to the outflow. The parts are those of the least
+    /// energy, so that a stiff liquid is not compressed to make up for the solver's error in its velocity.
+    pub(crate) fn settle(&mut self, model: &Model, mesh: &Mesh, bulk: &Bulk, frozen: &Frozen, increment: &mut State) {
+        let (domain, count) = (model.domain(), self.count);
+        let density = |i| frozen.carrier(i) / frozen.inverse_root();
+        for (pore, Pore { runs, volume, .. }) in mesh.pores().iter().enumerate().filter(|(_, pore)| pore.is_vented) {
+            let (means, drains) = (&self.means[pore * count..], &self.drains[pore * count..]);
+            let (mut lacks, [mut pressure, mut relief, mut modulus]) = ([0.0; MAX_COMPONENTS], [0.0; 3]);
+            for i in 0..count {
+                lacks[i] = means[i] - domain.pore_mean(pore, increment.density(i));
+                let slope: f64 = (0..count).map(|j| domain.pore_mean(pore, density(j) * bulk.hessian(i, j))).sum();
+                pressure += slope * lacks[i];
+                relief += slope * drains[i];
+                modulus += slope * domain.pore_mean(pore, density(i));
+            }
+            let [vent, change] = &mut self.vents[pore];
+            *change =
+                if modulus > 0.0 { pressure * relief / (relief * relief + modulus * *vent / volume) } else { 0.0 };
+            for i in 0..count {
+                // In proportion to the density, so that a trace stays one.
+                let size = domain.pore_mean(pore, (density(i) + increment.density(i)).map(f64::abs));
+                let lack = lacks[i] - *change * drains[i];
+                for cell in runs.iter().cloned().flatten() {
+                    let own = (density(i) + increment.density(i)).at(cell).abs();
+                    increment.add_at(i, cell, lack * if size > 0.0 { own / size } else { 1.0 });
+                }
+            }
+        }
+        for (_, opening, faces) in
+            model.open_faces().filter(|(_, opening, _)| opening.condition() == mixflow_grid::Condition::Pressure)
+        {
+            let (field, outward) = (count + opening.side.axis, opening.side.outward());
+            faces.iter().for_each(|face| increment.add_at(field, face.face, outward * self.vents[face.pore][1]));
+        }
+    }
+}

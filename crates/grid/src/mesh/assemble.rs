@@ -1,0 +1,176 @@
+//! Gives a list of cells, faces and edges its slots and tables.
+
+use super::tables::{Incidence, Link, Sets};
+use super::{Edges, Faces, Mesh, OpenFace, Pore, ROW};
+use crate::{Grid, Side};
+
+/// In place of a cell outside the box, or of a face that is closed.
+pub(super) const NONE: u32 = u32::MAX;
+
+/// What a [`Mesh`] is made of.
+pub(super) struct Parts {
+    pub(super) grid: Grid,
+    pub(super) merged: [usize; 3],
+    pub(super) numbers: Vec<u32>,
+    pub(super) volume: Vec<f64>,
+    pub(super) curvature: Option<Vec<f64>>,
+    pub(super) faces: Vec<Vec<FacePart>>,
+    pub(super) edges: Vec<Vec<EdgePart>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct FacePart {
+    /// Below and above.
+    pub(super) cells: [u32; 2],
+    pub(super) area: f64,
+    pub(super) distance: f64,
+    /// The drag times the face's volume.
+    pub(super) drag: f64,
+    pub(super) is_given: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct EdgePart {
+    /// For the lower axis and the higher: two of its parts, and 1/distance between them.
+    pub(super) faces: [[u32; 2]; 2],
+    pub(super) factors: [f32; 2],
+    pub(super) weight: f64,
+}
+
+/// The two axes of the edges at `index`.
+pub(super) fn edge_axes(index: usize) -> [usize; 2] {
+    [[0, 1], [0, 2], [1, 2]][index]
+}
+
+impl Parts {
+    /// The mesh, and for each axis the slot of each of its faces.
+    pub(super) fn assemble(self) -> (Mesh, Vec<Vec<u32>>) {
+        let Self { grid, merged, numbers, mut volume, mut curvature, faces, edges } = self;
+        let slots: Vec<_> = faces.iter().map(|faces| slots(faces, numbers.len())).collect();
+        let used_len = slots.iter().flatten().map(|&slot| slot as usize + 1).fold(numbers.len(), usize::max);
+        let len = (used_len + 1).next_multiple_of(ROW);
+        let (pores, pore_of) = pores(&faces, &volume);
+        std::iter::once(&mut volume).chain(&mut curvature).for_each(|values| values.resize(len, 0.0));
+
+        let mut openings: [Vec<OpenFace>; 6] = Default::default();
+        for axis in grid.axes() {
+            for (part, &slot) in faces[axis.index].iter().zip(&slots[axis.index]) {
+                let Some(outside) = part.cells.iter().position(|&cell| cell == NONE) else { continue };
+                let (cell, side) =
+                    (part.cells[1 - outside] as usize, Side { axis: axis.index, is_upper: outside == 1 });
+                let mut point = grid.centre(grid.cell(numbers[cell] as usize));
+                point[axis.index] = axis.face(outside * axis.cells);
+                let (face, pore) = (slot as usize, pore_of[cell] as usize);
+                openings[side.index()].push(OpenFace { face, cell, pore, area: part.area, point });
+            }
+        }
+        let mesh = Mesh {
+            inverse_volume: volume.iter().map(|&volume| if volume > 0.0 { volume.recip() } else { 0.0 }).collect(),
+            faces: faces
+                .into_iter()
+                .zip(&slots)
+                .map(|(parts, slots)| Faces::new(&parts, slots, numbers.len(), len))
+                .collect(),
+            edges: (0..)
+                .zip(edges)
+                .map(|(index, parts)| Edges::new(&parts, edge_axes(index).map(|axis| &*slots[axis]), len))
+                .collect(),
+            grid,
+            merged,
+            numbers,
+            used_len,
+            pores,
+            volume,
+            curvature,
+            openings,
+        };
+        (mesh, slots)
+    }
+}
+
+/// A face takes the slot of the cell above it if that is free, and else the next one after the cells.
+fn slots(faces: &[FacePart], cells: usize) -> Vec<u32> {
+    let (mut is_taken, mut next) = (vec![false; cells], cells as u32..);
+    let mut slot = |above: u32| match is_taken.get_mut(above as usize) {
+        Some(is_taken @ false) => {
+            *is_taken = true;
+            above
+        }
+        _ => next.next().unwrap_or(NONE),
+    };
+    faces.iter().map(|face| slot(face.cells[1])).collect()
+}
+
+/// The pores, and each cell's.
+fn pores(faces: &[Vec<FacePart>], volume: &[f64]) -> (Vec<Pore>, Vec<u32>) {
+    let mut sets = Sets::new(volume.len());
+    let is_inner = |face: &&FacePart| !face.cells.contains(&NONE);
+    faces.iter().flatten().filter(is_inner).for_each(|face| sets.join(face.cells[0] as usize, face.cells[1] as usize));
+    let (labels, count) = sets.numbered();
+    let mut pores = vec![Pore { runs: Vec::new(), volume: 0.0, is_vented: false }; count];
+    for (cell, &label) in labels.iter().enumerate() {
+        let pore = &mut pores[label as usize];
+        pore.volume += volume[cell];
+        match pore.runs.last_mut() {
+            Some(run) if run.end == cell => run.end += 1,
+            _ => pore.runs.push(cell..cell + 1),
+        }
+    }
+    for face in faces.iter().flatten().filter(|face| !is_inner(face) && !face.is_given) {
+        pores[labels[face.cells[0].min(face.cells[1]) as usize] as usize].is_vented = true;
+    }
+    (pores, labels)
+}
+
+impl Faces {
+    fn new(parts: &[FacePart], slots: &[u32], cells: usize, len: usize) -> Self {
+        let void = len as u32 - 1;
+        let sides = parts
+            .iter()
+            .zip(slots)
+            .flat_map(|(part, &slot)| [(part.cells[0], slot, true), (part.cells[1], slot, false)]);
+        // An empty slot mirrors its own cell, so that what is computed there, and then discarded, is finite.
+        let empty = |slot: usize| Link { ends: [if slot < cells { slot as u32 } else { void }; 2], factors: [0.0; 2] };
+        let mut faces = Self {
+            cells: (0..len).map(empty).collect(),
+            area: vec![0.0; len],
+            volume: vec![0.0; len],
+            inverse_volume: vec![0.0; len],
+            drag: vec![0.0; len],
+            of_cell: Incidence::new(len, void, sides.filter(|side| side.0 != NONE)),
+            closed: Vec::new(),
+        };
+        for (part, slot) in parts.iter().zip(slots.iter().map(|&slot| slot as usize)) {
+            let (inside, volume) = (part.cells[0].min(part.cells[1]), part.area * part.distance);
+            let factor = |cell: u32| if cell == NONE || part.is_given { 0.0 } else { part.distance.recip() as f32 };
+            faces.cells[slot] = Link {
+                ends: part.cells.map(|cell| if cell == NONE { inside } else { cell }),
+                factors: part.cells.map(factor),
+            };
+            (faces.area[slot], faces.volume[slot]) = (part.area, volume);
+            faces.inverse_volume[slot] = if part.is_given { 0.0 } else { volume.recip() };
+            faces.drag[slot] = part.drag * faces.inverse_volume[slot];
+        }
+        faces.closed = (0..len as u32).filter(|&slot| faces.area[slot as usize] == 0.0).collect();
+        faces
+    }
+}
+
+impl Edges {
+    /// The last edge is void.
+    fn new(parts: &[EdgePart], slots: [&[u32]; 2], len: usize) -> Self {
+        let void = len as u32 - 1;
+        let side = |own: usize| {
+            let link = |part: &EdgePart| Link {
+                ends: part.faces[own].map(|face| slots[own].get(face as usize).copied().unwrap_or(void)),
+                factors: [part.factors[own]; 2],
+            };
+            let links: Vec<_> = parts.iter().map(link).chain([Link { ends: [void; 2], factors: [0.0; 2] }]).collect();
+            let ends =
+                (0..).zip(&links).flat_map(|(edge, link)| [(link.ends[0], edge, true), (link.ends[1], edge, false)]);
+            let incidence = Incidence::new(len, parts.len() as u32, ends.filter(|end| end.0 != void));
+            (links, incidence)
+        };
+        Self { weight: parts.iter().map(|part| part.weight).chain([0.0]).collect(), sides: [side(0), side(1)] }
+    }
+}

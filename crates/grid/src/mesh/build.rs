@@ -1,0 +1,244 @@
+//! The mesh of a box with solids and openings. This is the one place that turns a wall into weights.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use super::Mesh;
+use super::assemble::{EdgePart, FacePart, NONE, Parts, edge_axes};
+use crate::{Axis, Boundary, Grid, Pores, Side, Solids};
+
+/// What is given at an opening.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    /// The velocity. It feeds only the pores that reach another opening, if there is one.
+    Velocity,
+    /// The pressure. The velocity through it is an unknown.
+    Pressure,
+}
+
+/// The shape of a domain.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Outline {
+    /// The box, and the solids in it. At least one cell must be fluid, and the cells must number less than 2³².
+    pub solids: Solids,
+    /// Whether x is the radius and y the axis of a body of revolution. The box must then be 2D, and lie at x ≥ 0.
+    pub is_axisymmetric: bool,
+    /// What replaces the wall on each [`Side::index`]. A periodic axis has no sides.
+    pub openings: [Option<Condition>; 6],
+}
+
+impl Outline {
+    /// A closed box around `solids`.
+    pub fn new(solids: Solids) -> Self {
+        Self { solids, is_axisymmetric: false, openings: [None; 6] }
+    }
+
+    /// 2πr in a body of revolution, and else 1: the factor on every area and volume at `x`.
+    pub fn girth(&self, x: f64) -> f64 {
+        if self.is_axisymmetric { TAU * x } else { 1.0 }
+    }
+
+    /// Builds the tables.
+    pub fn mesh(&self) -> Mesh {
+        let grid = *self.solids.grid();
+        let is_fluid = |number: &u32| self.solids.body(grid.cell(*number as usize)).is_none();
+        let numbers: Vec<_> = (0..grid.cell_count() as u32).filter(is_fluid).collect();
+        let mut slots = vec![NONE; grid.cell_count()];
+        (0..).zip(&numbers).for_each(|(slot, &number)| slots[number as usize] = slot);
+        let radii = || numbers.iter().map(|&number| grid.centre(grid.cell(number as usize))[0]);
+
+        let mut builder =
+            Builder { outline: self, grid, numbers: &numbers, slots, faces: Vec::new(), of_cell: Vec::new() };
+        builder.list_faces();
+        let edge_kinds = grid.dimensions() * (grid.dimensions() - 1) / 2;
+        let edges = (0..edge_kinds).map(|index| builder.edges(edge_axes(index).map(|axis| grid.axis(axis)))).collect();
+        for axis in grid.axes() {
+            let drags: Vec<_> = builder.faces[axis.index].par_iter().map(|face| builder.drag(axis, face)).collect();
+            builder.faces[axis.index].iter_mut().zip(drags).for_each(|(face, drag)| face.drag = drag);
+        }
+        let Builder { faces, .. } = builder;
+        let volume = radii().map(|x| self.girth(x)).collect();
+        let curvature = self.is_axisymmetric.then(|| radii().map(f64::recip).collect());
+        Parts { grid, merged: [1; 3], numbers, volume, curvature, faces, edges }.assemble().0
+    }
+}
+
+struct Builder<'a> {
+    outline: &'a Outline,
+    grid: Grid,
+    numbers: &'a [u32],
+    /// For each [`Grid::number`], its slot.
+    slots: Vec<u32>,
+    faces: Vec<Vec<FacePart>>,
+    /// For each axis and cell, its faces below and above.
+    of_cell: Vec<Vec<[u32; 2]>>,
+}
+
+/// What lies one cell away from a face, across its own axis.
+enum Beside {
+    Face(u32),
+    /// A wall at this many cells, whose shear is a drag.
+    Wall(f64),
+    /// A wall at this many cells, with an edge that takes a weight of 1 of its shear.
+    Corner(f64),
+    /// An opening, along which the velocity is given half a cell away. Its edge takes all of that shear.
+    Opening,
+}
+
+impl Builder<'_> {
+    fn cell(&self, slot: u32) -> [usize; 3] {
+        self.grid.cell(self.numbers[slot as usize] as usize)
+    }
+
+    fn neighbour(&self, slot: u32, axis: Axis, is_up: bool) -> u32 {
+        axis.step(self.cell(slot), is_up).map_or(NONE, |cell| self.slots[self.grid.number(cell)])
+    }
+
+    fn list_faces(&mut self) {
+        let (fed, cells) = (self.fed(), self.numbers.len());
+        for axis in self.grid.axes() {
+            let (mut faces, mut of_cell) = (Vec::new(), vec![[NONE; 2]; cells]);
+            for (is_up, slot) in
+                [false, true].into_iter().flat_map(|is_up| (0..cells as u32).map(move |slot| (is_up, slot)))
+            {
+                let (cell, side) = (self.cell(slot), Side { axis: axis.index, is_upper: is_up });
+                let (cells, condition) = match axis.step(cell, is_up) {
+                    Some(below) if !is_up => ([self.slots[self.grid.number(below)], slot], None),
+                    Some(_) => continue,
+                    None => (if is_up { [slot, NONE] } else { [NONE, slot] }, self.outline.openings[side.index()]),
+                };
+                let is_given = condition == Some(Condition::Velocity);
+                if (cells.contains(&NONE) && condition.is_none()) || (is_given && !fed(cell, side)) {
+                    continue;
+                }
+                let mut face = FacePart {
+                    cells,
+                    area: 0.0,
+                    distance: if condition.is_some() { 0.5 } else { 1.0 },
+                    drag: 0.0,
+                    is_given,
+                };
+                face.area = self.outline.girth(self.centre(axis, &face)[0]);
+                for (end, cell) in cells.into_iter().enumerate().filter(|(_, cell)| *cell != NONE) {
+                    of_cell[cell as usize][1 - end] = faces.len() as u32;
+                }
+                faces.push(face);
+            }
+            self.faces.push(faces);
+            self.of_cell.push(of_cell);
+        }
+    }
+
+    /// Whether a given velocity on a side feeds a cell there.
+    fn fed(&self) -> impl Fn([usize; 3], Side) -> bool + use<> {
+        let (grid, openings) = (self.grid, self.outline.openings);
+        let has_choice = openings.contains(&Some(Condition::Velocity)) && openings.iter().flatten().count() > 1;
+        let reach = has_choice.then(|| {
+            let Pores { labels, count } = self.outline.solids.pores();
+            let mut sides = vec![0u8; count];
+            for &number in self.numbers {
+                let is_reached =
+                    |side: &Side| openings[side.index()].is_some() && side.touches(&grid, grid.cell(number as usize));
+                grid.sides()
+                    .filter(is_reached)
+                    .for_each(|side| sides[labels[number as usize] as usize] |= 1 << side.index());
+            }
+            (labels, sides)
+        });
+        move |cell, side| {
+            reach.as_ref().is_none_or(|(labels, sides)| sides[labels[grid.number(cell)] as usize] != 1 << side.index())
+        }
+    }
+
+    fn centre(&self, axis: Axis, face: &FacePart) -> [f64; 3] {
+        let is_last = face.cells[1] == NONE;
+        let cell = self.cell(face.cells[usize::from(!is_last)]);
+        let mut point = self.grid.centre(cell);
+        point[axis.index] = axis.face(cell[axis.index] + usize::from(is_last));
+        point
+    }
+
+    /// The faces of `along` that meet the edge beside a face: those of the face's two cells.
+    fn crossing(&self, face: &FacePart, along: Axis, is_up: bool) -> [u32; 2] {
+        face.cells
+            .map(|cell| self.of_cell[along.index].get(cell as usize).map_or(NONE, |faces| faces[usize::from(is_up)]))
+    }
+
+    /// θ of the solid that closes the next face `along` an axis.
+    fn wall_distance(&self, axis: Axis, face: &FacePart, along: Axis, is_up: bool) -> f64 {
+        let inside = face.cells[0].min(face.cells[1]);
+        let cells = face.cells.map(|slot| self.cell(if slot == NONE { inside } else { slot }));
+        self.outline.solids.wall_distance(axis, self.centre(axis, face), cells, along, is_up)
+    }
+
+    fn beside(&self, axis: Axis, face: &FacePart, along: Axis, is_up: bool) -> Beside {
+        // Either cell leads to the next face, unless it is outside.
+        let end = usize::from(face.cells[1] != NONE);
+        let is_crossed = self.crossing(face, along, is_up) != [NONE; 2];
+        if along.step(self.cell(face.cells[end]), is_up).is_none() {
+            let is_open = self.outline.openings[Side { axis: along.index, is_upper: is_up }.index()].is_some();
+            return match along.boundary {
+                _ if is_crossed => Beside::Opening,
+                Boundary::Slip if !is_open => Beside::Wall(f64::INFINITY),
+                _ => Beside::Wall(0.5),
+            };
+        }
+        match self.of_cell[axis.index].get(self.neighbour(face.cells[end], along, is_up) as usize) {
+            Some(faces) if faces[1 - end] != NONE => Beside::Face(faces[1 - end]),
+            _ if is_crossed => Beside::Corner(self.wall_distance(axis, face, along, is_up)),
+            _ => Beside::Wall(self.wall_distance(axis, face, along, is_up)),
+        }
+    }
+
+    /// The factor on a volume half a cell from `point`.
+    fn girth_beside(&self, point: [f64; 3], along: Axis, is_up: bool) -> f64 {
+        let shift = if along.index == 0 { 0.5 * along.spacing() } else { 0.0 };
+        self.outline.girth(point[0] + if is_up { shift } else { -shift })
+    }
+
+    /// The part of the walls' 1/θ that the edges and the cells do not have, times the volume.
+    fn drag(&self, axis: Axis, face: &FacePart) -> f64 {
+        let point = self.centre(axis, face);
+        let of_link = |(along, is_up): (Axis, bool)| {
+            let weight = if along.index == axis.index {
+                let cell = face.cells[usize::from(is_up)];
+                let is_blocked = cell != NONE
+                    && self.of_cell[axis.index][cell as usize][usize::from(is_up)] == NONE
+                    && axis.step(self.cell(cell), is_up).is_some();
+                if is_blocked { self.wall_distance(axis, face, along, is_up).recip() - 1.0 } else { 0.0 }
+            } else {
+                face.distance
+                    * match self.beside(axis, face, along, is_up) {
+                        Beside::Face(_) | Beside::Opening => 0.0,
+                        Beside::Wall(distance) => distance.recip(),
+                        Beside::Corner(distance) => distance.recip() - 1.0,
+                    }
+            };
+            weight.max(0.0) * self.girth_beside(point, along, is_up) / along.spacing().powi(2)
+        };
+        self.grid.axes().flat_map(|along| [(along, false), (along, true)]).map(of_link).sum()
+    }
+
+    /// Each edge is found from a face of the lower axis: the one below it, or else the one above.
+    fn edges(&self, [axis, along]: [Axis; 2]) -> Vec<EdgePart> {
+        let edge = |index: usize, is_up: bool| {
+            let face = &self.faces[axis.index][index];
+            let crossing = self.crossing(face, along, is_up);
+            let (next, distance) = match self.beside(axis, face, along, is_up) {
+                Beside::Face(next) if is_up => (next, 1.0),
+                Beside::Corner(_) => (NONE, 1.0),
+                Beside::Opening => (NONE, 0.5),
+                Beside::Face(_) | Beside::Wall(_) => return None,
+            };
+            Some(EdgePart {
+                faces: [if is_up { [index as u32, next] } else { [next, index as u32] }, crossing],
+                factors: [distance, face.distance].map(|distance: f64| distance.recip() as f32),
+                weight: distance * face.distance * self.girth_beside(self.centre(axis, face), along, is_up),
+            })
+        };
+        let of_face = |index| [false, true].into_iter().filter_map(move |is_up| edge(index, is_up));
+        (0..self.faces[axis.index].len()).into_par_iter().flat_map_iter(of_face).collect()
+    }
+}

@@ -1,0 +1,113 @@
+//! The two kinds of table that a mesh finds neighbours in.
+
+/// Two neighbours that a difference is taken between, and a factor for each.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Link {
+    pub(super) ends: [u32; 2],
+    pub(super) factors: [f32; 2],
+}
+
+impl Link {
+    #[inline(always)]
+    pub(super) fn ends(self) -> [usize; 2] {
+        [self.ends[0] as usize, self.ends[1] as usize]
+    }
+
+    #[inline(always)]
+    pub(super) fn factor(self, end: usize) -> f64 {
+        f64::from(self.factors[end])
+    }
+}
+
+/// The transpose of a list of [`Link`]s: for each point, the links below and above it.
+pub(super) struct Incidence {
+    /// The first on each side, or the void.
+    first: Vec<[u32; 2]>,
+    /// Where each point's further links start in `further`. It is empty if no point has any.
+    starts: Vec<u32>,
+    /// A link, and whether it is above.
+    further: Vec<(u32, bool)>,
+}
+
+impl Incidence {
+    /// Each of `entries` is a point, a link, and whether the link is above the point.
+    pub(super) fn new(points: usize, void: u32, entries: impl Iterator<Item = (u32, u32, bool)>) -> Self {
+        let (mut first, mut rest) = (vec![[void; 2]; points], Vec::new());
+        for (point, link, is_above) in entries {
+            match &mut first[point as usize][usize::from(is_above)] {
+                free if *free == void => *free = link,
+                _ => rest.push((point, link, is_above)),
+            }
+        }
+        rest.sort_unstable();
+        let start = |point| rest.partition_point(|entry| (entry.0 as usize) < point) as u32;
+        let starts = if rest.is_empty() { Vec::new() } else { (0..=points).map(start).collect() };
+        Self { first, starts, further: rest.into_iter().map(|(_, link, is_above)| (link, is_above)).collect() }
+    }
+
+    /// The first link below a point and the first above.
+    #[inline(always)]
+    pub(super) fn ends(&self, point: usize) -> [usize; 2] {
+        let [below, above] = self.first[point];
+        [below as usize, above as usize]
+    }
+
+    /// Σ `term` over the links above a point, plus `sign` times that over those below. The void must give zero.
+    #[inline(always)]
+    pub(super) fn sum(&self, point: usize, sign: f64, term: impl Fn(usize) -> f64) -> f64 {
+        let [below, above] = self.ends(point);
+        let mut sum = term(above) + sign * term(below);
+        if !self.starts.is_empty() {
+            for &(link, is_above) in self.further(point) {
+                sum += term(link as usize) * if is_above { 1.0 } else { sign };
+            }
+        }
+        sum
+    }
+
+    /// The links on one side of a point.
+    pub(super) fn side(&self, point: usize, is_above: bool, void: usize) -> impl Iterator<Item = usize> + Clone {
+        let further = if self.starts.is_empty() { &[] } else { self.further(point) };
+        let further = further.iter().filter(move |entry| entry.1 == is_above).map(|entry| entry.0 as usize);
+        Some(self.ends(point)[usize::from(is_above)]).filter(|&link| link != void).into_iter().chain(further)
+    }
+
+    #[inline(always)]
+    fn further(&self, point: usize) -> &[(u32, bool)] {
+        &self.further[self.starts[point] as usize..self.starts[point + 1] as usize]
+    }
+}
+
+/// Sets of items that can be joined. Each set goes by its least item.
+pub(super) struct Sets(Vec<u32>);
+
+impl Sets {
+    pub(super) fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    pub(super) fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.least(a), self.least(b));
+        self.0[a.max(b)] = a.min(b) as u32;
+    }
+
+    /// Each item's set, numbered in the order of their least items; and how many there are.
+    pub(super) fn numbered(mut self) -> (Vec<u32>, usize) {
+        let mut count = 0;
+        for item in 0..self.0.len() {
+            // An item's parent comes before it, so already has its number.
+            let parent = self.0[item] as usize;
+            self.0[item] = if parent == item { count } else { self.0[parent] };
+            count += u32::from(parent == item);
+        }
+        (self.0, count as usize)
+    }
+
+    fn least(&mut self, mut item: usize) -> usize {
+        while self.0[item] as usize != item {
+            self.0[item] = self.0[self.0[item] as usize];
+            item = self.0[item] as usize;
+        }
+        item
+    }
+}

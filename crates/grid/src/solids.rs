@@ -1,0 +1,145 @@
+//! Which cells are solid, where their walls lie, and which fluid cells are joined.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::{Axis, Grid};
+
+/// The most bodies that a domain can have.
+pub const MAX_BODIES: usize = u8::MAX as usize;
+/// A wall counts as at least this many cells from a face. A nearer one would only make the viscous form stiff.
+const NEAREST_WALL: f64 = 0.05;
+/// These find a wall to a millionth of a cell.
+const BISECTIONS: usize = 20;
+
+/// Whether a point lies inside a body.
+pub type Shape = Arc<dyn Fn([f64; 3]) -> bool + Send + Sync>;
+
+/// The solid bodies in a box. A cell is solid if its centre is.
+#[derive(Clone)]
+pub struct Solids {
+    grid: Grid,
+    /// For each [`Grid::number`]: 0 in the fluid, and else 1 more than the index of the first body that holds the cell.
+    owners: Vec<u8>,
+    /// Each body's shape. One that is made of whole cells has none.
+    shapes: Vec<Option<Shape>>,
+}
+
+/// The sets of fluid cells that are joined through faces.
+pub struct Pores {
+    /// For each [`Grid::number`], its pore, or [`Pores::SOLID`]. Pores are numbered in the order of their first cells.
+    pub labels: Vec<u32>,
+    /// The number of pores.
+    pub count: usize,
+}
+
+impl Pores {
+    /// The label of a solid cell.
+    pub const SOLID: u32 = u32::MAX;
+}
+
+impl Solids {
+    /// A box that is all fluid.
+    pub fn none(grid: &Grid) -> Self {
+        Self { grid: *grid, owners: vec![0; grid.cell_count()], shapes: Vec::new() }
+    }
+
+    /// Adds a body whose wall lies where `shape` changes, wherever in a cell that is. See [`MAX_BODIES`].
+    pub fn add_shape(&mut self, shape: Shape) {
+        let grid = self.grid;
+        self.add(Some(shape.clone()), |number| shape(grid.centre(grid.cell(number))));
+    }
+
+    /// Adds a body of whole cells, each given by its [`Grid::number`]. See [`MAX_BODIES`].
+    pub fn add_voxels(&mut self, is_inside: impl Fn(usize) -> bool + Sync) {
+        self.add(None, is_inside);
+    }
+
+    fn add(&mut self, shape: Option<Shape>, is_inside: impl Fn(usize) -> bool + Sync) {
+        self.shapes.push(shape);
+        let owner = u8::try_from(self.shapes.len()).expect("there are at most MAX_BODIES");
+        let free = self.owners.par_iter_mut().enumerate().filter(|(_, owner)| **owner == 0);
+        free.for_each(|(number, cell)| *cell = if is_inside(number) { owner } else { 0 });
+    }
+
+    /// The box.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The number of bodies.
+    pub fn body_count(&self) -> usize {
+        self.shapes.len()
+    }
+
+    /// The index of the body that holds a cell, unless it is fluid.
+    #[inline]
+    pub fn body(&self, cell: [usize; 3]) -> Option<usize> {
+        usize::from(self.owners[self.grid.number(cell)]).checked_sub(1)
+    }
+
+    /// A body's shape, unless it is made of whole cells.
+    pub fn shape(&self, body: usize) -> Option<&Shape> {
+        self.shapes[body].as_ref()
+    }
+
+    /// The number of fluid cells.
+    pub fn fluid_count(&self) -> usize {
+        self.owners.iter().filter(|&&owner| owner == 0).count()
+    }
+
+    /// θ: how many cells lie between an open face and the wall that closes the next face.
+    ///
+    /// The face is normal to `axis`, and has the fluid `cells` below and above it; on the side of the box, both are the
+    /// one inside. The next is a cell further `along` an axis, upwards or not, and a solid closes it. The link between
+    /// the two has the weight 1/θ in the viscous form.
+    pub fn wall_distance(&self, axis: Axis, face: [f64; 3], cells: [[usize; 3]; 2], along: Axis, is_up: bool) -> f64 {
+        let is_own = along.index == axis.index;
+        let beside = if is_own { [cells[usize::from(is_up)]; 2] } else { cells };
+        let bodies = beside.map(|cell| self.body(along.step(cell, is_up)?));
+        if bodies.iter().flatten().any(|&body| self.shapes[body].is_none()) {
+            // Beside a corner too: a whole cell there would let a rock pass a quarter too much.
+            return if is_own { 1.0 } else { 0.5 };
+        }
+        let is_inside = |cells: f64| {
+            let mut point = face;
+            point[along.index] = along.wrap(face[along.index] + if is_up { cells } else { -cells } * along.spacing());
+            self.shapes.iter().flatten().any(|shape| shape(point))
+        };
+        // A wall that is thinner than a cell may show only at the centre of the cell that it fills.
+        let Some(mut inside) = [NEAREST_WALL, 0.5, 1.0].into_iter().find(|&cells| is_inside(cells)) else { return 1.0 };
+        let mut outside = NEAREST_WALL;
+        for _ in 0..BISECTIONS {
+            let middle = 0.5 * (inside + outside);
+            *if is_inside(middle) { &mut inside } else { &mut outside } = middle;
+        }
+        0.5 * (inside + outside)
+    }
+
+    /// Labels the pores.
+    pub fn pores(&self) -> Pores {
+        const UNSEEN: u32 = Pores::SOLID - 1;
+        let (grid, mut count, mut waiting) = (&self.grid, 0, Vec::new());
+        let mut labels: Vec<_> =
+            self.owners.iter().map(|&owner| if owner == 0 { UNSEEN } else { Pores::SOLID }).collect();
+        for first in 0..labels.len() {
+            if labels[first] != UNSEEN {
+                continue;
+            }
+            labels[first] = count;
+            waiting.push(first);
+            while let Some(number) = waiting.pop() {
+                let cell = grid.cell(number);
+                for next in grid.axes().flat_map(|axis| [false, true].map(|is_up| axis.step(cell, is_up))).flatten() {
+                    if labels[grid.number(next)] == UNSEEN {
+                        labels[grid.number(next)] = count;
+                        waiting.push(grid.number(next));
+                    }
+                }
+            }
+            count += 1;
+        }
+        Pores { labels, count: count as usize }
+    }
+}

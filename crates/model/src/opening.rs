@@ -1,0 +1,173 @@
+//! Sides of the box that fluid crosses.
+
+use std::sync::Arc;
+
+use mixflow_grid::{Condition, Extent, Geometry, Mesh, OpenFace, Side};
+
+use crate::{Bulk, Model, State};
+
+/// A function of the position and the time.
+pub type Profile = Arc<dyn Fn([f64; 3], f64) -> f64 + Send + Sync>;
+
+/// What moves the fluid through an opening.
+#[derive(Clone)]
+pub enum Drive {
+    /// The fluid's velocity, along each axis.
+    Velocity(Vec<Profile>),
+    /// The volume that enters for each time, at one speed over the whole opening. It is asked for at the origin.
+    FlowRate(Profile),
+    /// The pressure. The velocity along the side is then zero.
+    Pressure(Profile),
+}
+
+/// A side that fluid crosses. What leaves has the composition of the cell inside, and nothing diffuses across.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Opening {
+    /// Where it is.
+    pub side: Side,
+    /// What is given there.
+    pub drive: Drive,
+    /// The mass density of each component in what enters. Without it, the initial state at that side enters.
+    pub inflow: Option<Vec<Profile>>,
+    /// The layers of cells before it that are a buffer, and no part of the pore volume.
+    pub pad: usize,
+}
+
+impl Opening {
+    /// An opening without a buffer, through which the initial state enters.
+    pub fn new(side: Side, drive: Drive) -> Self {
+        Self { side, drive, inflow: None, pad: 0 }
+    }
+
+    /// What the mesh needs to know of it.
+    pub fn condition(&self) -> Condition {
+        if matches!(self.drive, Drive::Pressure(_)) { Condition::Pressure } else { Condition::Velocity }
+    }
+}
+
+impl Model {
+    /// The mesh, and each opening with its faces. A sample that no path crosses leaves a given velocity none.
+    pub fn open_faces(&self) -> impl Iterator<Item = (&Mesh, &Opening, &[OpenFace])> {
+        let mesh = self.domain().mesh();
+        self.openings.iter().filter_map(move |opening| Some((mesh?, opening, mesh?.opening(opening.side))))
+    }
+
+    /// The area of one of the grid's faces on `side`.
+    pub fn face_area(&self, side: Side) -> f64 {
+        self.grid.cell_volume() / self.grid.axis(side.axis).spacing()
+    }
+
+    /// The volume of the fluid, less the openings' buffers.
+    pub fn pore_volume(&self) -> f64 {
+        let (domain, Some(mesh)) = (self.domain(), self.domain().mesh()) else { return self.domain().volume() };
+        let sample = (0..domain.cell_count()).filter(|&slot| !self.is_in_buffer(domain.cell(slot)));
+        sample.map(|slot| mesh.cell_volume(slot)).sum::<f64>() * self.grid.cell_volume()
+    }
+
+    /// Whether a cell lies in the buffer before an opening.
+    pub fn is_in_buffer(&self, cell: [usize; 3]) -> bool {
+        self.openings.iter().any(|Opening { side, pad, .. }| {
+            let from_below = cell[side.axis];
+            (if side.is_upper { self.grid.axis(side.axis).cells - 1 - from_below } else { from_below }) < *pad
+        })
+    }
+
+    /// The least and the greatest mass density of a component in the inflows that are given, at `times`.
+    pub fn inflow_extent(&self, component: usize, times: &[f64]) -> Option<Extent> {
+        let given =
+            self.open_faces().filter_map(|(_, opening, faces)| Some((&opening.inflow.as_ref()?[component], faces)));
+        let values = given.flat_map(|(inflow, faces)| {
+            faces.iter().flat_map(|face| times.iter().map(|&time| inflow(face.point, time)))
+        });
+        values.map(|value| Extent { min: value, max: value }).reduce(Extent::union)
+    }
+
+    /// Sets the velocities that the openings give at `time`.
+    pub fn impose_velocities(&self, state: &mut State, time: f64) {
+        self.impose_velocities_with(state, time, |state, cell| state.total_at(cell).sqrt());
+    }
+
+    /// The same, with `root` as the √ρ of a cell.
+    pub fn impose_velocities_with(&self, state: &mut State, time: f64, root: impl Fn(&State, usize) -> f64) {
+        for (_, opening, faces) in self.open_faces() {
+            let side = opening.side;
+            let uniform = match &opening.drive {
+                Drive::Pressure(_) => continue,
+                Drive::FlowRate(rate) => {
+                    let area = faces.iter().map(|face| face.area).sum::<f64>() * self.face_area(side);
+                    -side.outward() * rate([0.0; 3], time) / area
+                }
+                Drive::Velocity(_) => 0.0,
+            };
+            for face in faces {
+                let velocity = if let Drive::Velocity(given) = &opening.drive {
+                    given[side.axis](face.point, time)
+                } else {
+                    uniform
+                };
+                let value = velocity * root(state, face.cell);
+                state.set_at(self.count() + side.axis, face.face, value);
+            }
+        }
+    }
+
+    /// An opening whose given velocity is not finite at `time`.
+    pub fn unsound_velocity(&self, time: f64) -> Option<Side> {
+        let is_sound = |opening: &Opening, face: &OpenFace| match &opening.drive {
+            Drive::Velocity(given) => given[opening.side.axis](face.point, time).is_finite(),
+            Drive::FlowRate(rate) => rate([0.0; 3], time).is_finite(),
+            Drive::Pressure(_) => true,
+        };
+        self.open_faces()
+            .find(|(_, opening, faces)| !faces.iter().all(|face| is_sound(opening, face)))
+            .map(|open| open.1.side)
+    }
+
+    /// The pressure that an opening feels in a cell: Σρᵢμᵢ − h + ½ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ, where `bulk` has the slopes of h.
+    ///
+    /// It is the same on both sides of a flat interface and all through it, whichever way that faces. So an opening
+    /// neither holds an interface nor sucks it out.
+    pub fn normal_pressure(&self, mesh: &Mesh, state: &State, bulk: &Bulk, cell: usize) -> f64 {
+        let work: f64 = (0..self.count()).map(|i| (state.density(i) * bulk.potential(i)).at(cell)).sum();
+        let gradients = self.kappa.nonzeros().map(|(i, j, kappa)| {
+            let [first, second] = [i, j].map(|k| state.density(k));
+            let slopes = |axis| mesh.mean_to_cells(mesh.slope(first, axis) * mesh.slope(second, axis)).at(cell);
+            kappa * (0.5 * self.grid.axes().map(slopes).sum::<f64>() - (first * mesh.laplacian(second)).at(cell))
+        });
+        work - bulk.energy().at(cell) + gradients.sum::<f64>()
+    }
+
+    /// For each opening: the volume that enters for each time, and the mean pressure.
+    pub fn measure_openings(&self, state: &State, bulk: &Bulk, time: f64) -> impl Iterator<Item = [f64; 2]> {
+        self.open_faces().map(move |(mesh, Opening { side, drive, .. }, faces)| {
+            let axis = self.grid.axis(side.axis);
+            let speed =
+                |face: &OpenFace| state.weighted_velocity(axis).at(face.face) / state.total_at(face.cell).sqrt();
+            let pressure = |face: &OpenFace| match drive {
+                Drive::Pressure(given) => given(face.point, time),
+                _ => {
+                    // The face lies half a cell beyond the last centre.
+                    let at = |cell| self.normal_pressure(mesh, state, bulk, cell);
+                    1.5 * at(face.cell) - 0.5 * at(mesh.neighbour(face.cell, axis, !side.is_upper).unwrap_or(face.cell))
+                }
+            };
+            let total = |of: &dyn Fn(&OpenFace) -> f64| faces.iter().map(|face| face.area * of(face)).sum::<f64>();
+            let mean_pressure = if faces.is_empty() { 0.0 } else { total(&pressure) / total(&|_| 1.0) };
+            [0.0 - side.outward() * total(&speed) * self.face_area(*side), mean_pressure]
+        })
+    }
+
+    /// The most by which a given pressure differs from that of the fluid beside it.
+    pub fn pressure_drive(&self, state: &State, bulk: &Bulk, time: f64) -> f64 {
+        let differences = self.open_faces().flat_map(|(mesh, opening, faces)| {
+            faces.iter().filter_map(move |face| match &opening.drive {
+                Drive::Pressure(given) => {
+                    Some(given(face.point, time) - self.normal_pressure(mesh, state, bulk, face.cell))
+                }
+                _ => None,
+            })
+        });
+        differences.map(f64::abs).fold(0.0, f64::max)
+    }
+}

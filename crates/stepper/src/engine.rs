@@ -1,0 +1,103 @@
+//! The stage, its solver and the books, which every scheme uses alike.
+
+use mixflow_assembly::{Exchange, Stage};
+use mixflow_model::{Bulk, Drive, Energy, Model, State};
+use mixflow_solver::Solver;
+
+use crate::error::Failure;
+use crate::ledger::{Ledger, Rule};
+use crate::{Carrier, Record};
+
+pub(crate) struct Engine {
+    pub(crate) stage: Stage,
+    /// The solution of the last stage.
+    pub(crate) increment: State,
+    pub(crate) record: Record,
+    pub(crate) rejected_steps: usize,
+    pub(crate) iterations: usize,
+    /// `iterations` when the record was written.
+    recorded_iterations: usize,
+    /// What crossed the boundary in the last stage.
+    exchange: Exchange,
+    ledger: Ledger,
+    solver: Box<dyn Solver>,
+    tolerance: f64,
+}
+
+/// A state that a step has reached, and what is known of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Reached<'a> {
+    pub(crate) state: &'a State,
+    /// h there, and with openings its slopes.
+    pub(crate) bulk: &'a Bulk,
+    pub(crate) energy: Energy,
+    pub(crate) time: f64,
+}
+
+impl Engine {
+    pub(crate) fn new(model: &Model, initial: &State, solver: Box<dyn Solver>, tolerance: f64) -> Self {
+        let mut stage = Stage::new(model);
+        stage.start_from(initial);
+        Self {
+            stage,
+            increment: State::zeros(model),
+            record: Record::new(model),
+            rejected_steps: 0,
+            iterations: 0,
+            recorded_iterations: 0,
+            exchange: Exchange::none(model.count()),
+            ledger: Ledger::new(model),
+            solver,
+            tolerance,
+        }
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        self.stage.model()
+    }
+
+    /// Solves the stage from the guess in `increment` to `slack` times the tolerance, with every mass exact.
+    pub(crate) fn solve(&mut self, slack: f64) -> Result<(), Failure> {
+        if let Some(side) = self.stage.unsound_opening() {
+            return Err(Failure::Opening(side));
+        }
+        let outcome = self.solver.solve(&self.stage, slack * self.tolerance, &mut self.increment);
+        self.iterations += outcome.as_ref().map_or_else(|error| error.iterations(), |report| report.iterations);
+        outcome?;
+        self.stage.settle(&mut self.increment, &mut self.exchange);
+        Ok(())
+    }
+
+    /// Writes what can be measured on a state alone.
+    pub(crate) fn measure(&mut self, Reached { state, bulk, energy, time }: Reached) {
+        let (model, record) = (self.stage.model(), &mut self.record);
+        (record.energy, record.kinetic_energy, record.time) = (energy.total(), energy.kinetic, time);
+        record.masses.iter_mut().enumerate().for_each(|(i, mass)| *mass = model.amount(state, i));
+        for (index, [flow_rate, pressure]) in model.measure_openings(state, bulk, time).enumerate() {
+            (record.flow_rates[index], record.pressures[index]) = (flow_rate, pressure);
+        }
+    }
+
+    /// Writes the record of a step of length `dt` that the last stage solved, and that sums rates by `rule`.
+    pub(crate) fn accept(&mut self, reached: Reached, dt: f64, rule: Rule) {
+        self.measure(reached);
+        self.ledger.book(self.stage.model(), &self.exchange, rule, &mut self.record);
+        (self.record.step, self.record.dt) = (self.record.step + 1, dt);
+        // A given velocity does work that the stage cannot tell from dissipation.
+        let model = self.model();
+        let is_known = model.wall_speed() == 0.0
+            && model.openings.iter().all(|opening| matches!(opening.drive, Drive::Pressure(_)));
+        self.record.dissipation = is_known.then(|| self.stage.dissipation(&self.increment));
+        self.record.iterations = self.iterations - self.recorded_iterations;
+        self.recorded_iterations = self.iterations;
+    }
+
+    pub(crate) fn carry(&mut self, carrier: &mut dyn Carrier) {
+        self.record.carry(carrier);
+        self.ledger.carry(carrier);
+        carrier.count("rejected_steps", &mut self.rejected_steps);
+        carrier.count("iterations", &mut self.iterations);
+        carrier.count("recorded_iterations", &mut self.recorded_iterations);
+        carrier.numbers("scales", self.stage.scales_mut());
+    }
+}
