@@ -1,0 +1,114 @@
+//! Which pores lead across a sample, and how much of it they fill.
+
+use mixflow_grid::{Axis, Boundary, Grid, Outline, Pores, Side, Solids};
+
+/// The shares of a box's volume that are pore, counted in whole cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Porosity {
+    /// That of all pores.
+    pub total: f64,
+    /// That of the pores which lead across the box: from side to side, or all the way round a periodic axis.
+    pub connected: f64,
+}
+
+impl Porosity {
+    /// A pore counts as connected if it leads along any of `axes`, or without them along any of the [`flow_axes`].
+    pub fn of(outline: &Outline, axes: &[usize]) -> Self {
+        Paths::of(&outline.solids).porosity(outline, axes)
+    }
+}
+
+/// The axes along which a sample has a permeability: all but the radius of a body of revolution.
+pub fn flow_axes(outline: &Outline) -> Vec<usize> {
+    (usize::from(outline.is_axisymmetric)..outline.solids.grid().dimensions()).collect()
+}
+
+/// The axes along which each cell's pore leads across the box.
+pub(crate) struct Paths {
+    /// The pores of the box when it is cut open at its periodic seams.
+    pieces: Vec<u32>,
+    leads: Vec<[bool; 3]>,
+}
+
+/// A step through a periodic seam into another piece, or into the same.
+#[derive(Clone, Copy)]
+struct Seam {
+    piece: usize,
+    side: Side,
+}
+
+impl Paths {
+    pub(crate) fn of(solids: &Solids) -> Self {
+        let grid = solids.grid();
+        let closed: Vec<_> = grid.axes().map(|axis| Axis::new(axis.cells, 1.0, 0.0, Boundary::Wall)).collect();
+        let mut cut = Solids::none(&Grid::new(&closed).expect("the cells are those of a grid"));
+        cut.add_voxels(|number| solids.body(grid.cell(number)).is_some());
+        let Pores { labels: pieces, count } = cut.pores();
+
+        let (mut touched, mut seams) = (vec![[false; 6]; count], vec![Vec::new(); count]);
+        for (number, &piece) in pieces.iter().enumerate().filter(|(_, piece)| **piece != Pores::SOLID) {
+            let (cell, piece) = (grid.cell(number), piece as usize);
+            let sides = grid.axes().flat_map(|axis| [false, true].map(|is_upper| Side { axis: axis.index, is_upper }));
+            for side in sides.filter(|side| side.touches(grid, cell)) {
+                match grid.axis(side.axis).step(cell, side.is_upper).map(|next| pieces[grid.number(next)]) {
+                    None => touched[piece][side.index()] = true,
+                    Some(Pores::SOLID) => {}
+                    Some(next) => seams[piece].push(Seam { piece: next as usize, side }),
+                }
+            }
+        }
+        Self { pieces, leads: join(&touched, &seams) }
+    }
+
+    /// Whether the cell with this [`Grid::number`] is in a pore that leads along `axis`.
+    pub(crate) fn leads(&self, number: usize, axis: usize) -> bool {
+        self.leads.get(self.pieces[number] as usize).is_some_and(|leads| leads[axis])
+    }
+
+    pub(crate) fn porosity(&self, outline: &Outline, axes: &[usize]) -> Porosity {
+        let (grid, all) = (outline.solids.grid(), flow_axes(outline));
+        let axes = if axes.is_empty() { &all } else { axes };
+        let layer = grid.cell_count() / grid.axis(0).cells;
+        let volume = |counts: &dyn Fn(usize) -> bool| -> f64 {
+            let of_layer = |x: usize| (x * layer..(x + 1) * layer).filter(|&number| counts(number)).count() as f64;
+            (0..grid.axis(0).cells).map(|x| outline.girth(grid.axis(0).centre(x)) * of_layer(x)).sum()
+        };
+        let whole = volume(&|_| true);
+        Porosity {
+            total: volume(&|number| self.pieces[number] != Pores::SOLID) / whole,
+            connected: volume(&|number| axes.iter().any(|&axis| self.leads(number, axis))) / whole,
+        }
+    }
+}
+
+/// Joins the pieces into pores, and gives each the axes that its pore leads along.
+///
+/// A walk notes in which copy of the box it finds each piece. A pore winds round an axis if a piece is found in two.
+fn join(touched: &[[bool; 6]], seams: &[Vec<Seam>]) -> Vec<[bool; 3]> {
+    let (mut leads, mut copies) = (vec![[false; 3]; seams.len()], vec![None; seams.len()]);
+    for first in 0..seams.len() {
+        if copies[first].is_some() {
+            continue;
+        }
+        copies[first] = Some([0i32; 3]);
+        let (mut pore, mut done, mut winds) = (vec![(first, [0; 3])], 0, [false; 3]);
+        while let Some(&(from, here)) = pore.get(done) {
+            for &Seam { piece, side } in &seams[from] {
+                let mut there = here;
+                there[side.axis] += if side.is_upper { 1 } else { -1 };
+                match copies[piece] {
+                    Some(earlier) => (0..3).for_each(|axis| winds[axis] |= earlier[axis] != there[axis]),
+                    None => {
+                        copies[piece] = Some(there);
+                        pore.push((piece, there));
+                    }
+                }
+            }
+            done += 1;
+        }
+        let reaches = |side: usize| pore.iter().any(|&(piece, _)| touched[piece][side]);
+        let axes = std::array::from_fn(|axis| winds[axis] || (reaches(2 * axis) && reaches(2 * axis + 1)));
+        pore.iter().for_each(|&(piece, _)| leads[piece] = axes);
+    }
+    leads
+}
