@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use mixflow_model::Model;
 use mixflow_stepper::Record;
 
-use crate::{Folder, HISTORY, Result, cannot_write, unusable};
+use crate::columns::{Column, cells};
+use crate::{Folder, HISTORY, Result, cannot_write, history_columns, unusable};
 
 /// The open file. It grows by whole rows.
 pub struct History {
@@ -21,12 +22,9 @@ pub struct History {
 impl History {
     /// Starts the file with its header.
     pub fn create(folder: &mut Folder, model: &Model) -> Result<Self> {
-        let leading =
-            ["step", "time", "dt", "energy", "kinetic_energy", "modified_energy", "dissipation"].map(String::from);
-        let masses = model.components.iter().map(|component| format!("mass_{}", component.name));
+        let names = history_columns(model, &Record::new(model)).into_iter().map(|(name, _)| name);
         let mut header = csv::Writer::from_writer(Vec::new());
-        let written =
-            header.write_record(leading.into_iter().chain(masses).chain(["iterations".into()])).map_err(Into::into);
+        let written = header.write_record(names).map_err(Into::into);
         let header = written.and_then(|()| header.into_inner().map_err(|error| error.into_error()));
         let header = header.map_err(cannot_write(&folder.path(HISTORY)))?;
         folder.write_bytes(HISTORY, &header)?;
@@ -57,19 +55,17 @@ impl History {
 
     /// Adds a row, in digits that read back to the same numbers.
     pub fn push(&mut self, record: &Record) -> Result<()> {
-        let always = [record.time, record.dt, record.energy, record.kinetic_energy].map(Some);
-        let numbers = always
-            .into_iter()
-            .chain([record.modified_energy, record.dissipation])
-            .chain(record.masses.iter().copied().map(Some));
         self.row.clear();
-        // Writing to a string cannot fail.
-        let _ = write!(self.row, "{}", record.step);
-        for number in numbers {
-            self.row.push(',');
-            let _ = number.map(|number| write!(self.row, "{number:?}"));
+        for (column, value) in cells(record) {
+            // Writing to a string cannot fail.
+            let _ = match value {
+                Some(count) if column.is_count() => write!(self.row, "{count},"),
+                Some(number) => write!(self.row, "{number:?},"),
+                None => write!(self.row, ","),
+            };
         }
-        let _ = writeln!(self.row, ",{}", record.iterations);
+        self.row.pop();
+        self.row.push('\n');
         // A full disk may take part of a row, which is then taken back.
         let written = self.file.write_all(self.row.as_bytes()).inspect_err(|_| drop(self.file.set_len(self.len)));
         written.map(|()| self.len += self.row.len() as u64).map_err(cannot_write(&self.path))
@@ -86,21 +82,18 @@ pub fn read_history(path: &Path) -> Result<Vec<Record>> {
     history_rows(path)?.collect()
 }
 
-/// The rows of a history file, read one at a time.
+/// The rows of a history file, read one at a time. The header says which column is which.
 pub fn history_rows(path: &Path) -> Result<impl Iterator<Item = Result<Record>>> {
     let damaged = move |cause: &dyn std::fmt::Display| unusable(path, format!("cannot be read: {cause}"));
-    let parse = |row: &csv::StringRecord| {
-        let optional = |column: usize| row.get(column)?.parse::<f64>().ok();
+    let mut reader = csv::Reader::from_path(path).map_err(|error| damaged(&error))?;
+    let columns = Column::of_header(reader.headers().map_err(|error| damaged(&error))?.iter())
+        .map_err(|name| damaged(&format!("it has no column `{name}`")))?;
+    let parse = move |row: &csv::StringRecord| {
         let mut record = Record::default();
-        (record.step, record.iterations) = (row.get(0)?.parse().ok()?, row.iter().next_back()?.parse().ok()?);
-        (record.time, record.dt, record.energy, record.kinetic_energy) =
-            (optional(1)?, optional(2)?, optional(3)?, optional(4)?);
-        (record.modified_energy, record.dissipation) = (optional(5), optional(6));
-        record.masses = (7..row.len() - 1).map(optional).collect::<Option<_>>()?;
-        Some(record)
+        let mut known = columns.iter().zip(row).filter_map(|(column, text)| column.zip(Some(text)));
+        known.try_for_each(|(column, text)| column.read(text, &mut record)).map(|()| record)
     };
-    let rows = csv::Reader::from_path(path).map_err(|error| damaged(&error))?.into_records();
-    Ok(rows.map(move |row| {
+    Ok(reader.into_records().map(move |row| {
         parse(&row.map_err(|error| damaged(&error))?).ok_or_else(|| damaged(&"a row is not all numbers"))
     }))
 }

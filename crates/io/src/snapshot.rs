@@ -35,6 +35,9 @@ pub fn write_npz(folder: &mut Folder, name: &str, snapshot: &Snapshot) -> Result
                 archive.add(&format!("velocity_{axis}"), velocity.view())?;
                 archive.add(axis, centres.view())?;
             }
+            if let Some(solid) = &snapshot.solid {
+                archive.add("solid", solid.view())?;
+            }
             archive.add("time", ndarray::aview0(&snapshot.time))
         })
     })
@@ -49,6 +52,9 @@ pub fn read_snapshot(path: &Path, model: &Model) -> Result<Snapshot> {
         _ => Err(archive.damaged(name, "does not have the grid's shape")),
     };
     let stacked = [&[model.count()], &cells[..]].concat();
+    if model.solids.is_some() {
+        snapshot.solid = Some(shaped("solid", &cells)?.mapv(|flag| flag != 0.0));
+    }
     snapshot.density = shaped("density", &stacked)?;
     snapshot.chemical_potential = shaped("chemical_potential", &stacked)?;
     snapshot.pressure = shaped("pressure", &cells)?;

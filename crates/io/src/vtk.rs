@@ -49,6 +49,10 @@ pub(crate) fn image(out: &mut impl Write, model: &Model, snapshot: &Snapshot) ->
     array(out, "pressure", &[snapshot.pressure.view()], 1)?;
     let velocity: Vec<_> = (0..grid.dimensions()).map(|axis| snapshot.centred_velocity(axis)).collect();
     array(out, "velocity", &velocity.iter().map(|part| part.view()).collect::<Vec<_>>(), 3)?;
+    if let Some(solid) = &snapshot.solid {
+        write!(out, r#"<DataArray type="UInt8" Name="solid" NumberOfComponents="1" format="binary">"#)?;
+        close_array(out, &solid.t().iter().map(|&is_solid| u8::from(is_solid)).collect::<Vec<_>>())?;
+    }
     writeln!(out, "</CellData></Piece></ImageData></VTKFile>")
 }
 
@@ -63,9 +67,14 @@ fn array(out: &mut impl Write, name: &str, parts: &[ArrayViewD<f64>], width: usi
             .zip(part.t())
             .for_each(|(bytes, value)| *bytes = value.to_le_bytes());
     }
+    close_array(out, values.as_flattened())
+}
+
+/// The content of an array, after its length, and the end of its element.
+fn close_array(out: &mut impl Write, bytes: &[u8]) -> io::Result<()> {
     let mut encoder = EncoderWriter::new(out, &STANDARD);
-    encoder.write_all(&(values.as_flattened().len() as u64).to_le_bytes())?;
-    encoder.write_all(values.as_flattened())?;
+    encoder.write_all(&(bytes.len() as u64).to_le_bytes())?;
+    encoder.write_all(bytes)?;
     writeln!(encoder.finish()?, "</DataArray>")
 }
 

@@ -42,7 +42,8 @@ pub struct Record {
 
 impl Record {
     /// All zero, with room for what is measured on `model`.
-    pub(crate) fn new(model: &Model) -> Self {
+    #[doc(hidden)]
+    pub fn new(model: &Model) -> Self {
         let (openings, of_components) = (model.openings.len(), |has: bool| vec![0.0; usize::from(has) * model.count()]);
         Self {
             masses: of_components(true),

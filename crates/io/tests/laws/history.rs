@@ -1,4 +1,8 @@
-use mixflow_io::{HISTORY, History, read_history};
+use std::sync::Arc;
+
+use mixflow_grid::{Side, Solids};
+use mixflow_io::{HISTORY, History, history_columns, read_history};
+use mixflow_model::{Drive, Opening};
 use mixflow_stepper::Record;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -35,4 +39,36 @@ fn reopening_drops_the_rows_after_the_checkpoint_and_refuses_other_changes() {
     }
     History::reopen(&folder, saved, 3).unwrap().push(&record(7)).unwrap();
     assert_eq!(read_history(&folder.path(HISTORY)).unwrap(), [0, 1, 2, 7].map(record));
+}
+
+#[test]
+fn openings_add_their_columns_before_the_iterations() {
+    let ((_place, mut folder), mut model, mut record) = (folder(), model(2), record(1));
+    let opening = |axis, is_upper| Opening::new(Side { axis, is_upper }, Drive::Pressure(Arc::new(|_, _| 1.0)));
+    model.shape(Solids::none(&model.grid), false, vec![opening(1, true), opening(0, false)]);
+    (record.inflows, record.outflows, record.pore_volumes) = (vec![1.5, 2.5], vec![3.5, 4.5], Some(9.5));
+    (record.flow_rates, record.pressures) = (vec![5.5, 6.5], vec![7.5, 8.5]);
+    History::create(&mut folder, &model).unwrap().push(&record).unwrap();
+
+    let file = text(&folder, HISTORY);
+    let (header, row) = file.split_once('\n').unwrap();
+    let added = "inflow_a,inflow_b,outflow_a,outflow_b,flow_rate_y+,flow_rate_x-,pressure_y+,pressure_x-,pore_volumes";
+    assert!(header.ends_with(&format!(",mass_b,{added},iterations")), "{header}");
+    assert!(row.starts_with("1,") && row.ends_with(",1.5,2.5,3.5,4.5,5.5,6.5,7.5,8.5,9.5,4\n"), "{row}");
+    assert!(history_columns(&model, &record).contains(&("pressure_x-".into(), Some(8.5))));
+    assert_eq!(read_history(&folder.path(HISTORY)).unwrap(), [record]);
+}
+
+#[test]
+fn reading_goes_by_the_header() {
+    let (_place, folder) = folder();
+    let read = |header: &str| {
+        std::fs::write(folder.path(HISTORY), format!("{header}\n7,x,0.25,3,1,2,4,5,,,0.5\n")).unwrap();
+        read_history(&folder.path(HISTORY))
+    };
+    let header = "iterations,note,inflow_a,step,time,dt,energy,kinetic_energy,modified_energy,dissipation,mass_a";
+    let row = read(header).unwrap().remove(0);
+    assert_eq!((row.iterations, row.step, row.inflows, row.masses), (7, 3, vec![0.25], vec![0.5]));
+    assert_refused(read(&header.replace("dt", "span")), "no column `dt`");
+    assert_refused(read(&header.replace("note", "mass_b")), "not all numbers");
 }

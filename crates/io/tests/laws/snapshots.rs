@@ -1,4 +1,5 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
+use mixflow_grid::Solids;
 use mixflow_io::{escape, read_snapshot, snapshot_name, write_series, write_snapshot};
 use mixflow_model::{Model, Snapshot};
 use ndarray::{ArrayD, Dimension};
@@ -96,4 +97,23 @@ fn an_archive_reads_back_for_its_own_grid_alone() {
 #[test]
 fn escaped_text_has_no_markup_and_nothing_that_xml_forbids() {
     assert_eq!(escape("<a b=\"µ\">&'\u{1}\u{ffff}"), "&lt;a b=&quot;µ&quot;&gt;&amp;&#39;  ");
+}
+
+#[test]
+fn solids_are_marked_for_numpy_and_for_vtk() {
+    let ((_place, mut folder), mut model) = (folder(), model(2));
+    write_snapshot(&mut folder, 0, &model, &snapshot(&model)).unwrap();
+    assert!(!text(&folder, &snapshot_name(0, "vti")).contains("solid"));
+
+    let (grid, mut solids, mut marked) = (model.grid, Solids::none(&model.grid), snapshot(&model));
+    solids.add_voxels(|number| grid.cell(number) == [2, 1, 0]);
+    model.shape(solids, false, Vec::new());
+    marked.solid = Some(ArrayD::from_shape_fn(grid.shape(), |cell| cell.slice() == [2, 1]));
+    write_snapshot(&mut folder, 1, &model, &marked).unwrap();
+    assert_eq!(read_snapshot(&folder.path(&snapshot_name(1, "npz")), &model).unwrap(), marked);
+
+    let xml = text(&folder, &snapshot_name(1, "vti"));
+    let element = between(&xml, "type=\"UInt8\" Name=\"solid\"", "</DataArray>");
+    let bytes = BASE64_STANDARD.decode(element.split_once('>').unwrap().1).unwrap();
+    assert_eq!(bytes, [&12u64.to_le_bytes()[..], &[0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0]].concat());
 }

@@ -1,0 +1,131 @@
+//! The columns of the history: their order, their names, and their places in a [`Record`].
+
+use mixflow_model::Model;
+use mixflow_stepper::Record;
+
+/// A column of the history. A number is the index of a component or of an opening.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Column {
+    Step,
+    Time,
+    Dt,
+    Energy,
+    KineticEnergy,
+    ModifiedEnergy,
+    Dissipation,
+    Mass(usize),
+    Inflow(usize),
+    Outflow(usize),
+    FlowRate(usize),
+    Pressure(usize),
+    PoreVolumes,
+    Iterations,
+}
+
+/// The columns that every history has, but for the masses and the last.
+const LEADING: [Column; 7] = [
+    Column::Step,
+    Column::Time,
+    Column::Dt,
+    Column::Energy,
+    Column::KineticEnergy,
+    Column::ModifiedEnergy,
+    Column::Dissipation,
+];
+/// The columns that there is one of for each component or opening.
+const FAMILIES: [fn(usize) -> Column; 5] =
+    [Column::Mass, Column::Inflow, Column::Outflow, Column::FlowRate, Column::Pressure];
+
+/// The name and the value of each column of a `record` of `model`, in the history's order. An empty cell has no value.
+pub fn history_columns(model: &Model, record: &Record) -> Vec<(String, Option<f64>)> {
+    cells(record).map(|(column, value)| (column.name(model), value)).collect()
+}
+
+/// The same without the names, so that a step allocates nothing.
+pub(crate) fn cells(record: &Record) -> impl Iterator<Item = (Column, Option<f64>)> {
+    let always = [record.step as f64, record.time, record.dt, record.energy, record.kinetic_energy].map(Some);
+    let lists = [&record.masses, &record.inflows, &record.outflows, &record.flow_rates, &record.pressures];
+    let listed = FAMILIES
+        .into_iter()
+        .zip(lists)
+        .flat_map(|(family, list)| list.iter().enumerate().map(move |(index, &value)| (family(index), Some(value))));
+    LEADING
+        .into_iter()
+        .zip(always.into_iter().chain([record.modified_energy, record.dissipation]))
+        .chain(listed)
+        .chain(record.pore_volumes.map(|volumes| (Column::PoreVolumes, Some(volumes))))
+        .chain([(Column::Iterations, Some(record.iterations as f64))])
+}
+
+impl Column {
+    /// Its name, or what the names of its family start with.
+    fn stem(self) -> &'static str {
+        match self {
+            Self::Step => "step",
+            Self::Time => "time",
+            Self::Dt => "dt",
+            Self::Energy => "energy",
+            Self::KineticEnergy => "kinetic_energy",
+            Self::ModifiedEnergy => "modified_energy",
+            Self::Dissipation => "dissipation",
+            Self::Mass(_) => "mass_",
+            Self::Inflow(_) => "inflow_",
+            Self::Outflow(_) => "outflow_",
+            Self::FlowRate(_) => "flow_rate_",
+            Self::Pressure(_) => "pressure_",
+            Self::PoreVolumes => "pore_volumes",
+            Self::Iterations => "iterations",
+        }
+    }
+
+    fn name(self, model: &Model) -> String {
+        let stem = self.stem();
+        match self {
+            Self::Mass(i) | Self::Inflow(i) | Self::Outflow(i) => format!("{stem}{}", model.components[i].name),
+            Self::FlowRate(k) | Self::Pressure(k) => format!("{stem}{}", model.openings[k].side),
+            _ => stem.into(),
+        }
+    }
+
+    /// The column that each name of a header stands for, if any. It fails with a name that the header must have.
+    pub(crate) fn of_header<'a>(names: impl Iterator<Item = &'a str>) -> Result<Vec<Option<Self>>, &'static str> {
+        let (always, mut counts) = (LEADING.into_iter().chain([Self::Iterations]), [0; FAMILIES.len()]);
+        let identify = |name: &str| {
+            always.clone().chain([Self::PoreVolumes]).find(|column| column.stem() == name).or_else(|| {
+                let family = FAMILIES.iter().position(|family| name.starts_with(family(0).stem()))?;
+                counts[family] += 1;
+                Some(FAMILIES[family](counts[family] - 1))
+            })
+        };
+        let columns: Vec<_> = names.map(identify).collect();
+        let missing = always.clone().find(|&column| !columns.contains(&Some(column)));
+        missing.map_or(Ok(columns), |column| Err(column.stem()))
+    }
+
+    /// Whether it holds whole numbers.
+    pub(crate) fn is_count(self) -> bool {
+        matches!(self, Self::Step | Self::Iterations)
+    }
+
+    /// Puts a cell's `text` into `record`, unless it is not a number. A family's columns must come in their order.
+    pub(crate) fn read(self, text: &str, record: &mut Record) -> Option<()> {
+        let number = text.parse().ok();
+        match self {
+            Self::Step => record.step = text.parse().ok()?,
+            Self::Time => record.time = number?,
+            Self::Dt => record.dt = number?,
+            Self::Energy => record.energy = number?,
+            Self::KineticEnergy => record.kinetic_energy = number?,
+            Self::ModifiedEnergy => record.modified_energy = number,
+            Self::Dissipation => record.dissipation = number,
+            Self::Mass(_) => record.masses.push(number?),
+            Self::Inflow(_) => record.inflows.push(number?),
+            Self::Outflow(_) => record.outflows.push(number?),
+            Self::FlowRate(_) => record.flow_rates.push(number?),
+            Self::Pressure(_) => record.pressures.push(number?),
+            Self::PoreVolumes => record.pore_volumes = Some(number?),
+            Self::Iterations => record.iterations = text.parse().ok()?,
+        }
+        Some(())
+    }
+}
