@@ -76,6 +76,16 @@ impl Document {
         self.required(path)
     }
 
+    /// The one of `keys` that the table at `path` must have.
+    pub(crate) fn one_of(&self, path: &str, keys: &[&'static str]) -> Result<&'static str> {
+        let given: Vec<_> = keys.iter().copied().filter(|key| self.get(&format!("{path}.{key}")).is_some()).collect();
+        match given[..] {
+            [key] => Ok(key),
+            [] => Err(self.error(path, &format!("needs one of {}", keys.join(", ")))),
+            _ => Err(self.error(path, &format!("has {}, but takes only one of them", given.join(" and ")))),
+        }
+    }
+
     /// The number of tables in a list of the root.
     pub(crate) fn len(&self, key: &str) -> usize {
         self.root.get(key).and_then(Value::as_array).map_or(0, Vec::len)
@@ -144,13 +154,18 @@ impl Document {
         ancestors(path).find_map(|path| self.locations.get(path)).unwrap_or(&self.file).clone()
     }
 
-    /// `path` as `--set` would spell it, with a component's name for its index.
+    /// `path` as `--set` would spell it, with a component's name or an opening's side for its index.
     fn label(&self, path: &str) -> String {
-        let named = path.strip_prefix("component.").and_then(|rest| rest.split_once('.')).and_then(|(index, key)| {
-            let name = child(self.root.get("component")?, index)?.get("name")?.as_str()?;
-            Some(format!("component.{}.{key}", name.chars().take(40).collect::<String>()))
-        });
-        named.unwrap_or_else(|| path.into())
+        let steps: Vec<_> = path.splitn(3, '.').collect();
+        let naming_key = match steps[..] {
+            ["component", _, _] => "name",
+            ["opening", _, "side"] => return path.into(),
+            ["opening", _, ..] => "side",
+            _ => return path.into(),
+        };
+        let name = [steps[0], steps[1], naming_key].into_iter().try_fold(&self.root, child).and_then(Value::as_str);
+        let name: String = name.unwrap_or(steps[1]).chars().take(40).collect();
+        [&[steps[0], &name], &steps[2..]].concat().join(".")
     }
 
     /// Gives every key its canonical spelling, and refuses the unknown ones.

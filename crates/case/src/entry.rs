@@ -30,6 +30,10 @@ pub(crate) enum Function {
 }
 
 impl Function {
+    pub(crate) fn uses(&self, variable: usize) -> bool {
+        matches!(self, Self::Formula(formula) if formula.uses(variable))
+    }
+
     pub(crate) fn value(&self, variables: &[f64], point: usize) -> f64 {
         match self {
             Self::Constant(value) => *value,

@@ -45,6 +45,8 @@ pub(crate) const ROOT: &[Key] = &[
     key("parameters", Form::Parameters, "Named constants for every expression"),
     required("domain", Form::Table(DOMAIN), "The box and its grid"),
     key("wall", Form::Tables(WALL), "A wall that moves"),
+    key("solid", Form::Tables(SOLID), "A solid body, from a shape, an image or a random pack"),
+    key("opening", Form::Tables(OPENING), "A side that fluid crosses"),
     required("component", Form::Tables(COMPONENT), "A substance of the mixture"),
     required("free_energy", Form::Table(FREE_ENERGY), "The bulk and gradient energy"),
     key("phases", Form::Table(PHASES), "A start from coexisting phases, in place of each component's initial"),
@@ -59,6 +61,28 @@ const DOMAIN: &[Key] = &[
     required("cells", Form::NumberPerAxis, "The number of cells along each axis"),
     key("origin", Form::NumberPerAxis, "The lower corner; 0"),
     key("boundary", Form::ChoicePerAxis(&BOUNDARIES), "One word, or one per axis; wall"),
+    key("axisymmetric", Form::Flag, "In 2D: x is the radius and y the axis of a body of revolution; false"),
+];
+
+/// The keys of which a solid has one.
+pub(crate) const BODIES: [&str; 1] = ["shape"];
+
+const SOLID: &[Key] = &[key("shape", Form::Text, "A condition in x, y and z that holds inside the solid")];
+
+/// The keys of which an opening has one.
+pub(crate) const DRIVES: [&str; 3] = ["velocity", "flow_rate", "pressure"];
+
+const OPENING: &[Key] = &[
+    required("side", Form::Choice(&SIDES), "The side whose wall it replaces"),
+    key("velocity", Form::NumberPerAxis, "The fluid's velocity along each axis, which may depend on x, y, z and t"),
+    key("flow_rate", Form::Number, "The volume that enters for each time, which may depend on t"),
+    key("pressure", Form::Number, "The absolute pressure, which may depend on x, y, z and t"),
+    key(
+        "inflow",
+        Form::Numbers,
+        "What enters: each component's density, or a component's name; the initial state there",
+    ),
+    key("pad", Form::Number, "Layers of open cells to add before that side; 0"),
 ];
 
 const WALL: &[Key] = &[

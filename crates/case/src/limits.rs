@@ -6,3 +6,5 @@ pub(crate) const FILE_BYTES: usize = 1_000_000;
 pub(crate) const SNAPSHOTS: usize = 100_000;
 /// The length of a title or a name, in characters.
 pub(crate) const TEXT_LENGTH: usize = 1000;
+/// The cells of a grid with solids, openings or axisymmetry. Its cells and faces are numbered in 32 bits.
+pub(crate) const MESH_CELLS: usize = 2_000_000_000;

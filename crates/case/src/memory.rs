@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use mixflow_energy::Order;
-use mixflow_grid::Grid;
+use mixflow_grid::{Grid, Mesh};
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// The memory that is taken to be there where the system does not tell.
@@ -13,15 +13,30 @@ const HUGE_PAGE: f64 = (2 << 20) as f64;
 /// A run has no more large arrays than this.
 const ARRAYS: f64 = 150.0;
 
-/// The bytes that the fields of a run hold at their peak, a little overestimated.
-pub(crate) fn of_fields(grid: &Grid, components: usize, velocities: usize) -> f64 {
+/// The bytes that the fields of a run in a plain box hold at their peak, a little overestimated.
+pub(crate) fn of_box(grid: &Grid, components: usize, velocities: usize) -> f64 {
+    of_fields(grid.padded_len(), components, velocities)
+}
+
+/// The same on a mesh, whose fields store `stored` values each, with its tables and the arrays that span the whole box.
+pub(crate) fn of_mesh(grid: &Grid, stored: usize, components: usize, velocities: usize) -> f64 {
+    /// The solids' owners, a snapshot's mask, and a run's copy of an image.
+    const MASKS: usize = 3;
+    // A snapshot has densities, potentials, the pressure and the velocities, and two more arrays while it is made or
+    // written. The slots and pore labels of a mesh under construction are less, and are gone by then.
+    let dense = MASKS + (2 * components + 1 + grid.dimensions() + 2) * size_of::<f64>();
+    let tables = stored as f64 * Mesh::bytes_per_cell(grid.dimensions());
+    of_fields(stored, components, velocities) + tables + grid.cell_count() as f64 * dense as f64
+}
+
+fn of_fields(stored: usize, components: usize, velocities: usize) -> f64 {
     /// The stepper's, the stage's and the solver's buffers, and the copies made while writing a checkpoint.
     const STATES: f64 = 26.0;
     /// GMRES keeps as many vectors, in single precision, as fit its budget, within these bounds.
     const VECTORS: [f64; 2] = [12.0, 48.0];
     const BASIS_BUDGET: f64 = (256 << 20) as f64;
     let paged = |bytes: f64| if bytes < HUGE_PAGE / 4.0 { bytes } else { (bytes / HUGE_PAGE).ceil() * HUGE_PAGE };
-    let field = grid.padded_len() as f64 * size_of::<f64>() as f64;
+    let field = stored as f64 * size_of::<f64>() as f64;
     let (state, coefficients) =
         (field * (components + velocities) as f64, field * Order::Hessian.rows(components) as f64);
     let vectors = (BASIS_BUDGET / (state / 2.0)).clamp(VECTORS[0], VECTORS[1]);

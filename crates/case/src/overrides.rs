@@ -4,7 +4,7 @@ use mixflow_formula::suggestion;
 use toml::{Table, Value};
 
 use crate::document::{Document, join};
-use crate::{CaseError, Result, keys, text};
+use crate::{CaseError, Result, keys, text, words};
 
 pub(crate) fn apply(document: &mut Document, assignment: &str) -> Result<()> {
     let location = format!("--set {assignment}");
@@ -44,7 +44,8 @@ fn parse(value: &str) -> std::result::Result<Value, String> {
     }
 }
 
-/// The document's path for a key in which a component goes by its name, and a wall by its side.
+/// The document's path for a key in which a component goes by its name, a wall or an opening by its side, and a solid by
+/// its index.
 fn path(document: &mut Document, key: &str) -> std::result::Result<String, String> {
     /// No key lies deeper than an entry of a matrix.
     const MAX_STEPS: usize = 4;
@@ -52,20 +53,27 @@ fn path(document: &mut Document, key: &str) -> std::result::Result<String, Strin
     let section = keys::canonical(section);
     let label_key = match section.as_str() {
         "component" if !rest.is_empty() => "name",
-        "wall" if !rest.is_empty() => "side",
+        "wall" | "opening" if !rest.is_empty() => "side",
+        "solid" if !rest.is_empty() && key.split('.').count() <= MAX_STEPS + 1 => return solid_path(document, rest),
         _ if key.split('.').count() > MAX_STEPS => return Err("there is no such key".into()),
         _ => return Ok(key.split('.').fold(String::new(), |path, step| join(&path, step))),
     };
-    let (label, key) =
-        rest.rsplit_once('.').ok_or_else(|| format!("the form is {section}.{}.KEY", label_key.to_uppercase()))?;
+    // Only a component's name may have a dot in it.
+    let parts = if section == "opening" { rest.split_once('.') } else { rest.rsplit_once('.') };
+    let (label, key) = parts.ok_or_else(|| format!("the form is {section}.{}.KEY", label_key.to_uppercase()))?;
+    if key.split('.').count() > 2 {
+        return Err("there is no such key".into());
+    }
     let label_of = |index| document.get(&format!("{section}.{index}.{label_key}")).and_then(|entry| entry.text().ok());
     let labels: Vec<_> = (0..document.len(&section)).map(|index| label_of(index).unwrap_or_default()).collect();
     let by_index = || label.parse().ok().filter(|&index| index < labels.len());
-    let index = match labels.iter().position(|known| known == label).or_else(by_index) {
+    let is_named =
+        |known: &String| known == label || (label_key == "side" && words::plain(known) == words::plain(label));
+    let index = match labels.iter().position(is_named).or_else(by_index) {
         Some(index) => index,
-        None if section == "wall" => {
-            document.or("wall", Value::Array(Vec::new())).map_err(|error| error.cause)?;
-            document.set(&format!("wall.{}.side", labels.len()), label.into())?;
+        None if label_key == "side" => {
+            document.or(&section, Value::Array(Vec::new())).map_err(|error| error.cause)?;
+            document.set(&format!("{section}.{}.side", labels.len()), label.into())?;
             labels.len()
         }
         None => {
@@ -74,5 +82,26 @@ fn path(document: &mut Document, key: &str) -> std::result::Result<String, Strin
             return Err(format!("there is no component `{label}`{hint}"));
         }
     };
-    Ok(join(&format!("{section}.{index}"), key))
+    if section == "opening" {
+        replace_rivals(document, &format!("opening.{index}"), key, &keys::DRIVES);
+    }
+    Ok(key.split('.').fold(format!("{section}.{index}"), |path, step| join(&path, step)))
+}
+
+/// The index after the last adds a solid.
+fn solid_path(document: &mut Document, rest: &str) -> std::result::Result<String, String> {
+    let (count, (index, key)) = (document.len("solid"), rest.split_once('.').unwrap_or((rest, "")));
+    let index = index.parse::<usize>().ok().filter(|&index| index <= count);
+    let index = index.ok_or_else(|| format!("the form is solid.INDEX.KEY, with an index from 0 to {count}"))?;
+    document.or("solid", Value::Array(Vec::new())).map_err(|error| error.cause)?;
+    replace_rivals(document, &format!("solid.{index}"), key, &keys::BODIES);
+    Ok(key.split_terminator('.').fold(format!("solid.{index}"), |path, step| join(&path, step)))
+}
+
+/// A table has only one of `rivals`, so setting one takes the others away.
+fn replace_rivals(document: &mut Document, table: &str, key: &str, rivals: &[&str]) {
+    let key = keys::canonical(key);
+    if rivals.contains(&key.as_str()) {
+        rivals.iter().filter(|rival| **rival != key).for_each(|rival| document.remove(&format!("{table}.{rival}")));
+    }
 }

@@ -4,7 +4,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::keys::{Form, Key, OWN_KEYS, ROOT};
+use crate::keys::{BODIES, DRIVES, Form, Key, OWN_KEYS, ROOT};
 use crate::words::{HYPHENS, SYNONYMS};
 
 /// The schema, given the values that `solver.method` may have.
@@ -66,6 +66,13 @@ fn conditions() -> Vec<Value> {
     let needs = |model, rule: Value| json!({ "if": is_model(model), "then": rule });
     let all = |keys: &[&str]| json!({ "allOf": keys.iter().map(|key| has(key)).collect::<Vec<_>>() });
     let none = |keys: &[&str]| json!({ "patternProperties": keys.iter().map(|key| (key_pattern(key), false.into())).collect::<Map<_, _>>() });
+    let one_of = |keys: &[&'static str]| {
+        let alone = |key: &&str| {
+            let others: Vec<_> = keys.iter().copied().filter(|other| other != key).collect();
+            json!({ "allOf": [has(key), none(&others)] })
+        };
+        json!({ "anyOf": keys.iter().map(alone).collect::<Vec<_>>() })
+    };
     let is = |key, value: Value| json!({ "allOf": [has(key), at(key, value)] });
     let fixed_step = json!({ "anyOf": [is("scheme", word(&["eq-cn"])), is("adaptive", json!({ "anyOf": [{ "const": false }, word(&["false"])] }))] });
     let constants = all(&["critical_temperature", "critical_pressure", "acentric_factor"]);
@@ -86,6 +93,8 @@ fn conditions() -> Vec<Value> {
         needs("expression", at("free_energy", has("expression"))),
         needs("peng-robinson", at("free_energy", has("temperature"))),
         needs("peng-robinson", components(json!({ "anyOf": [has("fluid"), constants] }))),
+        at("solid", json!({ "items": one_of(&BODIES) })),
+        at("opening", json!({ "items": one_of(&DRIVES) })),
         at("time", json!({ "if": fixed_step, "then": has("step") })),
     ];
     rules.extend(OWN_KEYS.map(|(model, own, of_components)| {

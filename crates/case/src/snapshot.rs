@@ -16,19 +16,25 @@ pub(crate) fn open(file: &Path, grid: &Grid) -> Option<Archive> {
     (is_stacked || archive.names().iter().any(|name| name == "chemical_potential")).then_some(archive)
 }
 
+/// Whether a snapshot has the cells of `grid`.
+pub(crate) fn fits(archive: &mut Archive, grid: &Grid) -> bool {
+    archive.shape(DENSITY).is_ok_and(|shape| shape.get(1..) == Some(&grid.shape()))
+}
+
 /// The density of the component of the same name, if the snapshot still lies in its run's folder and that run had
 /// one; or else of the component in the same position. An error completes "the file …".
 pub(crate) fn density(
     mut archive: Archive,
     file: &Path,
     model: &Model,
+    grid: &Grid,
     component: usize,
 ) -> Result<ArrayD<f64>, String> {
     let damaged = |cause| format!("is damaged: its array `{DENSITY}` {cause}");
     let shape = archive.shape(DENSITY).map_err(damaged)?;
     let (count, cells) = shape.split_first().map_or((0, &[][..]), |(count, cells)| (*count, cells));
-    if cells != model.grid.shape() {
-        return Err(format!("is from a grid of {cells:?} cells, but this one has {:?}", model.grid.shape()));
+    if cells != grid.shape() {
+        return Err(format!("is from a grid of {cells:?} cells, but this one has {:?}", grid.shape()));
     }
     if count > mixflow_energy::MAX_COMPONENTS {
         return Err(damaged("has too many components".into()));

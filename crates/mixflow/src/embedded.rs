@@ -15,6 +15,7 @@ pub(crate) const CASES: &[(&str, &str)] = cases![
     "phase-separation",
     "phase-separation-no-flow",
     "pfhub-1b",
+    "pfhub-1c",
     "cavity",
     "accuracy",
 ];

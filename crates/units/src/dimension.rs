@@ -76,3 +76,9 @@ pub const SPECIFIC_ENERGY: [Dimension; 2] = [
 pub const FRACTION_KAPPA: Dimension = dimension([1, 1, -2, 0, 0], "that of a fraction (J/m)");
 /// The mobility of such a field.
 pub const FRACTION_MOBILITY: Dimension = dimension([3, -1, 1, 0, 0], "that of a fraction (m^5/(J s))");
+/// The volume for each time, in 1, 2 and 3 dimensions.
+pub const FLOW_RATE: [Dimension; 3] = [
+    dimension([1, 0, -1, 0, 0], "a flow rate for each area, as the case is 1D (m/s)"),
+    dimension([2, 0, -1, 0, 0], "a flow rate for each depth, as the case is 2D (m^2/s)"),
+    dimension([3, 0, -1, 0, 0], "a flow rate (m^3/s)"),
+];

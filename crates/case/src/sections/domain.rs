@@ -1,7 +1,7 @@
 //! `[domain]` and `[[wall]]`.
 
-use mixflow_grid::{Axis, Boundary, Grid};
-use mixflow_model::{Model, MovingWall};
+use mixflow_grid::{Axis, Boundary, Grid, Side};
+use mixflow_model::{Model, MovingWall, brief};
 
 use crate::document::Document;
 use crate::entry::Entry;
@@ -33,6 +33,37 @@ pub(super) fn grid(document: &mut Document) -> Result<Grid> {
     Ok(grid)
 }
 
+pub(super) fn is_axisymmetric(document: &Document, grid: &Grid) -> Result<bool> {
+    let Some(entry) = document.get("domain.axisymmetric") else { return Ok(false) };
+    let radius = grid.axis(0);
+    let complaint = if !entry.flag()? {
+        return Ok(false);
+    } else if grid.dimensions() != 2 {
+        format!("needs 2 axes, the radius x and the axis y, but the domain has {}", grid.dimensions())
+    } else if radius.origin < 0.0 {
+        format!("makes x the radius, which cannot be negative, but domain.origin has x = {}", brief(radius.origin))
+    } else if radius.is_periodic() {
+        "makes x the radius, which cannot be periodic; give domain.boundary a word for each axis".into()
+    } else {
+        return Ok(true);
+    };
+    Err(entry.error(complaint))
+}
+
+/// A side of the box. The axis of a body of revolution is none.
+pub(super) fn side(entry: &Entry, grid: &Grid, is_axisymmetric: bool) -> Result<Side> {
+    let choice = entry.choice(&SIDES[..2 * grid.dimensions()])?;
+    if is_axisymmetric && choice == 0 && grid.axis(0).origin == 0.0 {
+        return Err(entry.error("is x-, but that is the axis of an axisymmetric domain, where the radius is 0"));
+    }
+    Ok(Side { axis: choice / 2, is_upper: choice % 2 == 1 })
+}
+
+/// A point, as a message words it.
+pub(super) fn position(grid: &Grid, point: [f64; 3]) -> String {
+    grid.axes().map(|axis| format!("{} = {}", axis.name(), brief(point[axis.index]))).collect::<Vec<_>>().join(", ")
+}
+
 /// A list with a quantity for each axis.
 pub(super) fn vector(entry: &Entry, grid: &Grid, dimension: units::Dimension) -> Result<[f64; 3]> {
     let values = entry.each(grid.dimensions(), "axis", |value| value.number(dimension))?;
@@ -42,14 +73,17 @@ pub(super) fn vector(entry: &Entry, grid: &Grid, dimension: units::Dimension) ->
 pub(super) fn walls(document: &mut Document, model: &Model) -> Result<Vec<MovingWall>> {
     let mut walls: Vec<MovingWall> = Vec::new();
     for index in 0..document.len("wall") {
-        let side = document.required(&format!("wall.{index}.side"))?;
-        let choice = side.choice(&SIDES[..2 * model.grid.dimensions()])?;
-        let (axis, is_upper) = (model.grid.axis(choice / 2), choice % 2 == 1);
+        let entry = document.required(&format!("wall.{index}.side"))?;
+        let side = side(&entry, &model.grid, model.is_axisymmetric())?;
+        let (axis, is_upper) = (model.grid.axis(side.axis), side.is_upper);
+        if model.openings.iter().any(|opening| opening.side == side) {
+            return Err(entry.error(format!("is {side}, but an [[opening]] replaces the wall on that side")));
+        }
         if axis.boundary != Boundary::Wall {
-            return Err(side.error(format!("is {}, but only a boundary of the kind `wall` can move", SIDES[choice])));
+            return Err(entry.error(format!("is {side}, but only a boundary of the kind `wall` can move")));
         }
         if walls.iter().any(|wall| (wall.axis, wall.is_upper) == (axis.index, is_upper)) {
-            return Err(side.error(format!("is {} a second time", SIDES[choice])));
+            return Err(entry.error(format!("is {side} a second time")));
         }
         let entry = document.required(&format!("wall.{index}.velocity"))?;
         let velocity = vector(&entry, &model.grid, units::VELOCITY)?;

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use mixflow_grid::{Axis, Fields};
+use mixflow_grid::{Axis, Fields, Grid};
 use mixflow_model::Model;
 use mixflow_raster::{Raster, Request};
 use mixflow_units::Dimension;
-use ndarray::{ArrayD, Slice};
+use ndarray::ArrayD;
 
+use super::frame::Frame;
 use super::initial::Reader;
 use crate::entry::Entry;
 use crate::{Result, snapshot};
@@ -28,8 +29,17 @@ impl<'a> Source<'a> {
         outcome.map_err(|cause| self.entry.error(format!("names {}, which {cause}", self.file.display())))
     }
 
-    fn read(&self, shape: &[usize], name: &str) -> Result<Raster> {
-        self.blame(mixflow_raster::read(&self.file, Request { shape, name }))
+    /// The values on the whole grid or on the sample, in cells or on the faces of an axis.
+    fn read(&self, frame: &Frame, faces: Option<Axis>, name: &str) -> Result<Raster> {
+        let on = |grid: &Grid| {
+            let mut shape = grid.shape();
+            faces.iter().for_each(|axis| shape[axis.index] += 1);
+            mixflow_raster::read(&self.file, Request { shape: &shape, name })
+        };
+        self.blame(match on(&frame.sample) {
+            Err(cause) if frame.is_padded() => on(&frame.grid).map_err(|_| cause),
+            outcome => outcome,
+        })
     }
 }
 
@@ -38,7 +48,10 @@ fn shares(raster: Raster) -> ArrayD<f64> {
     raster.values / raster.white.unwrap_or(1.0)
 }
 
-fn fill(fields: &mut Fields, field: usize, values: &ArrayD<f64>) {
+/// Sets a field in cells from values on the whole grid or on the sample.
+fn fill(fields: &mut Fields, field: usize, values: &ArrayD<f64>, frame: &Frame, model: &Model) {
+    let extended = (values.shape() != frame.grid.shape()).then(|| frame.extend_fluid(values, model));
+    let values = extended.as_ref().unwrap_or(values);
     let values: Vec<_> = values.iter().copied().collect();
     fields.fill(field, |cell, _| values[cell]);
 }
@@ -54,15 +67,16 @@ impl Reader<'_> {
     ) -> Result<()> {
         let range = format!("component.{component}.initial_range");
         let values = if let Some(mut archive) = snapshot::open(&source.file, &model.grid) {
-            if snapshot::is_displaced(&mut archive, &model.grid) {
+            let grid = if snapshot::fits(&mut archive, &self.frame.sample) { self.frame.sample } else { model.grid };
+            if snapshot::is_displaced(&mut archive, &grid) {
                 let file = source.file.display();
                 source.entry.warn(format!(
                     "names {file}, which is from a box of another size or origin; it is taken cell by cell"
                 ));
             }
-            source.blame(snapshot::density(archive, &source.file, model, component))?
+            source.blame(snapshot::density(archive, &source.file, model, &grid, component))?
         } else {
-            let raster = source.read(&model.grid.shape(), &model.components[component].name)?;
+            let raster = source.read(&self.frame, None, &model.components[component].name)?;
             match self.document.get(&range).filter(|_| raster.white.is_some()) {
                 Some(entry) => {
                     let ends = entry.each(2, "of black and white", |end| end.number(dimension))?;
@@ -72,22 +86,29 @@ impl Reader<'_> {
                 None => shares(raster),
             }
         };
-        fill(fields, component, &values);
+        fill(fields, component, &values, &self.frame, model);
         self.keep(source, &values, &format!("component.{component}.initial"), &format!("component_{component}"))
     }
 
-    pub(super) fn load_liquid(&mut self, source: &Source, fields: &mut Fields) -> Result<()> {
-        let values = shares(source.read(&fields.grid().shape(), "liquid")?);
-        fill(fields, 0, &values);
+    pub(super) fn load_liquid(&mut self, source: &Source, model: &Model, fields: &mut Fields) -> Result<()> {
+        let values = shares(source.read(&self.frame, None, "liquid")?);
+        fill(fields, 0, &values, &self.frame, model);
         self.keep(source, &values, "phases.liquid", "liquid")
     }
 
     /// The file has every face, as a snapshot does, so one more than there are cells.
     pub(super) fn load_velocity(&mut self, source: &Source, fields: &mut Fields, axis: Axis) -> Result<()> {
-        let (name, mut faces) = (format!("velocity_{}", axis.name()), fields.grid().shape());
-        faces[axis.index] += 1;
-        let values = shares(source.read(&faces, &name)?);
-        fill(fields, axis.index, &values.slice_axis(ndarray::Axis(axis.index), Slice::from(..-1)).to_owned());
+        let (name, grid) = (format!("velocity_{}", axis.name()), self.frame.grid);
+        let values = shares(source.read(&self.frame, Some(axis), &name)?);
+        let is_whole = values.len() == grid.cell_count() / axis.cells * (axis.cells + 1);
+        let extended = (!is_whole).then(|| self.frame.extend(&values));
+        let whole = extended.as_ref().unwrap_or(&values);
+        fields.fill(axis.index, |number, point| {
+            // An open face on the upper side has the number of the cell below it.
+            let mut face = grid.cell(number);
+            face[axis.index] += usize::from(point[axis.index] > axis.centre(face[axis.index]));
+            whole[&face[..grid.dimensions()]]
+        });
         self.keep(source, &values, &format!("transport.initial_velocity.{}", axis.index), &name)
     }
 

@@ -7,6 +7,7 @@ use mixflow_grid::{AXIS_NAMES, Fields};
 use mixflow_model::{Bulk, Model, State, brief};
 
 use super::files::Source;
+use super::frame::Frame;
 use super::phases::{Phases, soften};
 use super::regularisation::{DEEPEST_DIP, USUAL};
 use crate::Result;
@@ -17,6 +18,7 @@ use crate::units::{self, Dimension};
 pub(super) struct Reader<'a> {
     pub(super) document: &'a mut Document,
     pub(super) folder: &'a Path,
+    pub(super) frame: Frame,
     pub(super) seed: u64,
     pub(super) is_molar: bool,
     /// Copies of the fields that came from files, under the paths that the resolved case gives them.
@@ -28,7 +30,7 @@ impl Reader<'_> {
     pub(super) fn densities(&mut self, model: &Model, phases: Option<Phases>) -> Result<State> {
         let mut state = State::zeros(model);
         match phases {
-            Some(phases) => self.blend(&phases, &mut state)?,
+            Some(phases) => self.blend(&phases, model, &mut state)?,
             None => (0..model.count()).try_for_each(|i| self.density(model, &mut state, i))?,
         }
         if let Some(range) = (0..model.count()).find_map(|i| self.document.get(&format!("component.{i}.initial_range")))
@@ -116,14 +118,14 @@ impl Reader<'_> {
     }
 
     /// Puts the liquid where `phases.liquid` says, and the gas elsewhere.
-    fn blend(&mut self, phases: &Phases, state: &mut State) -> Result<()> {
+    fn blend(&mut self, phases: &Phases, model: &Model, state: &mut State) -> Result<()> {
         let [liquid, gas] = &phases.densities;
         if let Some(typed) = (0..liquid.len()).find_map(|i| self.document.get(&path(i))) {
             return Err(typed.error("must be left out, since [phases] sets the densities"));
         }
         let (entry, mut shares) = (self.document.required("phases.liquid")?, Fields::in_cells(state.domain(), 1));
         match Source::of(&entry, self.folder) {
-            Some(source) => self.load_liquid(&source, &mut shares)?,
+            Some(source) => self.load_liquid(&source, model, &mut shares)?,
             None => self.evaluate(&entry, units::NONE, &mut shares, 0)?,
         }
         let extent = shares.domain().extent(shares.cells(0));

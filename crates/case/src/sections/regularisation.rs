@@ -8,6 +8,7 @@ use mixflow_grid::{Extent, Fields};
 use mixflow_model::{Model, State};
 
 use super::free_energy::Recipe;
+use super::inflow::Inflow;
 use crate::document::Document;
 use crate::{Result, units};
 
@@ -21,19 +22,31 @@ const ABSENT: f64 = 1e-9;
 /// An earlier run leaves an argument at most this many times its ε below zero.
 pub(super) const DEEPEST_DIP: f64 = 100.0;
 
-/// The free energy that a run from `initial` steps with.
+/// The free energy that a run from `initial`, fed by `inflows`, steps with.
 pub(super) fn energy(
     document: &mut Document,
     recipe: &Recipe,
     model: &Model,
     initial: &State,
+    inflows: &[Inflow],
     is_molar: bool,
 ) -> Result<Arc<dyn BulkEnergy>> {
     let (count, dimension) = (model.count(), units::DENSITY[usize::from(is_molar)]);
-    let extents: Vec<_> =
-        (0..count).map(|i| model.domain().extent(initial.density(i) / model.components[i].molar_mass)).collect();
+    let lines: Vec<_> = inflows.iter().map(|inflow| inflow.as_line(model)).collect();
+    let over_all = |of: &dyn Fn(&Model, &State) -> Extent| {
+        lines.iter().map(|(line, state)| of(line, state)).fold(of(model, initial), Extent::union)
+    };
+    let of_density =
+        |i: usize| over_all(&|on, state| on.domain().extent(state.density(i) / on.components[i].molar_mass));
+    let extents: Vec<_> = (0..count).map(of_density).collect();
     let largest = extents.iter().map(|extent| extent.max).fold(0.0, f64::max);
-    if model.energy.floors().is_some() && largest > 0.0 {
+    let with_logarithms = match recipe {
+        Recipe::Formula(formula) if !formula.logarithms().is_empty() => Some(formula),
+        _ => None,
+    };
+    // What depends on the end is written down, since a resumed run may move that.
+    let depends_on_end = with_logarithms.is_some() && inflows.iter().any(|inflow| inflow.varies_in_time);
+    if (model.energy.floors().is_some() || depends_on_end) && largest > 0.0 {
         document.or(PATH, extents.iter().map(|&extent| automatic(extent, largest)).collect::<Vec<_>>())?;
     }
     let given = document.get(PATH).map(|entry| match entry.is_list() {
@@ -41,9 +54,12 @@ pub(super) fn energy(
         false => Ok(vec![entry.non_negative(dimension)?; count]),
     });
     let given = given.transpose()?;
-    match recipe {
-        Recipe::Formula(formula) if !formula.logarithms().is_empty() => Ok(typed(formula, given, model, initial)),
-        _ => {
+    match with_logarithms {
+        Some(formula) => {
+            let extent_of = |argument: &Formula| over_all(&|on, state| extent(argument, on, state));
+            Ok(typed(formula, given, &model.mean_densities(initial), extent_of))
+        }
+        None => {
             if given.is_some() && model.energy.floors().is_none() {
                 document.warnings.push(format!("{PATH} has no effect under this free energy"));
             }
@@ -64,13 +80,17 @@ fn automatic(extent: Extent, typical: f64) -> f64 {
 
 /// An argument's ε is the most that a component's `given` ε changes it. One that starts well below zero gets none, so
 /// that the start is refused.
-fn typed(formula: &Formula, given: Option<Vec<f64>>, model: &Model, initial: &State) -> Arc<dyn BulkEnergy> {
-    let mean = model.mean_densities(initial);
+fn typed(
+    formula: &Formula,
+    given: Option<Vec<f64>>,
+    mean: &[f64],
+    extent_of: impl Fn(&Formula) -> Extent,
+) -> Arc<dyn BulkEnergy> {
     let sizes = vec![mean.iter().map(|mean| mean.abs()).fold(0.0, f64::max); mean.len()];
     let floor = |argument: &Formula| {
-        let slopes = argument.at(&mean).chemical_potential;
+        let slopes = argument.at(mean).chemical_potential;
         let change = |by: &[f64]| slopes.iter().zip(by).map(|(slope, by)| (slope * by).abs()).fold(0.0, f64::max);
-        let extent = extent(argument, model, initial);
+        let extent = extent_of(argument);
         let typical = Some(change(&sizes)).filter(|&size| size > 0.0).unwrap_or(1.0);
         let floor = given.as_deref().map_or_else(|| automatic(extent, typical), change);
         (extent.min >= -DEEPEST_DIP * floor).then_some(floor)

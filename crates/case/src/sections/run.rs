@@ -1,16 +1,17 @@
 //! `[time]`, `[solver]` and `[output]`.
 
 use mixflow_energy::Order;
-use mixflow_model::{Bulk, Model, State, brief};
+use mixflow_model::{Bulk, Fault, Model, State, brief};
 use mixflow_stepper::Scheme;
 
+use super::inflow::Inflow;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::words::SCHEMES;
 use crate::{Input, Result, commas, limits, units};
 
 /// The keys of the scheme that is not chosen are checked and then left unused, so that `--set time.scheme` can switch.
-pub(super) fn scheme(document: &mut Document, model: &Model, initial: &State) -> Result<Scheme> {
+pub(super) fn scheme(document: &mut Document, model: &Model, initial: &State, inflows: &[Inflow]) -> Result<Scheme> {
     let duration = |path| document.get(path).map(|entry| entry.positive(units::TIME)).transpose();
     let (step, max_step) = (duration("time.step")?, duration("time.max_step")?);
     let is_eq_cn = SCHEMES[document.or("time.scheme", SCHEMES[0])?.choice(&SCHEMES)?] == "eq-cn";
@@ -27,17 +28,28 @@ pub(super) fn scheme(document: &mut Document, model: &Model, initial: &State) ->
     let step =
         step.ok_or_else(|| document.error("time.step", "is missing, and a scheme with a fixed step needs it"))?;
     Ok(if is_eq_cn {
-        Scheme::EqCn { step, shift: shift(document, model, initial)? }
+        Scheme::EqCn { step, shift: shift(document, model, initial, inflows)? }
     } else {
         Scheme::FixedBdf2 { step }
     })
 }
 
-fn shift(document: &mut Document, model: &Model, initial: &State) -> Result<f64> {
+fn shift(document: &mut Document, model: &Model, initial: &State, inflows: &[Inflow]) -> Result<f64> {
     let path = "free_energy.shift";
-    let outside = |fault| document.error(path, &format!("cannot be found: h has no value {fault}"));
-    let least = model.domain().extent(Bulk::at(model, initial, Order::Value).map_err(outside)?.energy()).min;
-    let automatic = mixflow_eq::automatic_shift(model, initial).map_err(outside)?;
+    let outside = |fault: Fault| document.error(path, &format!("cannot be found: h has no value {fault}"));
+    let measure = |model: &Model, state: &State| {
+        let least = model.domain().extent(Bulk::at(model, state, Order::Value)?.energy()).min;
+        Ok((least, mixflow_eq::automatic_shift(model, state)?))
+    };
+    let (mut least, mut automatic) = measure(model, initial).map_err(outside)?;
+    for inflow in inflows {
+        let (line, states) = inflow.as_line(model);
+        let (own_least, own_shift) = measure(&line, &states).map_err(outside)?;
+        // A run need not pass through the blends, so they bind only the automatic shift.
+        let (line, blends) = inflow.blends(model, &model.mean_densities(initial));
+        let of_blends = measure(&line, &blends).map_or(own_shift, |(_, shift)| shift);
+        (least, automatic) = (least.min(own_least), automatic.max(own_shift).max(of_blends));
+    }
     let rule = format!("above {}, to keep h + shift positive (or left out, to be automatic)", brief(-least));
     document.or(path, automatic)?.number_that(units::PRESSURE, &rule, |shift| least + shift > 0.0)
 }

@@ -1,0 +1,62 @@
+//! `[[solid]]`. Each entry becomes the body of the same index.
+
+use std::sync::Arc;
+
+use mixflow_grid::{AXIS_NAMES, Grid, MAX_BODIES, Shape, Solids};
+use mixflow_model::brief;
+use rayon::prelude::*;
+
+use super::domain::position;
+use super::frame::Frame;
+use crate::document::Document;
+use crate::entry::Entry;
+use crate::keys::BODIES;
+use crate::{Result, units};
+
+/// The key that describes each entry.
+pub(super) fn kinds(document: &Document) -> Result<Vec<&'static str>> {
+    let count = document.len("solid");
+    if count > MAX_BODIES {
+        let complaint = format!("is given {count} times, but the limit is {MAX_BODIES}; join shapes with `or`");
+        return Err(document.error("solid", &complaint));
+    }
+    (0..count).map(|index| document.one_of(&format!("solid.{index}"), &BODIES)).collect()
+}
+
+/// The bodies, on the whole grid. None reaches into a pad.
+pub(super) fn read(document: &mut Document, frame: Frame) -> Result<Solids> {
+    let (mut solids, kinds) = (Solids::none(&frame.grid), kinds(document)?);
+    let pads = frame.grid.cell_count() - frame.sample.cell_count();
+    let mut fluid = frame.sample.cell_count();
+    for (index, kind) in kinds.into_iter().enumerate() {
+        let entry = document.required(&format!("solid.{index}.{kind}"))?;
+        let shape = condition(&entry, &frame.sample)?;
+        solids.add_shape(Arc::new(move |point| !frame.is_in_pad(point) && shape(point)));
+        let before = std::mem::replace(&mut fluid, solids.fluid_count() - pads);
+        if fluid == 0 {
+            return Err(entry.error("leaves no fluid: every cell is solid"));
+        }
+        if fluid == before {
+            let others = if index > 0 { " that an earlier solid does not" } else { "" };
+            entry.warn(format!("holds no cell{others}; a cell is solid if its centre is"));
+        }
+    }
+    Ok(solids)
+}
+
+fn condition(entry: &Entry, sample: &Grid) -> Result<Shape> {
+    let function = entry.function(Some(units::NONE), &AXIS_NAMES, None)?;
+    let centre = |number| sample.centre(sample.cell(number));
+    // A sum of conditions is one too.
+    let is_truth = |value: f64| value >= 0.0 && value.fract() == 0.0;
+    let unsound = (0..sample.cell_count()).into_par_iter().find_first(|&n| !is_truth(function.value(&centre(n), 0)));
+    if let Some(point) = unsound.map(centre) {
+        let (value, place) = (function.value(&point, 0), position(sample, point));
+        return Err(entry.error(if value.is_nan() {
+            format!("has no value (NaN) at {place}")
+        } else {
+            format!("must be a condition, such as \"x^2 + y^2 < 1\", but is {} at {place}", brief(value))
+        }));
+    }
+    Ok(Arc::new(move |point| function.value(&point, 0) > 0.0))
+}
