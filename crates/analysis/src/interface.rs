@@ -1,6 +1,6 @@
 //! The interfaces of a state, measured from its gradients.
 
-use mixflow_grid::{Axis, Fields, Geometry, on_geometry};
+use mixflow_grid::{Axis, Extent, Fields, Geometry, on_geometry};
 use mixflow_model::{Model, State, significant};
 
 /// An interface across fewer cells than this feels the grid.
@@ -14,13 +14,21 @@ pub fn cells_as_text(cells: f64, digits: usize) -> String {
     format!("{number} {}", if number == "1" { "cell" } else { "cells" })
 }
 
-/// The components that have interfaces, each with its spread.
+/// The components that have interfaces, each with its greatest spread in one pore. Pores that merely differ have none.
 fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (usize, f64)> {
-    let extents = (0..model.count()).map(|i| (i, model.domain().extent(state.density(i))));
-    let has_kappa = model.kappa.magnitude() > 0.0;
-    extents
-        .filter(move |(_, extent)| has_kappa && extent.spread() > CONTRAST * extent.magnitude())
-        .map(|(i, extent)| (i, extent.spread()))
+    let (domain, has_kappa) = (model.domain(), model.kappa.magnitude() > 0.0);
+    let spread = move |i: usize| {
+        let whole = domain.extent(state.density(i));
+        let spread = domain.mesh().map_or(whole.spread(), |mesh| {
+            let extents = mesh.pores().iter().filter_map(|pore| {
+                let values = pore.runs.iter().flat_map(|run| &state.padded(i)[run.clone()]);
+                values.map(|&value| Extent { min: value, max: value }).reduce(Extent::union)
+            });
+            extents.map(Extent::spread).fold(0.0, f64::max)
+        });
+        (spread > CONTRAST * whole.magnitude()).then_some(spread)
+    };
+    (0..model.count()).filter(move |_| has_kappa).filter_map(move |i| Some((i, spread(i)?)))
 }
 
 /// ∫|∇ρ| / (max ρ − min ρ), of the first component that has an interface.

@@ -1,16 +1,19 @@
-//! What can be learnt of a mixture without stepping it: growth rates, coexisting phases and their interface; and the
-//! interfaces of a state.
+//! What can be learnt of a mixture without stepping it: growth rates, coexisting phases and their interface; the
+//! interfaces of a state; and the shape of the pores.
 //!
 //! Densities here are those that the free energy is written in: molar ones if the components have molar masses.
 
 mod dispersion;
+mod driving;
 mod equilibrium;
 mod interface;
+mod pores;
 mod scales;
 
 pub use dispersion::{Dispersion, UnstableBand};
 pub use equilibrium::{Equilibrium, FlatInterface, Phase, Thermodynamics};
 pub use interface::{MIN_CELLS, cells_as_text, interface_area, steepest_interface, tension};
+pub use pores::{Access, porosity};
 pub use scales::Scales;
 
 /// Why an analysis has no result.

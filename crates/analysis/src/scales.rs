@@ -1,12 +1,17 @@
 //! The scales that decide whether a case is well posed on its grid, estimated before it runs.
 
 use mixflow_dense::Matrix;
+use mixflow_grid::{Axis, Extent};
 use mixflow_model::{Model, State, brief, significant};
 
+use crate::driving::{Resistance, inflow_states, opening_speed};
+use crate::pores::hydraulic_radius;
 use crate::{Dispersion, MIN_CELLS, cells_as_text};
 
 /// Central differences of convection ring where a cell's Reynolds number is far above 2.
 const MAX_CELL_REYNOLDS: f64 = 20.0;
+/// The openings are looked at this many times. A prime number of intervals seldom keeps step with a periodic drive.
+const TIMES: u32 = 38;
 
 /// Each is `None` where it has no meaning.
 #[derive(Clone, Debug, Default)]
@@ -16,24 +21,34 @@ pub struct Scales {
     pub interface_width: Option<f64>,
     /// That width in cells, along the coarsest axis.
     pub cells_per_interface: Option<f64>,
-    /// The lower speed of sound of the two extreme initial states.
+    /// The lowest speed of sound of the extreme initial and inflow states.
     pub sound_speed: Option<f64>,
-    /// The greatest of the initial speed, a wall's speed and the speed that buoyancy can give, over `sound_speed`.
+    /// The greatest of the initial speed, a wall's speed and those that buoyancy and the openings can give, over
+    /// `sound_speed`.
     pub mach: Option<f64>,
-    /// ρUL/η at the mean state, with L the longest side.
+    /// ρUL/η at the mean state, with L the longest side, or with solids or openings the hydraulic diameter if that is
+    /// less.
     pub reynolds: Option<f64>,
     /// The same with L the coarsest spacing.
     pub cell_reynolds: Option<f64>,
 }
 
 impl Scales {
-    /// Estimates them from the `initial` state.
+    /// Estimates them from the `initial` state, and the openings at the start.
     pub fn of(model: &Model, initial: &State) -> Self {
+        Self::until(model, initial, 0.0)
+    }
+
+    /// The same, with the openings at times up to `end`.
+    pub fn until(model: &Model, initial: &State, end: f64) -> Self {
         let grid = &model.grid;
+        let times: Vec<_> = (0..TIMES).map(|step| end * f64::from(step) / f64::from(TIMES - 1)).collect();
         let (extremes, mean) = (extremes(model, initial), model.mean_densities(initial));
+        let inflows = inflow_states(model, &times);
+        let meetings = inflows.iter().flat_map(|inflow| extremes.iter().map(move |own| (own, inflow)));
         // A tanh profile whose middle has the cutoff wavenumber k has the width 2√2/k.
-        let between = (0..=32).map(|step| {
-            extremes[0].iter().zip(&extremes[1]).map(|(a, b)| a + (b - a) * f64::from(step) / 32.0).collect()
+        let between = meetings.chain([(&extremes[0], &extremes[1])]).flat_map(|(from, to)| {
+            (0..=32).map(move |step| from.iter().zip(to).map(|(a, b)| a + (b - a) * f64::from(step) / 32.0).collect())
         });
         let mobile = mobile(model);
         let cutoffs =
@@ -64,16 +79,29 @@ impl Scales {
                 modulus > 1e-10 * (0..state.len()).map(|i| (hessian[(i, i)] * state[i] * state[i]).abs()).sum::<f64>();
             is_real.then(|| (modulus / weighted(state, |_| 1.0)).sqrt())
         };
-        let sound_speed = extremes.iter().filter_map(sound).reduce(f64::min);
-        let (velocity, density) = (initial.velocity(), model.domain().extent(initial.total_density().cells(0)));
-        let fall: f64 = grid.axes().map(|axis| (model.gravity[axis.index] * axis.length).abs()).sum();
+        let sound_speed = extremes.iter().chain(&inflows).filter_map(sound).reduce(f64::min);
+        let (density, velocity) = (weighted(&mean, |_| 1.0), initial.velocity());
+        let is_confined = model.solids.is_some() || !model.openings.is_empty();
+        let resistance = Resistance {
+            density,
+            viscosity: weighted(&mean, |component| component.shear_viscosity) / density,
+            hydraulic_radius: if is_confined { hydraulic_radius(model) } else { f64::INFINITY },
+            sound_speed,
+        };
+        let totals =
+            inflows.iter().map(|state| weighted(state, |_| 1.0)).map(|total| Extent { min: total, max: total });
+        let totals = totals.fold(model.domain().extent(initial.total_density().cells(0)), Extent::union);
+        let driven = [
+            model.wall_speed(),
+            falling_speed(model, totals, resistance),
+            opening_speed(model, initial, &times, resistance),
+        ];
         let speeds = grid.axes().map(|axis| model.domain().max(velocity.faces(axis.index).map(f64::abs)));
-        let speed = speeds.fold(model.wall_speed().max((fall * density.spread() / density.max).sqrt()), f64::max);
-        let viscosity = weighted(&mean, |component| component.shear_viscosity) / weighted(&mean, |_| 1.0).powi(2);
+        let (speed, viscosity) = (speeds.chain(driven).fold(0.0, f64::max), resistance.viscosity / density);
         let reynolds = |length: f64| (speed > 0.0).then(|| speed * length / viscosity);
         Self {
             mach: sound_speed.map(|sound| speed / sound),
-            reynolds: reynolds(grid.longest_side()),
+            reynolds: reynolds(grid.longest_side().min(4.0 * resistance.hydraulic_radius)),
             cell_reynolds: reynolds(spacing),
             sound_speed,
             ..still
@@ -103,6 +131,20 @@ impl Scales {
         );
         [thin, fast, coarse].into_iter().flatten().collect()
     }
+}
+
+/// The speed that gravity can give to a mixture with this range of total `density`.
+fn falling_speed(model: &Model, density: Extent, resistance: Resistance) -> f64 {
+    let (axes, gravity) = (model.grid.axes(), |axis: Axis| model.gravity[axis.index].abs());
+    let fall: f64 = axes.clone().map(|axis| gravity(axis) * axis.length).sum();
+    let free = (fall * density.spread() / density.max).sqrt();
+    if model.solids.is_none() {
+        return free;
+    }
+    // Solids slow the fall. Along a periodic axis they also bear the whole weight, so that the flow becomes steady.
+    let buoyant = resistance.viscous_speed(density.spread() * axes.clone().map(gravity).fold(0.0, f64::hypot));
+    let steady = |axis: Axis| resistance.steady_speed(resistance.density * gravity(axis) * axis.length, axis.length);
+    axes.filter(|axis| axis.is_periodic()).map(steady).fold(free.min(buoyant), f64::max)
 }
 
 /// `model` with components that can all change places. An interface has its width however slowly it would form.

@@ -16,7 +16,7 @@ pub use columns::history_columns;
 pub use folder::{CASE, CHECKPOINT, FINAL, Folder, HISTORY, REPORT, write_whole};
 pub use history::{History, history_rows, read_history};
 pub use snapshot::{read_snapshot, snapshot_name, write_npz, write_series, write_snapshot};
-pub use summary::{Status, Summary};
+pub use summary::{Status, Summary, mass_drift};
 pub use vtk::escape;
 
 /// Why a file could not be used.

@@ -1,5 +1,6 @@
 //! `summary.json`.
 
+use mixflow_stepper::Record;
 use serde::{Deserialize, Serialize};
 
 use crate::folder::SUMMARY;
@@ -49,12 +50,19 @@ pub struct Summary {
     pub seconds: f64,
     /// The part of it that was spent on steps.
     pub stepping_seconds: f64,
-    /// The greatest relative change that any component's mass has shown.
+    /// The greatest relative change that any component's mass, less its inflow, has shown.
     pub mass_drift: f64,
     /// What may make the result doubtful.
     pub warnings: Vec<String>,
     /// The version of mixflow.
     pub version: String,
+}
+
+/// The change of a component's mass from `initial`, less its inflow. It is relative to `scale`, or to all that has crossed
+/// the boundary if that is more.
+pub fn mass_drift(record: &Record, component: usize, initial: f64, scale: f64) -> Option<f64> {
+    let [inflow, outflow] = [&record.inflows, &record.outflows].map(|totals| *totals.get(component).unwrap_or(&0.0));
+    Some((record.masses.get(component)? - inflow - initial) / scale.max(inflow.abs() + outflow.abs()))
 }
 
 impl Folder {

@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 
 use mixflow_analysis::{MIN_CELLS, Scales, cells_as_text, steepest_interface, tension};
 use mixflow_case::Case;
-use mixflow_io::{CASE, Checkpoint, FINAL, Folder, History, Journal, write_npz, write_series, write_snapshot};
+use mixflow_io::{
+    CASE, Checkpoint, FINAL, Folder, History, Journal, mass_drift, write_npz, write_series, write_snapshot,
+};
 use mixflow_model::significant;
 use mixflow_plot::{PlotError, Run};
 use mixflow_stepper::Stepper;
@@ -22,6 +24,7 @@ pub(crate) struct Hooks<'a> {
 pub(crate) struct Session<'a> {
     case: Case,
     output_times: Vec<f64>,
+    scales: Scales,
     stepper: Stepper,
     folder: Folder,
     history: History,
@@ -78,12 +81,13 @@ impl<'a> Session<'a> {
         (summary.title, summary.version) = (case.title.clone(), env!("CARGO_PKG_VERSION").into());
 
         let output_times = case.output_times.clone()?;
-        Ok(Self { case, output_times, stepper, folder, history, journal, hooks, accounted: started })
+        let scales = Scales::until(&case.model, &case.initial, output_times.last().copied().unwrap_or(0.0));
+        Ok(Self { case, output_times, scales, stepper, folder, history, journal, hooks, accounted: started })
     }
 
     /// Runs until the end, a failure or an interruption, and leaves the folder in order.
     pub(crate) fn complete(mut self) -> Result<Summary, Error> {
-        let warnings = [self.case.warnings.clone(), Scales::of(&self.case.model, &self.case.initial).warnings()];
+        let warnings = [self.case.warnings.clone(), self.scales.warnings()];
         warnings.into_iter().flatten().for_each(|warning| self.warn(warning));
         let outcome = self.step_to_end();
         let summary = &mut self.journal.summary;
@@ -129,14 +133,14 @@ impl<'a> Session<'a> {
         let record = outcome?;
         self.history.push(record)?;
         for (i, (initial, scale)) in self.journal.initial_masses.iter().zip(&self.journal.mass_scales).enumerate() {
-            let [inflow, outflow] =
-                [&record.inflows, &record.outflows].map(|totals| totals.get(i).copied().unwrap_or(0.0));
-            let drift = (record.masses[i] - inflow - initial).abs() / scale.max(inflow.abs() + outflow.abs());
+            let drift = mass_drift(record, i, *initial, *scale).map_or(0.0, f64::abs);
             summary.mass_drift = summary.mass_drift.max(drift);
         }
         (self.hooks.observer)(Event::Step { record, end });
+        // Openings keep up gradients, which are no interfaces in fluids that mix.
+        let has_tension = !self.case.model.exchanges_mass() || self.scales.interface_width.is_some();
         // Every step at first, and then 32 to each doubling of their number.
-        if record.step.is_multiple_of(record.step.next_power_of_two().div_ceil(64)) {
+        if has_tension && record.step.is_multiple_of(record.step.next_power_of_two().div_ceil(64)) {
             let time = record.time;
             self.journal
                 .tensions

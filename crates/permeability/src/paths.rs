@@ -16,6 +16,16 @@ impl Porosity {
     pub fn of(outline: &Outline, axes: &[usize]) -> Self {
         Paths::of(&outline.solids).porosity(outline, axes)
     }
+
+    /// The number of pores that lead along none of the [`flow_axes`].
+    pub fn sealed_pores(outline: &Outline) -> usize {
+        let (paths, axes, Pores { labels, count }) =
+            (Paths::of(&outline.solids), flow_axes(outline), outline.solids.pores());
+        let mut is_sealed = vec![true; count];
+        let connected = (0..labels.len()).filter(|&number| axes.iter().any(|&axis| paths.leads(number, axis)));
+        connected.for_each(|number| is_sealed[labels[number] as usize] = false);
+        is_sealed.into_iter().filter(|&is_sealed| is_sealed).count()
+    }
 }
 
 /// The axes along which a sample has a permeability: all but the radius of a body of revolution.

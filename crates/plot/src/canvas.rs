@@ -12,6 +12,8 @@ const OVERSAMPLING: usize = 2;
 const FONT: &str = "mixflow";
 pub(crate) const INK: RGBColor = RGBColor(40, 40, 40);
 pub(crate) const FAINT: RGBColor = RGBColor(226, 226, 226);
+/// It is no shade of any colour scale, and is one of an animation's greys.
+pub(crate) const SOLID: RGBColor = RGBColor(176, 176, 176);
 
 /// A point of the picture, from its upper left corner.
 pub(crate) type Pixel = (f64, f64);

@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use crate::canvas::{Anchor, CHARACTER, Canvas, Frame, LABEL_SIZE, Pixel};
+use crate::canvas::{Anchor, CHARACTER, Canvas, Frame, LABEL_SIZE, Pixel, SOLID};
 use crate::scale::Scale;
 use crate::{Picture, Result};
 
@@ -48,6 +48,8 @@ pub struct Chart {
     series: Vec<Series>,
     /// Values that the vertical axis must include.
     covered: Vec<f64>,
+    /// The stretches of the horizontal axis that are solid.
+    solids: Vec<[f64; 2]>,
 }
 
 impl Chart {
@@ -58,6 +60,7 @@ impl Chart {
             is_log: [false; 2],
             series: Vec::new(),
             covered: Vec::new(),
+            solids: Vec::new(),
         }
     }
 
@@ -72,7 +75,16 @@ impl Chart {
         self
     }
 
-    /// Adds a series. One with an empty label stays out of the legend.
+    /// Shades a stretch of the horizontal axis as solid.
+    pub(crate) fn solid(mut self, ends: [f64; 2]) -> Self {
+        match self.solids.last_mut() {
+            Some([_, end]) if *end == ends[0] => *end = ends[1],
+            _ => self.solids.push(ends),
+        }
+        self
+    }
+
+    /// Adds a series. One with an empty label stays out of the legend. A NaN breaks its line.
     pub fn with(mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         self.series.push(Series { label: label.into(), style, points: points.into_iter().collect() });
         self
@@ -87,7 +99,7 @@ impl Chart {
                 .flat_map(|series| &series.points)
                 .filter(|point| can_show(point.0, 0) && can_show(point.1, 1))
         };
-        let x = Scale::covering(points().map(|point| point.0), self.is_log[0], 0.03);
+        let x = Scale::covering(points().map(|point| point.0).chain(self.solids.concat()), self.is_log[0], 0.03);
         let y =
             Scale::covering(points().map(|point| point.1).chain(self.covered.iter().copied()), self.is_log[1], 0.05);
         let frame = Frame::new(x, y, (440.0, 300.0));
@@ -96,6 +108,9 @@ impl Chart {
         let (width, height) = frame.picture_size(if longest > 0 { 52.0 + CHARACTER * longest as f64 } else { 30.0 });
         Picture::paint(width, height, |canvas| {
             frame.draw_grid(canvas)?;
+            for &[start, end] in &self.solids {
+                canvas.fill([frame.at(x.fraction(start), 1.0), frame.at(x.fraction(end), 0.0)], SOLID)?;
+            }
             let (mut colours, mut row) = (COLOURS.into_iter().cycle(), 0);
             for series in &self.series {
                 let colour = if series.style == Style::Guide {
@@ -103,8 +118,10 @@ impl Chart {
                 } else {
                     colours.next().unwrap_or(COLOURS[0])
                 };
-                let pixels: Vec<_> = series.points.iter().filter_map(|&point| frame.place(point)).collect();
-                draw_series(canvas, series.style, colour, &pixels, &pixels)?;
+                for piece in series.points.split(|point| point.1.is_nan()) {
+                    let pixels: Vec<_> = piece.iter().filter_map(|&point| frame.place(point)).collect();
+                    draw_series(canvas, series.style, colour, &pixels, &pixels)?;
+                }
                 if !series.label.is_empty() && row < LEGEND_ROWS {
                     let (x, y) = (frame.at(1.0, 1.0).0 + 12.0, frame.corner.1 + 10.0 + 20.0 * row as f64);
                     draw_series(canvas, series.style, colour, &[(x, y), (x + 22.0, y)], &[(x + 11.0, y)])?;

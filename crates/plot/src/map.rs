@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use plotters::style::{RGBColor, WHITE};
 
-use crate::canvas::{Anchor, Canvas, Frame, INK, LABEL_SIZE, label_width};
+use crate::canvas::{Anchor, Canvas, Frame, INK, LABEL_SIZE, SOLID, label_width};
 use crate::scale::Scale;
 use crate::{Picture, Result};
 
@@ -24,7 +24,7 @@ pub(crate) struct Map<'a> {
     pub(crate) ranges: [[f64; 2]; 2],
     /// Whether both axes are lengths, and so keep their proportion.
     pub(crate) is_spatial: bool,
-    /// Indexed by x and then y. What is not finite stays white.
+    /// Indexed by x and then y. In space a NaN is a solid; else what is not finite stays white.
     pub(crate) values: &'a Array2<f64>,
     pub(crate) colours: Scale,
     pub(crate) colour_label: &'a str,
@@ -35,7 +35,7 @@ pub(crate) enum Overlay<'a> {
     None,
     /// The two components of a vector field, shaped like the values. The longest arrow always has the same length.
     Arrows(&'a [Array2<f64>; 2]),
-    /// Points to join. The values under them are drawn as filled contours.
+    /// Points to join, but for gaps at a NaN. The values under them are drawn as filled contours.
     Path(&'a [(f64, f64)]),
 }
 
@@ -49,18 +49,18 @@ impl Map<'_> {
         let frame = Frame::new(x, y, (side(wide), if self.is_spatial { side(tall) } else { LONGEST_SIDE }));
         let (width, height) = frame.picture_size((64.0 + label_width(self.colours)).max(230.0 - frame.size.0));
         Picture::paint(width, height, |canvas| {
-            self.draw_values(canvas, &frame)?;
+            self.draw_cells(canvas, &frame, |value| {
+                value.is_finite().then(|| self.colour(self.colours.fraction(value)))
+            })?;
             match self.overlay {
                 Overlay::None => {}
                 Overlay::Arrows(vectors) => draw_arrows(canvas, &frame, vectors)?,
                 Overlay::Path(points) => {
-                    let pixels: Vec<_> = points.iter().filter_map(|&point| frame.place(point)).collect();
-                    canvas.line(&pixels, WHITE, 1.5)?;
-                    pixels.iter().try_for_each(|&pixel| {
-                        canvas.dot(pixel, WHITE, 4.0).and(canvas.dot(pixel, RGBColor(213, 94, 0), 3.0))
-                    })?;
+                    points.split(|point| point.0.is_nan()).try_for_each(|piece| draw_path(canvas, &frame, piece))?;
                 }
             }
+            // The solids come last, so that they hide the ends of arrows.
+            self.draw_cells(canvas, &frame, |value| (self.is_spatial && value.is_nan()).then_some(SOLID))?;
             self.draw_colour_bar(canvas, &frame)?;
             frame.draw_axes(canvas, self.labels)
         })
@@ -76,17 +76,13 @@ impl Map<'_> {
     }
 
     /// One patch for each cell, or for each pixel where cells are smaller.
-    fn draw_values(&self, canvas: &Canvas, frame: &Frame) -> Result<()> {
+    fn draw_cells(&self, canvas: &Canvas, frame: &Frame, colour: impl Fn(f64) -> Option<RGBColor>) -> Result<()> {
         let (columns, rows) =
             (self.values.nrows().min(frame.size.0 as usize), self.values.ncols().min(frame.size.1 as usize));
         for (column, row) in (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row))) {
             let at = |offset: f64| ((column as f64 + offset) / columns as f64, (row as f64 + offset) / rows as f64);
-            let value = sample(self.values, at(0.5));
-            if value.is_finite() {
-                canvas.fill(
-                    [0.0, 1.0].map(|offset| frame.at(at(offset).0, at(offset).1)),
-                    self.colour(self.colours.fraction(value)),
-                )?;
+            if let Some(colour) = colour(sample(self.values, at(0.5))) {
+                canvas.fill([0.0, 1.0].map(|offset| frame.at(at(offset).0, at(offset).1)), colour)?;
             }
         }
         Ok(())
@@ -116,6 +112,12 @@ impl Map<'_> {
 /// The value of the cell at fractions of the way along each axis.
 fn sample(values: &Array2<f64>, (right, up): (f64, f64)) -> f64 {
     values[((right * values.nrows() as f64) as usize, (up * values.ncols() as f64) as usize)]
+}
+
+fn draw_path(canvas: &Canvas, frame: &Frame, points: &[(f64, f64)]) -> Result<()> {
+    let pixels: Vec<_> = points.iter().filter_map(|&point| frame.place(point)).collect();
+    canvas.line(&pixels, WHITE, 1.5)?;
+    pixels.iter().try_for_each(|&pixel| canvas.dot(pixel, WHITE, 4.0).and(canvas.dot(pixel, RGBColor(213, 94, 0), 3.0)))
 }
 
 fn draw_arrows(canvas: &Canvas, frame: &Frame, vectors: &[Array2<f64>; 2]) -> Result<()> {

@@ -2,8 +2,10 @@
 
 use clap::Args;
 use mixflow::Error;
-use mixflow_analysis::Scales;
-use mixflow_model::{brief, significant};
+use mixflow_analysis::{Access, Scales, cells_as_text, porosity};
+use mixflow_grid::{OpenFace, Outline};
+use mixflow_model::{Drive, Model, Opening, brief, significant};
+use mixflow_permeability::Porosity;
 
 use super::{CaseArgument, aligned, joined, tell};
 
@@ -16,7 +18,9 @@ pub(super) struct Check {
 impl Check {
     pub(super) fn execute(self) -> Result<String, Error> {
         let case = self.case.resolve()?;
-        let (model, times, scales) = (&case.model, case.output_times.clone()?, Scales::of(&case.model, &case.initial));
+        let (model, times) = (&case.model, case.output_times.clone()?);
+        let end = times[times.len() - 1];
+        let scales = Scales::until(model, &case.initial, end);
         let memory = mixflow::memory::of_run(&case)?;
         scales.warnings().iter().for_each(|warning| tell("warning", warning));
 
@@ -24,11 +28,13 @@ impl Check {
         let still = if model.flow { "0: nothing drives a flow but capillarity" } else { "none: there is no flow" };
         let soundless = if model.flow { "none: the initial state has no speed of sound" } else { still };
         let shape = joined(model.grid.shape(), " × ");
-        let rows = [
-            ("cells", format!("{shape}, each {}", joined(model.grid.axes().map(|axis| brief(axis.spacing())), " × "))),
+        let spacings = joined(model.grid.axes().map(|axis| brief(axis.spacing())), " × ");
+        let turned = if model.is_axisymmetric() { ", turned about the y axis" } else { "" };
+        let unmixed = if model.openings.is_empty() { "initial" } else { "initial and inflow" };
+        let mixture = [
             ("components", joined(model.components.iter().map(|component| &component.name), ", ")),
             ("mean densities", joined(model.mean_densities(&case.initial).into_iter().map(brief), ", ")),
-            ("interface width", or(scales.interface_width, "none: the initial states do not demix")),
+            ("interface width", or(scales.interface_width, &format!("none: the {unmixed} states do not demix"))),
             ("cells per interface", or(scales.cells_per_interface, "none")),
             ("speed of sound", or(scales.sound_speed, "none")),
             ("Mach number", or(scales.mach, soundless)),
@@ -40,10 +46,64 @@ impl Check {
                     or(scales.reynolds, still)
                 },
             ),
-            ("end time", format!("{}, with {} snapshots", brief(times[times.len() - 1]), times.len())),
+            ("end time", format!("{}, with {} snapshots", brief(end), times.len())),
             ("solver", case.solver.into()),
             ("memory", format!("about {}", mixflow_case::bytes_as_text(memory))),
         ];
+        let named = |(name, value): (&str, String)| (name.to_owned(), value);
+        let mut rows = vec![named(("cells", format!("{shape}, each {spacings}{turned}")))];
+        rows.extend(pore_rows(model).into_iter().flatten().map(named));
+        for (_, opening, faces) in model.open_faces() {
+            rows.push((format!("opening {}", opening.side), describe(model, opening, faces, end)));
+        }
+        rows.extend(mixture.map(named));
         Ok(format!("The case is valid.\n{}", aligned(&rows)))
     }
+}
+
+/// The porosity and how the pores are joined, if there are solids.
+fn pore_rows(model: &Model) -> Option<[(&'static str, String); 3]> {
+    let (solids, percent) = (model.solids.as_ref()?, |share: f64| significant(100.0 * share, 4));
+    let (connected, sealed) = if let Some(Access { share, sealed, has_path, .. }) = Access::of(model) {
+        let blocked = if has_path || model.openings.len() < 2 { "" } else { ", and no path leads from one to another" };
+        (format!("{}% of the pore volume is joined to an opening{blocked}", percent(share)), sealed)
+    } else {
+        let mut outline = Outline::new((**solids).clone());
+        outline.is_axisymmetric = model.is_axisymmetric();
+        let Porosity { total, connected, .. } = Porosity::of(&outline, &[]);
+        (
+            format!("{}% of the pore volume leads across the box", percent(connected / total)),
+            Porosity::sealed_pores(&outline),
+        )
+    };
+    let padded = if model.openings.iter().any(|opening| opening.pad > 0) { ", without the pads" } else { "" };
+    Some([
+        ("porosity", format!("{}{padded}", significant(porosity(model), 4))),
+        ("connected", connected),
+        ("pores", format!("{}, with {sealed} sealed", model.domain().pore_count())),
+    ])
+}
+
+/// What drives an opening, as a mean over its `faces` at the start and at the `end`; its area; and its pad.
+fn describe(model: &Model, opening: &Opening, faces: &[OpenFace], end: f64) -> String {
+    if faces.is_empty() {
+        return "closed: no pore there can take a flow".into();
+    }
+    let (side, area) = (opening.side, faces.iter().map(|face| face.area).sum::<f64>());
+    let (name, given, sign) = match &opening.drive {
+        Drive::Velocity(given) => ("mean velocity inwards", &given[side.axis], -side.outward()),
+        Drive::FlowRate(given) => ("flow rate", given, 1.0),
+        Drive::Pressure(given) => ("pressure", given, 1.0),
+    };
+    let [first, last] = [0.0, end].map(|time| {
+        let sum: f64 = faces.iter().map(|face| face.area * given(face.point, time)).sum();
+        significant(sign * sum / area + 0.0, 6)
+    });
+    let value = if first == last { first } else { format!("{first} at first and {last} at the end") };
+    let pad = if opening.pad > 0 {
+        format!(", with a pad of {}", cells_as_text(opening.pad as f64, 6))
+    } else {
+        String::new()
+    };
+    format!("{name} {value}, over an area of {}{pad}", brief(area * model.face_area(side)))
 }

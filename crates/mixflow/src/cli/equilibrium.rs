@@ -87,8 +87,23 @@ impl Equilibrium {
             }
             (count, _) => format!("{count} phases coexist."),
         };
-        Ok(format!("{verdict}\n{}", aligned(&rows)))
+        let limits = if self.pressure.is_none() { limits_of_mean(model) } else { String::new() };
+        Ok(format!("{verdict}\n{}{limits}", aligned(&rows)))
     }
+}
+
+/// Lines that say where the mean of the initial state does not decide what a run comes to.
+pub(super) fn limits_of_mean(model: &Model) -> String {
+    let (mut text, pores) = (String::new(), model.domain().pore_count());
+    if pores > 1 {
+        text += &format!(
+            "The mean is over the fluid of all {pores} pores, which exchange nothing; each has a mean of its own.\n"
+        );
+    }
+    if model.exchanges_mass() {
+        text += "The mean is that of the initial state. What enters and leaves during a run will change it.\n";
+    }
+    text
 }
 
 fn profile(model: &Model, interface: &FlatInterface) -> Chart {

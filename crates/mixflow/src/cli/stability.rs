@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use clap::Args;
 use mixflow::Error;
 use mixflow_analysis::{Dispersion, UnstableBand, cells_as_text};
+use mixflow_grid::Axis;
 use mixflow_model::{Model, brief, significant};
 use mixflow_plot::{Chart, Style};
 use serde_json::json;
 
+use super::equilibrium::limits_of_mean;
 use super::{CaseArgument, aligned, joined, save};
 
 /// With this many cells to a wavelength, the grid's k² is within 5% of the true one.
@@ -69,7 +71,12 @@ impl Stability {
             wavenumbers.iter().zip(rates).map(|(&wavenumber, rate)| (significant(wavenumber, 6), significant(rate, 8)));
         let table: Vec<_> = std::iter::once(("wavenumber".into(), "growth rate".into())).chain(rows).collect();
         let mean = joined(mean.into_iter().map(brief), ", ");
-        Ok(format!("About the mean densities {mean}:\n{}{}\n", aligned(&table), verdict(model, band)))
+        Ok(format!(
+            "About the mean densities {mean}:\n{}{}\n{}",
+            aligned(&table),
+            verdict(model, band),
+            limits_of_mean(model)
+        ))
     }
 }
 
@@ -85,8 +92,13 @@ fn verdict(model: &Model, band: Option<UnstableBand>) -> String {
     } else {
         format!("The grid does not resolve it: it needs {RESOLVED_CELLS} cells")
     };
-    let longest = grid.axes().map(|axis| axis.length * if axis.is_periodic() { 1.0 } else { 2.0 }).fold(0.0, f64::max);
-    let fit = if longest < TAU / band.cutoff { "\nThe domain is too small to hold any wave that grows." } else { "" };
+    let fit = if model.solids.is_some() {
+        "\nThat is in the bulk: a pore must be half a wavelength long to hold a wave."
+    } else if model.openings.is_empty() && longest_wave(model) < TAU / band.cutoff {
+        "\nThe domain is too small to hold any wave that grows."
+    } else {
+        ""
+    };
     format!(
         "The mean state is unstable to wavelengths above {}.\nThe fastest wavelength is {}, which grows at the rate {} and spans {}. {resolution}.{fit}",
         brief(TAU / band.cutoff),
@@ -94,4 +106,16 @@ fn verdict(model: &Model, band: Option<UnstableBand>) -> String {
         brief(band.rate),
         cells_as_text(cells, 3),
     )
+}
+
+/// The longest wavelength in a closed box without solids.
+fn longest_wave(model: &Model) -> f64 {
+    /// The first zero of J₁, which is kR of the longest radial wave in a cylinder.
+    const RADIAL: f64 = 3.831_705_970_207_512;
+    let of_axis = |axis: Axis| match axis.is_periodic() {
+        true => axis.length,
+        false if model.is_axisymmetric() && axis.index == 0 && axis.origin == 0.0 => TAU * axis.length / RADIAL,
+        false => 2.0 * axis.length,
+    };
+    model.grid.axes().map(of_axis).fold(0.0, f64::max)
 }

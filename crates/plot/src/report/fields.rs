@@ -5,11 +5,11 @@
 use std::sync::Arc;
 
 use mixflow_io::{read_snapshot, snapshot_name};
-use mixflow_model::significant;
+use mixflow_model::{Model, significant};
 use rayon::prelude::*;
 
-use super::moment::{Cut, Moment, Quantity, moment};
-use super::{Figure, Outlet, Run, Section, spread};
+use super::moment::{Cut, Moment, Quantity, moment, planes};
+use super::{Figure, Outlet, Run, Section, spread, view};
 use crate::animation::Animation;
 use crate::map::{Map, Overlay};
 use crate::scale::Scale;
@@ -112,7 +112,8 @@ impl<'a> Series<'a> {
             (Quantity::Speed, [_, fastest]) => [0.0, if fastest > 0.0 { fastest } else { 1.0 }],
             _ => self.ends,
         };
-        draw(moment, self.quantity, self.label, range)
+        // A picture that skips cells may meet no fluid at all.
+        draw(run.model, moment, self.quantity, self.label, if range[0] <= range[1] { range } else { [0.0, 1.0] })
     }
 
     /// Puts the picture at `position` among `count` on the page and into the animation, if they have room for it.
@@ -139,9 +140,7 @@ impl<'a> Series<'a> {
         } else {
             "All times share one scale."
         });
-        if run.model.grid.dimensions() == 3 {
-            text += " The slices are the three mid-planes.";
-        }
+        text += &legend(run.model);
         if count > ON_PAGE {
             text += &format!(" These are {ON_PAGE} of the {count} pictures in plots/.");
         }
@@ -149,16 +148,33 @@ impl<'a> Series<'a> {
     }
 }
 
-fn draw(moment: &Moment, quantity: Quantity, label: &str, range: [f64; 2]) -> Result<Picture> {
+/// What the pictures of a domain need said.
+fn legend(model: &Model) -> String {
+    let mut text = String::from(if model.solids.is_some() { " Solids are grey." } else { "" });
+    if view::is_mirrored(model) {
+        text += " The body of revolution is mirrored about its axis.";
+    }
+    match (model.grid.dimensions(), &model.solids) {
+        (3, None) => text + " The slices are the three mid-planes.",
+        (3, Some(_)) => {
+            let places: Vec<_> = planes(&model.grid).iter().map(|plane| view::position(model, plane)).collect();
+            format!("{text} The slices lie at {}.", places.join(", "))
+        }
+        _ => text,
+    }
+}
+
+fn draw(model: &Model, moment: &Moment, quantity: Quantity, label: &str, range: [f64; 2]) -> Result<Picture> {
     let title = format!("t = {}", significant(moment.time, 6));
     let draw_cut = |cut: &Cut| {
         let ([across, up], values) = (cut.axes, cut.values(quantity));
         if across.index == up.index {
             let points = values.iter().enumerate().map(|(cell, &value)| (across.centre(cell), value));
-            return Chart::new(&title, across.name(), label).cover(range).with("", Style::Line, points).draw();
+            let chart = view::with_solids(Chart::new(&title, across.name(), label), across, values);
+            return chart.cover(range).with("", Style::Line, points).draw();
         }
         Map {
-            labels: [&title, across.name(), up.name()],
+            labels: [&title, view::label(model, across), view::label(model, up)],
             ranges: cut.axes.map(|axis| [axis.origin, axis.origin + axis.length]),
             is_spatial: true,
             values,

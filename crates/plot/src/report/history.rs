@@ -1,6 +1,7 @@
-//! What changes with time: energy, mass error, step size and surface tension.
+//! What changes with time: energy, mass error, step size, surface tension, and what crosses the boundary.
 
-use mixflow_io::{HISTORY, history_rows};
+use mixflow_io::{HISTORY, history_rows, mass_drift};
+use mixflow_model::significant;
 use mixflow_stepper::Record;
 
 use super::{Figure, Run, Section, spread};
@@ -31,17 +32,17 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     if last.modified_energy.is_some() {
         energy = energy.with("modified", Style::Guide, series(&|row| row.modified_energy));
     }
-    let masses = run.model.components.iter().enumerate().fold(
-        chart("Mass error", "relative change", false),
-        |chart, (i, component)| {
-            let scale = run.journal.mass_scales.get(i).copied().unwrap_or(1.0);
-            chart.with(
-                &component.name,
-                Style::Line,
-                series(&|row| Some((row.masses.get(i)? - first.masses.get(i)?) / scale)),
-            )
-        },
-    );
+    let title = if last.inflows.is_empty() { "Mass error" } else { "Mass less inflow" };
+    let names: Vec<_> = run.model.components.iter().map(|component| component.name.clone()).collect();
+    let family = |chart: Chart, names: &[String], of: &dyn Fn(&Record, usize) -> Option<f64>| {
+        names
+            .iter()
+            .enumerate()
+            .fold(chart, |chart, (i, name)| chart.with(name, Style::Line, series(&|row| of(row, i))))
+    };
+    let masses = family(chart(title, "relative change", false), &names, &|row, i| {
+        mass_drift(row, i, *first.masses.get(i)?, run.journal.mass_scales.get(i).copied().unwrap_or(1.0))
+    });
     let varies = rows[1..].iter().any(|row| !(0.1..10.0).contains(&(row.dt / last.dt)));
     let steps =
         chart("Step size", "step", varies).with("", Style::Line, series(&|row| (row.step > 0).then_some(row.dt)));
@@ -60,9 +61,38 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
         ));
         text += " The tension is twice the gradient energy over the area of the interfaces. It is the true tension once they have relaxed.";
     }
-    let figures = charts
-        .iter()
-        .map(|(name, chart)| Figure::new(name, &name.replace('_', " "), &chart.draw()?))
-        .collect::<Result<_>>()?;
-    Ok(vec![Section { heading: "History".into(), text, figures }])
+    let mut sections = vec![section("History", text, &charts)?];
+
+    let sides: Vec<_> = run.model.openings.iter().map(|opening| opening.side.to_string()).collect();
+    let (mut charts, mut text) = (Vec::new(), String::new());
+    if !sides.is_empty() {
+        let rates = family(chart("Flow rates", "volume in, for each time", false), &sides, &|row, k| {
+            row.flow_rates.get(k).copied()
+        });
+        let pressures =
+            family(chart("Pressures", "mean pressure", false), &sides, &|row, k| row.pressures.get(k).copied());
+        let left = family(chart("What has left", "amount", false), &names, &|row, i| row.outflows.get(i).copied());
+        charts.extend([("flow_rates", rates), ("pressures", pressures), ("outflow", left)]);
+        let volumes = significant(last.pore_volumes.unwrap_or(0.0), 4);
+        text = format!(
+            "The volume that has entered is {volumes} times that of the pores. A flow rate is negative where fluid leaves. "
+        );
+    }
+    if !last.inflows.is_empty() {
+        let entered = |row: &Record, i: usize| Some(row.inflows.get(i)? + row.outflows.get(i).unwrap_or(&0.0));
+        let held = family(chart("What is inside", "amount", false), &names, &|row, i| row.masses.get(i).copied());
+        charts.extend([
+            ("inflow", family(chart("What has entered", "amount", false), &names, &entered)),
+            ("masses", held),
+        ]);
+        text += "The history's inflow is what has entered less what has left.";
+        sections.push(section("Inflow and outflow", text, &charts)?);
+    }
+    Ok(sections)
+}
+
+/// Each chart comes with the name of its file.
+fn section(heading: &str, text: String, charts: &[(&str, Chart)]) -> Result<Section> {
+    let figures = charts.iter().map(|(name, chart)| Figure::new(name, &name.replace('_', " "), &chart.draw()?));
+    Ok(Section { heading: heading.into(), text, figures: figures.collect::<Result<_>>()? })
 }

@@ -2,9 +2,9 @@
 
 use mixflow_grid::Axis;
 use mixflow_model::{Model, significant};
-use ndarray::{Array2, ArrayD};
+use ndarray::Array2;
 
-use super::{Figure, Run, Section};
+use super::{Figure, Run, Section, view};
 use crate::map::{Map, Overlay};
 use crate::scale::Scale;
 use crate::{Chart, Picture, Result, Style};
@@ -14,15 +14,19 @@ const SAMPLES: usize = 250;
 
 pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     let (model, last) = (run.model, run.last);
-    let variation =
-        |axis: &Axis| line(&last.density, 0, *axis).windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
+    let variation = |axis: &Axis| {
+        let steps: Vec<_> = line(run, 0, *axis).windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
+        steps.into_iter().filter(|step| !step.is_nan()).sum::<f64>()
+    };
     // The line along x, unless another crosses clearly more.
     let axis =
         model.grid.axes().reduce(|best, next| if variation(&next) > 2.0 * variation(&best) { next } else { best });
     let Some(axis) = axis else { return Ok(Vec::new()) };
-    let profiles: Vec<_> = (0..model.count()).map(|i| line(&last.density, i, axis)).collect();
+    let profiles: Vec<_> = (0..model.count()).map(|i| line(run, i, axis)).collect();
 
-    let chart = Chart::new(&format!("Densities at t = {}", significant(last.time, 6)), axis.name(), "density");
+    let chart =
+        Chart::new(&format!("Densities at t = {}", significant(last.time, 6)), view::label(model, axis), "density");
+    let chart = view::with_solids(chart, axis, &profiles[0]);
     let chart = model.components.iter().zip(&profiles).fold(chart, |chart, (component, profile)| {
         chart.with(
             &component.name,
@@ -31,7 +35,11 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
         )
     });
     let mut figures = vec![Figure::new("profile", "densities along the centre line", &chart.draw()?)?];
-    let mut text = format!("The line through the middle of the domain, along {}.", axis.name());
+    let mut text = if model.grid.dimensions() > 1 && (model.solids.is_some() || model.is_axisymmetric()) {
+        format!("The line along {}, at {}.", axis.name(), view::position(model, &[axis.index]))
+    } else {
+        format!("The line through the middle of the domain, along {}.", axis.name())
+    };
     if let [first, second] = &profiles[..] {
         let path: Vec<_> = first.iter().copied().zip(second.iter().copied()).collect();
         figures.push(Figure::new(
@@ -45,19 +53,20 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     Ok(vec![Section { heading: "Centre line".into(), text, figures }])
 }
 
-/// A component's values through the middle of the domain. Across an even number of cells, it is the upper of the two.
-fn line(stacked: &ArrayD<f64>, component: usize, along: Axis) -> Vec<f64> {
-    let mut index: Vec<_> = stacked.shape().iter().map(|cells| cells / 2).collect();
-    index[0] = component;
-    let at = |cell| {
-        index[1 + along.index] = cell;
-        stacked[&index[..]]
+/// A component's last values along the centre line. They are NaN in solids.
+fn line(run: Run, component: usize, along: Axis) -> Vec<f64> {
+    let density = run.last.density.index_axis(ndarray::Axis(0), component);
+    let mut cell = view::through_fluid(run.model, &[along.index]);
+    let at = |index| {
+        cell[along.index] = index;
+        view::in_fluid(run.last.solid.as_ref(), &cell, density[&cell[..]])
     };
     (0..along.cells).map(at).collect()
 }
 
 fn landscape(model: &Model, path: &[(f64, f64)]) -> Result<Picture> {
-    let richest = path.iter().copied().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let fluid = || path.iter().copied().filter(|point| !point.0.is_nan());
+    let richest = fluid().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     let tangent = model.energy.at(&[richest.0, richest.1]);
     let excess = |(first, second): (f64, f64)| {
         let plane = first * tangent.chemical_potential[0] + second * tangent.chemical_potential[1] - tangent.pressure;
@@ -73,7 +82,7 @@ fn landscape(model: &Model, path: &[(f64, f64)]) -> Result<Picture> {
     };
     let values = Array2::from_shape_fn((SAMPLES, SAMPLES), |(i, j)| excess((coordinate(0, i), coordinate(1, j))));
     // The colours serve the barrier that the path crosses, not the steep walls far from it.
-    let heights = path.iter().map(|&point| excess(point)).flat_map(|height| [height, 2.5 * height]);
+    let heights = fluid().map(excess).flat_map(|height| [height, 2.5 * height]);
     Map {
         labels: ["Path through the interface", &model.components[0].name, &model.components[1].name],
         ranges,

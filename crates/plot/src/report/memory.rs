@@ -4,6 +4,7 @@ use mixflow_model::Model;
 
 use super::fields::{ANIMATED, FRAMES};
 use super::moment::{RESOLUTION, planes};
+use super::view;
 
 /// What one thread holds while it draws: the oversampled canvas, the pictures of three planes, and their encoder.
 const CANVAS: f64 = 8e6;
@@ -21,7 +22,7 @@ pub fn report_memory(model: &Model, snapshots: usize) -> f64 {
     // A cut has the densities, two velocities and the speed.
     let cut_cell = ((model.count() + 3) * size_of::<f64>()) as f64;
     for &[across, up] in planes(&model.grid) {
-        let [wide, tall] = [across, up].map(|axis| model.grid.axis(axis).cells);
+        let [wide, tall] = [across, up].map(|axis| view::shown(model, axis).cells);
         let cells = if across == up { wide } else { wide.min(RESOLUTION) * tall.min(RESOLUTION) } as f64;
         thread += cells * (cut_cell + if across == up { POINT } else { 0.0 });
         frame += (FRAME_AXES + FRAME_CELL * cells).min(FRAME_PIXELS);

@@ -5,12 +5,14 @@ mod history;
 mod interface;
 mod memory;
 mod moment;
+mod view;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
 
 pub use memory::report_memory;
+use mixflow_analysis::porosity;
 use mixflow_io::{Folder, Journal, REPORT};
 use mixflow_model::{Model, Snapshot, significant};
 
@@ -148,19 +150,18 @@ impl Run<'_> {
     fn totals(self) -> Vec<Vec<String>> {
         let summary = &self.journal.summary;
         let cells: Vec<_> = self.model.grid.shape().iter().map(usize::to_string).collect();
-        let (header, values) = [
-            ("Time reached", significant(summary.time, 8)),
-            ("Cells", cells.join(" × ")),
+        let porosity = self.model.solids.as_ref().map(|_| ("Porosity", significant(porosity(self.model), 4)));
+        let domain = [("Time reached", significant(summary.time, 8)), ("Cells", cells.join(" × "))];
+        let work = [
             ("Steps", format!("{} ({} rejected)", summary.steps, summary.rejected_steps)),
             ("Iterations", format!("{} ({})", summary.iterations, summary.solver)),
             ("Energy", significant(summary.energy, 8)),
             ("Mass drift", significant(summary.mass_drift, 2)),
             ("Stepping time", format!("{:.2} s", summary.stepping_seconds)),
             ("mixflow", summary.version.clone()),
-        ]
-        .into_iter()
-        .map(|(name, value)| (name.to_owned(), value))
-        .unzip();
+        ];
+        let columns = domain.into_iter().chain(porosity).chain(work);
+        let (header, values) = columns.map(|(name, value)| (name.to_owned(), value)).unzip();
         vec![header, values]
     }
 }

@@ -1,0 +1,97 @@
+//! Where the pictures cut a domain, and how they show its axes.
+
+use mixflow_grid::Axis;
+use mixflow_model::{Model, significant};
+
+use crate::Chart;
+
+/// A cut is moved off the middle if it has less than this share of the fluid that the best one has.
+const ENOUGH_FLUID: f64 = 0.25;
+
+/// The label of an axis.
+pub(super) fn label(model: &Model, axis: Axis) -> &'static str {
+    if model.is_axisymmetric() { ["radius r (x)", "axis z (y)"][axis.index] } else { axis.name() }
+}
+
+/// Whether maps show both halves of a body of revolution. They do unless it has a hole along its axis.
+pub(super) fn is_mirrored(model: &Model) -> bool {
+    model.is_axisymmetric() && model.grid.axis(0).origin == 0.0
+}
+
+/// An axis as maps show it.
+pub(super) fn shown(model: &Model, index: usize) -> Axis {
+    let mut axis = model.grid.axis(index);
+    if index == 0 && is_mirrored(model) {
+        (axis.cells, axis.origin, axis.length) = (2 * axis.cells, -axis.length, 2.0 * axis.length);
+    }
+    axis
+}
+
+/// A cell of the line or plane along the `free` axes that is nearest to the middle, of those with enough fluid.
+///
+/// The middle of an even number of cells is the upper of the two, and that of a body of revolution is its axis.
+pub(super) fn through_fluid(model: &Model, free: &[usize]) -> Vec<usize> {
+    let (grid, domain) = (&model.grid, model.domain());
+    let mut middle: Vec<_> = grid.axes().map(|axis| axis.cells / 2).collect();
+    if is_mirrored(model) {
+        middle[0] = 0;
+    }
+    let fixed: Vec<_> = grid.axes().filter(|axis| !free.contains(&axis.index)).collect();
+    if model.solids.is_none() || fixed.is_empty() {
+        return middle;
+    }
+    let mut fluid = vec![0u32; fixed.iter().map(|axis| axis.cells).product()];
+    for cell in (0..domain.cell_count()).map(|index| domain.cell(index)) {
+        fluid[fixed.iter().rev().fold(0, |cut, axis| cut * axis.cells + cell[axis.index])] += 1;
+    }
+    let cell_of = |mut cut: usize| {
+        let mut cell = middle.clone();
+        fixed.iter().for_each(|axis| (cell[axis.index], cut) = (cut % axis.cells, cut / axis.cells));
+        cell
+    };
+    let enough = ENOUGH_FLUID * f64::from(fluid.iter().copied().max().unwrap_or(0));
+    let distance = |cell: &Vec<usize>| cell.iter().zip(&middle).map(|(a, b)| a.abs_diff(*b).pow(2)).sum::<usize>();
+    let open = (0..fluid.len()).filter(|&cut| f64::from(fluid[cut]) >= enough);
+    open.map(cell_of).min_by_key(distance).unwrap_or_else(|| middle.clone())
+}
+
+/// Where that line or plane lies, as in `y = 0.5, z = 0.25`.
+pub(super) fn position(model: &Model, free: &[usize]) -> String {
+    let (cell, fixed) = (through_fluid(model, free), model.grid.axes().filter(|axis| !free.contains(&axis.index)));
+    let of_axis = |axis: Axis| format!("{} = {}", axis.name(), significant(axis.centre(cell[axis.index]), 4));
+    fixed.map(of_axis).collect::<Vec<_>>().join(", ")
+}
+
+/// Shades the solid cells of a line along `axis`, which are those whose value is NaN.
+pub(super) fn with_solids<'a>(chart: Chart, axis: Axis, values: impl IntoIterator<Item = &'a f64>) -> Chart {
+    let solid = values.into_iter().enumerate().filter(|(_, value)| value.is_nan());
+    solid.fold(chart, |chart, (cell, _)| chart.solid([axis.face(cell), axis.face(cell + 1)]))
+}
+
+/// The value of a cell as pictures take it: NaN in a solid.
+pub(super) fn in_fluid(solid: Option<&ndarray::ArrayD<bool>>, cell: &[usize], value: f64) -> f64 {
+    if solid.is_some_and(|solid| solid[cell]) { f64::NAN } else { value }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use mixflow_energy::DoubleWell;
+    use mixflow_grid::{Axis, Boundary, Grid, Solids};
+    use mixflow_model::{Component, Model};
+
+    use super::through_fluid;
+
+    #[test]
+    fn a_cut_leaves_the_middle_only_to_find_fluid() {
+        let grid = Grid::new(&[8, 10, 6].map(|cells| Axis::new(cells, 1.0, 0.0, Boundary::Wall))).unwrap();
+        let mut model = Model::new(grid, ["a", "b"].map(Component::new).into(), Arc::new(DoubleWell));
+        let mut solids = Solids::none(&grid);
+        solids.add_voxels(|number| (2..7).contains(&grid.cell(number)[1]));
+        model.shape(solids, false, Vec::new());
+        assert_eq!(through_fluid(&model, &[0, 1]), [4, 5, 3]);
+        assert_eq!(through_fluid(&model, &[0, 2]), [4, 7, 3]);
+        assert_eq!(through_fluid(&model, &[0]), [4, 7, 3]);
+    }
+}
