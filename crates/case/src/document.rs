@@ -9,7 +9,7 @@ use toml::{Spanned, Table, Value};
 
 use crate::entry::{Doubts, Entry};
 use crate::keys::{self, Form, Key};
-use crate::{CaseError, Input, Result, limits, text, unknown};
+use crate::{CaseError, Input, Result, limits, text, units, unknown};
 
 /// Values are addressed by dotted paths, in which a table of a list goes by its index: `component.0.name`.
 pub(crate) struct Document {
@@ -94,6 +94,11 @@ impl Document {
     /// The keys of a table of the root.
     pub(crate) fn keys(&self, key: &str) -> Vec<String> {
         self.root.get(key).and_then(Value::as_table).map(|table| table.keys().cloned().collect()).unwrap_or_default()
+    }
+
+    /// Whether any value is a quantity with a unit.
+    pub(crate) fn has_unit(&self) -> bool {
+        has_unit(&self.root)
     }
 
     /// Writes a value, making the tables on the way. An index one past the end of a list extends it.
@@ -199,6 +204,19 @@ impl Document {
             }
         }
         Ok(checked.into())
+    }
+}
+
+fn has_unit(value: &Value) -> bool {
+    const TEXTS: [&str; 3] = ["title", "name", "image"];
+    match value {
+        Value::Table(table) => table.iter().any(|(key, value)| !TEXTS.contains(&key.as_str()) && has_unit(value)),
+        Value::Array(items) => items.iter().any(has_unit),
+        Value::String(text) => {
+            units::split(text).is_some_and(|(_, unit)| !unit.is_empty())
+                && matches!(units::convert(text, None), Some(Ok(_)))
+        }
+        _ => false,
     }
 }
 

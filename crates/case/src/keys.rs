@@ -13,6 +13,8 @@ pub(crate) enum Form {
     Numbers,
     NumberPerAxis,
     NumberOrMatrix,
+    /// A pair of numbers for each axis.
+    Ranges,
     Choice(&'static [&'static str]),
     ChoicePerAxis(&'static [&'static str]),
     Fluid,
@@ -41,9 +43,9 @@ const fn required(name: &'static str, form: Form, meaning: &'static str) -> Key 
 
 pub(crate) const ROOT: &[Key] = &[
     key("title", Form::Text, "A label for the report"),
-    key("seed", Form::Number, "The seed of noise(); 0"),
+    key("seed", Form::Number, "The seed of noise() and of packs; 0"),
     key("parameters", Form::Parameters, "Named constants for every expression"),
-    required("domain", Form::Table(DOMAIN), "The box and its grid"),
+    key("domain", Form::Table(DOMAIN), "The box and its grid"),
     key("wall", Form::Tables(WALL), "A wall that moves"),
     key("solid", Form::Tables(SOLID), "A solid body, from a shape, an image or a random pack"),
     key("opening", Form::Tables(OPENING), "A side that fluid crosses"),
@@ -57,17 +59,39 @@ pub(crate) const ROOT: &[Key] = &[
 ];
 
 const DOMAIN: &[Key] = &[
-    required("size", Form::NumberPerAxis, "The length of each of 1, 2 or 3 axes"),
-    required("cells", Form::NumberPerAxis, "The number of cells along each axis"),
+    key("size", Form::NumberPerAxis, "The length of each of 1, 2 or 3 axes"),
+    key("cells", Form::NumberPerAxis, "The number of cells along each axis"),
+    key("voxel", Form::NumberPerAxis, "With an image, in place of size and cells: a voxel's edge; the header's"),
     key("origin", Form::NumberPerAxis, "The lower corner; 0"),
     key("boundary", Form::ChoicePerAxis(&BOUNDARIES), "One word, or one per axis; wall"),
     key("axisymmetric", Form::Flag, "In 2D: x is the radius and y the axis of a body of revolution; false"),
 ];
 
 /// The keys of which a solid has one.
-pub(crate) const BODIES: [&str; 1] = ["shape"];
+pub(crate) const BODIES: [&str; 3] = ["shape", "image", "pack"];
+/// The keys that serve only an image.
+pub(crate) const IMAGE_KEYS: [&str; 4] = ["labels", "crop", "refine", "cells"];
 
-const SOLID: &[Key] = &[key("shape", Form::Text, "A condition in x, y and z that holds inside the solid")];
+const SOLID: &[Key] = &[
+    key("shape", Form::Text, "A condition in x, y and z that holds inside the solid"),
+    key("image", Form::Text, "A segmented image: .npy, .png, .tif, .raw, .raw.gz, or a .mhd or .nhdr header"),
+    key("labels", Form::Numbers, "The image's values that are solid; all but 0"),
+    key(
+        "crop",
+        Form::Ranges,
+        "The part of the image to take: for each axis, the first voxel and the one after the last",
+    ),
+    key("refine", Form::Number, "The number of cells along a voxel's edge; 1"),
+    key("cells", Form::NumberPerAxis, "The voxels along each axis of a raw file without a header; domain.cells"),
+    key("pack", Form::Table(PACK), "Random round grains, from the seed"),
+];
+
+const PACK: &[Key] = &[
+    required("radius", Form::Number, "The grains' mean radius"),
+    required("porosity", Form::Number, "The share of the domain that they leave open"),
+    key("spread", Form::Number, "The radii are uniform within this share of the mean to either side; 0"),
+    key("gap", Form::Number, "The least distance between grains; automatic in 2D, and otherwise they overlap"),
+];
 
 /// The keys of which an opening has one.
 pub(crate) const DRIVES: [&str; 3] = ["velocity", "flow_rate", "pressure"];

@@ -4,6 +4,7 @@ mod changes;
 mod commas;
 mod document;
 mod entry;
+mod geometry;
 mod keys;
 mod limits;
 mod memory;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 pub use changes::changed_keys;
 use document::Document;
+pub use geometry::Geometry;
 pub use memory::{available_memory, bytes_as_text, memory_shortage};
 use mixflow_energy::BulkEnergy;
 use mixflow_model::{Model, State};
@@ -71,10 +73,19 @@ impl Input {
 
     /// Checks everything, and evaluates the initial state. `solvers` are the values that `solver.method` may have.
     pub fn resolve(&self, solvers: &[&'static str]) -> Result<Case> {
+        self.with_document(|document| sections::read(document, self, solvers))
+    }
+
+    /// Reads only the parameters, the seed, the domain and the solids, so the rest of a case may be missing.
+    pub fn geometry(&self) -> Result<Geometry> {
+        self.with_document(|document| sections::geometry(document, self))
+    }
+
+    fn with_document<T>(&self, work: impl FnOnce(&mut Document) -> Result<T>) -> Result<T> {
         let read = || {
             let mut document = Document::new(self)?;
             self.overrides.iter().try_for_each(|assignment| overrides::apply(&mut document, assignment))?;
-            sections::read(document, self, solvers)
+            work(&mut document)
         };
         read().map_err(|error| commas::explain(self, error))
     }

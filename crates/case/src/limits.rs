@@ -1,5 +1,7 @@
 //! Limits, far above real use, that turn an absurd input into a quick refusal.
 
+use mixflow_grid::Grid;
+
 /// The size of a case file.
 pub(crate) const FILE_BYTES: usize = 1_000_000;
 /// The number of snapshots of a run.
@@ -8,3 +10,8 @@ pub(crate) const SNAPSHOTS: usize = 100_000;
 pub(crate) const TEXT_LENGTH: usize = 1000;
 /// The cells of a grid with solids, openings or axisymmetry. Its cells and faces are numbered in 32 bits.
 pub(crate) const MESH_CELLS: usize = 2_000_000_000;
+
+/// Whether the cells' volume and the fourth power of their width, which the gradient energy brings, have values.
+pub(crate) fn fits_floating_point(grid: &Grid) -> bool {
+    grid.cell_volume().is_normal() && grid.axes().all(|axis| axis.spacing().powi(4).is_normal())
+}

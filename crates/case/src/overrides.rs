@@ -94,7 +94,7 @@ fn solid_path(document: &mut Document, rest: &str) -> std::result::Result<String
     let index = index.parse::<usize>().ok().filter(|&index| index <= count);
     let index = index.ok_or_else(|| format!("the form is solid.INDEX.KEY, with an index from 0 to {count}"))?;
     document.or("solid", Value::Array(Vec::new())).map_err(|error| error.cause)?;
-    replace_rivals(document, &format!("solid.{index}"), key, &keys::BODIES);
+    replace_rivals(document, &format!("solid.{index}"), key.split('.').next().unwrap_or(key), &keys::BODIES);
     Ok(key.split_terminator('.').fold(format!("solid.{index}"), |path, step| join(&path, step)))
 }
 

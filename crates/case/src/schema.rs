@@ -4,7 +4,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::keys::{BODIES, DRIVES, Form, Key, OWN_KEYS, ROOT};
+use crate::keys::{BODIES, DRIVES, Form, IMAGE_KEYS, Key, OWN_KEYS, ROOT};
 use crate::words::{HYPHENS, SYNONYMS};
 
 /// The schema, given the values that `solver.method` may have.
@@ -47,6 +47,7 @@ fn form(form: Form, pointer: &str, solvers: &[&str]) -> Value {
         Form::Numbers => json!({ "anyOf": [number(), list(number())] }),
         Form::NumberPerAxis => per_axis(number()),
         Form::NumberOrMatrix => json!({ "anyOf": [number(), list(list(number()))] }),
+        Form::Ranges => list(json!({ "type": "array", "items": number(), "minItems": 2, "maxItems": 2 })),
         Form::Choice(words) => choice(words),
         Form::ChoicePerAxis(words) => per_axis(choice(words)),
         Form::Fluid => {
@@ -94,6 +95,12 @@ fn conditions() -> Vec<Value> {
         needs("peng-robinson", at("free_energy", has("temperature"))),
         needs("peng-robinson", components(json!({ "anyOf": [has("fluid"), constants] }))),
         at("solid", json!({ "items": one_of(&BODIES) })),
+        at("solid", json!({ "items": { "if": has("image"), "else": none(&IMAGE_KEYS) } })),
+        json!({
+            "if": at("solid", json!({ "items": none(&["image"]) })),
+            "then": is("domain", json!({ "allOf": [all(&["size", "cells"]), none(&["voxel"])] })),
+            "else": at("domain", json!({ "not": all(&["size", "voxel"]) })),
+        }),
         at("opening", json!({ "items": one_of(&DRIVES) })),
         at("time", json!({ "if": fixed_step, "then": has("step") })),
     ];

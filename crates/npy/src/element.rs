@@ -24,15 +24,18 @@ const TYPES: [(&[&str], Kind, usize); 12] = [
     (&["f8", "d", "float64"], Kind::Float, 8),
 ];
 
-pub(crate) struct Element {
+/// A type of number, and its byte order.
+#[derive(Clone, Copy)]
+pub struct Element {
     kind: Kind,
     /// In bytes.
-    pub(crate) size: usize,
+    pub size: usize,
     is_big_endian: bool,
 }
 
 impl Element {
-    pub(crate) fn named(name: &str) -> Result<Self, String> {
+    /// The type that NumPy calls `name`, such as `<u2`.
+    pub fn named(name: &str) -> Result<Self, String> {
         let code = name.strip_prefix(['<', '>', '=', '|']).unwrap_or(name);
         let &(_, kind, size) = TYPES
             .iter()
@@ -42,7 +45,9 @@ impl Element {
         Ok(Self { kind, size, is_big_endian })
     }
 
-    pub(crate) fn value(&self, bytes: &[u8]) -> f64 {
+    /// The number in one element's bytes.
+    #[inline]
+    pub fn value(&self, bytes: &[u8]) -> f64 {
         let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
         let bits = if self.is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
         let unused = 64 - 8 * self.size;

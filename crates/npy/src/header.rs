@@ -2,17 +2,21 @@
 
 use crate::HEADER_BYTES;
 
-pub(crate) struct Header {
+/// What a file says of its array.
+pub struct Header {
     /// The bytes before the data.
-    pub(crate) len: usize,
+    pub len: usize,
     /// NumPy's name of the elements' type.
-    pub(crate) element: String,
-    pub(crate) is_fortran: bool,
-    pub(crate) shape: Vec<usize>,
+    pub element: String,
+    /// Whether the first axis runs fastest, and not the last.
+    pub is_fortran: bool,
+    /// The length of each axis.
+    pub shape: Vec<usize>,
 }
 
 impl Header {
-    pub(crate) fn parse(start: &[u8]) -> Result<Self, String> {
+    /// Reads the first bytes of a file.
+    pub fn parse(start: &[u8]) -> Result<Self, String> {
         let (first, count) = match *start {
             [0x93, b'N', b'U', b'M', b'P', b'Y', 1, _, a, b, ..] => (10, u32::from_le_bytes([a, b, 0, 0])),
             [0x93, b'N', b'U', b'M', b'P', b'Y', 2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d])),

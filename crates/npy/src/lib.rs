@@ -8,7 +8,8 @@ mod element;
 mod header;
 
 pub use archive::Archive;
-use header::Header;
+pub use element::Element;
+pub use header::Header;
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
 
 /// No header of a plain array is longer: it is the most that the first format can hold. NumPy's take 128 bytes.
@@ -22,7 +23,7 @@ pub fn shape(start: &[u8]) -> Result<Vec<usize>, String> {
 /// The array in a whole file. Like NumPy, it ignores what follows the array.
 pub fn parse(bytes: &[u8]) -> Result<ArrayD<f64>, String> {
     let header = Header::parse(bytes)?;
-    let element = element::Element::named(&header.element)?;
+    let element = Element::named(&header.element)?;
     let len = header.shape.iter().try_fold(element.size, |len, &count| len.checked_mul(count));
     let data = len.and_then(|len| bytes[header.len..].get(..len));
     let data = data.ok_or("is damaged: it is shorter than its header says")?;

@@ -1,7 +1,9 @@
 //! Reads the values on a grid from an array, a picture or a table. Each format has a module, which gives a [`Raster`].
+//! A segmented image, which may be huge, gives an [`Image`] instead.
 //!
 //! An error is a phrase that completes "the file …".
 
+mod image;
 mod numpy;
 mod picture;
 mod table;
@@ -9,6 +11,7 @@ mod table;
 use std::io::Read;
 use std::path::Path;
 
+pub use image::{Edge, Image, ImageRequest, MOST_VALUES};
 use ndarray::{Array2, ArrayD, Axis};
 
 /// What a file holds.

@@ -3,20 +3,17 @@
 use mixflow_grid::{Axis, Boundary, Grid, Side};
 use mixflow_model::{Model, MovingWall, brief};
 
+use super::images::Voxels;
+use super::voxel;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::words::{BOUNDARIES, SIDES};
-use crate::{Result, units};
+use crate::{Result, limits, units};
 
-pub(super) fn grid(document: &mut Document) -> Result<Grid> {
-    let size = document.required("domain.size")?;
-    let dimensions = size.items().len();
-    if !(1..=3).contains(&dimensions) {
-        return Err(size.error(format!("needs 1, 2 or 3 lengths, but has {dimensions}")));
-    }
-    let lengths = size.each(dimensions, "axis", |length| length.positive(units::LENGTH))?;
-    let cells = document.required("domain.cells")?;
-    let counts = cells.each(dimensions, "axis of domain.size", |count| count.whole(1))?;
+/// The sample's grid. `images`, if there are any, give its cells.
+pub(super) fn grid(document: &mut Document, images: &mut [Voxels]) -> Result<Grid> {
+    let (lengths, counts) = if images.is_empty() { extent(document)? } else { voxel::extent(document, images)? };
+    let dimensions = lengths.len();
     let origin = document.or("domain.origin", vec![0.0; dimensions])?;
     let origin = origin.each(dimensions, "axis", |coordinate| coordinate.number(units::LENGTH))?;
     let boundary = document.or("domain.boundary", "wall")?;
@@ -24,13 +21,46 @@ pub(super) fn grid(document: &mut Document) -> Result<Grid> {
     let kinds =
         if boundary.is_list() { boundary.each(dimensions, "axis", kind)? } else { vec![kind(&boundary)?; dimensions] };
 
-    let axis = |a: usize| Axis::new(usize::try_from(counts[a]).unwrap_or(usize::MAX), lengths[a], origin[a], kinds[a]);
+    let axis = |a: usize| Axis::new(counts[a], lengths[a], origin[a], kinds[a]);
     let grid = Grid::new(&(0..dimensions).map(axis).collect::<Vec<_>>())
-        .map_err(|error| cells.error(format!("cannot be used: {error}")))?;
-    if !(grid.cell_volume().is_normal() && grid.axes().all(|axis| axis.spacing().powi(4).is_normal())) {
+        .map_err(|error| document.error(&cells_key(images), &format!("cannot be used: {error}")))?;
+    if !limits::fits_floating_point(&grid) {
+        let size = document.get("domain.voxel").map_or_else(|| document.required("domain.size"), Ok)?;
         return Err(size.error("gives cells too small or too large for floating point; choose other units"));
     }
     Ok(grid)
+}
+
+/// The key that sets the number of cells.
+pub(super) fn cells_key(images: &[Voxels]) -> String {
+    images.first().map_or("domain.cells".into(), |voxels| format!("solid.{}.image", voxels.index))
+}
+
+fn extent(document: &Document) -> Result<(Vec<f64>, Vec<usize>)> {
+    if let Some(voxel) = document.get("domain.voxel") {
+        return Err(voxel.error("serves only a [[solid]] that is an `image`; give domain.size and domain.cells"));
+    }
+    let size = document.required("domain.size")?;
+    let lengths = size.each(dimensions(&size)?, "axis", |length| length.positive(units::LENGTH))?;
+    let cells = document.required("domain.cells")?.each(lengths.len(), "axis of domain.size", count)?;
+    Ok((lengths, cells))
+}
+
+/// The number of axes that a list has a value for.
+pub(super) fn dimensions(list: &Entry) -> Result<usize> {
+    match list.items().len() {
+        dimensions @ 1..=3 => Ok(dimensions),
+        other => Err(list.error(format!("needs 1, 2 or 3 lengths, but has {other}"))),
+    }
+}
+
+/// A number of cells for each axis.
+pub(super) fn counts(list: &Entry) -> Result<Vec<usize>> {
+    list.each(dimensions(list)?, "axis", count)
+}
+
+fn count(entry: &Entry) -> Result<usize> {
+    Ok(usize::try_from(entry.whole(1)?).unwrap_or(usize::MAX))
 }
 
 pub(super) fn is_axisymmetric(document: &Document, grid: &Grid) -> Result<bool> {

@@ -5,51 +5,45 @@ mod domain;
 mod files;
 mod frame;
 mod free_energy;
+pub(crate) mod images;
 mod inflow;
 mod initial;
 mod kappa;
 mod omissions;
 mod openings;
+mod pack;
 mod phases;
 mod pure;
 mod regularisation;
 mod run;
+mod sample;
 mod solids;
 mod transport;
+pub(crate) mod voxel;
 
-use std::rc::Rc;
-
-use mixflow_grid::{AXIS_NAMES, Grid};
 use mixflow_model::Model;
 
-use self::frame::Frame;
+use self::sample::Sample;
 use crate::document::Document;
-use crate::{Case, Input, Result, limits, memory};
+use crate::{Case, Geometry, Input, Result, memory};
 
-pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static str]) -> Result<Case> {
-    let document = &mut document;
+pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static str]) -> Result<Case> {
     let title = document.or("title", "")?.text()?;
-    let seed = document.or("seed", 0)?.whole(0)?;
-    parameters(document)?;
-    let mut frame = Frame::bare(domain::grid(document)?);
-    let is_axisymmetric = domain::is_axisymmetric(document, &frame.sample)?;
+    let mut sample = Sample::read(document, input)?;
     let (components, is_molar) = components::read(document)?;
     let flow = document.or("transport.flow", true)?.flag()?;
-    let openings = openings::read(document, &mut frame, is_axisymmetric, flow)?;
+    let openings = openings::read(document, &mut sample.frame, sample.is_axisymmetric, flow)?;
+    let Sample { frame, is_axisymmetric, seed, .. } = sample;
     let (grid, count) = (frame.grid, components.len());
     let velocities = if flow { grid.dimensions() } else { 0 };
-    let is_plain = !is_axisymmetric && openings.is_empty() && document.len("solid") == 0;
-    // Nothing large is allocated before it is known to fit, and only the solids tell how many cells are fluid.
     let mut memory = memory::of_box(&grid, count, velocities);
-    let solids = if is_plain {
-        fit(document, memory)?;
-        None
+    let solids = if is_axisymmetric || !openings.is_empty() || document.len("solid") > 0 {
+        Some(sample.solids(document, |fluid| memory::of_mesh(&grid, fluid, count, velocities))?)
     } else {
-        fit_mesh(document, &grid, memory::of_mesh(&grid, 0, count, velocities))?;
-        let solids = solids::read(document, frame)?;
-        fit(document, memory::of_mesh(&grid, solids.fluid_count(), count, velocities))?;
-        Some(solids)
+        sample.fit(document, memory)?;
+        None
     };
+    let copies = sample.keep_images(document)?;
 
     let recipe = free_energy::read(document, &components, is_molar, input.energy.clone())?;
     let exact_energy = recipe.build(vec![0.0; components.len()]);
@@ -75,7 +69,7 @@ pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static st
     reader.check_domain(&model, &initial)?;
     inflows.iter().try_for_each(|inflow| inflow.check_domain(&model))?;
     reader.velocity(&model, &mut initial)?;
-    let attachments = reader.attachments;
+    let attachments = [reader.attachments, copies].concat();
 
     let scheme = run::scheme(document, &model, &initial, &inflows)?;
     let (solver, solver_tolerance) = run::solver(document, scheme, solvers)?;
@@ -95,35 +89,10 @@ pub(crate) fn read(mut document: Document, input: &Input, solvers: &[&'static st
     })
 }
 
-/// Each parameter may use those before it.
-fn parameters(document: &mut Document) -> Result<()> {
-    for name in document.keys("parameters") {
-        let path = format!("parameters.{name}");
-        let is_word = name.starts_with(|first: char| first.is_alphabetic() || first == '_')
-            && name.chars().all(|next| next.is_alphanumeric() || next == '_');
-        if !is_word {
-            return Err(document.error(&path, "must be named by a letter and then letters, digits or `_`"));
-        }
-        if mixflow_formula::is_reserved(&name) || AXIS_NAMES.contains(&name.as_str()) {
-            return Err(document.error(&path, "has a name that expressions already use; choose another"));
-        }
-        let value = document.required(&path)?.number(None)?;
-        Rc::make_mut(&mut document.parameters).push((name, value));
-    }
-    Ok(())
-}
-
-/// Refuses a grid whose cells a mesh cannot number, or that needs more bytes than there are.
-fn fit_mesh(document: &Document, grid: &Grid, needed: f64) -> Result<()> {
-    if grid.cell_count() > limits::MESH_CELLS {
-        let (count, limit) = (grid.cell_count(), limits::MESH_CELLS);
-        let complaint = format!("gives {count} cells, but with solids, openings or axisymmetry the limit is {limit}");
-        return Err(document.error("domain.cells", &complaint));
-    }
-    fit(document, needed)
-}
-
-/// Refuses a case that needs more bytes than there are.
-fn fit(document: &Document, needed: f64) -> Result<()> {
-    memory::memory_shortage(needed).map_or(Ok(()), |shortage| Err(document.error("domain.cells", &shortage)))
+pub(crate) fn geometry(document: &mut Document, input: &Input) -> Result<Geometry> {
+    let sample = Sample::read(document, input)?;
+    // The solids take a byte for each cell.
+    let solids = sample.solids(document, |_| sample.frame.grid.cell_count() as f64)?;
+    let (is_axisymmetric, is_si) = (sample.is_axisymmetric, voxel::is_si(document));
+    Ok(Geometry { solids, is_axisymmetric, is_si, warnings: document.take_warnings() })
 }

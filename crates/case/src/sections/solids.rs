@@ -8,6 +8,8 @@ use rayon::prelude::*;
 
 use super::domain::position;
 use super::frame::Frame;
+use super::images::{self, Voxels};
+use super::pack;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::keys::BODIES;
@@ -24,17 +26,27 @@ pub(super) fn kinds(document: &Document) -> Result<Vec<&'static str>> {
 }
 
 /// The bodies, on the whole grid. None reaches into a pad.
-pub(super) fn read(document: &mut Document, frame: Frame) -> Result<Solids> {
+pub(super) fn read(document: &mut Document, frame: Frame, images: &[Voxels], seed: u64) -> Result<Solids> {
     let (mut solids, kinds) = (Solids::none(&frame.grid), kinds(document)?);
     let pads = frame.grid.cell_count() - frame.sample.cell_count();
     let mut fluid = frame.sample.cell_count();
     for (index, kind) in kinds.into_iter().enumerate() {
         let entry = document.required(&format!("solid.{index}.{kind}"))?;
-        let shape = condition(&entry, &frame.sample)?;
-        solids.add_shape(Arc::new(move |point| !frame.is_in_pad(point) && shape(point)));
+        let voxels = images.iter().find(|voxels| voxels.index == index);
+        if let Some(holds) = voxels.map(Voxels::holds) {
+            solids.add_voxels(|number| frame.in_sample(frame.grid.cell(number)).is_some_and(holds));
+        } else {
+            let shape = match kind {
+                "pack" => pack::read(document, index, &frame.sample, seed)?,
+                _ => condition(&entry, &frame.sample)?,
+            };
+            solids.add_shape(Arc::new(move |point| !frame.is_in_pad(point) && shape(point)));
+        }
         let before = std::mem::replace(&mut fluid, solids.fluid_count() - pads);
         if fluid == 0 {
-            return Err(entry.error("leaves no fluid: every cell is solid"));
+            let values = voxels.map(|voxels| images::listed(&voxels.image));
+            let hint = values.map(|values| format!("; the image has the values {values}, and `labels` says which are"));
+            return Err(entry.error(format!("leaves no fluid: every cell is solid{}", hint.unwrap_or_default())));
         }
         if fluid == before {
             let others = if index > 0 { " that an earlier solid does not" } else { "" };

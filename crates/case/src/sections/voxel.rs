@@ -1,0 +1,100 @@
+//! The size and the cells of a domain that images fill.
+
+use mixflow_model::brief;
+use mixflow_raster::Edge;
+use toml::Value;
+
+use super::domain::counts;
+use super::free_energy::GAS_CONSTANT;
+use super::images::{Voxels, times};
+use crate::document::Document;
+use crate::{Result, units, words};
+
+/// The lengths and the cells along each axis. Afterwards the case has `size` or `voxel`, and no `cells`.
+pub(super) fn extent(document: &mut Document, images: &mut [Voxels]) -> Result<(Vec<f64>, Vec<usize>)> {
+    let [size, cells, voxel] = ["size", "cells", "voxel"].map(|key| document.get(&format!("domain.{key}")));
+    if let Some(stated) = size.as_ref().or(cells.as_ref()) {
+        let dimensions = super::domain::dimensions(stated)?;
+        images.iter_mut().try_for_each(|voxels| voxels.fit(dimensions))?;
+    }
+    let (first, own) = (&images[0], images[0].cells());
+    if let Some(other) = images.iter().find(|other| other.cells() != own) {
+        let (theirs, index) = (times(&other.cells()), first.index);
+        return Err(other.entry.error(format!("gives {theirs} cells, but solid.{index}.image gives {}", times(&own))));
+    }
+    if let Some(entry) = cells {
+        let given = counts(&entry)?;
+        if ![&own[..], first.image.shape(), &first.whole].contains(&&given[..]) {
+            let made = if own == first.whole { String::new() } else { format!(", which give {} cells", times(&own)) };
+            let (given, size) = (times(&given), first.size());
+            return Err(entry.error(format!("is {given}, but {size}{made}; leave it out, or use `crop` and `refine`")));
+        }
+        document.remove("domain.cells");
+    }
+    let voxel = match (size, voxel) {
+        (Some(_), Some(voxel)) => return Err(voxel.error("stands in place of domain.size, so give only one of them")),
+        (Some(size), None) => return Ok((size.each(own.len(), "axis", |length| length.positive(units::LENGTH))?, own)),
+        (None, Some(voxel)) => voxel,
+        (None, None) => {
+            let edges = of_header(document, first)?;
+            document.or("domain.voxel", edges)?
+        }
+    };
+    let edges = match voxel.is_list() {
+        true => voxel.each(own.len(), "axis", |edge| edge.positive(units::LENGTH))?,
+        false => vec![voxel.positive(units::LENGTH)?; own.len()],
+    };
+    Ok((edges.iter().zip(first.image.shape()).map(|(edge, &count)| edge * count as f64).collect(), own))
+}
+
+/// The header's voxel, as the value of `domain.voxel`.
+fn of_header(document: &mut Document, voxels: &Voxels) -> Result<Vec<Value>> {
+    let missing = |why: &str| document.error("domain.voxel", &format!("is missing, and {why}"));
+    let edges = voxels.image.voxel.as_ref().ok_or_else(|| missing("no header gives it; give it or domain.size"))?;
+    let (lengths, has_unit) = in_metres(edges).map_err(|cause| missing(&format!("the image {cause}; give it")))?;
+    if has_unit {
+        return Ok(lengths.iter().map(|length| format!("{length:e} m").into()).collect());
+    }
+    if is_si(document) {
+        let length = brief(lengths[0]);
+        return Err(missing(&format!(
+            "the header's voxel of {length} has no unit, though the case is in SI; give it, as in \"{length} um\""
+        )));
+    }
+    voxels.entry.warn(format!("{}; domain.voxel can give another", as_it_stands(&lengths)));
+    Ok(lengths.into_iter().map(Into::into).collect())
+}
+
+/// A header's edges, and whether they have a unit and so are now in metres. An error completes "the image …".
+pub(crate) fn in_metres(edges: &[Edge]) -> std::result::Result<(Vec<f64>, bool), String> {
+    let has_unit = |edge: &Edge| !["", "pixel", "pixels", "voxel", "voxels"].contains(&edge.unit.as_str());
+    if !edges.iter().any(has_unit) {
+        return Ok((edges.iter().map(|edge| edge.length).collect(), false));
+    }
+    let convert = |edge: &Edge| {
+        let metres = units::convert(&format!("{:e} {}", edge.length, edge.unit), Some(units::LENGTH));
+        let unknown = || format!("has a voxel in `{}`, which is no known length", edge.unit);
+        metres.and_then(|metres| metres.ok()).filter(|_| has_unit(edge)).ok_or_else(unknown)
+    };
+    Ok((edges.iter().map(convert).collect::<std::result::Result<_, _>>()?, true))
+}
+
+/// It completes "the image …".
+pub(crate) fn as_it_stands(lengths: &[f64]) -> String {
+    let mut words: Vec<_> = lengths.iter().map(|&length| brief(length)).collect();
+    if words.iter().all(|word| *word == words[0]) {
+        words.truncate(1);
+    }
+    format!("has a header whose voxel of {} has no unit, and is taken as it stands", words.join(" × "))
+}
+
+/// Whether the bare numbers of a case are SI: it has a unit somewhere, a built-in fluid, or the SI gas constant.
+pub(super) fn is_si(document: &Document) -> bool {
+    let has_fluid = (0..document.len("component")).any(|i| document.get(&format!("component.{i}.fluid")).is_some());
+    let model = document.get("free_energy.model").and_then(|model| model.as_str().map(words::plain));
+    let is_usual = |constant: f64| (constant / GAS_CONSTANT - 1.0).abs() < 1e-3;
+    let constant = document.get("free_energy.gas_constant");
+    let has_si_constant = model.is_some_and(|model| model == "peng-robinson")
+        && constant.is_none_or(|constant| constant.number(units::GAS_CONSTANT).is_ok_and(is_usual));
+    has_fluid || has_si_constant || document.has_unit()
+}
