@@ -116,9 +116,14 @@ pub fn viscosity<'a>(
 }
 
 /// The part of V that the walls of a mesh add to its diagonal.
+///
+/// A negative drag takes back part of a corner's shear. It does so at the least viscosity, so that V is that of a uniform
+/// fluid and a remainder, neither of which is negative.
 #[inline(always)]
 pub fn wall_drag(mesh: &Mesh, shear: Shear, axis: Axis) -> Expr<Face, impl Stencil> {
-    mesh.drag(axis) * mesh.mean_to_faces(shear.cells, axis)
+    let least = shear.edges.least();
+    let viscosity = mesh.mean_to_faces(shear.cells, axis);
+    mesh.drag(axis).zip(viscosity, move |drag, own| drag * if drag < 0.0 { least } else { own })
 }
 
 /// The diagonal of V without the walls' drag, and with as much again as compression ties `axis` to each other axis.

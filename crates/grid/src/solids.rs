@@ -10,6 +10,8 @@ use crate::{Axis, Grid};
 pub const MAX_BODIES: usize = u8::MAX as usize;
 /// A wall counts as at least this many cells from a face. A nearer one would only make the viscous form stiff.
 const NEAREST_WALL: f64 = 0.05;
+/// Across the flow, a wall counts as at most this many cells from a face.
+const FARTHEST_WALL: f64 = 2.0;
 /// These find a wall to a millionth of a cell.
 const BISECTIONS: usize = 20;
 
@@ -94,6 +96,9 @@ impl Solids {
     /// The face is normal to `axis`, and has the fluid `cells` below and above it; on the side of the box, both are the
     /// one inside. The next is a cell further `along` an axis, upwards or not, and a solid closes it. The link between
     /// the two has the weight 1/θ in the viscous form.
+    ///
+    /// Beside a corner the closed face may lie in the fluid, and θ exceed 1. Holding it to 1 there would make the drag
+    /// of a grain with 8 cells to its radius up to 1.6% too high.
     pub fn wall_distance(&self, axis: Axis, face: [f64; 3], cells: [[usize; 3]; 2], along: Axis, is_up: bool) -> f64 {
         let is_own = along.index == axis.index;
         let beside = if is_own { [cells[usize::from(is_up)]; 2] } else { cells };
@@ -108,7 +113,9 @@ impl Solids {
             self.shapes.iter().flatten().any(|shape| shape(point))
         };
         // A wall that is thinner than a cell may show only at the centre of the cell that it fills.
-        let Some(mut inside) = [NEAREST_WALL, 0.5, 1.0].into_iter().find(|&cells| is_inside(cells)) else { return 1.0 };
+        let farthest = if is_own { 1.0 } else { FARTHEST_WALL };
+        let mut probes = [NEAREST_WALL, 0.5, 1.0, 1.5, FARTHEST_WALL].into_iter().filter(|&cells| cells <= farthest);
+        let Some(mut inside) = probes.find(|&cells| is_inside(cells)) else { return farthest };
         let mut outside = NEAREST_WALL;
         for _ in 0..BISECTIONS {
             let middle = 0.5 * (inside + outside);

@@ -198,7 +198,8 @@ impl Builder<'_> {
         self.outline.girth(point[0] + if is_up { shift } else { -shift })
     }
 
-    /// The part of the walls' 1/θ that the edges and the cells do not have, times the volume.
+    /// The part of the walls' 1/θ that the edges and the cells do not have, times the volume. It is negative
+    /// where a corner's edge has more than 1/θ.
     fn drag(&self, axis: Axis, face: &FacePart) -> f64 {
         let point = self.centre(axis, face);
         let of_link = |(along, is_up): (Axis, bool)| {
@@ -216,7 +217,7 @@ impl Builder<'_> {
                         Beside::Corner(distance) => distance.recip() - 1.0,
                     }
             };
-            weight.max(0.0) * self.girth_beside(point, along, is_up) / along.spacing().powi(2)
+            weight * self.girth_beside(point, along, is_up) / along.spacing().powi(2)
         };
         self.grid.axes().flat_map(|along| [(along, false), (along, true)]).map(of_link).sum()
     }

@@ -11,18 +11,28 @@ use crate::{Axis, Cell, Domain, Edge, Expr, Face, Geometry, Grid, Stencil};
 
 /// A coefficient on the edges of a mesh. A plain box stores none, since its means cost less than reading them would.
 #[derive(Clone, Debug)]
-pub struct EdgeValues(Vec<Vec<f64>>);
+pub struct EdgeValues {
+    means: Vec<Vec<f64>>,
+    least: f64,
+}
 
 impl EdgeValues {
     /// Room for the edges of `domain`.
     pub fn new(domain: Domain) -> Self {
-        Self(domain.mesh().iter().flat_map(|mesh| &mesh.edges).map(|edges| vec![0.0; edges.weight.len()]).collect())
+        let edges = domain.mesh().into_iter().flat_map(|mesh| &mesh.edges);
+        Self { means: edges.map(|edges| vec![0.0; edges.weight.len()]).collect(), least: 0.0 }
+    }
+
+    /// The coefficient's least value in any cell of the mesh.
+    pub fn least(&self) -> f64 {
+        self.least
     }
 
     /// Takes the mean of `cells` over the open faces at each edge.
     pub fn set(&mut self, domain: Domain, cells: Expr<Cell, &[f64]>) {
         let Some(mesh) = domain.mesh() else { return };
-        for (index, (values, edges)) in self.0.iter_mut().zip(&mesh.edges).enumerate() {
+        self.least = cells.stencil[..mesh.numbers.len()].iter().copied().fold(f64::INFINITY, f64::min);
+        for (index, (values, edges)) in self.means.iter_mut().zip(&mesh.edges).enumerate() {
             values.par_iter_mut().with_min_len(TASK_LEN).enumerate().for_each(|(edge, value)| {
                 let (mut sum, mut count) = (0.0, 0);
                 for ((links, _), axis) in edges.sides.iter().zip(edge_axes(index)) {
@@ -256,7 +266,7 @@ impl Geometry for &Mesh {
         stored: &'a EdgeValues,
         [axis, across]: [Axis; 2],
     ) -> Expr<Edge, impl Stencil> {
-        Expr { place: Edge(axis, across), stencil: &stored.0[axis.index + across.index - 1][..] }
+        Expr { place: Edge(axis, across), stencil: &stored.means[axis.index + across.index - 1][..] }
     }
 
     #[inline(always)]
