@@ -1,5 +1,24 @@
-//! The porosity of a sample, and the paths through it.
+//! The porosity of a sample, and its permeability from steady Stokes flow.
+//!
+//! ```
+//! use mixflow_grid::{Axis, Boundary, Grid, Outline, Solids};
+//! use mixflow_permeability::Sample;
+//!
+//! let grid = Grid::new(&[Axis::new(1, 1.0, 0.0, Boundary::Periodic), Axis::new(32, 1.0, 0.0, Boundary::Wall)])?;
+//! let slit = Outline::new(Solids::none(&grid));
+//! let flow = Sample::new(&slit)?.flow(0, |_| ())?;
+//! assert!((12.0 * flow.permeability - 1.0).abs() < 0.003);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod aggregate;
+mod faces;
+mod minres;
+mod multigrid;
+mod network;
 mod paths;
+mod sample;
+mod stokes;
 
 pub use paths::{Porosity, flow_axes};
+pub use sample::{Flow, PermeabilityError, Sample};
