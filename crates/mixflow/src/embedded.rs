@@ -17,5 +17,6 @@ pub(crate) const CASES: &[(&str, &str)] = cases![
     "pfhub-1b",
     "pfhub-1c",
     "cavity",
+    "grain-pack",
     "accuracy",
 ];

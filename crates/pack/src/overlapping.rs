@@ -7,7 +7,7 @@ use crate::{Grain, PackError, Recipe, square};
 const PROBES: usize = 1 << 17;
 /// 1/g, 1/g² and 1/g³, where g⁴ = g + 1. Their multiples fill a cube evenly.
 const STRIDES: [f64; 3] = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2];
-/// The radii may grow by this factor to meet the porosity. Only a handful of grains ever need much.
+/// The radii may grow or shrink by this factor to meet the porosity. Only a handful of grains ever need much.
 const MOST_GROWTH: f64 = 1.5;
 /// A grain may be this many times as wide as a thin box.
 const WIDEST: f64 = 8.0;
@@ -30,5 +30,5 @@ pub(crate) fn grains(recipe: &Recipe) -> Result<Vec<Grain>, PackError> {
     let covered = (((1.0 - recipe.porosity) * PROBES as f64) as usize).min(PROBES - 1);
     let growth = *growths.select_nth_unstable_by(covered, f64::total_cmp).1;
     grains.iter_mut().for_each(|grain| grain.radius *= growth);
-    if growth <= MOST_GROWTH { Ok(grains) } else { Err(PackError::TooLarge) }
+    if (MOST_GROWTH.recip()..=MOST_GROWTH).contains(&growth) { Ok(grains) } else { Err(PackError::TooLarge) }
 }

@@ -34,10 +34,14 @@ impl Recipe {
         Self { size: size.into(), radius, porosity, spread: 0.0, gap: None, seed: 0, stream: 0 }
     }
 
-    /// The share of the box that a grain fills.
+    /// The share of the box that a grain fills. One that is wider than a thin box fills no more than a prism would.
     pub(crate) fn share(&self, radius: f64) -> f64 {
-        let ball = [2.0, PI, 4.0 * PI / 3.0][self.size.len() - 1];
-        self.size.iter().fold(ball, |share, length| share * (radius / length))
+        const UNIT_BALLS: [f64; 4] = [1.0, 2.0, PI, 4.0 * PI / 3.0];
+        let on_axes_over = |least: f64| {
+            let lengths = self.size.iter().filter(|&&length| length > least);
+            lengths.clone().fold(UNIT_BALLS[lengths.count()], |share, length| share * (radius / length))
+        };
+        on_axes_over(0.0).min(on_axes_over(2.0 * radius))
     }
 
     pub(crate) fn shortest_side(&self) -> f64 {

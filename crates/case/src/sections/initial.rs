@@ -93,7 +93,7 @@ impl Reader<'_> {
                 Some(source) => self.load_velocity(&source, &mut velocity, grid.axis(axis))?,
                 None => self.evaluate(entry, units::VELOCITY, &mut velocity, axis)?,
             }
-            speed += model.domain().max(velocity.faces(axis).map(|value| value * value));
+            speed += model.domain().sum(velocity.faces(axis).map(|value| value * value));
             if !speed.is_finite() {
                 return Err(entry.error(format!("is not finite on every face of the {} axis", AXIS_NAMES[axis])));
             }

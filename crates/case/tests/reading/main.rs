@@ -1,8 +1,11 @@
 //! What a case file means, and what is said of it.
 
 mod files;
+mod images;
 mod memory;
+mod openings;
 mod schema;
+mod solids;
 mod typing;
 mod values;
 mod warnings;
