@@ -38,6 +38,13 @@ def check(image_file: Path, time: float, names: list[str]) -> None:
     expected = {"pressure": arrays["pressure"]}
     for kind in ("density", "chemical_potential"):
         expected |= {f"{kind}_{name}": values for name, values in zip(names, arrays[kind], strict=True)}
+    np.testing.assert_equal(bool(image.GetCellData().HasArray("solid")), "solid" in arrays)
+    if "solid" in arrays:
+        solid = arrays["solid"]
+        np.testing.assert_equal((solid.dtype, solid.any(), solid.all()), (np.dtype(bool), True, False))
+        for values in [velocity[solid[cells]], *(values[solid] for values in expected.values())]:
+            np.testing.assert_array_equal(values, 0)
+        expected["solid"] = solid
     for name, values in expected.items():
         np.testing.assert_array_equal(vtk_to_numpy(image.GetCellData().GetArray(name)), values[cells])
 

@@ -12,8 +12,10 @@ impl Vtk {
     pub(crate) fn run(self) -> Result<bool> {
         /// Names that XML must escape.
         const NAMES: [&str; 2] = ["<a> & \"b\"", "=µ/'c',"];
+        /// A solid for each number of dimensions, which no swap or reversal of the axes leaves as it is.
+        const SHAPES: [&str; 3] = ["x > 0.4", "x + y > 1.1", "x + y + 2*z > 7.6"];
         let python = Python::with(&scratch("python"), &["numpy", "vtk"])?;
-        for dimensions in 1..=3 {
+        for (dimensions, has_solids) in (1..=3).flat_map(|dimensions| [(dimensions, false), (dimensions, true)]) {
             let list = |values: [f64; 3]| format!("{:?}", &values[..dimensions]);
             let case = Case::embedded("accuracy")?
                 .set("domain.cells", list([7.0, 5.0, 4.0]))
@@ -24,7 +26,12 @@ impl Vtk {
             let case = (0..)
                 .zip(NAMES)
                 .fold(case, |case, (index, name)| case.set(&format!("component.{index}.name"), format!("{name:?}")));
-            let folder = scratch("vtk").join(format!("{dimensions}D"));
+            let case = if has_solids {
+                case.set("solid", format!("[{{ shape = {:?} }}]", SHAPES[dimensions - 1]))
+            } else {
+                case
+            };
+            let folder = scratch("vtk").join(format!("{dimensions}D{}", if has_solids { "-solids" } else { "" }));
             Run::new(case, &folder).force(true).execute()?;
             let script = workspace().join("verification/python/check_vtk.py");
             print!(

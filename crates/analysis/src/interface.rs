@@ -1,7 +1,7 @@
 //! The interfaces of a state, measured from its gradients.
 
-use mixflow_grid::{Axis, Extent, Fields, Geometry, on_geometry};
-use mixflow_model::{Model, State, significant};
+use mixflow_grid::{Extent, Fields, Geometry, on_geometry};
+use mixflow_model::{Model, Opening, State, significant};
 
 /// An interface across fewer cells than this feels the grid.
 pub const MIN_CELLS: f64 = 3.0;
@@ -46,18 +46,45 @@ pub fn interface_area(model: &Model, state: &State) -> Option<f64> {
     Some(domain.integral(square.cells(0).map(f64::sqrt))).filter(|&area| area > 0.0)
 }
 
-/// ∫ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ over the [`interface_area`]. At equilibrium it is the surface tension.
+/// ∫ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ over the [`interface_area`]. At equilibrium it is the surface tension. An interface that is steepest at
+/// an opening has none, since only a part of it may be inside.
 pub fn tension(model: &Model, state: &State) -> Option<f64> {
+    if !model.openings.is_empty() {
+        let [inner, at_openings] = largest_steps(model, state, contrasted(model, state).next()?.0);
+        if at_openings > inner * (1.0 + CONTRAST) {
+            return None;
+        }
+    }
     Some(2.0 * model.gradient_energy(state) / interface_area(model, state)?)
 }
 
 /// The cells across the steepest interface: a density's spread over its largest step between neighbours.
+///
+/// Steps beside an opening do not count. What enters starts as a sharp step, however fine the grid.
 pub fn steepest_interface(model: &Model, state: &State) -> Option<f64> {
-    let domain = model.domain();
-    let along = |i, axis: Axis| {
-        on_geometry!(domain, |geometry| domain.max(geometry.slope(state.density(i), axis).map(f64::abs)))
-            * axis.spacing()
+    let widths = contrasted(model, state).map(|(i, spread)| spread / largest_steps(model, state, i)[0]);
+    widths.filter(|cells| cells.is_finite()).reduce(f64::min)
+}
+
+/// A density's largest steps between neighbours: away from the openings, and within [`MIN_CELLS`] of one.
+fn largest_steps(model: &Model, state: &State, component: usize) -> [f64; 2] {
+    let (domain, density, mut steps) = (model.domain(), state.density(component), [0.0f64; 2]);
+    let is_at_opening = |cell: [usize; 3]| {
+        model.openings.iter().any(|Opening { side, .. }| {
+            let last = model.grid.axis(side.axis).cells - 1;
+            (if side.is_upper { last - cell[side.axis] } else { cell[side.axis] }) as f64 <= MIN_CELLS
+        })
     };
-    let step = |i| model.grid.axes().map(|axis| along(i, axis)).fold(0.0, f64::max);
-    contrasted(model, state).map(|(i, spread)| spread / step(i)).reduce(f64::min)
+    for axis in model.grid.axes() {
+        let Some(mesh) = domain.mesh() else {
+            steps[0] = steps[0].max(domain.max(density.diff_to_faces(axis).map(f64::abs)) * axis.spacing());
+            continue;
+        };
+        for (cell, next) in (0..domain.cell_count()).filter_map(|cell| Some((cell, mesh.neighbour(cell, axis, true)?)))
+        {
+            let step = &mut steps[usize::from([cell, next].into_iter().any(|slot| is_at_opening(domain.cell(slot))))];
+            *step = step.max((density.at(next) - density.at(cell)).abs());
+        }
+    }
+    steps
 }

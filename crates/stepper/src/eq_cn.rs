@@ -19,6 +19,8 @@ const GUESS_WEIGHTS: [&[f64]; GUESS_ORDER + 1] =
     [&[], &[1.0], &[2.0, -1.0], &[1.0, 1.0, -1.0], &[2.0, 0.0, -2.0, 1.0], &[3.0, -2.0, -2.0, 3.0, -1.0]];
 /// The two energies have parted when they differ by this fraction of the energy that the run has turned over.
 const PARTED: f64 = 0.05;
+/// A run that is fed from outside starts with next to no turnover, so it is judged only after this share of its time.
+const WARM_UP: f64 = 0.25;
 
 pub(crate) struct EqCn {
     clock: Clock,
@@ -139,8 +141,11 @@ impl Method for EqCn {
         carrier.number("turnover", &mut self.turnover);
     }
 
-    fn warning(&mut self, engine: &Engine, _end: f64) -> Option<String> {
+    fn warning(&mut self, engine: &Engine, end: f64) -> Option<String> {
         let record = &engine.record;
+        if engine.model().exchanges_mass() && record.time < WARM_UP * end {
+            return None;
+        }
         let modified =
             record.modified_energy.filter(|modified| (record.energy - modified).abs() > PARTED * self.turnover)?;
         Some(format!(

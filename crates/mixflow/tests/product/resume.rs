@@ -16,7 +16,7 @@ const SCHEMES: [&str; 2] = ["--set time.scheme=bdf2", "--set time.scheme=eq-cn -
 const LONG: &str = "run gas-liquid --set domain.cells=[72,72] --set time.end=0.12 --set output.every=0.02";
 
 #[track_caller]
-fn assert_same(desk: &Desk, a: &str, b: &str) {
+pub(crate) fn assert_same(desk: &Desk, a: &str, b: &str) {
     for file in ["history.csv", "final.npz", "snapshots.pvd"] {
         assert!(desk.read(&format!("{a}/{file}")) == desk.read(&format!("{b}/{file}")), "{file} differs");
     }
@@ -24,15 +24,20 @@ fn assert_same(desk: &Desk, a: &str, b: &str) {
 
 #[test]
 fn killed_again_and_again() {
+    assert_survives_kills(Desk::new, LONG);
+}
+
+/// Kills the command `run` and its resumptions, under each scheme and on one thread and two.
+pub(crate) fn assert_survives_kills(new_desk: fn() -> Desk, run: &str) {
     for scheme in SCHEMES {
-        let (desk, started) = (Desk::new(), Instant::now());
-        desk.ok(&format!("{LONG} {scheme} --out whole"));
+        let (desk, started) = (new_desk(), Instant::now());
+        desk.ok(&format!("{run} {scheme} --out whole"));
         let (whole, mut kills, mut generator) = (started.elapsed(), 0, ChaCha8Rng::seed_from_u64(0));
         for attempt in 0.. {
             let line = if desk.path("broken/case.toml").exists() {
                 "resume broken".into()
             } else {
-                format!("{LONG} {scheme} --out broken")
+                format!("{run} {scheme} --out broken")
             };
             let mut child = desk
                 .command(&format!("{line} --quiet --threads {}", 1 + attempt % 2))

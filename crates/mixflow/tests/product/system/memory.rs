@@ -30,6 +30,8 @@ fn a_whole_run_stays_within_its_estimate_and_near_it() {
     for case in [
         "pfhub-1b --set domain.cells=[32,32] --set time.end=500 --set output.times=[] --set output.every=1",
         "drop-3d --set domain.cells=[32,32,32] --set time.end=1e-3 --set solver.method=multigrid",
+        "pfhub-1c --set time.end=1e-2 --set output.times=[] --set output.every=1e-3",
+        "rising-drop --set domain.axisymmetric=true --set time.end=1e-3 --set output.every=1e-4",
         "pfhub-1b --set domain.size=[1e5] --set domain.cells=[100003] --set component.c.initial=0.5+0.1*cos(x/1e4) --set time.end=1e-3",
     ] {
         let desk = Desk::new();
