@@ -11,6 +11,7 @@ use anyhow::{Context, Result, ensure};
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat};
 use mixflow_grid::Boundary::{Periodic, Slip, Wall};
+use mixflow_grid::Solids;
 use mixflow_solver::{Model, Scratch, SolveError, Solver, Stage, State};
 
 use crate::sample::{Recipe, Shaping};
@@ -104,7 +105,8 @@ fn can_be_reused(recipe: &Recipe, model: Model, create: Factory) -> Result<()> {
 
 fn gives_zero_for_zero(recipe: &Recipe, mut model: Model, create: Factory) -> Result<()> {
     model.gravity = [0.0; 3];
-    model.openings.clear();
+    let solids = model.solids.as_deref().cloned().unwrap_or_else(|| Solids::none(&model.grid));
+    model.shape(solids, model.is_axisymmetric(), Vec::new());
     let (mut stage, mut rest) = (Stage::new(&model), State::zeros(&model));
     (0..model.count()).for_each(|i| rest.fill(i, |_, _| 1.0));
     stage.linearise(&rest).map_err(mixflow::Error::from)?;

@@ -40,6 +40,11 @@ impl Options {
         Self { solver: solver.into(), depth: Depth::Quick }
     }
 
+    /// Whether the solver serves `model`.
+    pub fn serves(&self, model: &mixflow_model::Model) -> bool {
+        mixflow::solvers::SOLVERS.iter().all(|solver| solver.name != self.solver || (solver.serves)(model))
+    }
+
     /// Whether to keep to small grids. At the full sizes, a factorisation in every step would take hours.
     pub fn is_small(&self) -> bool {
         self.depth == Depth::Quick || self.solver == "direct"

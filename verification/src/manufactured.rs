@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use mixflow_dense::Matrix;
 use mixflow_energy::{FreeEnergy, Number};
-use mixflow_grid::{Axis, Boundary, Grid};
+use mixflow_grid::{Axis, Boundary, Grid, Solids};
 use mixflow_model::{Component, Model, MovingWall, State};
 use num_dual::{Dual, Dual2};
 
@@ -26,13 +26,16 @@ const LID: f64 = 0.5;
 type Event<D> = [D; 4];
 const TIME: usize = 3;
 
-/// The two boxes.
+/// The domains.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Manufactured {
     /// 2D, with no-slip walls all round.
     Walls,
     /// 3D: no-slip walls along x, one of them moving; slip walls along y; periodic along z.
     Mixed,
+    /// A cylinder with no-slip walls, as an axisymmetric domain. Its solution is written in x, y and z, so its sources
+    /// know nothing of a radius or a hoop stress.
+    Round,
 }
 
 fn slope<D: Number>(function: impl Fn(Event<Dual<D>>) -> Dual<D>, at: Event<D>, along: usize) -> D {
@@ -46,7 +49,7 @@ fn curvature<D: Number>(function: impl Fn(Event<Dual2<D>>) -> Dual2<D>, at: Even
 impl Manufactured {
     /// The model on a grid of `cells` along each axis, with its sources.
     pub fn model(self, cells: usize) -> Model {
-        let boundaries: &[_] = if self == Self::Walls {
+        let boundaries: &[_] = if self != Self::Mixed {
             &[Boundary::Wall; 2]
         } else {
             &[Boundary::Wall, Boundary::Slip, Boundary::Periodic]
@@ -62,7 +65,8 @@ impl Manufactured {
         let mut model = Model::new(grid, (0..COMPONENTS).map(component).collect(), Arc::new(RepellingGases));
         model.kappa = Matrix::from_fn(COMPONENTS, |i, j| KAPPA[i][j]);
         model.mobility = Matrix::from_fn(COMPONENTS, |i, j| MOBILITY[i][j]);
-        model.gravity = GRAVITY;
+        model.gravity = self.gravity();
+        model.shape(Solids::none(&grid), self == Self::Round, Vec::new());
         model.walls.extend((self == Self::Mixed).then_some(MovingWall {
             axis: 0,
             is_upper: true,
@@ -89,6 +93,10 @@ impl Manufactured {
         state
     }
 
+    fn gravity(self) -> [f64; 3] {
+        if self == Self::Round { [0.0, GRAVITY[1], 0.0] } else { GRAVITY }
+    }
+
     fn axes(self) -> std::ops::Range<usize> {
         0..if self == Self::Walls { 2 } else { 3 }
     }
@@ -96,6 +104,9 @@ impl Manufactured {
     /// Cosines have no flux through a wall. The total varies threefold.
     fn density<D: Number>(self, component: usize, [x, y, z, t]: Event<D>) -> D {
         let (along_x, along_y) = ((x * (PI / LENGTHS[0])).cos(), (y * (PI / LENGTHS[1])).cos());
+        // This has no slope and no flux of μ at the cylinder's wall.
+        let (along_x, z) =
+            if self == Self::Round { ((-x * x - z * z + 1.0).powi(4) * 2.0 - 1.0, D::zero()) } else { (along_x, z) };
         let travelling = (z * (TAU / LENGTHS[2]) + t * 3.0 + 0.3).cos();
         match component {
             0 => along_x * along_y * travelling * 0.4 + along_y * 0.2 + 1.0,
@@ -105,8 +116,14 @@ impl Manufactured {
 
     /// It vanishes on no-slip walls with a slope and a curvature there, so that no symmetry can hide a wrong ghost.
     fn velocity<D: Number>(self, axis: usize, [x, y, z, t]: Event<D>) -> D {
-        let (x, y, phase) = (x / LENGTHS[0], y / LENGTHS[1], z * (TAU / LENGTHS[2]) + t * 5.0);
         let bubble = |s: D| s * (-s + 1.0) * 4.0;
+        if self == Self::Round {
+            let (square, y) = (x * x + z * z, y / LENGTHS[1]);
+            let swell = (-square + 1.0) * bubble(y) * (y + 0.5) * ((t * 5.0).cos() + 1.2);
+            let rise = (-square + 1.0) * bubble(y) * (square - y + 0.3) * ((t * 5.0 + 1.0).sin() * 0.7 + 0.5);
+            return [x * swell, rise, z * swell][axis];
+        }
+        let (x, y, phase) = (x / LENGTHS[0], y / LENGTHS[1], z * (TAU / LENGTHS[2]) + t * 5.0);
         let across_y = if self == Self::Walls { bubble(y) * (y + 0.5) } else { (y * PI).cos() + 0.3 };
         match axis {
             0 => bubble(x) * across_y * (x + 0.4) * (phase.cos() * 0.5 + 0.6),
@@ -156,7 +173,8 @@ impl Manufactured {
         let total = self.mixed(ones, at);
         let inertia = slope(|at| self.mixed(ones, at) * self.velocity(axis, at), at, TIME);
         let flux: f64 = self.axes().map(|along| slope(|at| self.momentum_flux(axis, along, at), at, along)).sum();
-        let momentum = inertia - flux + slope(|at| self.potential(densities, at), at, axis) - total * GRAVITY[axis];
+        let momentum =
+            inertia - flux + slope(|at| self.potential(densities, at), at, axis) - total * self.gravity()[axis];
         (momentum - 0.5 * self.velocity(axis, at) * self.transport(ones, at)) / total.sqrt()
     }
 }

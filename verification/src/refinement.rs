@@ -146,6 +146,7 @@ fn refine(
 pub fn distances(coarse: &State, fine: &State) -> Vec<f64> {
     let (grid, fine_grid) = (*coarse.grid(), fine.grid());
     let ratio = fine_grid.axis(0).cells / grid.axis(0).cells;
+    let at = |state: &State, field, cell| state.domain().offset(cell).map_or(0.0, |offset| state.padded(field)[offset]);
     let mut difference = coarse.clone();
     for field in 0..coarse.count() {
         let across: Vec<_> =
@@ -155,13 +156,12 @@ pub fn distances(coarse: &State, fine: &State) -> Vec<f64> {
             let child = |child: usize| {
                 let mut cell = grid.cell(number).map(|index| index * ratio);
                 (0..).zip(&across).for_each(|(digit, &axis)| cell[axis] += child / ratio.pow(digit) % ratio);
-                fine.padded(field)[fine_grid.offset(cell)]
+                at(fine, field, cell)
             };
-            coarse.padded(field)[grid.offset(grid.cell(number))]
-                - (0..children).map(child).sum::<f64>() / children as f64
+            at(coarse, field, grid.cell(number)) - (0..children).map(child).sum::<f64>() / children as f64
         });
     }
     (0..coarse.count())
-        .map(|field| (grid.sum(difference.values(field).map(|d| d * d)) * grid.cell_volume()).sqrt())
+        .map(|field| (coarse.domain().sum(difference.values(field).map(|d| d * d)) * grid.cell_volume()).sqrt())
         .collect()
 }

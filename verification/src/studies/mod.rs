@@ -4,9 +4,11 @@ mod benchmarks;
 mod binaries;
 mod blend;
 mod conservation;
+mod domains;
 pub mod drop;
 mod golden;
 mod interfaces;
+mod openings;
 pub mod orders;
 pub mod paper;
 pub mod stability;
@@ -20,7 +22,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 20] = [
+pub const ALL: [(&str, Study); 25] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -36,9 +38,23 @@ pub const ALL: [(&str, Study); 20] = [
     ("blend", blend::study),
     ("pfhub-1b", benchmarks::pfhub),
     ("cavity", benchmarks::cavity),
+    ("solids and axisymmetry", |options| on_a_mesh(domains::conservation, options)),
+    ("axisymmetric drop", |options| on_a_mesh(domains::laplace, options)),
+    ("pfhub-1c", |options| on_a_mesh(domains::pfhub, options)),
+    ("Poiseuille", |options| on_a_mesh(openings::poiseuille, options)),
+    ("drop through an outlet", |options| on_a_mesh(openings::carried_drop, options)),
     ("Peng-Robinson", thermodynamics::states),
     ("coexistence", thermodynamics::coexistence),
     ("binaries", binaries::study),
     ("flat interface", interfaces::flat),
     ("Laplace", interfaces::laplace),
 ];
+
+/// Skips a study whose domains are not plain boxes, under a solver that serves only those.
+fn on_a_mesh(study: Study, options: &Options) -> Result<Findings> {
+    if options.serves(&crate::manufactured::Manufactured::Round.model(2)) {
+        study(options)
+    } else {
+        Ok(Findings::default())
+    }
+}

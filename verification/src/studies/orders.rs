@@ -35,7 +35,7 @@ fn names(state: &State) -> Vec<String> {
 /// Errors against the exact solution. The step shrinks with the spacing, and is small enough not to dominate.
 pub fn in_space(solution: Manufactured, scheme: Fixed, grids: &[usize], options: &Options) -> Result<Convergence> {
     // By this time, the error that a no-slip ghost makes has diffused over more than a cell.
-    let (end, steps_per_cell) = (0.1, if solution == Manufactured::Walls { 1.0 } else { 0.5 });
+    let (end, steps_per_cell) = (0.1, if solution != Manufactured::Mixed { 1.0 } else { 0.5 });
     let mut convergence = Convergence { parameter: "cells", names: Vec::new(), levels: Vec::new() };
     for &cells in grids {
         let trial = solve(solution, cells, scheme(end / (steps_per_cell * cells as f64)), end, options)?;
@@ -48,7 +48,7 @@ pub fn in_space(solution: Manufactured, scheme: Fixed, grids: &[usize], options:
 /// Differences between `runs` halvings of the step on one grid, whose own error cancels.
 pub fn in_time(solution: Manufactured, scheme: Fixed, runs: usize, options: &Options) -> Result<Convergence> {
     const END: f64 = 0.2;
-    let cells = if solution == Manufactured::Walls { 10 } else { 4 };
+    let cells = if solution != Manufactured::Mixed { 10 } else { 4 };
     let steps: Vec<_> = (0..runs).map(|level| END / f64::from(32 << level)).collect();
     let run = |&step: &f64| Ok(solve(solution, cells, scheme(step), END, options)?.stepper.state().clone());
     let states = steps.iter().map(run).collect::<Result<Vec<_>>>()?;
@@ -57,21 +57,26 @@ pub fn in_time(solution: Manufactured, scheme: Fixed, runs: usize, options: &Opt
     Ok(Convergence { parameter: "step", names: names(&states[0]), levels })
 }
 
-/// Second order in space and in time, for every density and velocity, in both boxes and under both schemes.
+/// Second order in space and in time, for every density and velocity, in each domain and under both schemes.
 pub fn study(levels: Option<usize>, options: &Options) -> Result<Findings> {
     ensure!(
         levels.is_none_or(|levels| (2..=8).contains(&levels)),
         "the manufactured solution takes from 2 to 8 levels"
     );
     let (mut findings, levels) = (Findings::default(), levels.unwrap_or(if options.is_small() { 2 } else { 3 }));
-    for (solution, label) in [(Manufactured::Walls, "2D"), (Manufactured::Mixed, "3D")] {
-        let grid = |level: usize| if solution == Manufactured::Walls { 16 << level } else { 16 + 6 * level };
+    for (solution, label) in
+        [(Manufactured::Walls, "2D"), (Manufactured::Mixed, "3D"), (Manufactured::Round, "axisymmetric")]
+    {
+        if !options.serves(&solution.model(2)) {
+            continue;
+        }
+        let grid = |level: usize| if solution != Manufactured::Mixed { 16 << level } else { 16 + 6 * level };
         let grids: Vec<_> = (0..levels).map(grid).collect();
         for (name, scheme) in SCHEMES {
             let mut studies = vec![("time", in_time(solution, scheme, levels + 1, options)?)];
             // The schemes share their spatial operators, so the small size refines the 3D grid under one of them. A
             // factorisation of it takes too long for every step.
-            if solution == Manufactured::Walls || !options.is_small() || (name == "eq-cn" && options.solver != "direct")
+            if solution != Manufactured::Mixed || !options.is_small() || (name == "eq-cn" && options.solver != "direct")
             {
                 studies.push(("space", in_space(solution, scheme, &grids, options)?));
             }
