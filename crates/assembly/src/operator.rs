@@ -63,7 +63,7 @@ impl<'a, G: Geometry> Operator<'a, G> {
     pub(crate) fn add_derived(self, input: &State, scratch: &mut Block) {
         let (Self { geometry, model, frozen, .. }, count) = (self, self.model.count());
         for i in 0..count {
-            scratch.cells(i).add_all(terms::gradient_energy(geometry, model, i, |j| input.density(j), -1.0));
+            terms::gradient_energy(geometry, model, i, |j| input.density(j), -1.0, &mut scratch.cells(i));
         }
         let first_velocity = scratch.count() - model.flow_axes().len();
         for axis in model.flow_axes() {
@@ -82,7 +82,7 @@ impl<'a, G: Geometry> Operator<'a, G> {
             let transport =
                 |axis| terms::transport(geometry, frozen.face_carrier(i, axis), input.weighted_velocity(axis));
             let mut out = out.cells(i);
-            out.add_all(terms::diffusion(geometry, model, i, |j| derived.potential(j), -1.0));
+            terms::diffusion(geometry, model, i, |j| derived.potential(j), -1.0, &mut out);
             out.add_all(model.flow_axes().map(transport));
         }
         for axis in model.flow_axes() {

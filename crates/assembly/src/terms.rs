@@ -1,6 +1,6 @@
 //! Each term of the equations, for any geometry. The stage and the multigrid smoother both call these.
 
-use mixflow_grid::{Axis, Cell, EdgeValues, Expr, Face, Geometry, Mesh, Stencil};
+use mixflow_grid::{Axis, Cell, EdgeValues, Expr, Face, Geometry, Stencil, Target};
 use mixflow_model::Model;
 
 /// A stored field in cells.
@@ -8,40 +8,49 @@ pub type Cells<'a> = Expr<Cell, &'a [f64]>;
 /// A stored field on faces.
 pub type Faces<'a> = Expr<Face, &'a [f64]>;
 
-/// The terms of (KΔρ)ᵢ, which the gradient energy takes from μᵢ.
+/// Adds `factor` times (KΔρ)ᵢ, which the gradient energy takes from μᵢ.
 #[inline(always)]
 pub fn gradient_energy<'a>(
     geometry: impl Geometry,
-    model: &'a Model,
+    model: &Model,
     i: usize,
     density: impl Fn(usize) -> Cells<'a>,
     factor: f64,
-) -> impl Iterator<Item = Expr<Cell, impl Stencil>> {
-    laplacians(geometry, model.kappa.row(i), density, factor)
+    out: &mut Target<Cell>,
+) {
+    laplacians(geometry, model.kappa.row(i), density, factor, out);
 }
 
-/// The terms of ∇·(M∇μ)ᵢ.
+/// Adds `factor` times ∇·(M∇μ)ᵢ.
 #[inline(always)]
 pub fn diffusion<'a>(
     geometry: impl Geometry,
-    model: &'a Model,
+    model: &Model,
     i: usize,
     potential: impl Fn(usize) -> Cells<'a>,
     factor: f64,
-) -> impl Iterator<Item = Expr<Cell, impl Stencil>> {
-    laplacians(geometry, model.mobility.row(i), potential, factor)
+    out: &mut Target<Cell>,
+) {
+    laplacians(geometry, model.mobility.row(i), potential, factor, out);
 }
 
-/// `factor`·rowⱼ·Δ field(j), for each entry of `row` that is not zero.
+/// Adds `factor`·rowⱼ·Δ field(j), for each entry of `row` that is not zero.
 #[inline(always)]
 fn laplacians<'a>(
     geometry: impl Geometry,
-    row: &'a [f64],
+    row: &[f64],
     field: impl Fn(usize) -> Cells<'a>,
     factor: f64,
-) -> impl Iterator<Item = Expr<Cell, impl Stencil>> {
-    let entries = row.iter().enumerate().filter(|(_, entry)| **entry != 0.0);
-    entries.map(move |(j, entry)| geometry.laplacian(field(j)) * (factor * entry))
+    out: &mut Target<Cell>,
+) {
+    let mut terms =
+        row.iter().enumerate().filter(|(_, entry)| **entry != 0.0).map(|(j, entry)| (factor * entry, field(j)));
+    while let Some(term) = terms.next() {
+        match terms.next() {
+            Some(next) => out.add(geometry.laplacians([term, next])),
+            None => out.add(geometry.laplacian(term.1) * term.0),
+        }
+    }
 }
 
 /// One axis's part of ∇·(ρᵢv), where `carrier` times `velocity` is the component's flux.
@@ -106,24 +115,14 @@ pub fn viscosity<'a>(
             geometry.edge_divergence(geometry.edge_mean(shear.cells, shear.edges, [axis, across]) * strain, axis),
         );
     }
-    let Some(mesh) = geometry.mesh() else { return };
-    sink.take(wall_drag(mesh, shear, axis) * own * -1.0);
-    if let Some(curvature) = mesh.curvature().filter(|_| axis.index == 0) {
+    shear.edges.wall_drag(axis).into_iter().for_each(|drag| sink.take(drag * own * -1.0));
+    if let Some((mesh, curvature)) =
+        geometry.mesh().filter(|_| axis.index == 0).and_then(|mesh| Some((mesh, mesh.curvature()?)))
+    {
         let hoop = curvature * mesh.mean_to_cells(own);
         let difference = twice * (mesh.divergence(own) - hoop * 2.0);
         sink.take(mesh.spread(curvature * difference, axis) - mesh.gradient(twice * hoop, axis));
     }
-}
-
-/// The part of V that the walls of a mesh add to its diagonal.
-///
-/// A negative drag takes back part of a corner's shear. It does so at the least viscosity, so that V is that of a uniform
-/// fluid and a remainder, neither of which is negative.
-#[inline(always)]
-pub fn wall_drag(mesh: &Mesh, shear: Shear, axis: Axis) -> Expr<Face, impl Stencil> {
-    let least = shear.edges.least();
-    let viscosity = mesh.mean_to_faces(shear.cells, axis);
-    mesh.drag(axis).zip(viscosity, move |drag, own| drag * if drag < 0.0 { least } else { own })
 }
 
 /// The diagonal of V without the walls' drag, and with as much again as compression ties `axis` to each other axis.

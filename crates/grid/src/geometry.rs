@@ -59,6 +59,12 @@ pub trait Geometry: Copy + Send + Sync {
     /// Δ: the divergence of the slopes.
     fn laplacian<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil>;
 
+    /// The sum of two Laplacians, each times its factor.
+    #[inline(always)]
+    fn laplacians<S: Stencil>(self, [(a, first), (b, second)]: [(f64, Expr<Cell, S>); 2]) -> Expr<Cell, impl Stencil> {
+        self.laplacian(first) * a + self.laplacian(second) * b
+    }
+
     /// D_b: the difference along another axis, on the edges between the two.
     fn slope_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil>;
 

@@ -46,19 +46,21 @@ impl Level {
     /// [`Level::smooth`] from zero unknowns, whatever they hold.
     pub(crate) fn smooth_from_zero(&mut self, stage: &Stage) {
         with_equations!(self, stage, |equations| self.work.update(|out| equations.predict_from_zero(out)));
-        self.correct(stage);
+        self.correct(stage, false);
     }
 
     /// One step of the symmetric inexact Uzawa smoother (Schöberl and Zulehner, 2003), which needs only diagonals.
     pub(crate) fn smooth(&mut self, stage: &Stage) {
         with_equations!(self, stage, |equations| self.work.update(|out| equations.predict(&self.unknowns, out)));
-        self.correct(stage);
+        self.correct(stage, true);
     }
 
-    fn correct(&mut self, stage: &Stage) {
-        with_equations!(self, stage, |equations| self
-            .change
-            .update(|out| equations.change_of_potential(&self.work, out)));
+    fn correct(&mut self, stage: &Stage, has_potential: bool) {
+        with_equations!(self, stage, |equations| self.change.update(|out| equations.change_of_potential(
+            &self.work,
+            has_potential,
+            out
+        )));
         with_equations!(self, stage, |equations| self.unknowns.update(|out| equations.follow(
             &self.work,
             &self.change,

@@ -19,7 +19,7 @@ pub(crate) struct Equations<'a, G> {
 impl<G: Geometry> Equations<'_, G> {
     pub(crate) fn residual(self, unknowns: &Fields, out: &mut Block) {
         self.potential_residual(unknowns, out, 0);
-        self.mass_residual(unknowns, out, self.count());
+        self.mass_residual(unknowns, true, out);
         self.axes().for_each(|axis| self.momentum_residual(unknowns, axis, out));
     }
 
@@ -52,9 +52,9 @@ impl<G: Geometry> Equations<'_, G> {
         }
     }
 
-    pub(crate) fn change_of_potential(self, predicted: &Fields, out: &mut Block) {
+    pub(crate) fn change_of_potential(self, predicted: &Fields, has_potential: bool, out: &mut Block) {
         let count = self.count();
-        self.mass_residual(predicted, out, count);
+        self.mass_residual(predicted, has_potential, out);
         for i in 0..count {
             out.slice(i).fill(0.0);
             (0..count).for_each(|j| out.add_product(i, self.coefficients.resistance(i, j), count + j));
@@ -86,15 +86,15 @@ impl<G: Geometry> Equations<'_, G> {
             let (mut out, local) = (out.cells(first + i), |j| self.coefficients.hessian(i, j) * unknowns.cells(j));
             out.set(self.rhs.cells(i) + unknowns.cells(count + i) - local(0));
             (1..count).for_each(|j| out.subtract(local(j)));
-            out.add_all(terms::gradient_energy(self.geometry, self.stage.model(), i, |j| unknowns.cells(j), 1.0));
+            terms::gradient_energy(self.geometry, self.stage.model(), i, |j| unknowns.cells(j), 1.0, &mut out);
         }
     }
 
-    /// r − σρ − ∇·(ρ̄v) + ∇·(M∇μ), to the fields from `first` on.
-    fn mass_residual(self, unknowns: &Fields, out: &mut Block, first: usize) {
+    /// r − σρ − ∇·(ρ̄v) + ∇·(M∇μ), to the fields that follow the densities'. Unless it `has_potential`, μ is zero.
+    fn mass_residual(self, unknowns: &Fields, has_potential: bool, out: &mut Block) {
         let (count, flow) = (self.count(), &self.coefficients.flow);
         for i in 0..count {
-            let mut out = out.cells(first + i);
+            let mut out = out.cells(count + i);
             out.set(self.rhs.cells(count + i) - unknowns.cells(i) * self.stage.sigma());
             for axis in self.axes() {
                 out.subtract(terms::transport(
@@ -103,7 +103,9 @@ impl<G: Geometry> Equations<'_, G> {
                     unknowns.faces(self.velocity(axis)),
                 ));
             }
-            out.add_all(terms::diffusion(self.geometry, self.stage.model(), i, |j| unknowns.cells(count + j), 1.0));
+            if has_potential {
+                terms::diffusion(self.geometry, self.stage.model(), i, |j| unknowns.cells(count + j), 1.0, &mut out);
+            }
         }
     }
 

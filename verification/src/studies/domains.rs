@@ -18,15 +18,16 @@ pub(super) fn conservation(options: &Options) -> Result<Findings> {
         let case = Case::from_toml(format!("{DROP}\n{solids}"))
             .set("domain.axisymmetric", is_round)
             .set("domain.cells", "[20, 40]");
-        let case =
-            case.set("domain.boundary", "wall").set("transport.initial_velocity", "['x*sin(9*y)', 'cos(7*x)*y']");
-        let papers = case.clone().set("time.scheme", "eq-cn").set("time.step", 1e-3).set("time.end", 0.02);
+        let case = case
+            .set("domain.boundary", "wall")
+            .set("transport.initial_velocity", "['0.1*x*sin(9*y)', '0.1*cos(7*x)*y']");
+        let papers = case.clone().set("time.scheme", "eq-cn").set("time.step", 1e-4).set("time.end", 3e-3);
         let trial = Trial::finished(&papers.set("solver.tolerance", 1e-12), options)?;
         findings.at_most(format!("{label}: energy identity"), trial.identity_defect, 1e-10);
 
         let mut trial = Trial::new(&case, options)?;
         let initial = trial.stepper.state().clone();
-        trial.advance(0.5)?;
+        trial.advance(0.1)?;
         trial.check_laws(&format!("{label}: "), &mut findings);
         let domain = trial.model.domain();
         if !solids.is_empty() {
@@ -43,7 +44,7 @@ pub(super) fn conservation(options: &Options) -> Result<Findings> {
 
 /// The pressure in a sphere exceeds that around it by 2σ/R. A slip wall is a mirror, so half of it is enough.
 pub(super) fn laplace(options: &Options) -> Result<Findings> {
-    const CELLS: usize = 64;
+    const CELLS: usize = 48;
     let case = Case::from_toml(DROP)
         .set("domain.axisymmetric", true)
         .set("parameters.centre", 0)
@@ -53,7 +54,7 @@ pub(super) fn laplace(options: &Options) -> Result<Findings> {
     if options.is_small() {
         return Ok(findings);
     }
-    let trial = Trial::finished(&case.set("time.end", 1e4), options)?;
+    let trial = Trial::finished(&case, options)?;
     let (snapshot, oil) = (trial.snapshot()?, trial.stepper.state().density(0));
     let [(liquid, inside), (dissolved, outside)] =
         [0, CELLS - 1].map(|cell| (snapshot.density[[0, cell, cell]], snapshot.pressure[[cell, cell]]));

@@ -60,8 +60,11 @@ pub(super) fn carried_drop(options: &Options) -> Result<Findings> {
         anyhow::Ok([area, centre, (moment(&|_, y| (y - centre).powi(2)) / moment(&|x, _| x * x)).sqrt()])
     };
     // By the last of these times, its front is one and a half widths of the interface from the outlet.
-    let [first, before, last, after] = [measure(0.0)?, measure(5.6)?, measure(6.6)?, measure(20.0)?];
-    findings.relative("speed on arrival", last[1] - before[1], SPEED, 0.02);
+    let [first, far, before, last, after] =
+        [measure(0.5)?, measure(1.5)?, measure(5.6)?, measure(6.6)?, measure(20.0)?];
+    // Central differences let an interface of four cells slip back a little, wherever it is.
+    findings.relative("speed far from the outlet", far[1] - first[1], SPEED, 0.03);
+    findings.relative("speed on arrival, against that", last[1] - before[1], far[1] - first[1], 0.005);
     findings.relative("length over width on arrival", last[2], 1.0, 0.02);
     findings.at_most("share of the drop that stays behind", after[0] / first[0], 1e-3);
     findings.relative(

@@ -1,6 +1,6 @@
 //! Gives a list of cells, faces and edges its slots and tables.
 
-use super::tables::{Incidence, Link, Sets};
+use super::tables::{Incidence, Link, Neighbours, Sets};
 use super::{Edges, Faces, Mesh, OpenFace, Pore, ROW};
 use crate::{Grid, Side};
 
@@ -64,13 +64,14 @@ impl Parts {
                 openings[side.index()].push(OpenFace { face, cell, pore, area: part.area, point });
             }
         }
+        let inverse_volume: Vec<_> =
+            volume.iter().map(|&volume| if volume > 0.0 { volume.recip() } else { 0.0 }).collect();
+        let faces: Vec<_> =
+            faces.into_iter().zip(&slots).map(|(parts, slots)| Faces::new(&parts, slots, numbers.len(), len)).collect();
         let mesh = Mesh {
-            inverse_volume: volume.iter().map(|&volume| if volume > 0.0 { volume.recip() } else { 0.0 }).collect(),
-            faces: faces
-                .into_iter()
-                .zip(&slots)
-                .map(|(parts, slots)| Faces::new(&parts, slots, numbers.len(), len))
-                .collect(),
+            neighbours: Neighbours::new(&grid, &faces, &inverse_volume),
+            inverse_volume,
+            faces,
             edges: (0..)
                 .zip(edges)
                 .map(|(index, parts)| Edges::new(&parts, edge_axes(index).map(|axis| &*slots[axis]), len))
@@ -153,6 +154,29 @@ impl Faces {
         }
         faces.closed = (0..len as u32).filter(|&slot| faces.area[slot as usize] == 0.0).collect();
         faces
+    }
+}
+
+impl Neighbours {
+    fn new(grid: &Grid, faces: &[Faces], inverse_volume: &[f64]) -> Self {
+        let len = inverse_volume.len();
+        let (mut first, mut weights) = ((0..len as u32).map(|cell| [cell; 6]).collect::<Vec<_>>(), vec![[0.0; 6]; len]);
+        let (mut starts, mut further) = (vec![0], Vec::new());
+        for cell in 0..len {
+            for (axis, is_above) in grid.axes().flat_map(|axis| [(axis, false), (axis, true)]) {
+                let (faces, end) = (&faces[axis.index], usize::from(is_above));
+                let mut neighbours = faces.of_cell.side(cell, is_above, len - 1).map(|face| {
+                    let conductance = faces.area[face] * faces.cells[face].factor(end) * axis.inverse_spacing.powi(2);
+                    (faces.cells[face].ends[end], conductance * inverse_volume[cell])
+                });
+                if let Some(neighbour) = neighbours.next() {
+                    (first[cell][2 * axis.index + end], weights[cell][2 * axis.index + end]) = neighbour;
+                }
+                further.extend(neighbours);
+            }
+            starts.push(further.len() as u32);
+        }
+        Self { first, weights, starts: if further.is_empty() { Vec::new() } else { starts }, further }
     }
 }
 

@@ -17,7 +17,7 @@ use std::ops::Range;
 pub use build::{Condition, Outline};
 pub use coarsen::Coarsening;
 pub use operators::EdgeValues;
-use tables::{Incidence, Link};
+use tables::{Incidence, Link, Neighbours};
 pub use transfer::MeshTransfer;
 
 use crate::{Axis, Grid, Place, Side};
@@ -40,6 +40,7 @@ pub struct Mesh {
     /// 1/r in each cell of a body of revolution.
     curvature: Option<Vec<f64>>,
     faces: Vec<Faces>,
+    neighbours: Neighbours,
     /// Those between the axes a and b are at a + b − 1.
     edges: Vec<Edges>,
     /// For each [`Side::index`], its open faces in the order of their slots.
@@ -134,7 +135,7 @@ impl Mesh {
     /// The bytes that the tables of a mesh take for each cell.
     pub fn bytes_per_cell(dimensions: usize) -> f64 {
         let edges = dimensions * (dimensions - 1) / 2;
-        (20 + dimensions * (size_of::<Link>() + 42) + edges * (2 * size_of::<Link>() + 24)) as f64
+        (92 + dimensions * (size_of::<Link>() + 42) + edges * (2 * size_of::<Link>() + 24)) as f64
     }
 
     pub(crate) fn stored_len(&self) -> usize {

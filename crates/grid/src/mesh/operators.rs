@@ -2,36 +2,54 @@
 
 use rayon::prelude::*;
 
+use super::Mesh;
 use super::assemble::edge_axes;
-use super::tables::{Incidence, Link};
-use super::{Faces, Mesh};
+use super::tables::{IncidenceView, Link, Neighbours};
 use crate::stencil::{Gathered, Line};
 use crate::sweep::TASK_LEN;
 use crate::{Axis, Cell, Domain, Edge, Expr, Face, Geometry, Grid, Stencil};
 
-/// A coefficient on the edges of a mesh. A plain box stores none, since its means cost less than reading them would.
+/// A shear viscosity on the edges and walls of a mesh. A plain box stores none, since its means cost less than reading
+/// them would.
 #[derive(Clone, Debug)]
 pub struct EdgeValues {
     means: Vec<Vec<f64>>,
-    least: f64,
+    /// For each axis and face, its drag times the viscosity.
+    walls: Vec<Vec<f64>>,
 }
 
 impl EdgeValues {
     /// Room for the edges of `domain`.
     pub fn new(domain: Domain) -> Self {
-        let edges = domain.mesh().into_iter().flat_map(|mesh| &mesh.edges);
-        Self { means: edges.map(|edges| vec![0.0; edges.weight.len()]).collect(), least: 0.0 }
+        let (edges, faces) = domain.mesh().map_or((&[][..], &[][..]), |mesh| (&mesh.edges, &mesh.faces));
+        Self {
+            means: edges.iter().map(|edges| vec![0.0; edges.weight.len()]).collect(),
+            walls: faces.iter().map(|faces| vec![0.0; faces.drag.len()]).collect(),
+        }
     }
 
-    /// The coefficient's least value in any cell of the mesh.
-    pub fn least(&self) -> f64 {
-        self.least
+    /// On a mesh, the walls' part of the viscous force on the faces of `axis` is minus this times v.
+    #[inline]
+    pub fn wall_drag(&self, axis: Axis) -> Option<Expr<Face, &[f64]>> {
+        self.walls.get(axis.index).map(|drag| Expr { place: Face(axis), stencil: &drag[..] })
     }
 
-    /// Takes the mean of `cells` over the open faces at each edge.
+    /// Takes the mean of `cells` over the open faces at each edge, and on each face beside a wall.
+    ///
+    /// A negative drag takes back part of a corner's shear. It does so at the least viscosity, so that the viscous form is
+    /// that of a uniform fluid and a remainder, neither of which is negative.
     pub fn set(&mut self, domain: Domain, cells: Expr<Cell, &[f64]>) {
         let Some(mesh) = domain.mesh() else { return };
-        self.least = cells.stencil[..mesh.numbers.len()].iter().copied().fold(f64::INFINITY, f64::min);
+        let least = domain.extent(cells).min;
+        for ((values, faces), axis) in self.walls.iter_mut().zip(&mesh.faces).zip(mesh.grid.axes()) {
+            let drag = Expr { place: Face(axis), stencil: &faces.drag[..] };
+            let weighted =
+                drag.zip(mesh.mean_to_faces(cells, axis), move |drag, own| drag * if drag < 0.0 { least } else { own });
+            values
+                .par_chunks_mut(TASK_LEN)
+                .enumerate()
+                .for_each(|(chunk, out)| weighted.write(chunk * TASK_LEN, out, |value| value));
+        }
         for (index, (values, edges)) in self.means.iter_mut().zip(&mesh.edges).enumerate() {
             values.par_iter_mut().with_min_len(TASK_LEN).enumerate().for_each(|(edge, value)| {
                 let (mut sum, mut count) = (0.0, 0);
@@ -53,12 +71,6 @@ fn gathered<P>(place: P, at: impl Fn(usize) -> f64 + Copy + Send + Sync) -> Expr
 }
 
 impl Mesh {
-    /// The walls' part of the viscous force on the faces of `axis` is −drag·η·v.
-    #[inline]
-    pub fn drag(&self, axis: Axis) -> Expr<Face, &[f64]> {
-        Expr { place: Face(axis), stencil: &self.faces[axis.index].drag }
-    }
-
     /// 1/r, in a body of revolution.
     #[inline]
     pub fn curvature(&self) -> Option<Expr<Cell, &[f64]>> {
@@ -88,21 +100,10 @@ impl Mesh {
 
     /// The edges' weights, and their links between the faces of `axis`, which lie `along` another axis.
     #[inline(always)]
-    fn links(&self, axis: Axis, along: Axis) -> (&[f64], &[Link], &Incidence) {
+    fn links(&self, axis: Axis, along: Axis) -> (&[f64], &[Link], IncidenceView<'_>) {
         let edges = &self.edges[axis.index + along.index - 1];
         let (links, incidence) = &edges.sides[usize::from(axis.index > along.index)];
-        (&edges.weight, &links[..edges.weight.len()], incidence)
-    }
-
-    /// Σ over a cell's faces of `term`, with `sign` on those below, over its volume.
-    #[inline(always)]
-    fn over_faces(&self, faces: &Faces, cell: usize, sign: f64, term: impl Fn(usize) -> f64) -> f64 {
-        faces.of_cell.sum(
-            cell,
-            sign,
-            #[inline(always)]
-            |face| faces.area[face] * term(face),
-        ) * self.inverse_volume[cell]
+        (&edges.weight, &links[..edges.weight.len()], incidence.view(self.stored_len()))
     }
 }
 
@@ -130,7 +131,7 @@ impl Geometry for &Mesh {
         axis: Axis,
         function: F,
     ) -> Expr<Face, impl Stencil> {
-        let (links, cells) = (&self.faces[axis.index].cells[..], self.whole(cells));
+        let (links, cells) = (&self.faces[axis.index].cells[..self.stored_len()], self.whole(cells));
         gathered(
             Face(axis),
             #[inline(always)]
@@ -143,7 +144,8 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn slope<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (links, cells, scale) = (&self.faces[axis.index].cells[..], self.whole(cells), axis.inverse_spacing);
+        let (links, cells, scale) =
+            (&self.faces[axis.index].cells[..self.stored_len()], self.whole(cells), axis.inverse_spacing);
         gathered(
             Face(axis),
             #[inline(always)]
@@ -156,7 +158,8 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn gradient<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (links, cells, scale) = (&self.faces[axis.index].cells[..], self.whole(cells), axis.inverse_spacing);
+        let (links, cells, scale) =
+            (&self.faces[axis.index].cells[..self.stored_len()], self.whole(cells), axis.inverse_spacing);
         gathered(
             Face(axis),
             #[inline(always)]
@@ -169,26 +172,28 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn divergence<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
-        let (table, scale, faces) =
-            (&self.faces[faces.place.0.index], faces.place.0.inverse_spacing, self.whole(faces));
+        let (axis, len) = (faces.place.0, self.stored_len());
+        let (of_cell, inverse_volume) = (self.faces[axis.index].of_cell.view(len), &self.inverse_volume[..len]);
+        let fluxes = self.whole(faces * Expr { place: faces.place, stencil: &self.faces[axis.index].area[..] });
+        let scale = axis.inverse_spacing;
         gathered(
             Cell,
             #[inline(always)]
             move |cell| {
-                self.over_faces(
-                    table,
+                of_cell.sum(
                     cell,
                     -1.0,
                     #[inline(always)]
-                    |face| faces.at(face),
-                ) * scale
+                    move |face| fluxes.at(face),
+                ) * inverse_volume[cell]
+                    * scale
             },
         )
     }
 
     #[inline(always)]
     fn mean_to_cells<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
-        let (of_cell, faces) = (&self.faces[faces.place.0.index].of_cell, self.whole(faces));
+        let (of_cell, faces) = (self.faces[faces.place.0.index].of_cell.view(self.stored_len()), self.whole(faces));
         gathered(
             Cell,
             #[inline(always)]
@@ -197,7 +202,7 @@ impl Geometry for &Mesh {
                     cell,
                     1.0,
                     #[inline(always)]
-                    |face| faces.at(face),
+                    move |face| faces.at(face),
                 )
             },
         )
@@ -205,29 +210,36 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn laplacian<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil> {
-        let (cells, scales) = (self.whole(cells), self.grid.axes.map(|axis| axis.inverse_spacing.powi(2)));
+        let (len, is_3d, cells) = (self.stored_len(), self.grid.dimensions() == 3, self.whole(cells));
+        let Neighbours { first, weights, starts, further } = &self.neighbours;
+        let (first, weights, starts) = (&first[..len], &weights[..len], &starts[..]);
         gathered(
             Cell,
             #[inline(always)]
             move |cell| {
-                let mut sum = 0.0;
-                for (faces, scale) in self.faces.iter().zip(&scales) {
-                    sum += scale
-                        * faces.of_cell.sum(
-                            cell,
-                            -1.0,
-                            #[inline(always)]
-                            |face| {
-                                let link = faces.cells[face];
-                                (cells.at(link.ends()[1]) - cells.at(link.ends()[0]))
-                                    * link.factor(1)
-                                    * faces.area[face]
-                            },
-                        );
+                let (own, first, weights) = (cells.at(cell), &first[cell], &weights[cell]);
+                let (mut sum, mut other) = (0.0, 0.0);
+                for side in [0, 2] {
+                    sum += weights[side] * (cells.at(first[side] as usize) - own);
+                    other += weights[side + 1] * (cells.at(first[side + 1] as usize) - own);
                 }
-                sum * self.inverse_volume[cell]
+                if is_3d {
+                    sum += weights[4] * (cells.at(first[4] as usize) - own);
+                    other += weights[5] * (cells.at(first[5] as usize) - own);
+                }
+                if let Some(&[start, end]) = starts.get(cell..cell + 2) {
+                    for &(neighbour, weight) in &further[start as usize..end as usize] {
+                        sum += weight * (cells.at(neighbour as usize) - own);
+                    }
+                }
+                sum + other
             },
         )
+    }
+
+    #[inline(always)]
+    fn laplacians<S: Stencil>(self, [(a, first), (b, second)]: [(f64, Expr<Cell, S>); 2]) -> Expr<Cell, impl Stencil> {
+        self.laplacian(first * a + second * b)
     }
 
     #[inline(always)]
@@ -271,7 +283,7 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn edge_divergence<S: Stencil>(self, edges: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (along, inverse_volume) = (edges.other(axis), &self.faces[axis.index].inverse_volume[..]);
+        let (along, inverse_volume) = (edges.other(axis), &self.faces[axis.index].inverse_volume[..self.stored_len()]);
         let ((weight, links, of_face), scale) = (self.links(axis, along), along.inverse_spacing);
         let edges = edges.stencil.line(0, weight.len());
         gathered(
@@ -282,7 +294,7 @@ impl Geometry for &Mesh {
                     face,
                     -1.0,
                     #[inline(always)]
-                    |edge| weight[edge] * links[edge].factor(0) * edges.at(edge),
+                    move |edge| weight[edge] * links[edge].factor(0) * edges.at(edge),
                 );
                 sum * inverse_volume[face] * scale
             },
@@ -309,7 +321,7 @@ impl Geometry for &Mesh {
     #[inline(always)]
     fn convect_across<S: Stencil>(self, speed: Expr<Edge, S>, carried: Expr<Face, &[f64]>) -> Expr<Face, impl Stencil> {
         let (axis, values) = (carried.place.0, carried.stencil);
-        let (along, inverse_volume) = (speed.other(axis), &self.faces[axis.index].inverse_volume[..]);
+        let (along, inverse_volume) = (speed.other(axis), &self.faces[axis.index].inverse_volume[..self.stored_len()]);
         let ((weight, links, of_face), scale) = (self.links(axis, along), 0.5 * along.inverse_spacing);
         let speed = speed.stencil.line(0, weight.len());
         gathered(
@@ -351,7 +363,9 @@ impl Geometry for &Mesh {
                 let is_loop = link.ends[0] == link.ends[1];
                 coefficient.at(face) * if is_loop { (link.factor(1) - link.factor(0)).abs() } else { link.factor(1) }
             };
-            self.over_faces(faces, cell, 1.0, conductance) * scale
+            faces.of_cell.view(self.stored_len()).sum(cell, 1.0, |face| faces.area[face] * conductance(face))
+                * self.inverse_volume[cell]
+                * scale
         })
     }
 
@@ -371,7 +385,8 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn shear_diagonal<S: Stencil>(self, coefficient: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (along, inverse_volume) = (coefficient.other(axis), &self.faces[axis.index].inverse_volume[..]);
+        let (along, inverse_volume) =
+            (coefficient.other(axis), &self.faces[axis.index].inverse_volume[..self.stored_len()]);
         let ((weight, links, of_face), scale) = (self.links(axis, along), along.inverse_spacing.powi(2));
         let coefficient = coefficient.stencil.line(0, weight.len());
         gathered(Face(axis), move |face| {

@@ -1,4 +1,4 @@
-//! The two kinds of table that a mesh finds neighbours in.
+//! The kinds of table that a mesh finds neighbours in.
 
 /// Two neighbours that a difference is taken between, and a factor for each.
 #[derive(Clone, Copy, Debug)]
@@ -23,10 +23,40 @@ impl Link {
 pub(super) struct Incidence {
     /// The first on each side, or the void.
     first: Vec<[u32; 2]>,
-    /// Where each point's further links start in `further`. It is empty if no point has any.
-    starts: Vec<u32>,
-    /// A link, and whether it is above.
-    further: Vec<(u32, bool)>,
+    /// Whether each point has more. It is empty if none has.
+    has_further: Vec<bool>,
+    /// Those, in order: a point, a link, and whether it is above.
+    further: Vec<(u32, u32, bool)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct IncidenceView<'a> {
+    first: &'a [[u32; 2]],
+    has_further: &'a [bool],
+    whole: &'a Incidence,
+}
+
+impl IncidenceView<'_> {
+    /// The first link below a point and the first above.
+    #[inline(always)]
+    pub(super) fn ends(self, point: usize) -> [usize; 2] {
+        let [below, above] = self.first[point];
+        [below as usize, above as usize]
+    }
+
+    /// Σ `term` over the links above a point, plus `sign` times that over those below. The void must give zero.
+    #[inline(always)]
+    pub(super) fn sum(self, point: usize, sign: f64, term: impl Fn(usize) -> f64 + Copy) -> f64 {
+        #[cold]
+        #[inline(never)]
+        fn further(whole: &Incidence, point: usize, sign: f64, term: impl Fn(usize) -> f64) -> f64 {
+            whole.further(point).map(|(link, is_above)| term(link) * if is_above { 1.0 } else { sign }).sum()
+        }
+
+        let [below, above] = self.first[point];
+        let sum = term(above as usize) + sign * term(below as usize);
+        if self.has_further.get(point) == Some(&true) { sum + further(self.whole, point, sign, term) } else { sum }
+    }
 }
 
 impl Incidence {
@@ -40,9 +70,9 @@ impl Incidence {
             }
         }
         rest.sort_unstable();
-        let start = |point| rest.partition_point(|entry| (entry.0 as usize) < point) as u32;
-        let starts = if rest.is_empty() { Vec::new() } else { (0..=points).map(start).collect() };
-        Self { first, starts, further: rest.into_iter().map(|(_, link, is_above)| (link, is_above)).collect() }
+        let mut has_further = vec![false; if rest.is_empty() { 0 } else { points }];
+        rest.iter().for_each(|entry| has_further[entry.0 as usize] = true);
+        Self { first, has_further, further: rest }
     }
 
     /// The first link below a point and the first above.
@@ -52,30 +82,34 @@ impl Incidence {
         [below as usize, above as usize]
     }
 
-    /// Σ `term` over the links above a point, plus `sign` times that over those below. The void must give zero.
+    /// The table of `len` points, in a form that a loop can keep in registers.
     #[inline(always)]
-    pub(super) fn sum(&self, point: usize, sign: f64, term: impl Fn(usize) -> f64) -> f64 {
-        let [below, above] = self.ends(point);
-        let mut sum = term(above) + sign * term(below);
-        if !self.starts.is_empty() {
-            for &(link, is_above) in self.further(point) {
-                sum += term(link as usize) * if is_above { 1.0 } else { sign };
-            }
-        }
-        sum
+    pub(super) fn view(&self, len: usize) -> IncidenceView<'_> {
+        IncidenceView { first: &self.first[..len], has_further: &self.has_further, whole: self }
     }
 
     /// The links on one side of a point.
     pub(super) fn side(&self, point: usize, is_above: bool, void: usize) -> impl Iterator<Item = usize> + Clone {
-        let further = if self.starts.is_empty() { &[] } else { self.further(point) };
-        let further = further.iter().filter(move |entry| entry.1 == is_above).map(|entry| entry.0 as usize);
+        let further = self.further(point).filter(move |entry| entry.1 == is_above).map(|entry| entry.0);
         Some(self.ends(point)[usize::from(is_above)]).filter(|&link| link != void).into_iter().chain(further)
     }
 
-    #[inline(always)]
-    fn further(&self, point: usize) -> &[(u32, bool)] {
-        &self.further[self.starts[point] as usize..self.starts[point + 1] as usize]
+    /// The links of a point beyond its first two, each with whether it is above.
+    pub(super) fn further(&self, point: usize) -> impl Iterator<Item = (usize, bool)> + Clone {
+        let rest = if self.has_further.get(point) == Some(&true) { &self.further[..] } else { &[] };
+        let own = rest[rest.partition_point(|entry| (entry.0 as usize) < point)..].iter();
+        own.take_while(move |entry| entry.0 as usize == point).map(|entry| (entry.1 as usize, entry.2))
     }
+}
+
+/// The Laplacian: each cell's neighbours, and the conductance to each over the cell's volume.
+pub(super) struct Neighbours {
+    /// Below and above along each axis. A side without a neighbour has the cell itself.
+    pub(super) first: Vec<[u32; 6]>,
+    pub(super) weights: Vec<[f64; 6]>,
+    /// Where each cell's further neighbours start. It is empty if no cell has any.
+    pub(super) starts: Vec<u32>,
+    pub(super) further: Vec<(u32, f64)>,
 }
 
 /// Sets of items that can be joined. Each set goes by its least item.
