@@ -6,6 +6,7 @@ mod blend;
 mod conservation;
 mod domains;
 pub mod drop;
+pub mod floods;
 mod golden;
 mod interfaces;
 mod openings;
@@ -22,7 +23,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 25] = [
+pub const ALL: [(&str, Study); 26] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -43,6 +44,7 @@ pub const ALL: [(&str, Study); 25] = [
     ("pfhub-1c", |options| on_a_mesh(domains::pfhub, options)),
     ("Poiseuille", |options| on_a_mesh(openings::poiseuille, options)),
     ("drop through an outlet", |options| on_a_mesh(openings::carried_drop, options)),
+    ("flood", |options| on_a_mesh(floods::pack, options)),
     ("Peng-Robinson", thermodynamics::states),
     ("coexistence", thermodynamics::coexistence),
     ("binaries", binaries::study),

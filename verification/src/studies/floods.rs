@@ -1,0 +1,49 @@
+//! What a step costs the solver in rock.
+
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use mixflow::Case;
+use mixflow_model::Snapshot;
+
+use crate::{Findings, Options, Trial};
+
+const FLOOD: &str = include_str!("../../cases/flood.toml");
+
+/// Water pushed into a cube of `cells` voxels from a corner of an `image`, with each voxel split `refine` times.
+pub fn in_image(image: &Path, cells: usize, refine: usize) -> Case {
+    let solid = format!("crop = {:?}\nrefine = {refine}", [[0, cells]; 3]);
+    let case = Case::from_toml(format!("[domain]\nvoxel = 1\n[[solid]]\nimage = {image:?}\n{solid}\n{FLOOD}"));
+    case.set("opening.x-.pad", 4 * refine)
+}
+
+/// The iterations for each step in an image, as it is and with its voxels split in two.
+pub fn iterations(label: &str, image: &Path, cells: usize, options: &Options) -> Result<Findings> {
+    let mut findings = Findings::default();
+    // Long, equal steps, so that both grids meet the same stages, and harder ones than adaptive steps would be.
+    let long =
+        |refine| in_image(image, cells, refine).set("time.adaptive", false).set("time.step", 2).set("time.end", 6);
+    let [whole, split] = [1, 2].map(|refine| Trial::finished(&long(refine).set("solver.tolerance", 0.01), options));
+    let (whole, split) = (whole?.iterations_per_step(), split?.iterations_per_step());
+    findings.at_most(format!("{label}: iterations for each long step"), whole, 20.0);
+    findings.at_most(format!("{label}: the same with the voxels split"), split, whole);
+    let trial = Trial::finished(&in_image(image, cells, 1), options)?;
+    findings.at_most(format!("{label}: iterations for each adaptive step"), trial.iterations_per_step(), 20.0);
+    trial.check_laws(&format!("{label}: "), &mut findings);
+    Ok(findings)
+}
+
+/// A random pack of spheres, as an image.
+pub(super) fn pack(options: &Options) -> Result<Findings> {
+    const CELLS: usize = 20;
+    if options.is_small() {
+        return Ok(Findings::default());
+    }
+    let domain = format!("[domain]\nsize = {0:?}\ncells = {0:?}", [CELLS; 3]);
+    let case =
+        Case::from_toml(format!("{domain}\n[[solid]]\npack = {{ radius = 4, porosity = 0.35 }}\n{FLOOD}")).resolve()?;
+    let solid = Snapshot::of(&case.model, &case.initial, 0.0).map_err(mixflow::Error::from)?.solid.unwrap_or_default();
+    let image = tempfile::Builder::new().suffix(".npy").tempfile()?;
+    std::fs::write(&image, mixflow_npy::to_bytes(&solid.mapv(f64::from)).map_err(|cause| anyhow!(cause))?)?;
+    iterations("a pack", image.path(), CELLS, options)
+}
