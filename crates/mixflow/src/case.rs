@@ -77,6 +77,12 @@ impl Case {
         &self.input.text
     }
 
+    /// The domain and the solids alone, for the command line and the verification studies.
+    #[doc(hidden)]
+    pub fn geometry(&self) -> Result<mixflow_case::Geometry, Error> {
+        Ok(self.input.geometry()?)
+    }
+
     /// The checked case, for the command line and the verification studies.
     #[doc(hidden)]
     pub fn resolve(&self) -> Result<mixflow_case::Case, Error> {

@@ -1,6 +1,7 @@
 use mixflow_analysis::AnalysisError;
 use mixflow_case::CaseError;
 use mixflow_io::FileError;
+use mixflow_permeability::PermeabilityError;
 use mixflow_stepper::StepError;
 
 /// What went wrong, in words for the user.
@@ -50,6 +51,15 @@ impl From<AnalysisError> for Error {
         match error {
             AnalysisError::Meaningless(cause) => Self::Input(cause),
             _ => Self::Failed(error.to_string()),
+        }
+    }
+}
+
+impl From<PermeabilityError> for Error {
+    fn from(error: PermeabilityError) -> Self {
+        match error {
+            PermeabilityError::NotConverged(_) => Self::Failed(error.to_string()),
+            _ => Self::Input(error.to_string()),
         }
     }
 }

@@ -13,7 +13,7 @@ const TOLERANCE: f64 = 5e-6;
 const MAX_CELLS: usize = 1 << 29;
 /// The weights go as the square of this, and with room to spare must fit single precision.
 const MAX_ASPECT: f64 = 1e5;
-/// The bytes that a solve holds for each unknown, and for each cell of the box: measured in an open box, and rounded up.
+/// The bytes that a solve holds for each unknown, and for each cell of the box: a little more than is measured.
 const UNKNOWN_BYTES: f64 = 210.0;
 const CELL_BYTES: f64 = 10.0;
 
@@ -69,6 +69,11 @@ pub struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
+    /// The bytes that [`Sample::new`] needs.
+    pub fn tracing_memory(outline: &Outline) -> f64 {
+        CELL_BYTES * outline.solids.grid().cell_count() as f64
+    }
+
     /// Traces the pores.
     pub fn new(outline: &'a Outline) -> Result<Self, PermeabilityError> {
         let grid = outline.solids.grid();
@@ -105,7 +110,7 @@ impl<'a> Sample<'a> {
     pub fn memory(&self, axis: usize) -> f64 {
         let grid = self.outline.solids.grid();
         let cells = (0..grid.cell_count()).filter(|&number| self.paths.leads(number, axis)).count();
-        UNKNOWN_BYTES * (cells * (grid.dimensions() + 1)) as f64 + CELL_BYTES * grid.cell_count() as f64
+        UNKNOWN_BYTES * (cells * (grid.dimensions() + 1)) as f64 + Self::tracing_memory(self.outline)
     }
 
     /// Solves along `axis`: under a body force if it is periodic, and else between two pressures.

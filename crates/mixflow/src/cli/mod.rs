@@ -3,6 +3,7 @@
 mod check;
 mod equilibrium;
 mod example;
+mod permeability;
 mod run;
 mod signals;
 mod stability;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
+use indicatif::{ProgressBar, ProgressStyle};
 use mixflow::{Case, Error, pool};
 
 const FAILED: u8 = 1;
@@ -42,6 +44,8 @@ enum Command {
     Stability(stability::Stability),
     /// Print the phases that a case's mean densities split into, and their interface
     Equilibrium(equilibrium::Equilibrium),
+    /// Print the porosity and the permeability of a case's solids, or of an image
+    Permeability(permeability::Permeability),
     /// List the embedded cases, or print one to edit
     Example(example::Example),
     /// Print the JSON schema of case files, for editors
@@ -72,9 +76,15 @@ struct CaseArgument {
     overrides: Overrides,
 }
 
+impl Overrides {
+    fn apply(&self, case: Case) -> Case {
+        self.set.iter().fold(case, |case, (key, value)| case.set(key, value))
+    }
+}
+
 impl CaseArgument {
     fn load(&self) -> Result<Case, Error> {
-        Ok(self.overrides.set.iter().fold(Case::find(&self.case)?, |case, (key, value)| case.set(key, value)))
+        Ok(self.overrides.apply(Case::find(&self.case)?))
     }
 
     /// Loads and checks the case, and prints its warnings.
@@ -102,6 +112,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Check(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Stability(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Equilibrium(command) => pool::install(0, || command.execute()).map(Outcome::from),
+        Command::Permeability(command) => command.execute().map(Outcome::from),
         Command::Example(command) => command.execute().map(Outcome::from),
         Command::Schema => Ok(mixflow_case::schema(&mixflow::solvers::names()).into()),
         Command::Completions { shell } => {
@@ -127,6 +138,14 @@ pub(crate) fn main() -> ExitCode {
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 fn tell(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+}
+
+const BAR_STEPS: u64 = 1000;
+
+/// A bar of [`BAR_STEPS`], which shows only on a terminal.
+fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{elapsed:>4} {bar:30} {percent:>3}%  {wide_msg}");
+    ProgressBar::new(BAR_STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
 /// Indented lines of a name and a value, with the values in one column.

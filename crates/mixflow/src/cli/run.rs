@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use mixflow::{Error, Event, Run, Status, Summary};
 use mixflow_model::{brief, significant};
 
-use super::{CaseArgument, INTERRUPTED, Outcome, Overrides, aligned, signals, tell};
+use super::{BAR_STEPS, CaseArgument, INTERRUPTED, Outcome, Overrides, aligned, progress_bar, signals, tell};
 
 #[derive(Args)]
 pub(super) struct Start {
@@ -64,7 +64,7 @@ impl Options {
         if let Err(error) = signals::catch() {
             tell("warning", &format!("an interruption may not write a checkpoint: {error}"));
         }
-        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
+        let bar = if self.quiet { ProgressBar::hidden() } else { progress_bar() };
         let run = run
             .threads(self.threads.unwrap_or(0) as usize)
             .stop_when(&signals::MUST_STOP)
@@ -90,14 +90,9 @@ fn as_argument(path: &Path) -> String {
     shlex::try_quote(&text).map_or_else(|_| text.clone(), String::from)
 }
 
-const BAR_STEPS: u64 = 1000;
-
 /// An observer that moves `bar` and prints warnings above it.
 fn progress(bar: ProgressBar) -> impl FnMut(Event) + Send {
     const REFRESH: Duration = Duration::from_millis(100);
-    bar.set_style(
-        ProgressStyle::with_template("{elapsed:>4} {bar:30} {percent:>3}%  {wide_msg}").unwrap_or_else(|_| bar.style()),
-    );
     let mut drawn = Instant::now();
     move |event| match event {
         Event::Step { record, end, .. } if drawn.elapsed() > REFRESH && !bar.is_hidden() => {

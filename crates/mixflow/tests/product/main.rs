@@ -7,6 +7,7 @@ mod fuzz;
 mod manual;
 mod mistakes;
 mod outputs;
+mod permeability;
 mod porous;
 mod resume;
 mod splits;

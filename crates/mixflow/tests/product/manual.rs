@@ -24,6 +24,7 @@ fn every_command_and_case_file_works() {
     let mut commands = 0;
     for page in pages.chain(["README.md".into()]).map(read) {
         let desk = Desk::new();
+        desk.write("sample.png", std::fs::read(root().join("docs/images/sample.png")).unwrap());
         for block in page.split("```").skip(1).step_by(2) {
             if let Some((name, _)) = block.strip_prefix("toml\n# ").and_then(|rest| rest.split_once('\n')) {
                 desk.write(name, &block["toml\n".len()..]);
