@@ -3,10 +3,12 @@
 
 mod measure;
 mod peers;
+mod rock;
 mod targets;
 
 use mixflow::Case;
 pub use peers::{PACKAGES, Python, against_peers};
+pub use rock::on_rock;
 pub use targets::{ROWS, Row};
 
 /// The paper's accuracy case, made to vary along both axes.

@@ -70,3 +70,13 @@ pub(crate) fn peak_memory<R>(work: impl FnOnce() -> R) -> (R, Option<f64>) {
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
     (result, kilobytes.filter(|_| is_reset).map(|kilobytes| 1024.0 * kilobytes))
 }
+
+/// The seconds that all threads of the process have run, or NaN where the system does not tell.
+pub(crate) fn processor_seconds() -> f64 {
+    /// Linux counts in hundredths.
+    const TICKS: f64 = 100.0;
+    let status = std::fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    let Some((_, after_name)) = status.rsplit_once(')') else { return f64::NAN };
+    let user_and_system = after_name.split_whitespace().skip(11).take(2);
+    user_and_system.map(|ticks| ticks.parse().unwrap_or(f64::NAN) / TICKS).sum()
+}

@@ -12,8 +12,8 @@ use mixflow_verification::{Findings, Table, reference};
 
 use crate::measure::{THREADS, Timing, median};
 
-/// What the peers' script needs.
-pub const PACKAGES: [&str; 4] = ["numpy", "scipy", "py-pde", "fipy"];
+/// What the peers' scripts need.
+pub const PACKAGES: [&str; 5] = ["numpy", "scipy", "py-pde", "fipy", "pyamg"];
 
 /// A virtual environment. Everything in it runs on one thread.
 pub struct Python(PathBuf);

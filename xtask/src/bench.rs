@@ -1,7 +1,9 @@
+use std::path::PathBuf;
+
 use anyhow::Result;
 use clap::Args;
-use mixflow_benches::{PACKAGES, Python, ROWS, Row, against_peers};
-use mixflow_verification::Report;
+use mixflow_benches::{PACKAGES, Python, ROWS, Row, against_peers, on_rock};
+use mixflow_verification::{Report, studies};
 
 use crate::scratch;
 
@@ -13,6 +15,9 @@ pub(crate) struct Bench {
     /// Run only the rows whose names contain this
     #[arg(long, value_name = "TEXT", default_value = "")]
     only: String,
+    /// The folder of the images of Berea sandstone, which are not part of the project
+    #[arg(long, value_name = "FOLDER")]
+    rock: Option<PathBuf>,
 }
 
 impl Bench {
@@ -28,6 +33,11 @@ impl Bench {
             ROWS.into_iter().chain([("pfhub-1b", against_peers as Row)]).filter(|(name, _)| name.contains(&self.only))
         {
             report.run(name, true, || row(python.as_ref()))?;
+        }
+        match self.rock {
+            _ if !"rock".contains(&self.only) => {}
+            Some(folder) => report.run("rock", true, || on_rock(&folder, python.as_ref(), &scratch("bench")))?,
+            None => println!("{}", studies::rock::SKIPPED),
         }
         report.finish().map(|_| true)
     }

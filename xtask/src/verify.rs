@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use anyhow::{Result, ensure};
 use clap::Args;
 use mixflow_verification::{Depth, Findings, studies};
@@ -14,6 +16,9 @@ pub(crate) struct Verify {
     /// Run only the studies whose names contain this, and no tests
     #[arg(long, value_name = "TEXT")]
     only: Option<String>,
+    /// The folder of the images of Berea sandstone, which are not part of the project
+    #[arg(long, value_name = "FOLDER")]
+    rock: Option<PathBuf>,
 }
 
 impl Verify {
@@ -24,13 +29,19 @@ impl Verify {
         }
         let chosen: Vec<_> =
             studies::ALL.iter().filter(|(name, _)| name.contains(self.only.as_deref().unwrap_or(""))).collect();
+        let has_rock = "rock".contains(self.only.as_deref().unwrap_or(""));
         ensure!(
-            !chosen.is_empty(),
-            "no study has that name; there are: {}",
+            !chosen.is_empty() || has_rock,
+            "no study has that name; there are: {}; rock",
             studies::ALL.map(|(name, _)| name).join("; ")
         );
         for (name, study) in chosen {
             report.run(name, false, || study(&options))?;
+        }
+        match self.rock.filter(|_| has_rock) {
+            Some(folder) => report.run("rock", false, || studies::rock::study(&folder))?,
+            None if has_rock => println!("{}", studies::rock::SKIPPED),
+            None => {}
         }
         ensure!(report.has_checks(), "every study that was chosen was skipped");
         // The studies go first, since a miss of theirs says more about what is broken.

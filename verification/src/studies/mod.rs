@@ -12,6 +12,8 @@ mod interfaces;
 mod openings;
 pub mod orders;
 pub mod paper;
+mod permeability;
+pub mod rock;
 pub mod stability;
 mod thermodynamics;
 
@@ -23,7 +25,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 26] = [
+pub const ALL: [(&str, Study); 30] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -50,6 +52,10 @@ pub const ALL: [(&str, Study); 26] = [
     ("binaries", binaries::study),
     ("flat interface", interfaces::flat),
     ("Laplace", interfaces::laplace),
+    ("permeability, cylinders", permeability::cylinders),
+    ("permeability, spheres", permeability::spheres),
+    ("permeability, ducts", permeability::ducts),
+    ("permeability of a run", permeability::against_a_run),
 ];
 
 /// Skips a study whose domains are not plain boxes, under a solver that serves only those.

@@ -1,0 +1,79 @@
+//! The permeability of Berea sandstone: a block beside the peer, and the memory of the whole image.
+
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use mixflow_grid::Outline;
+use mixflow_model::significant;
+use mixflow_permeability::Sample;
+use mixflow_verification::studies::rock::{BLOCK, block, whole};
+use mixflow_verification::{Findings, Table};
+
+use crate::Python;
+use crate::measure::{THREADS, peak_memory, processor_seconds};
+
+/// One solve along x, from the voxels in memory to the answer.
+struct Solve {
+    permeability: f64,
+    iterations: f64,
+    seconds: f64,
+    processor_seconds: f64,
+}
+
+impl Solve {
+    fn ours(outline: &Outline, threads: usize) -> Result<Self> {
+        let (started, used) = (Instant::now(), processor_seconds());
+        let flow = mixflow::pool::install(threads, || Ok(Sample::new(outline)?.flow(0, |_| ())?))?;
+        Ok(Self {
+            permeability: flow.permeability,
+            iterations: flow.iterations as f64,
+            seconds: started.elapsed().as_secs_f64(),
+            processor_seconds: processor_seconds() - used,
+        })
+    }
+
+    fn peers(outline: &Outline, python: &Python, scratch: &Path) -> Result<Self> {
+        let (solids, file) = (&outline.solids, scratch.join("block.raw"));
+        let is_solid = |number| u8::from(solids.body(solids.grid().cell(number)).is_some());
+        std::fs::write(&file, (0..solids.grid().cell_count()).map(is_solid).collect::<Vec<_>>())?;
+        let script = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/peers/permeability.py"));
+        let printed = python.run([script, &file])?;
+        let numbers = printed.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
+        let &[permeability, iterations, seconds, processor_seconds] =
+            numbers.first_chunk().context("the script printed too little")?;
+        Ok(Self { permeability, iterations, seconds, processor_seconds })
+    }
+}
+
+/// Times the images in `folder`. The peer's input is written to `scratch`.
+pub fn on_rock(folder: &Path, python: Option<&Python>, scratch: &Path) -> Result<Findings> {
+    let columns = ["code", "voxels", "threads", "permeability", "iterations", "seconds", "processor_seconds"];
+    let (mut table, mut findings) = (Table::new("rock", columns), Findings::default());
+    let mut note = |code: &str, edge: usize, threads: usize, solve: Solve| {
+        let figures = [solve.permeability, solve.iterations, solve.seconds, solve.processor_seconds];
+        let labels = [code.into(), format!("{edge}³"), threads.to_string()];
+        table.rows.push(labels.into_iter().chain(figures.map(|figure| significant(figure, 4))).collect());
+        solve
+    };
+    let whole = whole(folder)?;
+    let block = block(&whole, [0; 3])?;
+    let [default, single] =
+        [THREADS, 1].map(|threads| anyhow::Ok(note("mixflow", BLOCK, threads, Solve::ours(&block, threads)?)));
+    let (default, single) = (default?, single?);
+    if let Some(python) = python {
+        let peer = note("PyAMG script", BLOCK, 1, Solve::peers(&block, python, scratch)?);
+        findings.relative("permeability against the script's", default.permeability, peer.permeability, 1e-3);
+        findings.at_least("times faster than the script", peer.seconds / default.seconds, 5.0);
+        let ratio = peer.processor_seconds / single.processor_seconds;
+        findings.at_least("the same in processor time, on one thread", ratio, 5.0);
+    }
+    let (solve, bytes) = peak_memory(|| Solve::ours(&whole, THREADS));
+    note("mixflow", 2 * BLOCK, THREADS, solve?);
+    if let Some(bytes) = bytes {
+        findings.at_most("GB for the whole image", bytes / 1e9, 4.0);
+        findings.at_most("that over its estimate", bytes / Sample::new(&whole)?.memory(0), 1.0);
+    }
+    findings.tables.push(table);
+    Ok(findings)
+}
