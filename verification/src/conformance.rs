@@ -106,6 +106,8 @@ fn can_be_reused(recipe: &Recipe, model: Model, create: Factory) -> Result<()> {
 fn gives_zero_for_zero(recipe: &Recipe, mut model: Model, create: Factory) -> Result<()> {
     model.gravity = [0.0; 3];
     let solids = model.solids.as_deref().cloned().unwrap_or_else(|| Solids::none(&model.grid));
+    model.surfaces.clear();
+    model.components[0].source = None;
     model.shape(solids, model.is_axisymmetric(), Vec::new());
     let (mut stage, mut rest) = (Stage::new(&model), State::zeros(&model));
     (0..model.count()).for_each(|i| rest.fill(i, |_, _| 1.0));

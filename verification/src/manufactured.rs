@@ -8,10 +8,10 @@ use std::sync::Arc;
 use mixflow_dense::Matrix;
 use mixflow_energy::{FreeEnergy, Number};
 use mixflow_grid::{Axis, Boundary, Grid, Solids};
-use mixflow_model::{Component, Model, MovingWall, State};
+use mixflow_model::{Component, Mobility, Model, MovingWall, State};
 use num_dual::{Dual, Dual2};
 
-use crate::sample::RepellingGases;
+use crate::sample::{RepellingGases, Wave};
 
 const COMPONENTS: usize = 2;
 const SHEAR: [f64; COMPONENTS] = [0.3, 0.08];
@@ -36,6 +36,8 @@ pub enum Manufactured {
     /// A cylinder with no-slip walls, as an axisymmetric domain. Its solution is written in x, y and z, so its sources
     /// know nothing of a radius or a hoop stress.
     Round,
+    /// As `Walls`, with a mobility and a viscosity that are laws of the densities.
+    Varying,
 }
 
 fn slope<D: Number>(function: impl Fn(Event<Dual<D>>) -> Dual<D>, at: Event<D>, along: usize) -> D {
@@ -65,6 +67,10 @@ impl Manufactured {
         let mut model = Model::new(grid, (0..COMPONENTS).map(component).collect(), Arc::new(RepellingGases));
         model.kappa = Matrix::from_fn(COMPONENTS, |i, j| KAPPA[i][j]);
         model.mobility = Matrix::from_fn(COMPONENTS, |i, j| MOBILITY[i][j]);
+        if self == Self::Varying {
+            model.variable_mobility = Some(Mobility::Scaled(Arc::new(Wave(1.0)), model.mobility.clone()));
+            model.shear_viscosity = Some(Arc::new(Wave(SHEAR[0])));
+        }
         model.gravity = self.gravity();
         model.shape(Solids::none(&grid), self == Self::Round, Vec::new());
         model.walls.extend((self == Self::Mixed).then_some(MovingWall {
@@ -93,12 +99,21 @@ impl Manufactured {
         state
     }
 
+    fn is_plane(self) -> bool {
+        matches!(self, Self::Walls | Self::Varying)
+    }
+
+    /// A law of the densities that has this `size`, if the coefficients vary.
+    fn law<D: Number>(self, size: f64, at: Event<D>) -> Option<D> {
+        (self == Self::Varying).then(|| Wave(size).density(&[0, 1].map(|i| self.density(i, at))))
+    }
+
     fn gravity(self) -> [f64; 3] {
         if self == Self::Round { [0.0, GRAVITY[1], 0.0] } else { GRAVITY }
     }
 
     fn axes(self) -> std::ops::Range<usize> {
-        0..if self == Self::Walls { 2 } else { 3 }
+        0..if self.is_plane() { 2 } else { 3 }
     }
 
     /// Cosines have no flux through a wall. The total varies threefold.
@@ -124,7 +139,7 @@ impl Manufactured {
             return [x * swell, rise, z * swell][axis];
         }
         let (x, y, phase) = (x / LENGTHS[0], y / LENGTHS[1], z * (TAU / LENGTHS[2]) + t * 5.0);
-        let across_y = if self == Self::Walls { bubble(y) * (y + 0.5) } else { (y * PI).cos() + 0.3 };
+        let across_y = if self.is_plane() { bubble(y) * (y + 0.5) } else { (y * PI).cos() + 0.3 };
         match axis {
             0 => bubble(x) * across_y * (x + 0.4) * (phase.cos() * 0.5 + 0.6),
             1 => bubble(x) * bubble(y) * (x - y + 0.3) * ((phase + 1.0).sin() * 0.7 + 0.5),
@@ -150,8 +165,8 @@ impl Manufactured {
         let gradient = |of: usize, along: usize| slope(|at| self.velocity(of, at), at, along);
         let total = self.mixed([1.0; COMPONENTS], at);
         let compression = if a == b { self.axes().map(|axis| gradient(axis, axis)).sum() } else { D::zero() };
-        let stress =
-            (self.mixed(SHEAR, at) * (gradient(a, b) + gradient(b, a)) + self.mixed(BULK, at) * compression) / total;
+        let shear = self.law(SHEAR[0], at).unwrap_or_else(|| self.mixed(SHEAR, at) / total);
+        let stress = shear * (gradient(a, b) + gradient(b, a)) + self.mixed(BULK, at) * compression / total;
         stress - total * self.velocity(a, at) * self.velocity(b, at)
     }
 
@@ -162,8 +177,10 @@ impl Manufactured {
     }
 
     fn mass_source(self, component: usize, at: Event<f64>) -> f64 {
-        let diffusion: f64 =
-            self.axes().map(|axis| curvature(|at| self.potential(MOBILITY[component], at), at, axis)).sum();
+        let flux = |at: Event<Dual<f64>>, axis| {
+            self.law(1.0, at).unwrap_or(Dual::from(1.0)) * slope(|at| self.potential(MOBILITY[component], at), at, axis)
+        };
+        let diffusion: f64 = self.axes().map(|axis| slope(|at| flux(at, axis), at, axis)).sum();
         self.transport(std::array::from_fn(|i| f64::from(i == component)), at) - diffusion
     }
 

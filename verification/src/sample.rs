@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use mixflow_dense::{Matrix, dot};
+use mixflow_dense::{Matrix, dot, pairs};
 use mixflow_energy::{FreeEnergy, Number};
-use mixflow_grid::{Axis, Boundary, Fields, Grid, Side, Solids};
-use mixflow_model::{Component, Drive, Model, Opening, Profile, State};
+use mixflow_grid::{Axis, Boundary, Fields, Grid, Side, Site, Solids};
+use mixflow_model::{Component, Drive, Feed, Law, Mobility, Model, Opening, Profile, Slip, State, Surface};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -17,6 +17,15 @@ impl FreeEnergy for RepellingGases {
         let total: D = densities.iter().copied().sum();
         let ideal: D = densities.iter().map(|&density| density * (density.ln() - 1.0)).sum();
         ideal + total * total * 0.25 + densities[0] * densities[densities.len() - 1]
+    }
+}
+
+/// A law that varies threefold about this size: size·(1 + ½ sin(2x₀ + Σxᵢ)), of any variables x.
+pub struct Wave(pub f64);
+
+impl FreeEnergy for Wave {
+    fn density<D: Number>(&self, variables: &[D]) -> D {
+        ((variables[0] * 2.0 + variables.iter().copied().sum::<D>()).sin() * 0.5 + 1.0) * self.0
     }
 }
 
@@ -83,7 +92,7 @@ pub fn inner_product(a: &Fields, b: &Fields) -> f64 {
     (0..a.count()).map(|field| a.domain().sum(a.values(field) * b.values(field))).sum()
 }
 
-/// What makes a random mixture's domain other than a plain box.
+/// What makes a random mixture's domain other than a plain box with plain walls.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Shaping {
     /// Whether it has random voxels and a ball, which leave sealed pores and throats of one cell.
@@ -92,6 +101,10 @@ pub struct Shaping {
     pub axisymmetric: bool,
     /// Whether each side that can be open is a wall, a given velocity, a flow rate or a pressure, at random.
     pub openings: bool,
+    /// Whether each wall has an energy, slip and relaxation, and the mobility and the viscosity vary.
+    pub walls: bool,
+    /// Whether walls have reservoirs and given fluxes, and the first component a source.
+    pub feeds: bool,
 }
 
 impl Recipe {
@@ -132,7 +145,50 @@ impl Recipe {
             Some(opening)
         };
         let openings = grid.sides().filter(can_open).filter_map(open).collect();
+        let sites = grid.sides().filter(|side| !(is_round && side.index() == 0)).map(Site::Side);
+        let surface = |site| self.surface(site, &grid, shaping, &mut generator);
+        model.surfaces = sites
+            .chain((0..solids.body_count()).map(Site::Body))
+            .filter(|_| shaping.walls || shaping.feeds)
+            .map(surface)
+            .collect();
         model.shape(solids, is_round, openings);
+        if shaping.walls {
+            model
+                .surfaces
+                .iter_mut()
+                .for_each(|surface| surface.set_energy(Arc::new(Wave(1.0)), |[x, y, _]| 0.01 * (3.0 * x + y).sin()));
+            model.shear_viscosity = Some(Arc::new(Wave(0.05)));
+            model.variable_mobility = Some(if generator.random_bool(0.5) {
+                Mobility::Scaled(Arc::new(Wave(1.0)), model.mobility.clone())
+            } else {
+                Mobility::Entries(
+                    pairs(self.components).map(|entry| Arc::new(Wave(model.mobility[entry])) as Law).collect(),
+                )
+            });
+        }
+        model.components[0].source = shaping.feeds.then(|| Arc::new(Wave(0.1)) as Law);
         model
+    }
+
+    fn surface(&self, site: Site, grid: &Grid, shaping: Shaping, generator: &mut ChaCha8Rng) -> Surface {
+        let mut surface = Surface::new(site);
+        if shaping.walls {
+            let sticks = !matches!(site, Site::Side(side) if grid.axis(side.axis).boundary != Boundary::Wall);
+            let slips = [None, Some(Slip::Length(generator.random_range(0.0..1.0))), Some(Slip::Friction(0.3, 0.075))];
+            surface.slip = slips[generator.random_range(0..3)].filter(|_| sticks);
+            surface.relaxation = (0..self.components).map(|_| generator.random_range(0.0..1e-3)).collect();
+        }
+        let waves = |mean: f64| {
+            (0..self.components)
+                .map(|i| {
+                    Arc::new(move |[x, y, _]: [f64; 3], time: f64| mean + 0.1 * (i as f64 + x + y + time).sin())
+                        as Profile
+                })
+                .collect()
+        };
+        let feeds = [None, Some(Feed::Potential(waves(1.0))), Some(Feed::Flux(waves(0.0)))];
+        surface.feed = feeds[generator.random_range(0..3)].clone().filter(|_| shaping.feeds);
+        surface
     }
 }

@@ -21,6 +21,8 @@ pub struct Dispersion<'a> {
     /// By mass, as is the Hessian.
     densities: Vec<f64>,
     hessian: Matrix,
+    mobility: Matrix,
+    shear_viscosity: f64,
 }
 
 /// The wavenumbers that grow.
@@ -43,7 +45,13 @@ impl<'a> Dispersion<'a> {
         if hessian.nonzeros().any(|(.., entry)| !entry.is_finite()) {
             return Err(AnalysisError::Meaningless("the mean state lies outside the free energy's domain".into()));
         }
-        Ok(Self { model, densities: (0..model.count()).map(|i| densities[i] * mass(i)).collect(), hessian })
+        Ok(Self {
+            model,
+            densities: (0..model.count()).map(|i| densities[i] * mass(i)).collect(),
+            hessian,
+            mobility: model.mobility_at(densities),
+            shear_viscosity: model.shear_viscosity_at(densities),
+        })
     }
 
     /// The largest real part of the rates of the waves with this wavenumber.
@@ -60,12 +68,12 @@ impl<'a> Dispersion<'a> {
                 .sum::<f64>()
                 / total
         };
-        let (shear, bulk) = (mixed(|component| component.shear_viscosity), mixed(|component| component.bulk_viscosity));
+        let (shear, bulk) = (self.shear_viscosity, mixed(|component| component.bulk_viscosity));
         // The unknowns are δρᵢ/ρ and D over a frequency of sound, so that every entry is a rate.
         let sound = (square * stiffness.magnitude() * total).sqrt().max(f64::MIN_POSITIVE);
         let size = count + usize::from(model.flow);
         let entry = |i: usize, j: usize| match (i < count, j < count) {
-            (true, true) => -square * dot(model.mobility.row(i), stiffness.row(j)),
+            (true, true) => -square * dot(self.mobility.row(i), stiffness.row(j)),
             (true, false) => -sound * self.densities[i] / total,
             (false, true) => square * dot(&self.densities, stiffness.row(j)) / sound,
             (false, false) => -(2.0 * shear + bulk) * square / total,
@@ -131,10 +139,10 @@ impl<'a> Dispersion<'a> {
     /// Whether PHP is positive semi-definite, where P spans what diffusion and compression can change.
     fn is_stable(&self, wavenumber: f64) -> bool {
         let (model, count) = (self.model, self.model.count());
-        let (rate, length) = (model.mobility.magnitude().max(f64::MIN_POSITIVE), dot(&self.densities, &self.densities));
+        let (rate, length) = (self.mobility.magnitude().max(f64::MIN_POSITIVE), dot(&self.densities, &self.densities));
         let compression =
             |i: usize, j: usize| if model.flow { self.densities[i] * self.densities[j] / length } else { 0.0 };
-        let reach = Matrix::from_fn(count, |i, j| model.mobility[(i, j)] / rate + compression(i, j));
+        let reach = Matrix::from_fn(count, |i, j| self.mobility[(i, j)] / rate + compression(i, j));
         let stiffness = self.stiffness(wavenumber);
         let reachable = Matrix::from_fn(count, |i, j| stiffness.form(reach.row(i), reach.row(j)));
         reachable.eigenvalues()[0] >= -1e-13 * stiffness.magnitude()

@@ -84,7 +84,7 @@ impl Scales {
         let is_confined = model.solids.is_some() || !model.openings.is_empty();
         let resistance = Resistance {
             density,
-            viscosity: weighted(&mean, |component| component.shear_viscosity) / density,
+            viscosity: model.shear_viscosity_at(&mean),
             hydraulic_radius: if is_confined { hydraulic_radius(model) } else { f64::INFINITY },
             sound_speed,
         };
@@ -150,6 +150,7 @@ fn falling_speed(model: &Model, density: Extent, resistance: Resistance) -> f64 
 /// `model` with components that can all change places. An interface has its width however slowly it would form.
 fn mobile(model: &Model) -> Model {
     let (mut mobile, count) = (model.clone(), model.count());
+    mobile.variable_mobility = None;
     if model.flow || model.mobility.magnitude() == 0.0 {
         let exchange = |i, j| count as f64 * f64::from(i == j) - 1.0;
         mobile.mobility = Matrix::from_fn(count, |i, j| if count == 1 { 1.0 } else { exchange(i, j) });

@@ -1,5 +1,6 @@
 //! The books of each pore, which keep every mass exact however loose the solve.
 
+use mixflow_dense::{Matrix, dot};
 use mixflow_energy::MAX_COMPONENTS;
 use mixflow_grid::{Mesh, Pore};
 use mixflow_model::{Bulk, Model, State};
@@ -25,13 +26,19 @@ impl Exchange {
         Self { inflows: vec![0.0; count], outflows: vec![0.0; count], volume: 0.0 }
     }
 
-    /// Starts over, with what crosses each opening.
-    pub(crate) fn measure<'a>(
+    /// Starts over, with the mass of each component that is `created` inside for each time.
+    pub(crate) fn restart(&mut self, created: impl Fn(usize) -> f64) {
+        self.inflows.iter_mut().enumerate().for_each(|(i, inflow)| *inflow = created(i));
+        self.outflows.fill(0.0);
+        self.volume = 0.0;
+    }
+
+    /// Adds what crosses each opening.
+    pub(crate) fn add<'a>(
         &mut self,
         cell_volume: f64,
         openings: impl Iterator<Item = impl Iterator<Item = Crossing<'a>>>,
     ) {
-        self.inflows.iter_mut().chain(&mut self.outflows).chain([&mut self.volume]).for_each(|rate| *rate = 0.0);
         for crossings in openings {
             let mut entering = 0.0;
             for crossing in crossings {
@@ -57,18 +64,25 @@ pub(crate) struct Balance {
     drains: Vec<f64>,
     /// For each pore: the volume of its free faces' half cells, and then their change of u.
     vents: Vec<[f64; 2]>,
+    /// For each pore, whether it touches a reservoir.
+    is_fed: Vec<bool>,
+    /// The projection on the changes of the masses that diffusion can make.
+    diffusible: Matrix,
 }
 
 impl Balance {
     pub(crate) fn new(model: &Model) -> Self {
         let pores = model.domain().pore_count();
-        let zeros = vec![0.0; pores * model.count()];
+        let (zeros, mut is_fed) = (vec![0.0; pores * model.count()], vec![false; pores]);
+        model.reservoirs().flat_map(|(surface, _)| surface.patches()).for_each(|patch| is_fed[patch.pore] = true);
         Self {
             count: model.count(),
             resting: zeros.clone(),
             means: zeros.clone(),
             drains: zeros,
             vents: vec![[0.0; 2]; pores],
+            is_fed,
+            diffusible: range_of(&model.mobility),
         }
     }
 
@@ -96,19 +110,49 @@ impl Balance {
         }
     }
 
+    /// Whether a pore's masses follow from the stage alone, and not from its solution.
+    pub(crate) fn is_known(&self, model: &Model, pore: usize) -> bool {
+        !self.is_fed[pore] && !is_vented(model, pore)
+    }
+
     /// Whether each density's increment has no mean, but for rounding.
     pub(crate) fn is_level(&self, model: &Model, scales: &[f64]) -> bool {
-        let is_vented = |pore: usize| model.domain().mesh().is_some_and(|mesh| mesh.pores()[pore].is_vented);
         let is_rounding = |(mean, scale): (&f64, &f64)| mean.abs() <= 16.0 * f64::EPSILON * scale;
         self.means
             .chunks(self.count)
             .enumerate()
-            .all(|(pore, means)| is_vented(pore) || means.iter().zip(scales).all(is_rounding))
+            .all(|(pore, means)| !self.is_known(model, pore) || means.iter().zip(scales).all(is_rounding))
     }
 
     /// Gives each density's increment its mean, in the pores where that is known beforehand.
-    pub(crate) fn conserve(&self, increment: &mut State) {
-        increment.set_means(self.count, |i, pore| self.means[pore * self.count + i], |_| None);
+    pub(crate) fn conserve(&self, model: &Model, increment: &mut State) {
+        increment.set_means(
+            self.count,
+            |i, pore| self.is_known(model, pore).then(|| self.means[pore * self.count + i]),
+            |_| None,
+        );
+    }
+
+    /// Books what the reservoirs gave to `increment`, and adds its rate to `inflows`.
+    ///
+    /// That is the change of the masses which nothing else accounts for, as far as diffusion can make it. The flux from
+    /// the solution's μ is the same, but magnifies the solver's error by the square of the cells across the domain.
+    pub(crate) fn book_reservoirs(&mut self, model: &Model, sigma: f64, increment: &mut State, inflows: &mut [f64]) {
+        let (domain, count) = (model.domain(), self.count);
+        for pore in (0..domain.pore_count()).filter(|&pore| self.is_fed[pore]) {
+            let (means, mut gains) = (&mut self.means[pore * count..][..count], [0.0; MAX_COMPONENTS]);
+            (0..count).for_each(|i| gains[i] = domain.pore_mean(pore, increment.density(i)) - means[i]);
+            let volume = domain.mesh().map_or(domain.cell_count() as f64, |mesh| mesh.pores()[pore].volume)
+                * model.grid.cell_volume();
+            for (i, (mean, inflow)) in means.iter_mut().zip(&mut *inflows).enumerate() {
+                let given = dot(self.diffusible.row(i), &gains);
+                (*mean, *inflow) = (*mean + given, *inflow + sigma * volume * given);
+            }
+        }
+        if self.is_fed.contains(&true) {
+            let target = |i, pore| (self.is_fed[pore] && !is_vented(model, pore)).then(|| self.means[pore * count + i]);
+            increment.set_means(count, target, |_| None);
+        }
     }
 
     /// Makes the masses of the vented pores agree with what was booked for `increment`.
@@ -148,4 +192,18 @@ impl Balance {
             faces.iter().for_each(|face| increment.add_at(field, face.face, outward * self.vents[face.pore][1]));
         }
     }
+}
+
+fn is_vented(model: &Model, pore: usize) -> bool {
+    model.domain().mesh().is_some_and(|mesh| mesh.pores()[pore].is_vented)
+}
+
+/// The projection on the range of a positive semi-definite matrix.
+fn range_of(matrix: &Matrix) -> Matrix {
+    /// An eigenvalue below this fraction of the largest entry is rounding.
+    const NULL: f64 = 1e-9;
+    let (size, mut values, mut vectors) = (matrix.size(), matrix.clone(), matrix.clone());
+    values.diagonalise(&mut vectors);
+    let kept = || (0..size).filter(|&k| values[(k, k)] > NULL * matrix.magnitude());
+    Matrix::from_fn(size, |i, j| kept().map(|k| vectors[(k, i)] * vectors[(k, j)]).sum())
 }

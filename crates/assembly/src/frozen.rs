@@ -1,18 +1,26 @@
-//! The flow's coefficients, frozen for one stage.
+//! The coefficients of flow and diffusion, frozen for one stage.
 
-use mixflow_grid::{Axis, Block, Cell, EdgeValues, Expr, Face, Fields, Geometry, Place, on_geometry};
-use mixflow_model::{Component, Model, State};
+use std::sync::Arc;
+
+use mixflow_dense::Matrix;
+use mixflow_grid::{Axis, Block, Cell, EdgeValues, Expr, Face, Fields, Geometry, Patch, Place, on_geometry};
+use mixflow_model::{Component, Law, Model, State};
 use multiversion::multiversion;
 
+use crate::mobility::{self, Mobilities};
 use crate::terms::Shear;
 
-/// The barred quantities of the stage. Without flow there are none.
+/// The barred quantities of the stage. Without flow there are only those of diffusion.
 #[derive(Clone, Debug)]
 pub struct Frozen {
     fields: Fields,
     /// For each axis, each component's carrier on its faces.
     on_faces: Fields,
     shear_on_edges: EdgeValues,
+    /// ρ̄ᵢ, where a law needs them.
+    densities: Fields,
+    mobilities: Mobilities,
+    work: Arc<mobility::Work>,
 }
 
 const INVERSE_ROOT: usize = 0;
@@ -32,17 +40,30 @@ const STEEPEST: f64 = 8.0;
 
 impl Frozen {
     pub(crate) fn new(model: &Model) -> Self {
+        let has_sources = model.components.iter().any(|component| component.source.is_some());
+        let has_laws = has_sources || model.variable_mobility.is_some() || model.shear_viscosity.is_some();
         let in_cells = if model.flow { CARRIER + model.count() } else { 0 };
         let places = model.flow_axes().flat_map(|axis| std::iter::repeat_n(Place::Face(axis.index), model.count()));
         Self {
             fields: Fields::staggered(model.domain(), in_cells, model.flow_axes().len()),
             on_faces: Fields::new(model.domain(), places),
+            densities: Fields::in_cells(model.domain(), usize::from(has_laws) * model.count()),
+            mobilities: Mobilities::new(model, model.domain()),
+            work: Arc::new(mobility::work(model)),
             shear_on_edges: EdgeValues::new(if model.flow { model.domain() } else { (&model.grid).into() }),
         }
     }
 
-    /// Sets each of ρᵢ, s, ρᵢ/ρ and u, on its own, to its weighted sum over `states`.
+    /// Sets each of ρᵢ, s, ρᵢ/ρ and u, on its own, to its weighted sum over `states`. Each law is taken at those ρᵢ.
     pub(crate) fn freeze(&mut self, model: &Model, states: &[(f64, &State)]) {
+        if self.densities.count() > 0 {
+            self.densities.update(|block| {
+                (0..block.count()).for_each(|i| {
+                    block.cells(i).set_sum(states.iter().map(|&(weight, state)| state.density(i) * weight))
+                });
+            });
+        }
+        self.mobilities.freeze(model, &self.densities, &self.work);
         if !model.flow {
             return;
         }
@@ -54,6 +75,9 @@ impl Frozen {
             states.iter().for_each(|&(weight, state)| add_mixed(model, weight, state, block));
             for (field, floor) in floors {
                 block.slice(field).iter_mut().for_each(|viscosity| *viscosity = viscosity.max(floor));
+            }
+            if let Some(law) = &model.shear_viscosity {
+                mix_by_law(model, law, &self.densities, block);
             }
             for field in 0..block.count() - CARRIER {
                 block
@@ -68,6 +92,26 @@ impl Frozen {
         self.shear_on_edges.set(model.domain(), self.fields.cells(SHEAR));
         self.on_faces
             .update(|block| on_geometry!(model.domain(), |geometry| carry(geometry, &self.fields, count, block)));
+    }
+
+    /// The coefficients of diffusion.
+    #[inline]
+    pub fn mobilities(&self) -> &Mobilities {
+        &self.mobilities
+    }
+
+    pub(crate) fn densities(&self) -> &Fields {
+        &self.densities
+    }
+
+    /// The leak to a reservoir through one patch.
+    pub(crate) fn conductance<'a>(
+        &self,
+        model: &Model,
+        patch: &Patch,
+        work: &'a mut (Matrix, [Matrix; 2]),
+    ) -> &'a Matrix {
+        mobility::conductance(model, &self.densities, patch, work)
     }
 
     /// s̄, where s = ρ^(−1/2).
@@ -116,6 +160,22 @@ impl Frozen {
     #[inline]
     pub fn weighted_velocity(&self, axis: Axis) -> Expr<Face, &[f64]> {
         self.fields.faces(self.fields.count() - self.fields.grid().dimensions() + axis.index)
+    }
+}
+
+/// Sets η by its `law`, but not below zero. Where a density that has dipped leaves it no value, that density counts as zero.
+fn mix_by_law(model: &Model, law: &Law, densities: &Fields, block: &mut Block) {
+    let (start, values) = (block.span().range().start, block.slice(SHEAR));
+    model.law_values(&**law, &|i, first, out| densities.cells(i).write(start + first, out, |density| density), values);
+    for (offset, value) in (start..).zip(values) {
+        if !value.is_finite() {
+            model.law_values(
+                &**law,
+                &|i, _, out| out[0] = densities.padded(i)[offset].max(0.0),
+                std::slice::from_mut(value),
+            );
+        }
+        *value = if *value < 0.0 { 0.0 } else { *value };
     }
 }
 

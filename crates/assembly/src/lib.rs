@@ -1,7 +1,7 @@
 //! The stage: the one linear system that every time scheme solves.
 //!
 //! ```text
-//! σ(ρ* − ρ_base) − Bᵀu* − MΔμ*       = r
+//! σ(ρ* − ρ_base) − Bᵀu* − ∇·(M∇μ*)   = r
 //! σ(u* − u_base) + (C + SVS)u* + Bμ* = f
 //! μ* = μ₀ + (L − KΔ)(ρ* − ρ₀)
 //! ```
@@ -11,12 +11,15 @@
 mod balance;
 mod forces;
 mod frozen;
+mod mobility;
 mod openings;
 mod operator;
 mod stage;
+mod surfaces;
 pub mod terms;
 
 pub use balance::Exchange;
 pub use frozen::Frozen;
+pub use mobility::Mobilities;
 pub use operator::Scratch;
-pub use stage::Stage;
+pub use stage::{Stage, Unsound};

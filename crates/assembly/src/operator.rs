@@ -34,7 +34,7 @@ impl Scratch {
     }
 
     #[inline]
-    fn velocity(&self, axis: Axis) -> Faces<'_> {
+    pub(crate) fn velocity(&self, axis: Axis) -> Faces<'_> {
         self.fields.faces(self.first_velocity + axis.index)
     }
 }
@@ -82,7 +82,7 @@ impl<'a, G: Geometry> Operator<'a, G> {
             let transport =
                 |axis| terms::transport(geometry, frozen.face_carrier(i, axis), input.weighted_velocity(axis));
             let mut out = out.cells(i);
-            terms::diffusion(geometry, model, i, |j| derived.potential(j), -1.0, &mut out);
+            terms::diffusion(geometry, (model, frozen.mobilities()), i, |j| derived.potential(j), -1.0, &mut out);
             out.add_all(model.flow_axes().map(transport));
         }
         for axis in model.flow_axes() {
@@ -102,8 +102,14 @@ impl<'a, G: Geometry> Operator<'a, G> {
         let (geometry, mut sum) = (self.geometry, 0.0);
         for axis in self.model.grid.axes() {
             let slope = |component| geometry.slope(derived.potential(component), axis);
-            for (i, j, mobility) in self.model.mobility.nonzeros() {
-                sum += mobility * span.sum(geometry.weigh_faces(slope(i) * slope(j)));
+            for (i, j) in mixflow_dense::pairs(self.model.count()) {
+                let (square, twice) = (geometry.weigh_faces(slope(i) * slope(j)), if i == j { 1.0 } else { 2.0 });
+                sum += twice
+                    * match self.frozen.mobilities().variable(self.model, i, j, axis) {
+                        Some((mobility, entry)) => entry * span.sum(mobility * square),
+                        None if self.model.variable_mobility.is_some() || self.model.mobility[(i, j)] == 0.0 => 0.0,
+                        None => self.model.mobility[(i, j)] * span.sum(square),
+                    };
             }
         }
         for axis in self.model.flow_axes() {

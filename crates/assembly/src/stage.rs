@@ -8,6 +8,7 @@ use crate::balance::Balance;
 use crate::forces::Forces;
 use crate::openings::{Openings, Setting};
 use crate::operator::Operator;
+use crate::surfaces::Surfaces;
 use crate::{Exchange, Frozen, Scratch};
 
 /// Evaluates `$body` with `$operator` bound to the stage's [`Operator`] on its own geometry.
@@ -18,6 +19,20 @@ macro_rules! with_operator {
             $body
         })
     };
+}
+
+/// Something that a case gives, and that had no finite value in a stage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unsound {
+    /// What is given at the opening on this side.
+    Opening(Side),
+    /// A reservoir's μ.
+    Reservoir,
+    /// The source of this component, or its flux through a wall.
+    Source(usize),
+    /// The law of the viscosity.
+    Viscosity,
 }
 
 /// The linear system A·increment = rhs.
@@ -35,7 +50,9 @@ pub struct Stage {
     about: Scratch,
     rhs: State,
     openings: Openings,
+    surfaces: Surfaces,
     balance: Balance,
+    are_reservoirs_finite: bool,
     scales: Vec<f64>,
 }
 
@@ -51,7 +68,9 @@ impl Stage {
             forces: Forces::new(model),
             about: Scratch::new(model),
             openings: Openings::new(model),
+            surfaces: Surfaces::new(model),
             balance: Balance::new(model),
+            are_reservoirs_finite: true,
             scales: vec![1.0; rhs.count()],
             rhs,
         }
@@ -93,7 +112,8 @@ impl Stage {
     /// opening gives the velocity, `about` must have it.
     pub fn assemble(&mut self, sigma: f64, base: &State, about: &State, time: f64) {
         self.sigma = sigma;
-        self.forces.set_time(&self.model, time);
+        self.forces.set_time(&self.model, &self.frozen, time);
+        self.surfaces.relax(&self.model, sigma, [base, about], &mut self.bulk);
         with_operator!(self, |operator| {
             self.about.fields.update(|scratch| {
                 (0..about.components()).for_each(|i| scratch.cells(i).set(self.bulk.potential(i)));
@@ -111,6 +131,7 @@ impl Stage {
             });
         });
         let Self { model, bulk, frozen, forces, openings, balance, .. } = self;
+        self.are_reservoirs_finite = self.surfaces.assemble(model, frozen, about, time, &mut self.rhs);
         openings.assemble(Setting { model, bulk, frozen, about, derived: &self.about, time }, &mut self.rhs);
         balance.open(|i, pore| {
             model.domain().pore_mean(pore, base.density(i) - about.density(i)) + forces.mean_source(i, pore) / sigma
@@ -118,9 +139,15 @@ impl Stage {
         balance.book(model, sigma, openings.crossings(model, frozen, None).flatten());
     }
 
-    /// An opening at which what is given was not finite when the stage was assembled.
-    pub fn unsound_opening(&self) -> Option<Side> {
-        self.openings.unsound()
+    /// What the case gave that was not finite when the stage was assembled, if anything.
+    pub fn unsound(&self) -> Option<Unsound> {
+        let model = &self.model;
+        let has_law = model.flow && model.shear_viscosity.is_some();
+        let viscosity =
+            (has_law && !model.domain().max(self.frozen.shear_viscosity()).is_finite()).then_some(Unsound::Viscosity);
+        let source = (0..model.count()).find(|&i| !self.forces.creation(i).is_finite()).map(Unsound::Source);
+        let reservoir = (!self.are_reservoirs_finite).then_some(Unsound::Reservoir);
+        self.openings.unsound().map(Unsound::Opening).or(reservoir).or(source).or(viscosity)
     }
 
     /// The model.
@@ -158,6 +185,7 @@ impl Stage {
     pub fn apply(&self, input: &State, out: &mut State, scratch: &mut Scratch) {
         self.apply_then(input, out, scratch, &|_| {});
         self.openings.add_losses(input, 1.0, out);
+        self.surfaces.add_slip(input, 1.0, out);
     }
 
     /// out = rhs − A·input.
@@ -167,6 +195,7 @@ impl Stage {
                 .for_each(|field| out.values(field).merge(self.rhs.values(field), |image, rhs| rhs - image));
         });
         self.openings.add_losses(input, -1.0, out);
+        self.surfaces.add_slip(input, -1.0, out);
     }
 
     /// Whether each density's increment has no mean, but for rounding.
@@ -175,31 +204,51 @@ impl Stage {
     }
 
     /// Gives each density's increment the mean that it is known to have, which conserves mass however loose the solve.
-    /// Each pore has its own, but for one whose pressure is given somewhere.
+    /// Each pore has its own, if the stage [knows it](Stage::knows_masses).
     pub fn conserve_mass(&self, increment: &mut State) {
-        self.balance.conserve(increment);
+        self.balance.conserve(&self.model, increment);
+    }
+
+    /// Whether the masses of a pore are known before the stage is solved. They are unless it has a reservoir, or an
+    /// opening whose pressure is given. A plain box is one pore.
+    pub fn knows_masses(&self, pore: usize) -> bool {
+        self.balance.is_known(&self.model, pore)
     }
 
     /// [`Stage::conserve_mass`] for the solution, and in every pore. `exchange` is set to what crosses the boundary.
     pub fn settle(&mut self, increment: &mut State, exchange: &mut Exchange) {
         self.conserve_mass(increment);
-        let Self { model, bulk, frozen, openings, balance, .. } = self;
-        let Some(mesh) = model.domain().mesh().filter(|_| model.exchanges_mass()) else { return };
+        let Self { model, bulk, frozen, forces, openings, balance, .. } = self;
+        if !model.exchanges_mass() {
+            return;
+        }
+        exchange.restart(|i| forces.creation(i));
         balance.book(model, self.sigma, openings.crossings(model, frozen, Some(increment)).flatten());
-        balance.settle(model, mesh, bulk, frozen, increment);
-        exchange.measure(model.grid.cell_volume(), openings.crossings(model, frozen, Some(increment)));
+        balance.book_reservoirs(model, self.sigma, increment, &mut exchange.inflows);
+        if let Some(mesh) = model.domain().mesh().filter(|_| !model.openings.is_empty()) {
+            balance.settle(model, mesh, bulk, frozen, increment);
+            exchange.add(model.grid.cell_volume(), openings.crossings(model, frozen, Some(increment)));
+        }
     }
 
-    /// The rate at which the solution dissipates energy: ∫ u*ᵀSVSu* + Σ Mᵢⱼ Gμᵢ*·Gμⱼ*. Call it once for a stage.
+    /// The rate at which the solution dissipates energy: ∫ u*ᵀSVSu* + Σ Mᵢⱼ Gμᵢ*·Gμⱼ*, and what the walls take by slip,
+    /// relaxation and exchange with a reservoir. Call it once for a stage.
     pub fn dissipation(&mut self, increment: &State) -> f64 {
-        with_operator!(self, |operator| {
+        let inside = with_operator!(self, |operator| {
             self.about.fields.update(|scratch| {
                 (0..increment.components())
                     .for_each(|i| scratch.cells(i).add_all(operator.hessian_terms(increment, i)));
                 operator.add_derived(increment, scratch);
             });
-            self.model.domain().total(|span| operator.dissipation(&self.about, span)) * self.model.grid.cell_volume()
-        })
+            self.model.domain().total(|span| operator.dissipation(&self.about, span))
+        });
+        let at_walls = self.surfaces.dissipation(&self.model, &self.frozen, self.sigma, increment, &self.about);
+        (inside + at_walls) * self.model.grid.cell_volume()
+    }
+
+    /// Ends the stage. L is then that of h and the walls' energy alone, without their relaxation.
+    pub fn release(&mut self) {
+        self.surfaces.release(&self.model, &mut self.bulk);
     }
 
     fn apply_then(&self, input: &State, out: &mut State, scratch: &mut Scratch, finish: &(dyn Fn(&mut Block) + Sync)) {

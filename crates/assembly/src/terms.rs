@@ -3,6 +3,8 @@
 use mixflow_grid::{Axis, Cell, EdgeValues, Expr, Face, Geometry, Stencil, Target};
 use mixflow_model::Model;
 
+use crate::Mobilities;
+
 /// A stored field in cells.
 pub type Cells<'a> = Expr<Cell, &'a [f64]>;
 /// A stored field on faces.
@@ -21,17 +23,26 @@ pub fn gradient_energy<'a>(
     laplacians(geometry, model.kappa.row(i), density, factor, out);
 }
 
-/// Adds `factor` times ∇·(M∇μ)ᵢ.
+/// Adds `factor` times ∇·(M∇μ)ᵢ, with the flux to a reservoir whose μ is zero.
 #[inline(always)]
 pub fn diffusion<'a>(
     geometry: impl Geometry,
-    model: &Model,
+    (model, mobilities): (&Model, &Mobilities),
     i: usize,
     potential: impl Fn(usize) -> Cells<'a>,
     factor: f64,
     out: &mut Target<Cell>,
 ) {
-    laplacians(geometry, model.mobility.row(i), potential, factor, out);
+    if model.variable_mobility.is_none() {
+        laplacians(geometry, model.mobility.row(i), &potential, factor, out);
+    }
+    for j in 0..model.count() {
+        let on_axes = geometry.grid().axes().filter_map(|axis| Some((axis, mobilities.variable(model, i, j, axis)?)));
+        out.add_all(on_axes.map(|(axis, (mobility, entry))| {
+            geometry.divergence(mobility * geometry.slope(potential(j), axis)) * (factor * entry)
+        }));
+        mobilities.leak(i, j).into_iter().for_each(|leak| out.subtract(leak * potential(j) * factor));
+    }
 }
 
 /// Adds `factor`·rowⱼ·Δ field(j), for each entry of `row` that is not zero.

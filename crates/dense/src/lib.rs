@@ -140,6 +140,17 @@ impl Matrix {
     }
 }
 
+/// Where entry (i, j) of a symmetric matrix is stored, if only those with j ≤ i are, row by row.
+#[inline]
+pub fn packed(i: usize, j: usize) -> usize {
+    i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
+}
+
+/// The entries that are [`packed`], in their order.
+pub fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..size).flat_map(|i| (0..=i).map(move |j| (i, j)))
+}
+
 /// Σ aᵢbᵢ.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()

@@ -32,8 +32,7 @@ impl Order {
 /// The row that holds ∂²h/∂ρᵢ∂ρⱼ.
 #[inline]
 pub fn hessian_row(components: usize, i: usize, j: usize) -> usize {
-    let (low, high) = (i.min(j), i.max(j));
-    1 + components + high * (high + 1) / 2 + low
+    1 + components + mixflow_dense::packed(i, j)
 }
 
 /// h and its derivatives at one state.

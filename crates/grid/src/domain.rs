@@ -86,6 +86,14 @@ impl<'a> Domain<'a> {
         }
     }
 
+    /// Where a field stores the face of `axis` below or above a fluid `cell`, unless that is closed.
+    pub fn face_offset(self, cell: [usize; 3], axis: Axis, is_up: bool) -> Option<usize> {
+        match self.mesh {
+            Some(mesh) => mesh.face_of(self.offset(cell)?, axis, is_up),
+            None => axis.step(cell, is_up).map(|next| self.grid.offset(if is_up { next } else { cell })),
+        }
+    }
+
     /// Each cell or open face: where a field stores it, and its indices. A face has those of the cell above it.
     pub fn points(self, place: Place) -> impl Iterator<Item = (usize, [usize; 3])> + 'a {
         let len = self.mesh.map_or(self.cell_count(), |mesh| mesh.stored_len());

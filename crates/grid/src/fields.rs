@@ -147,6 +147,14 @@ impl Fields {
         result
     }
 
+    /// Lets `work` add to single cells and open faces, each by its field and its offset, and then refills the ghosts.
+    pub fn scatter(&mut self, work: impl FnOnce(&mut dyn FnMut(usize, usize, f64))) {
+        work(&mut |field, offset, change| self.values.row_mut(field)[offset] += change);
+        if self.mesh.is_none() {
+            (0..self.count()).for_each(|field| self.edit(field, |_| {}));
+        }
+    }
+
     /// Sets one cell or open face of a mesh, which has no ghosts to refill.
     #[inline]
     pub fn set_at(&mut self, field: usize, slot: usize, value: f64) {

@@ -9,6 +9,12 @@ pub struct PerThread<T>(Vec<Padded<T>>);
 #[repr(align(128))]
 struct Padded<T>(Mutex<T>);
 
+impl<T> std::fmt::Debug for PerThread<T> {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "scratch space for {} threads", self.0.len())
+    }
+}
+
 impl<T> PerThread<T> {
     /// Calls `make` once for each thread.
     pub fn new(make: impl Fn() -> T) -> Self {

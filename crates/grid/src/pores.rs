@@ -22,27 +22,27 @@ impl Domain<'_> {
 }
 
 impl Fields {
-    /// Gives each of the first `count` fields the mean `target(field, pore)` in every pore that is not vented. What it
+    /// Gives each of the first `count` fields the mean `target(field, pore)` in each pore that has one. What it
     /// lacks is spread evenly, or in proportion to `shapes(field)`.
     pub fn set_means<'a>(
         &mut self,
         count: usize,
-        target: impl Fn(usize, usize) -> f64,
+        target: impl Fn(usize, usize) -> Option<f64>,
         shapes: impl Fn(usize) -> Option<Expr<Cell, &'a [f64]>> + Sync,
     ) {
         /// The fields of a box are shifted this many at a time.
         const GROUP: usize = 8;
         let shift = |fields: &Self, field: usize, pore: usize| {
             let domain = fields.domain();
-            (target(field, pore) - domain.pore_mean(pore, fields.cells(field)))
-                / shapes(field).map_or(1.0, |shape| domain.pore_mean(pore, shape))
+            let lack = target(field, pore)? - domain.pore_mean(pore, fields.cells(field));
+            Some(lack / shapes(field).map_or(1.0, |shape| domain.pore_mean(pore, shape)))
         };
         let Some(mesh) = self.mesh.clone() else {
             for first in (0..count).step_by(GROUP) {
                 let shifts: [_; GROUP] =
-                    std::array::from_fn(|k| (first + k < count).then(|| shift(self, first + k, 0)));
+                    std::array::from_fn(|k| (first + k < count).then(|| shift(self, first + k, 0)).flatten());
                 self.update(|block| {
-                    for (field, shift) in (first..).zip(shifts.into_iter().flatten()) {
+                    for (field, shift) in (first..).zip(shifts).filter_map(|(field, shift)| Some((field, shift?))) {
                         match shapes(field) {
                             Some(shape) => block.cells(field).add(shape * shift),
                             None => block.slice(field).iter_mut().for_each(|value| *value += shift),
@@ -52,9 +52,9 @@ impl Fields {
             }
             return;
         };
-        for (pore, Pore { runs, .. }) in mesh.pores().iter().enumerate().filter(|(_, pore)| !pore.is_vented) {
+        for (pore, Pore { runs, .. }) in mesh.pores().iter().enumerate() {
             for field in 0..count {
-                let (shift, shape) = (shift(self, field, pore), shapes(field));
+                let (Some(shift), shape) = (shift(self, field, pore), shapes(field)) else { continue };
                 let values = self.values.row_mut(field);
                 runs.iter()
                     .cloned()

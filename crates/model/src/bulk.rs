@@ -6,7 +6,8 @@ use multiversion::multiversion;
 
 use crate::{Fault, Model, State};
 
-/// h, and up to some [`Order`] its derivatives by the mass densities, in every cell.
+/// h, and up to some [`Order`] its derivatives by the mass densities, in every cell. Beside a wall that has a free
+/// energy f_w, it includes (area/volume)·f_w.
 #[derive(Clone, Debug)]
 pub struct Bulk {
     fields: Fields,
@@ -40,6 +41,7 @@ impl Bulk {
                 faulty = first_cell(span, block.slice(0), |density| density > 0.0);
             }
             model.energy.expand(state.view(0..count, span), &molar_masses[..count], order, block.view());
+            model.add_wall_energies(state, order, block);
             let results = (0..block.count()).find_map(|row| first_cell(span, block.slice(row), f64::is_finite));
             let input = |field| first_cell(span, &state.padded(field)[span.range()], f64::is_finite);
             faulty.or(results).or_else(|| (0..state.count()).find_map(input))
@@ -53,6 +55,16 @@ impl Bulk {
     /// Replaces the derivatives by those of an approximation to h. `write` fills the rows that [`Order`] describes.
     pub fn approximate(&mut self, write: impl Fn(&mut Block) + Sync) {
         self.fields.update(write);
+    }
+
+    /// See [`Fields::scatter`]. The fields are the rows that [`Order`] describes.
+    pub fn scatter(&mut self, work: impl FnOnce(&mut dyn FnMut(usize, usize, f64))) {
+        self.fields.scatter(work);
+    }
+
+    /// See [`Fields::edit`].
+    pub fn edit(&mut self, row: usize, change: impl FnOnce(&mut [f64])) {
+        self.fields.edit(row, change);
     }
 
     /// h.

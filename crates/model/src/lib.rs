@@ -1,7 +1,7 @@
 //! The mixture, its state, and what is measured on it.
 //!
 //! ```text
-//! ∂ρᵢ/∂t + ∇·(ρᵢv)   = Σⱼ Mᵢⱼ Δμⱼ
+//! ∂ρᵢ/∂t + ∇·(ρᵢv)   = Σⱼ ∇·(Mᵢⱼ∇μⱼ) + rᵢ
 //! ∂(ρv)/∂t + ∇·(ρvv) = ∇·(2ηD) + ∇(ζ∇·v) − Σ ρᵢ∇μᵢ + ρg
 //! μᵢ = ∂h/∂ρᵢ − Σⱼ Kᵢⱼ Δρⱼ
 //! ```
@@ -10,16 +10,20 @@
 
 mod bulk;
 mod describe;
+mod law;
 mod measure;
 mod mixture;
 mod opening;
 mod snapshot;
 mod state;
+mod surface;
 
 pub use bulk::Bulk;
 pub use describe::{Fault, brief, significant};
+pub use law::{Law, Mixing, Mobility};
 pub use measure::Energy;
 pub use mixture::{Component, Model, MovingWall, Source};
 pub use opening::{Drive, Opening, Profile};
 pub use snapshot::Snapshot;
 pub use state::State;
+pub use surface::{Feed, Slip, Surface, Wetting};

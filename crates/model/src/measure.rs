@@ -12,7 +12,7 @@ use crate::{Bulk, Model, State};
 pub struct Energy {
     /// ½ Σ_faces u².
     pub kinetic: f64,
-    /// Σ_cells h.
+    /// Σ_cells h, with the walls' f_w.
     pub bulk: f64,
     /// ½ Σ_faces Kᵢⱼ Gρᵢ Gρⱼ.
     pub gradient: f64,

@@ -6,10 +6,10 @@ use mixflow_dense::Matrix;
 use mixflow_energy::BulkEnergy;
 use mixflow_grid::{Axis, Domain, Grid, Mesh, Outline, Solids};
 
-use crate::Opening;
+use crate::{Law, Mobility, Opening, Surface};
 
 /// One substance of the mixture.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Component {
     /// Its name in expressions and outputs.
@@ -20,12 +20,21 @@ pub struct Component {
     pub shear_viscosity: f64,
     /// ζᵢ.
     pub bulk_viscosity: f64,
+    /// The rate at which its density, as the case gives that, is created.
+    pub source: Option<Law>,
 }
 
 impl Component {
     /// An inviscid component whose density is given by mass.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), molar_mass: 1.0, shear_viscosity: 0.0, bulk_viscosity: 0.0 }
+        Self { name: name.into(), molar_mass: 1.0, shear_viscosity: 0.0, bulk_viscosity: 0.0, source: None }
+    }
+}
+
+impl std::fmt::Debug for Component {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { name, molar_mass, shear_viscosity, bulk_viscosity, .. } = self;
+        write!(out, "{name}, of molar mass {molar_mass} and viscosities {shear_viscosity} and {bulk_viscosity}")
     }
 }
 
@@ -54,6 +63,8 @@ pub struct Model {
     pub solids: Option<Arc<Solids>>,
     /// The sides that fluid crosses. [`Model::shape`] sets them.
     pub openings: Vec<Opening>,
+    /// The walls that wet, slip, relax or feed. [`Model::shape`] finds their patches.
+    pub surfaces: Vec<Surface>,
     mesh: Option<Arc<Mesh>>,
     /// The substances.
     pub components: Vec<Component>,
@@ -61,8 +72,13 @@ pub struct Model {
     pub energy: Arc<dyn BulkEnergy>,
     /// Kᵢⱼ = κᵢⱼ/mᵢmⱼ: symmetric and positive semi-definite.
     pub kappa: Matrix,
-    /// Mᵢⱼ: symmetric and positive semi-definite, and with flow its rows sum to zero.
+    /// Mᵢⱼ: symmetric and positive semi-definite, and with flow its rows sum to zero. Where the mobility varies, this is a
+    /// typical value that has its full rank.
     pub mobility: Matrix,
+    /// The mobility, if it varies.
+    pub variable_mobility: Option<Mobility>,
+    /// η, unless it is the mean by mass of the components'.
+    pub shear_viscosity: Option<Law>,
     /// Without flow the velocity is zero and has no unknowns.
     pub flow: bool,
     /// g.
@@ -81,11 +97,14 @@ impl Model {
             grid,
             solids: None,
             openings: Vec::new(),
+            surfaces: Vec::new(),
             mesh: None,
             components,
             energy,
             kappa,
             mobility,
+            variable_mobility: None,
+            shear_viscosity: None,
             flow: true,
             gravity: [0.0; 3],
             walls: Vec::new(),
@@ -99,8 +118,12 @@ impl Model {
         let mut outline = Outline::new(solids);
         outline.is_axisymmetric = is_axisymmetric;
         openings.iter().for_each(|opening| outline.openings[opening.side.index()] = Some(opening.condition()));
+        outline.slip_lengths =
+            self.surfaces.iter().filter_map(|surface| Some((surface.site, surface.slip?.nominal_length()))).collect();
         let has_solids = outline.solids.body_count() > 0;
         self.mesh = (has_solids || is_axisymmetric || !openings.is_empty()).then(|| Arc::new(outline.mesh()));
+        let domain = Domain::new(&self.grid, self.mesh.as_ref());
+        self.surfaces.iter_mut().for_each(|surface| surface.patches = outline.patches(domain, surface.site).into());
         (self.solids, self.openings) = (has_solids.then(|| Arc::new(outline.solids)), openings);
     }
 
@@ -120,9 +143,10 @@ impl Model {
         self.flow && self.components.iter().any(|component| component.bulk_viscosity != 0.0)
     }
 
-    /// Whether mass can cross the boundary, so that a run keeps books of it.
+    /// Whether mass can cross the boundary or be created, so that a run keeps books of it.
     pub fn exchanges_mass(&self) -> bool {
-        !self.openings.is_empty()
+        let is_fed = self.surfaces.iter().any(|surface| surface.feed.is_some());
+        is_fed || !self.openings.is_empty() || self.components.iter().any(|component| component.source.is_some())
     }
 
     /// The number of components.

@@ -135,7 +135,7 @@ impl Model {
             let slopes = |axis| mesh.mean_to_cells(mesh.slope(first, axis) * mesh.slope(second, axis)).at(cell);
             kappa * (0.5 * self.grid.axes().map(slopes).sum::<f64>() - (first * mesh.laplacian(second)).at(cell))
         });
-        work - bulk.energy().at(cell) + gradients.sum::<f64>()
+        work - (bulk.energy().at(cell) - self.wall_energy_at(state, cell)) + gradients.sum::<f64>()
     }
 
     /// For each opening: the volume that enters for each time, and the mean pressure.

@@ -31,13 +31,21 @@ impl Snapshot {
     pub fn of(model: &Model, state: &State, time: f64) -> Result<Self, Fault> {
         let (grid, count) = (&model.grid, model.count());
         let bulk = Bulk::at(model, state, Order::Gradient)?;
+        // The walls' energy belongs to μ, but not to the pressure.
+        let without_walls = model.surfaces.iter().any(crate::Surface::has_energy).then(|| {
+            let mut bare = model.clone();
+            bare.surfaces.clear();
+            Bulk::at(&bare, state, Order::Gradient)
+        });
+        let without_walls = without_walls.transpose()?;
+        let bare = without_walls.as_ref().unwrap_or(&bulk);
         let mut fields = Fields::in_cells(model.domain(), 2 * count + 1);
         fields.update(|block| {
-            block.cells(2 * count).set(bulk.energy() * -1.0);
+            block.cells(2 * count).set(bare.energy() * -1.0);
             for (i, component) in model.components.iter().enumerate() {
                 block.cells(i).set(state.density(i) / component.molar_mass);
                 block.cells(count + i).set(bulk.potential(i) * component.molar_mass);
-                block.cells(2 * count).add(state.density(i) * bulk.potential(i));
+                block.cells(2 * count).add(state.density(i) * bare.potential(i));
             }
             for (i, j, kappa) in model.kappa.nonzeros() {
                 let (mut out, factor) = (block.cells(count + i), kappa * model.components[i].molar_mass);

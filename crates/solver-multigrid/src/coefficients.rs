@@ -1,12 +1,13 @@
 //! A level's coefficients, and the inverse diagonals that the smoother divides by.
 
+use mixflow_assembly::Mobilities;
 use mixflow_assembly::terms::{Cells, Faces};
-use mixflow_dense::Matrix;
-use mixflow_grid::{Block, Domain, Fields, Geometry, PerThread, Span, on_geometry};
+use mixflow_dense::{Matrix, packed, pairs};
+use mixflow_grid::{Block, Domain, Fields, Geometry, PerThread, Site, Span, on_geometry};
 use mixflow_solver::{Model, Stage};
 
 use crate::flow::Flow;
-use crate::inversion::{Group, Inversion, packed, pairs};
+use crate::inversion::{Group, Inversion};
 use crate::transfer::Transfer;
 
 /// Jacobi's damping. Each diagonal that belongs to a difference operator is divided by it.
@@ -17,6 +18,8 @@ const CHUNK: usize = 256;
 pub(crate) struct Coefficients {
     count: usize,
     pub(crate) flow: Flow,
+    /// The finest level has the stage's.
+    mobilities: Option<Mobilities>,
     /// Each [`Group`] of [`packed`] matrices.
     matrices: Fields,
     work: PerThread<Work>,
@@ -41,6 +44,8 @@ impl Coefficients {
         Self {
             count,
             flow: Flow::new(model, domain),
+            mobilities: (domain.cell_count() != model.domain().cell_count() || domain.mesh() != model.domain().mesh())
+                .then(|| Mobilities::new(model, domain)),
             matrices: Fields::in_cells(domain, Group::COUNT * entries),
             work: PerThread::new(work),
         }
@@ -59,6 +64,22 @@ impl Coefficients {
     /// Takes them from the next finer level.
     pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &Transfer) {
         self.flow.coarsen(stage, &finer.flow, transfer);
+        if let Some(Mobilities { on_faces, leaks }) = &mut self.mobilities {
+            let own = finer.mobilities(stage);
+            [(&own.on_faces, on_faces), (&own.leaks, &mut *leaks)]
+                .into_iter()
+                .filter(|(fine, _)| fine.count() > 0)
+                .for_each(|(fine, coarse)| transfer.restrict(fine, coarse));
+            // The reservoir lies half a cell away on every level.
+            if let Some((surface, _)) = stage.model().reservoirs().next() {
+                let spacing = |domain: Domain| match surface.site {
+                    Site::Side(side) => domain.resolution(domain.grid().axis(side.axis)).1,
+                    Site::Body(_) => finest_spacing(domain),
+                };
+                let ratio = spacing(own.leaks.domain()) / spacing(leaks.domain());
+                leaks.update(|block| block.view().mapv_inplace(|leak| leak * ratio));
+            }
+        }
         let series = 0..Group::Hessian.field(self.count, 0, 0);
         self.derive_matrices(stage, Some(finest_spacing(finer.matrices.domain())), &|block| {
             transfer.restrict_block(&finer.matrices, series.clone(), block);
@@ -67,7 +88,8 @@ impl Coefficients {
 
     /// `load` writes L to a block, or else the mean series compliance of a level with `finer_spacing`.
     fn derive_matrices(&mut self, stage: &Stage, finer_spacing: Option<f64>, load: &(dyn Fn(&mut Block) + Sync)) {
-        let Self { flow, matrices, work, .. } = self;
+        let Self { flow, mobilities, matrices, work, .. } = self;
+        let mobilities = mobilities.as_ref().unwrap_or(stage.frozen().mobilities());
         let spacing = finest_spacing(matrices.domain());
         let inversion = Inversion { model: stage.model(), sigma: stage.sigma(), spacing, finer_spacing };
         matrices.update(|block| {
@@ -81,9 +103,8 @@ impl Coefficients {
                     on_geometry!(span.domain(), |geometry| find_diagonals(
                         geometry,
                         stage.model(),
-                        flow,
-                        start,
-                        known.len(),
+                        (flow, mobilities),
+                        start..start + known.len(),
                         diagonals
                     ));
                 }
@@ -114,6 +135,11 @@ impl Coefficients {
         domain.total(on_span) * domain.grid().cell_volume() / domain.volume()
     }
 
+    #[inline]
+    pub(crate) fn mobilities<'a>(&'a self, stage: &'a Stage) -> &'a Mobilities {
+        self.mobilities.as_ref().unwrap_or(stage.frozen().mobilities())
+    }
+
     /// L.
     #[inline]
     pub(crate) fn hessian(&self, i: usize, j: usize) -> Cells<'_> {
@@ -137,23 +163,28 @@ fn finest_spacing(domain: Domain) -> f64 {
     domain.grid().axes().map(|axis| domain.resolution(axis).1).fold(f64::INFINITY, f64::min)
 }
 
-/// Fills [`Work::diagonals`] for `len` cells from the offset `start`.
+/// Fills [`Work::diagonals`] for the cells at some `offsets`.
 fn find_diagonals(
     geometry: impl Geometry,
     model: &Model,
-    flow: &Flow,
-    start: usize,
-    len: usize,
+    (flow, mobilities): (&Flow, &Mobilities),
+    offsets: std::ops::Range<usize>,
     out: &mut [[f64; CHUNK]],
 ) {
     let [laplacian, transport @ ..] = out else { return };
+    let (start, len) = (offsets.start, offsets.len());
     laplacian.fill(0.0);
     for axis in geometry.grid().axes() {
         geometry.cell_diagonal(axis.on_faces(DAMPING.recip())).add_to(start, &mut laplacian[..len]);
     }
     for (i, j) in pairs(model.count()) {
         let transport = &mut transport[packed(i, j)][..len];
-        transport.iter_mut().zip(&*laplacian).for_each(|(out, laplacian)| *out = model.mobility[(i, j)] * laplacian);
+        let constant = if model.variable_mobility.is_none() { model.mobility[(i, j)] } else { 0.0 };
+        transport.iter_mut().zip(&*laplacian).for_each(|(out, laplacian)| *out = constant * laplacian);
+        for (mobility, entry) in geometry.grid().axes().filter_map(|axis| mobilities.variable(model, i, j, axis)) {
+            (geometry.cell_diagonal(mobility) * (entry / DAMPING)).add_to(start, transport);
+        }
+        mobilities.leak(i, j).into_iter().for_each(|leak| leak.add_to(start, transport));
         for axis in geometry.grid().axes().take(model.flow_axes().len()) {
             let [first, second]: [Faces; 2] = [i, j].map(|k| flow.carrier(k, axis));
             (geometry.cell_diagonal(first * second * flow.fluidity(axis)) / DAMPING).add_to(start, transport);

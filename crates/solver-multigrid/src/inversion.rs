@@ -1,6 +1,6 @@
 //! The small matrices of one cell.
 
-use mixflow_dense::Matrix;
+use mixflow_dense::{Matrix, packed, pairs};
 use mixflow_solver::Model;
 use ndarray::ArrayViewMut1;
 
@@ -28,16 +28,6 @@ impl Group {
 /// Each stiffness is raised by this fraction of itself, and of σ over the transport's trace. That changes nothing
 /// that the smoother could notice, and bounds the compliance, and so the rounding, where L and K all but vanish.
 const SOFTEST: f64 = 1e-7;
-
-/// Where entry (i, j) of a symmetric matrix is stored.
-pub(crate) fn packed(i: usize, j: usize) -> usize {
-    i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
-}
-
-/// The entries that are stored.
-pub(crate) fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..count).flat_map(|i| (0..=i).map(move |j| (i, j)))
-}
 
 pub(crate) struct Inversion<'a> {
     pub(crate) model: &'a Model,

@@ -157,6 +157,10 @@ impl Preconditioner for Cycle {
             });
         });
         // What the cycle did to a mass is taken back where the mixture is soft, as a uniform change of μ would.
-        out.set_means(count, |_, _| 0.0, |i| Some(self.levels[0].coefficients.compliance(i, i)));
+        out.set_means(
+            count,
+            |_, pore| stage.knows_masses(pore).then_some(0.0),
+            |i| Some(self.levels[0].coefficients.compliance(i, i)),
+        );
     }
 }

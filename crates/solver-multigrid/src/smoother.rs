@@ -104,7 +104,8 @@ impl<G: Geometry> Equations<'_, G> {
                 ));
             }
             if has_potential {
-                terms::diffusion(self.geometry, self.stage.model(), i, |j| unknowns.cells(count + j), 1.0, &mut out);
+                let mobility = (self.stage.model(), self.coefficients.mobilities(self.stage));
+                terms::diffusion(self.geometry, mobility, i, |j| unknowns.cells(count + j), 1.0, &mut out);
             }
         }
     }

@@ -87,9 +87,9 @@ impl SpectralInverse {
     }
 
     /// How far the prepared `stage` is from having constant coefficients: 1 if it has, and about the condition number
-    /// that GMRES will meet if not.
+    /// that GMRES will meet if not. A reservoir, which the modes do not see, has no bound.
     pub fn contrast(&self, stage: &Stage) -> f64 {
-        self.mean.contrast(stage)
+        if stage.knows_masses(0) { self.mean.contrast(stage) } else { f64::INFINITY }
     }
 
     /// Takes the coefficients of `stage`, and the least precision that serves a solve to `tolerance`.
@@ -118,6 +118,11 @@ impl Preconditioner for SpectralInverse {
             self.single.solve(stage, &self.modes, residual, size, out);
         } else {
             self.double.solve(stage, &self.modes, residual, size, out);
+        }
+        // The modes know no reservoir, and leave the means to it.
+        if !stage.knows_masses(0) {
+            let mean = |i, _| Some(residual.domain().mean(residual.density(i)) / stage.sigma());
+            out.set_means(residual.components(), mean, |_| None);
         }
     }
 

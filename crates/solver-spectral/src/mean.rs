@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use mixflow_dense::{Matrix, dot};
+use mixflow_dense::Matrix;
 use mixflow_energy::MAX_COMPONENTS;
 use mixflow_solver::{Model, Stage};
 
@@ -12,6 +12,8 @@ const SAMPLES: usize = 256;
 pub(crate) struct MeanCoefficients {
     /// The mean of the positive part of L. Its negative part could make a mode singular.
     pub(crate) hessian: Matrix,
+    /// The mean of M.
+    pub(crate) mobility: Matrix,
     /// p = mean(ρ̄ᵢs̄).
     pub(crate) carriers: Vec<f64>,
     /// ν = mean(s̄²)·mean(η̄).
@@ -39,7 +41,16 @@ impl MeanCoefficients {
         let zeros = || Matrix::zeros(model.count());
         let offsets: Vec<_> = (0..cells.min(SAMPLES)).map(|sample| grid.offset(cell(sample))).collect();
         let (locals, work) = (vec![zeros(); offsets.len()], [zeros(), zeros()]);
-        Self { hessian: zeros(), carriers: vec![0.0; model.count()], shear: 0.0, bulk: 0.0, offsets, locals, work }
+        Self {
+            hessian: zeros(),
+            mobility: model.mobility.clone(),
+            carriers: vec![0.0; model.count()],
+            shear: 0.0,
+            bulk: 0.0,
+            offsets,
+            locals,
+            work,
+        }
     }
 
     /// The greatest ratio between two cells' responses to the same wave, had each cell's coefficients held everywhere.
@@ -47,14 +58,16 @@ impl MeanCoefficients {
         /// The wavenumbers squared that are tried are this far apart.
         const STEP: f64 = 8.0;
         let (model, sigma, count) = (stage.model(), stage.sigma(), self.carriers.len());
-        let trace = |a: &Matrix, b: &Matrix| (0..count).map(|i| dot(a.row(i), b.row(i))).sum::<f64>();
+        let entries = || (0..count).flat_map(|i| (0..count).map(move |j| (i, j)));
+        let trace =
+            |offset, other: &Matrix| entries().map(|(i, j)| mobility(stage, offset, i, j) * other[(i, j)]).sum::<f64>();
         let (longest, shortest) =
             ((PI / model.grid.longest_side()).powi(2), (2.0 / model.grid.finest_spacing()).powi(2));
         let lambdas = || {
             std::iter::successors(Some(shortest), |lambda| Some(lambda / STEP)).take_while(|&lambda| lambda >= longest)
         };
         let (mut extents, mut carriers) = ([[(f64::INFINITY, 0.0); 3]; 16], [0.0; MAX_COMPONENTS]);
-        let (carriers, hyperdiffusion) = (&mut carriers[..count], trace(&model.mobility, &model.kappa));
+        let carriers = &mut carriers[..count];
         for (&offset, local) in self.offsets.iter().zip(&self.locals) {
             let (frozen, mut viscosity) = (stage.frozen(), 0.0);
             if model.flow {
@@ -62,7 +75,8 @@ impl MeanCoefficients {
                 viscosity = (frozen.shear_viscosity() * 2.0 + frozen.bulk_viscosity()).at(offset)
                     * frozen.inverse_root().at(offset).powi(2);
             }
-            let (diffusion, capillarity) = (trace(&model.mobility, local), model.kappa.form(carriers, carriers));
+            let (diffusion, capillarity) = (trace(offset, local), model.kappa.form(carriers, carriers));
+            let hyperdiffusion = trace(offset, &model.kappa);
             // The second is the sound that the mean's compression would meet here. It is large where the stiff direction turns.
             let sounds = [local.form(carriers, carriers), local.form(&self.carriers, &self.carriers)];
             for (lambda, extents) in lambdas().zip(&mut extents) {
@@ -86,6 +100,10 @@ impl MeanCoefficients {
             local.keep_positive_part(&mut self.work);
             (0..count).for_each(|i| (0..count).for_each(|j| self.hessian[(i, j)] += weight * local[(i, j)]));
         }
+        if stage.model().variable_mobility.is_some() {
+            self.mobility
+                .fill(|i, j| weight * self.offsets.iter().map(|&offset| mobility(stage, offset, i, j)).sum::<f64>());
+        }
         if stage.model().flow {
             let mean = |at: &dyn Fn(usize) -> f64| weight * self.offsets.iter().map(|&offset| at(offset)).sum::<f64>();
             let frozen = stage.frozen();
@@ -95,4 +113,15 @@ impl MeanCoefficients {
             self.bulk = volume * mean(&|offset| frozen.bulk_viscosity().at(offset)).max(0.0);
         }
     }
+}
+
+/// Mᵢⱼ in the cell at an offset. One that varies is the mean on the cell's faces along the axis that has the most.
+fn mobility(stage: &Stage, offset: usize, i: usize, j: usize) -> f64 {
+    let model = stage.model();
+    if model.variable_mobility.is_none() {
+        return model.mobility[(i, j)];
+    }
+    let longest = model.grid.axes().max_by_key(|axis| axis.cells);
+    let variable = longest.and_then(|axis| stage.frozen().mobilities().variable(model, i, j, axis));
+    variable.map_or(0.0, |(mobility, entry)| entry * mobility.mean_to_cells().at(offset))
 }

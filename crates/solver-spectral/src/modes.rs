@@ -91,7 +91,7 @@ impl Modes {
         let (count, rate) = (model.count(), self.largest_lambda / sigma);
         self.diagonalise(&mean.hessian, &model.kappa);
         self.kappa.iter_mut().for_each(|kappa| *kappa *= self.largest_lambda);
-        self.mobility.fill(|i, j| model.mobility.form(self.to_basis.row(i), self.to_basis.row(j)) * rate);
+        self.mobility.fill(|i, j| mean.mobility.form(self.to_basis.row(i), self.to_basis.row(j)) * rate);
         for (i, carrier) in self.carriers.iter_mut().enumerate() {
             *carrier = dot(self.to_basis.row(i), &mean.carriers) * self.largest_lambda.sqrt() / sigma;
         }

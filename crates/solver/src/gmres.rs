@@ -20,7 +20,7 @@ const BASIS_PRECISION: f64 = 1e-6;
 /// An approximate inverse of a stage's operator.
 pub trait Preconditioner {
     /// Sets `out` to about A⁻¹·`residual`. It must be linear. GMRES has already fixed the mean of each density, so
-    /// `out` should leave it alone, in each pore that is not vented.
+    /// `out` should leave it alone, in each pore whose masses the stage [knows](Stage::knows_masses).
     ///
     /// `size` is the residual's norm within a factor of 10¹⁶, for those that compute in a narrow range.
     fn apply(&mut self, stage: &Stage, residual: &State, size: f64, out: &mut State);

@@ -58,8 +58,8 @@ impl Engine {
 
     /// Solves the stage from the guess in `increment` to `slack` times the tolerance, with every mass exact.
     pub(crate) fn solve(&mut self, slack: f64) -> Result<(), Failure> {
-        if let Some(side) = self.stage.unsound_opening() {
-            return Err(Failure::Opening(side));
+        if let Some(unsound) = self.stage.unsound() {
+            return Err(Failure::unsound(self.model(), unsound));
         }
         let outcome = self.solver.solve(&self.stage, slack * self.tolerance, &mut self.increment);
         self.iterations += outcome.as_ref().map_or_else(|error| error.iterations(), |report| report.iterations);
@@ -88,6 +88,7 @@ impl Engine {
         let is_known = model.wall_speed() == 0.0
             && model.openings.iter().all(|opening| matches!(opening.drive, Drive::Pressure(_)));
         self.record.dissipation = is_known.then(|| self.stage.dissipation(&self.increment));
+        self.stage.release();
         self.record.iterations = self.iterations - self.recorded_iterations;
         self.recorded_iterations = self.iterations;
     }

@@ -1,10 +1,10 @@
 //! Why a step could not be taken, and what to change.
 
-use mixflow_grid::Side;
+use mixflow_assembly::Unsound;
 use mixflow_model::{Fault, Model, brief};
 use mixflow_solver::SolveError;
 
-const OPENING_ADVICE: &str = "Give its expressions a value on the whole side, and at every time until the end";
+const UNSOUND_ADVICE: &str = "Give its expressions a value at every place, time and density that can arise";
 
 /// A step that failed for good.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -26,8 +26,8 @@ pub(crate) enum Failure {
     Domain(Fault),
     #[error("h + shift is not positive {0}")]
     Shift(Fault),
-    #[error("what is given at the opening {0} is not finite")]
-    Opening(Side),
+    #[error("{0} is not finite")]
+    Unsound(String),
     #[error(transparent)]
     Solver(#[from] SolveError),
     #[error("the run diverged: nothing drives it, yet its energy rose from {} to {}", brief(*.0), brief(*.1))]
@@ -43,7 +43,16 @@ pub(crate) enum Failure {
 impl Failure {
     /// Why a state at `time` has a `fault`: an opening may have given it a velocity that is not finite.
     pub(crate) fn at(model: &Model, time: f64, fault: Fault) -> Self {
-        model.unsound_velocity(time).map_or(Self::Domain(fault), Self::Opening)
+        model.unsound_velocity(time).map_or(Self::Domain(fault), |side| Self::unsound(model, Unsound::Opening(side)))
+    }
+
+    pub(crate) fn unsound(model: &Model, what: Unsound) -> Self {
+        Self::Unsound(match what {
+            Unsound::Opening(side) => format!("what is given at the opening {side}"),
+            Unsound::Source(i) => format!("the source of {}, or its flux through a wall,", model.components[i].name),
+            Unsound::Reservoir => "the chemical potential of a wall".into(),
+            _ => "transport.shear_viscosity".into(),
+        })
     }
 
     /// The error of a scheme that cannot shorten its step.
@@ -53,7 +62,7 @@ impl Failure {
             Self::Domain(ref place) if place.is_emptied => {
                 "Lower time.step, give the light phase more density, or refine the grid, so that no density dips as far"
             }
-            Self::Opening(_) => OPENING_ADVICE,
+            Self::Unsound(_) => UNSOUND_ADVICE,
             Self::Solver(_) => "Lower time.step, raise solver.tolerance, or try another solver.method",
             _ => "Lower time.step, or let the step adapt: time.scheme = \"bdf2\" with time.adaptive = true",
         };
@@ -63,7 +72,7 @@ impl Failure {
     /// The error of a step that was shortened until it vanished.
     pub(crate) fn collapsed(self, time: f64, step: f64) -> StepError {
         let advice = match self {
-            Self::Opening(_) => OPENING_ADVICE,
+            Self::Unsound(_) => UNSOUND_ADVICE,
             Self::Solver(_) => "Raise solver.tolerance, or try another solver.method",
             Self::Domain(ref place) if place.is_emptied => {
                 "A flow needs mass everywhere, and this free energy lets a density go below zero. Give the light phase \

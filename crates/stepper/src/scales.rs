@@ -37,6 +37,8 @@ pub(crate) struct Scales {
     /// one that flows in has the size of its inflow.
     least_magnitudes: Vec<f64>,
     spreads: Vec<f64>,
+    /// Where mass is exchanged, each density's extent at the start. A uniform change from there counts as a spread.
+    initial: Vec<Extent>,
     /// 1 for each component that started uniform, else 0.
     started_uniform: Vec<f64>,
     /// The largest u that there has been.
@@ -68,6 +70,7 @@ impl Scales {
                 .iter()
                 .map(|extent| f64::from(extent.spread() <= RESOLUTION * extent.magnitude()))
                 .collect(),
+            initial: if model.exchanges_mass() { extents } else { Vec::new() },
             momentum: 0.0,
             pressure_drive: model.pressure_drive(initial, stage.bulk(), 0.0),
         }
@@ -79,7 +82,8 @@ impl Scales {
         let (domain, count) = (model.domain(), model.count());
         for (i, (spread, magnitude)) in self.spreads.iter_mut().zip(&mut self.magnitudes).enumerate() {
             let extent = domain.extent(state.density(i));
-            (*spread, *magnitude) = (spread.max(extent.spread()), extent.magnitude());
+            let reached = self.initial.get(i).map_or(extent, |initial| initial.union(extent));
+            (*spread, *magnitude) = (spread.max(reached.spread()), extent.magnitude());
         }
         size_the_absent(&mut self.magnitudes);
         self.magnitudes.iter_mut().zip(&self.least_magnitudes).for_each(|(size, least)| *size = size.max(*least));

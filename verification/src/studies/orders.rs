@@ -64,9 +64,12 @@ pub fn study(levels: Option<usize>, options: &Options) -> Result<Findings> {
         "the manufactured solution takes from 2 to 8 levels"
     );
     let (mut findings, levels) = (Findings::default(), levels.unwrap_or(if options.is_small() { 2 } else { 3 }));
-    for (solution, label) in
-        [(Manufactured::Walls, "2D"), (Manufactured::Mixed, "3D"), (Manufactured::Round, "axisymmetric")]
-    {
+    for (solution, label) in [
+        (Manufactured::Walls, "2D"),
+        (Manufactured::Mixed, "3D"),
+        (Manufactured::Round, "axisymmetric"),
+        (Manufactured::Varying, "varying"),
+    ] {
         if !options.serves(&solution.model(2)) {
             continue;
         }

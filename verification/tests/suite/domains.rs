@@ -12,7 +12,7 @@ use crate::{recipes, seeded};
 
 const ADAPTIVE: Scheme = Scheme::Bdf2 { first_step: None, tolerance: 1e-3, max_step: f64::INFINITY };
 const EQ_CN: Scheme = Scheme::EqCn { step: 2e-3, shift: 10.0 };
-const CLOSED: Shaping = Shaping { solids: true, axisymmetric: true, openings: false };
+const CLOSED: Shaping = Shaping { solids: true, axisymmetric: true, openings: false, walls: false, feeds: false };
 const OPEN: Shaping = Shaping { openings: true, ..CLOSED };
 
 fn run(recipe: &Recipe, model: &Model, scheme: Scheme, solver: &str, tolerance: f64, end: f64) -> Trial {
@@ -73,6 +73,33 @@ proptest! {
     }
 
     #[test]
+    fn walls_keep_the_energy_laws(recipe in recipes(), solids: bool, axisymmetric: bool) {
+        let model = recipe.shaped(Shaping { solids, axisymmetric, walls: true, ..CLOSED });
+        prop_assert!(run(&recipe, &model, EQ_CN, "auto", 1e-12, 6e-3).identity_defect < 1e-12);
+        prop_assert!(run(&recipe, &model, ADAPTIVE, "auto", 1e-2, 0.5).energy_rise < 1e-13);
+    }
+
+    #[test]
+    fn walls_are_the_same_on_a_box_and_on_its_mesh(recipe in recipes()) {
+        let plain = recipe.shaped(Shaping { walls: true, feeds: true, ..Shaping::default() });
+        let (mut meshed, mut nothing) = (plain.clone(), Solids::none(&plain.grid));
+        nothing.add_voxels(|_| false);
+        meshed.shape(nothing, false, Vec::new());
+        let [a, b] = [&plain, &meshed].map(|model| run(&recipe, model, EQ_CN, "auto", 1e-12, 6e-3));
+        prop_assert!(difference(a.stepper.state(), b.stepper.state()) < 1e-11);
+        prop_assert!((a.record().dissipation.unwrap() / b.record().dissipation.unwrap() - 1.0).abs() < 1e-9 || b.record().dissipation == Some(0.0));
+    }
+
+    #[test]
+    fn the_books_take_in_reservoirs_fluxes_and_sources(recipe in recipes(), solids: bool, openings: bool) {
+        let model = recipe.shaped(Shaping { solids, axisymmetric: solids, openings, walls: true, feeds: true });
+        for scheme in [EQ_CN, ADAPTIVE] {
+            let trial = run(&recipe, &model, scheme, "auto", 0.1, 0.02);
+            prop_assert!(trial.mass_drift < 1e-13, "{:e}", trial.mass_drift);
+        }
+    }
+
+    #[test]
     fn the_solvers_agree_between_openings(recipe in recipes()) {
         let model = recipe.shaped(OPEN);
         let [a, b] = ["multigrid", "direct"].map(|solver| run(&recipe, &model, EQ_CN, solver, 1e-12, 6e-3));
@@ -107,5 +134,13 @@ fn every_solver_that_serves_a_mesh_conforms_on_one() {
             let refusal = mixflow::solvers::choose(solver.name, &meshed).err().unwrap().to_string();
             assert!(refusal.contains("serves only a plain box"), "{refusal}");
         }
+    }
+}
+
+#[test]
+fn every_solver_conforms_between_walls_that_do_more() {
+    for (solver, feeds) in SOLVERS.into_iter().flat_map(|solver| [(solver, false), (solver, true)]) {
+        let shaping = Shaping { walls: true, feeds, ..Shaping::default() };
+        conformance::check_in(shaping, solver.create).unwrap_or_else(|error| panic!("{}: {error:#}", solver.name));
     }
 }

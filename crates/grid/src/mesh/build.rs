@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Mesh;
 use super::assemble::{EdgePart, FacePart, NONE, Parts, edge_axes};
-use crate::{Axis, Boundary, Grid, Pores, Side, Solids};
+use crate::{Axis, Boundary, Grid, Pores, Side, Site, Solids};
 
 /// What is given at an opening.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,12 +27,14 @@ pub struct Outline {
     pub is_axisymmetric: bool,
     /// What replaces the wall on each [`Side::index`]. A periodic axis has no sides.
     pub openings: [Option<Condition>; 6],
+    /// The walls on which the fluid slips, each with Navier's length.
+    pub slip_lengths: Vec<(Site, f64)>,
 }
 
 impl Outline {
     /// A closed box around `solids`.
     pub fn new(solids: Solids) -> Self {
-        Self { solids, is_axisymmetric: false, openings: [None; 6] }
+        Self { solids, is_axisymmetric: false, openings: [None; 6], slip_lengths: Vec::new() }
     }
 
     /// 2πr in a body of revolution, and else 1: the factor on every area and volume at `x`.
@@ -173,6 +175,18 @@ impl Builder<'_> {
         self.outline.solids.wall_distance(axis, self.centre(axis, face), cells, along, is_up)
     }
 
+    /// b/h of the wall that closes the next face `along` an axis.
+    fn slip(&self, face: &FacePart, along: Axis, is_up: bool) -> f64 {
+        let sites = face
+            .cells
+            .into_iter()
+            .filter(|&slot| slot != NONE)
+            .filter_map(|slot| self.outline.site_beyond(self.cell(slot), along, is_up));
+        let length =
+            |site| self.outline.slip_lengths.iter().find(|(own, _)| *own == site).map_or(0.0, |(_, length)| *length);
+        sites.map(length).reduce(f64::min).unwrap_or(0.0) / along.spacing()
+    }
+
     fn beside(&self, axis: Axis, face: &FacePart, along: Axis, is_up: bool) -> Beside {
         // Either cell leads to the next face, unless it is outside.
         let end = usize::from(face.cells[1] != NONE);
@@ -182,13 +196,16 @@ impl Builder<'_> {
             return match along.boundary {
                 _ if is_crossed => Beside::Opening,
                 Boundary::Slip if !is_open => Beside::Wall(f64::INFINITY),
-                _ => Beside::Wall(0.5),
+                _ => Beside::Wall(0.5 + self.slip(face, along, is_up)),
             };
         }
         match self.of_cell[axis.index].get(self.neighbour(face.cells[end], along, is_up) as usize) {
             Some(faces) if faces[1 - end] != NONE => Beside::Face(faces[1 - end]),
-            _ if is_crossed => Beside::Corner(self.wall_distance(axis, face, along, is_up)),
-            _ => Beside::Wall(self.wall_distance(axis, face, along, is_up)),
+            _ => match (self.wall_distance(axis, face, along, is_up), self.slip(face, along, is_up)) {
+                (distance, 0.0) if is_crossed => Beside::Corner(distance),
+                // An edge's weight would be more than a wall that slips has.
+                (distance, slip) => Beside::Wall(distance + slip),
+            },
         }
     }
 
@@ -208,7 +225,11 @@ impl Builder<'_> {
                 let is_blocked = cell != NONE
                     && self.of_cell[axis.index][cell as usize][usize::from(is_up)] == NONE
                     && axis.step(self.cell(cell), is_up).is_some();
-                if is_blocked { self.wall_distance(axis, face, along, is_up).recip() - 1.0 } else { 0.0 }
+                if is_blocked {
+                    (self.wall_distance(axis, face, along, is_up) + self.slip(face, along, is_up)).recip() - 1.0
+                } else {
+                    0.0
+                }
             } else {
                 face.distance
                     * match self.beside(axis, face, along, is_up) {

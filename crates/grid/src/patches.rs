@@ -1,0 +1,130 @@
+//! The walls of a domain, as the sides of the fluid cells that touch them.
+
+use rayon::prelude::*;
+
+use crate::{Axis, Domain, Outline, Place, Side};
+
+/// A wall's normal is the mean over about this many cells …
+const BLUR: f64 = 1.5;
+/// … of which none is further away than this.
+const REACH: isize = 4;
+
+/// A part of a domain's boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Site {
+    /// A side of the box.
+    Side(Side),
+    /// The solid body with this index.
+    Body(usize),
+}
+
+/// One side of a fluid cell that is a wall.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Patch {
+    /// The cell.
+    pub cell: [usize; 3],
+    /// Where a field stores it.
+    pub offset: usize,
+    /// The index of its pore.
+    pub pore: usize,
+    /// Which of its sides this is.
+    pub side: Side,
+    /// The centre of that side.
+    pub point: [f64; 3],
+    /// The cell's volume, in units of [`Grid::cell_volume`](crate::Grid::cell_volume).
+    pub volume: f64,
+    /// The side's area, in those of the grid's faces.
+    pub area: f64,
+    /// The area of the wall that it stands for, over the cell's volume. A staircase has more area than its wall, so each
+    /// side counts by the part of the wall's normal along it.
+    pub density: f64,
+}
+
+impl Outline {
+    /// The patches of a `site` of this outline's `domain`, in the order of their cells.
+    pub fn patches(&self, domain: Domain, site: Site) -> Vec<Patch> {
+        let (grid, mut pores) = (domain.grid(), vec![0; domain.mesh().map_or(0, |mesh| mesh.stored_len())]);
+        for (index, pore) in domain.mesh().iter().flat_map(|mesh| mesh.pores()).enumerate() {
+            pore.runs.iter().for_each(|run| pores[run.clone()].fill(index as u32));
+        }
+        let mut patches = Vec::new();
+        for (offset, cell) in domain.points(Place::Cell) {
+            for (axis, is_upper) in grid.axes().flat_map(|axis| [(axis, false), (axis, true)]) {
+                let side = Side { axis: axis.index, is_upper };
+                if self.site_beyond(cell, axis, is_upper) == Some(site) {
+                    let mut point = grid.centre(cell);
+                    let volume = self.girth(point[0]);
+                    point[axis.index] = axis.face(cell[axis.index] + usize::from(is_upper));
+                    let (area, pore) = (self.girth(point[0]), pores.get(offset).map_or(0, |&pore| pore as usize));
+                    patches.push(Patch {
+                        cell,
+                        offset,
+                        pore,
+                        side,
+                        point,
+                        volume,
+                        area,
+                        density: area / (volume * axis.spacing()),
+                    });
+                }
+            }
+        }
+        if matches!(site, Site::Body(_)) {
+            let walls = self.solid_sides();
+            patches.par_iter_mut().for_each(|patch| patch.density *= facing(domain, &walls, patch));
+        }
+        patches
+    }
+
+    /// The wall on one side of a fluid cell, if there is one.
+    pub(crate) fn site_beyond(&self, cell: [usize; 3], axis: Axis, is_upper: bool) -> Option<Site> {
+        let side = Side { axis: axis.index, is_upper };
+        match axis.step(cell, is_upper) {
+            Some(next) => self.solids.body(next).map(Site::Body),
+            None => self.openings[side.index()].is_none().then_some(Site::Side(side)),
+        }
+    }
+
+    /// For each cell, a bit for each [`Side::index`] on which it is fluid and touches a solid.
+    fn solid_sides(&self) -> Vec<u8> {
+        let grid = self.solids.grid();
+        let of_cell = |cell: [usize; 3]| {
+            let sides =
+                grid.axes().flat_map(|axis| [(axis, false), (axis, true)]).filter(|_| self.solids.body(cell).is_none());
+            let solid =
+                sides.filter(|&(axis, is_upper)| matches!(self.site_beyond(cell, axis, is_upper), Some(Site::Body(_))));
+            solid.map(|(axis, is_upper)| 1 << Side { axis: axis.index, is_upper }.index()).sum::<u8>()
+        };
+        (0..grid.cell_count()).into_par_iter().map(|number| of_cell(grid.cell(number))).collect()
+    }
+}
+
+/// The part of the wall's normal along a patch's own. The normal is the blurred sum of the steps around it, but for
+/// those that face it: they are the other side of a throat or of a thin wall.
+fn facing(domain: Domain, walls: &[u8], patch: &Patch) -> f64 {
+    let (grid, mut normal) = (domain.grid(), [0.0; 3]);
+    let opposite = Side { is_upper: !patch.side.is_upper, ..patch.side };
+    // Each index within reach along an axis, and its distance from the patch.
+    let around = |axis: Axis| {
+        let (own, cells) = (patch.cell[axis.index] as isize, axis.cells as isize);
+        let shift = if axis.index == patch.side.axis { 0.5 * patch.side.outward() } else { 0.0 };
+        let inside = (own - REACH..=own + REACH).filter(move |index| axis.is_periodic() || (0..cells).contains(index));
+        inside.map(move |index| (index.rem_euclid(cells) as usize, (index - own) as f64 - shift))
+    };
+    let [x, y, z] = [0, 1, 2].map(|index| Axis { index, ..grid.axes[index] });
+    for (i, j) in around(x).flat_map(|i| around(y).map(move |j| (i, j))) {
+        for k in around(z) {
+            let bits = walls[grid.number([i.0, j.0, k.0])];
+            let sides =
+                (0..6).filter(|bit| bits >> bit & 1 == 1).map(|bit| Side { axis: bit / 2, is_upper: bit % 2 == 1 });
+            for side in sides.filter(|side| *side != opposite) {
+                let mut distance = [i.1, j.1, k.1];
+                distance[side.axis] += 0.5 * side.outward();
+                let weight = (-distance.iter().map(|cells| cells * cells).sum::<f64>() / (2.0 * BLUR * BLUR)).exp();
+                normal[side.axis] += weight * side.outward() / grid.axes[side.axis].spacing();
+            }
+        }
+    }
+    normal[patch.side.axis].abs() / normal.iter().map(|part| part * part).sum::<f64>().sqrt()
+}

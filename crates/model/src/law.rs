@@ -1,0 +1,116 @@
+//! Coefficients that depend on the densities.
+
+use std::sync::Arc;
+
+use mixflow_dense::Matrix;
+use mixflow_energy::{BulkEnergy, FreeEnergy, MAX_COMPONENTS, Number, Order};
+use ndarray::{ArrayView2, ArrayViewMut2};
+
+use crate::Model;
+
+/// A function of the densities as the case gives them. A source's also takes x, y, z and t, after those.
+pub type Law = Arc<dyn BulkEnergy>;
+
+/// A mobility that varies. Where a law has no value, the mobility is zero.
+#[derive(Clone)]
+pub enum Mobility {
+    /// A law, but not less than zero, times a positive semi-definite matrix.
+    Scaled(Law, Matrix),
+    /// A law for each entry (i, j) with j ≤ i, row by row. Only the matrix's positive part counts.
+    Entries(Vec<Law>),
+}
+
+/// A mixture's viscosity from those of its components.
+#[derive(Clone, Debug)]
+pub struct Mixing {
+    /// Each component's viscosity.
+    pub viscosities: Vec<f64>,
+    /// A component's share is in proportion to this times its density, or zero where that is negative.
+    pub weights: Vec<f64>,
+    /// Whether it is the logarithms that are averaged. The viscosities must then be positive.
+    pub is_logarithmic: bool,
+}
+
+impl FreeEnergy for Mixing {
+    fn density<D: Number>(&self, densities: &[D]) -> D {
+        let shares = || {
+            densities.iter().zip(&self.weights).map(|(&n, &weight)| if n.re() > 0.0 { n * weight } else { D::zero() })
+        };
+        let terms = shares()
+            .zip(&self.viscosities)
+            .map(|(share, &own)| share * if self.is_logarithmic { own.ln() } else { own });
+        let mean = terms.sum::<D>() / shares().sum::<D>();
+        if self.is_logarithmic { mean.exp() } else { mean }
+    }
+}
+
+impl Model {
+    /// Evaluates `law` to some `order` at `len` points, a few at a time.
+    ///
+    /// `load` is given the index of a variable and of a point, and fills a list with that variable from there on:
+    /// first the mass densities, then `more` others. `keep` is given the first point and the rows of the `order`.
+    pub fn evaluate_law(
+        &self,
+        law: &dyn BulkEnergy,
+        (order, more): (Order, usize),
+        len: usize,
+        load: &dyn Fn(usize, usize, &mut [f64]),
+        keep: &mut dyn FnMut(usize, ArrayView2<f64>),
+    ) {
+        /// This holds the Hessian of the most components at one point.
+        const ROOM: usize = 2304;
+        let (variables, rows) = (self.count() + more, order.rows(self.count()));
+        let (mut inputs, mut outputs, mut scales) = ([0.0; ROOM / 2], [0.0; ROOM], [1.0; MAX_COMPONENTS + 4]);
+        scales.iter_mut().zip(&self.components).for_each(|(scale, component)| *scale = component.molar_mass);
+        let chunk = (inputs.len() / variables).min(ROOM / rows);
+        for (first, len) in (0..len).step_by(chunk).map(|first| (first, chunk.min(len - first))) {
+            inputs
+                .chunks_exact_mut(len)
+                .take(variables)
+                .enumerate()
+                .for_each(|(variable, out)| load(variable, first, out));
+            let inputs = ArrayView2::from_shape((variables, len), &inputs).expect("the chunk fits");
+            let mut outputs = ArrayViewMut2::from_shape((rows, len), &mut outputs).expect("the chunk fits");
+            law.expand(inputs, &scales[..variables], order, outputs.view_mut());
+            keep(first, outputs.view());
+        }
+    }
+
+    /// Sets `out` to the values of a law of the densities alone; see [`Model::evaluate_law`].
+    pub fn law_values(&self, law: &dyn BulkEnergy, load: &dyn Fn(usize, usize, &mut [f64]), out: &mut [f64]) {
+        self.evaluate_law(law, (Order::Value, 0), out.len(), load, &mut |first, values| {
+            out[first..].iter_mut().zip(values).for_each(|(out, value)| *out = *value);
+        });
+    }
+
+    /// M at one state, in the densities that the case gives.
+    pub fn mobility_at(&self, densities: &[f64]) -> Matrix {
+        let value = |law: &Law| Some(law.at(densities).energy).filter(|value| value.is_finite()).unwrap_or(0.0);
+        match &self.variable_mobility {
+            None => self.mobility.clone(),
+            Some(Mobility::Scaled(law, matrix)) => {
+                Matrix::from_fn(self.count(), |i, j| value(law).max(0.0) * matrix[(i, j)])
+            }
+            Some(Mobility::Entries(laws)) => {
+                let mut matrix = Matrix::from_fn(self.count(), |i, j| value(&laws[mixflow_dense::packed(i, j)]));
+                matrix.keep_positive_part(&mut [matrix.clone(), matrix.clone()]);
+                matrix
+            }
+        }
+    }
+
+    /// η at one state, likewise.
+    pub fn shear_viscosity_at(&self, densities: &[f64]) -> f64 {
+        let masses = || {
+            self.components
+                .iter()
+                .zip(densities)
+                .map(|(component, density)| (component, component.molar_mass * density))
+        };
+        let by_mass = || {
+            masses().map(|(own, mass)| own.shear_viscosity * mass).sum::<f64>()
+                / masses().map(|(_, mass)| mass).sum::<f64>()
+        };
+        self.shear_viscosity.as_ref().map_or_else(by_mass, |law| law.at(densities).energy.max(0.0))
+    }
+}
