@@ -119,12 +119,7 @@ impl Openings {
             self.unsound = self.unsound.or(Some(opening.side).filter(|_| !side.is_finite));
         }
         self.add_losses(about, -1.0, rhs);
-        // A given velocity is no unknown, so its increment is zero.
-        for (_, opening, faces) in
-            model.open_faces().filter(|(_, opening, _)| !matches!(opening.drive, Drive::Pressure(_)))
-        {
-            faces.iter().for_each(|face| rhs.set_at(model.count() + opening.side.axis, face.face, 0.0));
-        }
+        clear_given(model, rhs);
     }
 
     /// Adds `factor` times the openings' part of the operator.
@@ -156,6 +151,14 @@ impl Openings {
                 },
             )
         })
+    }
+}
+
+/// A given velocity is no unknown, so its increment and its right-hand side are zero.
+pub(crate) fn clear_given(model: &Model, state: &mut State) {
+    for (_, opening, faces) in model.open_faces().filter(|(_, opening, _)| !matches!(opening.drive, Drive::Pressure(_)))
+    {
+        faces.iter().for_each(|face| state.set_at(model.count() + opening.side.axis, face.face, 0.0));
     }
 }
 

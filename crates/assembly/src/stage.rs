@@ -6,7 +6,7 @@ use mixflow_model::{Bulk, Fault, Model, State};
 
 use crate::balance::Balance;
 use crate::forces::Forces;
-use crate::openings::{Openings, Setting};
+use crate::openings::{self, Openings, Setting};
 use crate::operator::Operator;
 use crate::surfaces::Surfaces;
 use crate::{Exchange, Frozen, Scratch};
@@ -204,9 +204,11 @@ impl Stage {
     }
 
     /// Gives each density's increment the mean that it is known to have, which conserves mass however loose the solve.
-    /// Each pore has its own, if the stage [knows it](Stage::knows_masses).
+    /// Each pore has its own, if the stage [knows it](Stage::knows_masses). The increment of a velocity that an
+    /// opening gives is known too, and is set to zero.
     pub fn conserve_mass(&self, increment: &mut State) {
         self.balance.conserve(&self.model, increment);
+        openings::clear_given(&self.model, increment);
     }
 
     /// Whether the masses of a pore are known before the stage is solved. They are unless it has a reservoir, or an

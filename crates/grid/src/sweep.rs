@@ -83,13 +83,15 @@ impl<'a> Span<'a> {
 
     /// Each row of true cells: the index of its first cell, as [`Domain::cell`] takes it, and its positions within the span.
     pub fn rows(self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let pitch = self.pitch();
-        let len = pitch - 2 * self.margin();
-        (0..self.row_count).filter_map(move |row| {
-            let index = self.true_row(self.first_row + row)? * len;
-            let len = self.domain.mesh.map_or(len, |mesh| len.min(mesh.numbers.len().saturating_sub(index)));
-            Some((index, row * pitch..row * pitch + len))
-        })
+        let (pitch, start) = (self.pitch(), self.range().start);
+        // A mesh has no ghosts, so all the cells of a span are one row.
+        let whole =
+            self.domain.mesh.map(|mesh| (start, 0..mesh.numbers.len().saturating_sub(start).min(self.range().len())));
+        let rows = (0..if whole.is_some() { 0 } else { self.row_count }).filter_map(move |row| {
+            let index = self.true_row(self.first_row + row)? * (pitch - 2);
+            Some((index, row * pitch..(row + 1) * pitch - 2))
+        });
+        whole.into_iter().chain(rows)
     }
 
     /// Zeroes the ghosts among the span's `values`. A mesh has none.
@@ -157,7 +159,6 @@ impl<'a> Span<'a> {
     #[inline]
     fn true_row(self, padded: usize) -> Option<usize> {
         match self.domain.grid.dimensions() {
-            _ if self.domain.mesh.is_some() => Some(padded),
             // Only in 3D are there rows of ghosts between the first true row and the last.
             3 => {
                 let cells = self.domain.grid.axes[1].cells;

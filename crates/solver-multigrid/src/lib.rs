@@ -27,7 +27,7 @@ use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, S
 /// cost more time than they save, and fewer cost iterations and rejected steps.
 const CYCLE_GAIN: f64 = 6.0;
 
-/// A coarse mesh stands for its rock only roughly, so it is visited twice, if it has this many times fewer cells. On a
+/// A coarse mesh stands for its solids only roughly, so it is visited twice, if it has this many times fewer cells. On a
 /// sandstone that saves a third of the iterations, and a sixth of the time.
 const SECOND_VISIT: usize = 3;
 
@@ -124,7 +124,7 @@ fn cycle(stage: &Stage, levels: &mut [Level]) {
         next.smooth_from_zero(stage);
         cycle(stage, coarser);
         let [fine, coarse] = [&level.rhs, &coarser[0].rhs].map(|fields| fields.domain());
-        if fine.mesh().is_some() && SECOND_VISIT * coarse.cell_count() < fine.cell_count() {
+        if stage.model().solids.is_some() && SECOND_VISIT * coarse.cell_count() < fine.cell_count() {
             coarser[0].smooth(stage);
             cycle(stage, coarser);
         }

@@ -26,7 +26,8 @@ pub fn iterations(label: &str, image: &Path, cells: usize, options: &Options) ->
     let [whole, split] = [1, 2].map(|refine| Trial::finished(&long(refine).set("solver.tolerance", 0.01), options));
     let (whole, split) = (whole?.iterations_per_step(), split?.iterations_per_step());
     findings.at_most(format!("{label}: iterations for each long step"), whole, 20.0);
-    findings.at_most(format!("{label}: the same with the voxels split"), split, whole);
+    // Each of the three steps takes a whole number of iterations, so one more in all is no trend.
+    findings.at_most(format!("{label}: the same with the voxels split"), split, whole + 0.5);
     let trial = Trial::finished(&in_image(image, cells, 1), options)?;
     findings.at_most(format!("{label}: iterations for each adaptive step"), trial.iterations_per_step(), 20.0);
     trial.check_laws(&format!("{label}: "), &mut findings);

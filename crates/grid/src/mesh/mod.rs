@@ -23,7 +23,7 @@ pub use transfer::MeshTransfer;
 use crate::{Axis, Grid, Place, Side};
 
 /// The slots come in rows of this many, which a sweep takes whole.
-pub(crate) const ROW: usize = 104;
+pub(crate) const ROW: usize = 8;
 
 /// The fluid cells of a box, with their faces, edges and weights. Lengths, areas and volumes are in the grid's cells.
 pub struct Mesh {
