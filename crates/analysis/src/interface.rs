@@ -15,7 +15,7 @@ pub fn cells_as_text(cells: f64, digits: usize) -> String {
 }
 
 /// The components that have interfaces, each with its greatest spread in one pore. Pores that merely differ have none.
-fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (usize, f64)> {
+pub(crate) fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (usize, f64)> {
     let (domain, has_kappa) = (model.domain(), model.kappa.magnitude() > 0.0);
     let spread = move |i: usize| {
         let whole = domain.extent(state.density(i));

@@ -3,6 +3,7 @@
 //!
 //! Densities here are those that the free energy is written in: molar ones if the components have molar masses.
 
+mod contact;
 mod dispersion;
 mod driving;
 mod equilibrium;
@@ -10,6 +11,7 @@ mod interface;
 mod pores;
 mod scales;
 
+pub use contact::{ContactAngle, contact_angle};
 pub use dispersion::{Dispersion, UnstableBand};
 pub use equilibrium::{Equilibrium, FlatInterface, Phase, Thermodynamics};
 pub use interface::{MIN_CELLS, cells_as_text, interface_area, steepest_interface, tension};

@@ -1,5 +1,6 @@
 //! The analyses against closed forms and against their own conditions.
 
+mod contact;
 mod domains;
 mod fluids;
 mod measures;

@@ -1,0 +1,88 @@
+//! The contour that lies half way between two phases.
+
+use mixflow_grid::Place;
+use mixflow_model::State;
+
+use super::space::{Kind, Space, Spot};
+use super::sphere::Sample;
+use crate::interface::contrasted;
+
+/// The surface on which the density that carries most of an interface's energy is half way between its bulk values.
+pub(super) struct Contour<'a> {
+    space: &'a Space<'a>,
+    /// For each cell of the grid, how far that density is from half way, towards the phase with more of the first.
+    heights: Vec<f64>,
+    /// The interface's width: the step between the phases over the steepest slope.
+    pub(super) width: f64,
+}
+
+impl<'a> Contour<'a> {
+    /// `None` without an interface.
+    pub(super) fn new(space: &'a Space<'a>, state: &State) -> Option<Self> {
+        let (model, grid) = (space.model, &space.model.grid);
+        let weight = |&(i, spread): &(usize, f64)| model.kappa[(i, i)] * spread * spread;
+        let (component, spread) = contrasted(model, state).max_by(|a, b| weight(a).total_cmp(&weight(b)))?;
+        let [first, values] = [0, component].map(|i| {
+            let mut values = vec![0.0; grid.cell_count()];
+            model
+                .domain()
+                .points(Place::Cell)
+                .for_each(|(offset, cell)| values[grid.number(cell)] = state.padded(i)[offset]);
+            values
+        });
+        let slopes = space.spots().flat_map(|spot| space.neighbours(spot).map(move |(side, next)| (spot, side, next)));
+        let steepest = slopes
+            .map(|(spot, side, next)| (values[next.number] - values[spot.number]) / grid.axis(side.axis).spacing())
+            .fold(0.0, f64::max);
+        let extent = model.domain().extent(state.density(component));
+        let heights = values.iter().map(|value| value - 0.5 * (extent.min + extent.max)).collect();
+        let mut contour = Self { space, heights, width: spread / steepest };
+        // Layers on the walls may hold the extremes, so the first guess is only a guess.
+        let [low, high] = contour.bulk_cells()?;
+        let (level, sign) = (0.5 * (values[low] + values[high]), (first[high] - first[low]).signum());
+        contour.heights = values.iter().map(|value| sign * (value - level)).collect();
+        Some(contour)
+    }
+
+    /// A cell in each phase: the median of those far from walls and contour, or the extreme if the phase is too thin.
+    fn bulk_cells(&self) -> Option<[usize; 2]> {
+        let is_disturbed = self.space.near(self.width, |spot| self.passes(spot) || self.is_at_wall(spot));
+        let of_phase = |is_high: bool| {
+            let depth = |a: &usize, b: &usize| self.heights[*a].abs().total_cmp(&self.heights[*b].abs());
+            let cells =
+                self.space.spots().map(|spot| spot.number).filter(|&cell| (self.heights[cell] > 0.0) == is_high);
+            let (thin, mut bulk): (Vec<_>, Vec<_>) = cells.partition(|&cell| is_disturbed[cell]);
+            match bulk.len() {
+                0 => thin.into_iter().max_by(depth),
+                count => Some(*bulk.select_nth_unstable_by(count / 2, depth).1),
+            }
+        };
+        Some([of_phase(false)?, of_phase(true)?])
+    }
+
+    /// Whether a cell touches a wall that is no mirror.
+    pub(super) fn is_at_wall(&self, spot: Spot) -> bool {
+        self.space.walls(spot).any(|(_, site)| self.space.kind(site) != Kind::Mirror)
+    }
+
+    /// The cells beside each connected piece of the contour.
+    pub(super) fn pieces(&self) -> impl Iterator<Item = Vec<Spot>> {
+        let mut is_seen = vec![false; self.heights.len()];
+        let piece = move |start| {
+            self.space.flood(start, |spot| !std::mem::replace(&mut is_seen[spot.number], true) && self.passes(spot))
+        };
+        self.space.spots().map(piece).filter(|piece| !piece.is_empty())
+    }
+
+    /// The points of the contour between a cell that is below it and its neighbours.
+    pub(super) fn samples(&self, spot: Spot) -> impl Iterator<Item = Sample> {
+        let own = self.heights[spot.number];
+        let above = self.space.neighbours(spot).filter(move |(_, next)| own <= 0.0 && self.heights[next.number] > 0.0);
+        above.map(move |(side, next)| self.space.sample(spot, side, own / (own - self.heights[next.number])))
+    }
+
+    fn passes(&self, spot: Spot) -> bool {
+        let is_above = |spot: Spot| self.heights[spot.number] > 0.0;
+        self.space.neighbours(spot).any(|(_, next)| is_above(next) != is_above(spot))
+    }
+}

@@ -1,0 +1,124 @@
+//! The angle at which an interface meets a wall: that between a sphere fitted to each.
+
+mod contour;
+mod space;
+mod sphere;
+
+use std::collections::HashSet;
+
+use mixflow_grid::Site;
+use mixflow_model::{Model, State};
+
+use contour::Contour;
+use space::{Space, Spot};
+use sphere::{Sphere, distance};
+
+/// An interface is a cap if it strays from its sphere by less than this share of its size …
+const CAP_MISFIT: f64 = 0.02;
+/// … or than this many cells.
+const CAP_MISFIT_CELLS: f64 = 0.1;
+/// The points that are fitted are this many interface widths from a wall: the first at which half of them are left.
+const CLEARANCES: [f64; 3] = [1.0, 0.5, 0.25];
+/// A wall is fitted over the first of these many cells around a contact in which it is a sphere. A staircase needs many.
+const WALL_REACHES: [f64; 5] = [32.0, 20.0, 12.0, 6.0, 3.0];
+/// The steps of an image stray from their wall by up to 1/√12 cells.
+const STAIRCASE_MISFIT_CELLS: f64 = 0.3;
+/// A shape's points are exact, and stray only where it is no sphere.
+const SHAPE_MISFIT_CELLS: f64 = 0.02;
+/// The angle is the mean at up to this many points of the contact line.
+const CONTACTS: usize = 24;
+
+/// A drop, bubble or meniscus on a wall.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ContactAngle {
+    /// The angle, through the phase that has the greater density of the first component.
+    pub degrees: f64,
+    /// The wall.
+    pub site: Site,
+    /// 1/R of the fitted circle or sphere. It is positive if that phase is inside.
+    pub curvature: f64,
+    /// Its centre, which is far away or not finite if the interface is flat.
+    pub centre: [f64; 3],
+    /// The root mean square distance of the interface from it.
+    pub misfit: f64,
+}
+
+/// The angle of the largest interface that touches a wall, unless that is no cap of a circle or sphere.
+///
+/// Of the walls that it touches, one with an energy comes before a neutral one, and that before a `slip` side.
+pub fn contact_angle(model: &Model, state: &State) -> Option<ContactAngle> {
+    let space = Some(Space::new(model)).filter(|space| space.axes.len() > 1)?;
+    let contour = Contour::new(&space, state)?;
+    let touching = contour.pieces().filter_map(|piece| Some((touched_wall(&space, &piece)?, piece)));
+    let (site, piece) = touching.max_by_key(|(_, piece)| piece.len())?;
+    let cap = fit_cap(&space, &contour, &piece)?;
+
+    let contacts: Vec<_> = piece.into_iter().filter(|&spot| touches(&space, spot, site)).collect();
+    let walls =
+        contacts.iter().step_by(contacts.len().div_ceil(CONTACTS)).filter_map(|&spot| fit_wall(&space, spot, site));
+    let angles: Vec<_> = walls.map(|wall| cap.cosine(&wall).acos()).filter(|angle| angle.is_finite()).collect();
+    (!angles.is_empty()).then(|| ContactAngle {
+        degrees: (angles.iter().sum::<f64>() / angles.len() as f64).to_degrees(),
+        site,
+        curvature: cap.curvature(),
+        centre: cap.centre(),
+        misfit: cap.misfit,
+    })
+}
+
+fn touches(space: &Space, spot: Spot, site: Site) -> bool {
+    space.walls(spot).any(|(_, wall)| wall == site)
+}
+
+/// Of the walls of the foremost kind that some cells touch, the one that most do.
+fn touched_wall(space: &Space, spots: &[Spot]) -> Option<Site> {
+    let mut counts: Vec<(Site, usize)> = Vec::new();
+    for (_, site) in spots.iter().flat_map(|&spot| space.walls(spot)) {
+        match counts.iter_mut().find(|(known, _)| *known == site) {
+            Some((_, count)) => *count += 1,
+            None => counts.push((site, 1)),
+        }
+    }
+    counts.into_iter().min_by_key(|&(site, count)| (space.kind(site), std::cmp::Reverse(count))).map(|(site, _)| site)
+}
+
+/// The sphere of a piece of the contour, away from the walls that bend it.
+fn fit_cap(space: &Space, contour: &Contour, piece: &[Spot]) -> Option<Sphere> {
+    let clear = CLEARANCES.iter().find_map(|widths| {
+        let is_near = space.near(widths * contour.width, |spot| contour.is_at_wall(spot));
+        let clear: Vec<_> = piece.iter().filter(|spot| !is_near[spot.number]).collect();
+        (2 * clear.len() >= piece.len()).then_some(clear)
+    })?;
+    let samples: Vec<_> = clear.into_iter().flat_map(|&spot| contour.samples(spot)).collect();
+    let floor = CAP_MISFIT_CELLS * space.model.grid.coarsest_spacing();
+    Sphere::fit(&samples, &space.axes).filter(|cap| cap.misfit <= floor.max(CAP_MISFIT * cap.size))
+}
+
+/// The sphere of a wall around a cell that touches it. Its positive side is the solid.
+fn fit_wall(space: &Space, contact: Spot, site: Site) -> Option<Sphere> {
+    let (solids, cell) = (space.model.solids.as_ref(), space.model.grid.coarsest_spacing());
+    let is_image = matches!(site, Site::Body(body) if solids.is_some_and(|solids| solids.shape(body).is_none()));
+    let allowed = cell * if is_image { STAIRCASE_MISFIT_CELLS } else { SHAPE_MISFIT_CELLS };
+    // The cells of a staircase are joined only through their neighbours.
+    let is_beside =
+        |spot| touches(space, spot, site) || space.neighbours(spot).any(|(_, next)| touches(space, next, site));
+    let mut wall = None;
+    for reach in WALL_REACHES {
+        let mut seen = HashSet::new();
+        let admit = |spot: Spot| {
+            distance(spot.centre, contact.centre) <= reach * cell && seen.insert(spot.number) && is_beside(spot)
+        };
+        let samples = space.flood(contact, admit).into_iter().flat_map(|spot| {
+            space
+                .walls(spot)
+                .filter(|&(_, wall)| wall == site)
+                .map(move |(side, _)| space.wall_sample(spot, side, site))
+        });
+        wall = Sphere::fit(&samples.collect::<Vec<_>>(), &space.axes).or(wall);
+        if wall?.misfit <= allowed {
+            break;
+        }
+    }
+    wall
+}
