@@ -1,7 +1,9 @@
 //! The interfaces of a state, measured from its gradients.
 
 use mixflow_grid::{Extent, Fields, Geometry, on_geometry};
-use mixflow_model::{Model, Opening, State, significant};
+use mixflow_model::{Model, Opening, State, Surface, significant};
+
+use crate::layers::tension_beyond_layers;
 
 /// An interface across fewer cells than this feels the grid.
 pub const MIN_CELLS: f64 = 3.0;
@@ -33,7 +35,14 @@ pub(crate) fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (
 
 /// ∫|∇ρ| / (max ρ − min ρ), of the first component that has an interface.
 pub fn interface_area(model: &Model, state: &State) -> Option<f64> {
-    let (domain, (component, spread)) = (model.domain(), contrasted(model, state).next()?);
+    let (component, spread) = contrasted(model, state).next()?;
+    let square = steepness(model, state, component, spread);
+    Some(model.domain().integral(square.cells(0).map(f64::sqrt))).filter(|&area| area > 0.0)
+}
+
+/// |∇ρ/`spread`|² in each cell.
+pub(crate) fn steepness(model: &Model, state: &State, component: usize, spread: f64) -> Fields {
+    let domain = model.domain();
     let mut square = Fields::in_cells(domain, 1);
     square.update(|block| {
         for axis in model.grid.axes() {
@@ -43,17 +52,20 @@ pub fn interface_area(model: &Model, state: &State) -> Option<f64> {
             });
         }
     });
-    Some(domain.integral(square.cells(0).map(f64::sqrt))).filter(|&area| area > 0.0)
+    square
 }
 
 /// ∫ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ over the [`interface_area`]. At equilibrium it is the surface tension. An interface that is steepest at
-/// an opening has none, since only a part of it may be inside.
+/// an opening has none, since only a part of it may be inside. The layers on walls that have an energy are left out.
 pub fn tension(model: &Model, state: &State) -> Option<f64> {
     if !model.openings.is_empty() {
         let [inner, at_openings] = largest_steps(model, state, contrasted(model, state).next()?.0);
         if at_openings > inner * (1.0 + CONTRAST) {
             return None;
         }
+    }
+    if model.surfaces.iter().any(Surface::has_energy) {
+        return tension_beyond_layers(model, state, contrasted(model, state).next()?.0);
     }
     Some(2.0 * model.gradient_energy(state) / interface_area(model, state)?)
 }

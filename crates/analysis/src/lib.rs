@@ -8,7 +8,9 @@ mod dispersion;
 mod driving;
 mod equilibrium;
 mod interface;
+mod layers;
 mod pores;
+mod reservoirs;
 mod scales;
 
 pub use contact::{ContactAngle, contact_angle};

@@ -6,6 +6,7 @@ use mixflow_model::{Model, State, brief, significant};
 
 use crate::driving::{Resistance, inflow_states, opening_speed};
 use crate::pores::hydraulic_radius;
+use crate::reservoirs::reservoir_states;
 use crate::{Dispersion, MIN_CELLS, cells_as_text};
 
 /// Central differences of convection ring where a cell's Reynolds number is far above 2.
@@ -21,7 +22,7 @@ pub struct Scales {
     pub interface_width: Option<f64>,
     /// That width in cells, along the coarsest axis.
     pub cells_per_interface: Option<f64>,
-    /// The lowest speed of sound of the extreme initial and inflow states.
+    /// The lowest speed of sound of the extreme initial, inflow and reservoir states.
     pub sound_speed: Option<f64>,
     /// The greatest of the initial speed, a wall's speed and those that buoyancy and the openings can give, over
     /// `sound_speed`.
@@ -34,26 +35,20 @@ pub struct Scales {
 }
 
 impl Scales {
-    /// Estimates them from the `initial` state, and the openings at the start.
+    /// Estimates them from the `initial` state, and the openings and reservoirs at the start.
     pub fn of(model: &Model, initial: &State) -> Self {
         Self::until(model, initial, 0.0)
     }
 
-    /// The same, with the openings at times up to `end`.
+    /// The same, with those at times up to `end`.
     pub fn until(model: &Model, initial: &State, end: f64) -> Self {
         let grid = &model.grid;
         let times: Vec<_> = (0..TIMES).map(|step| end * f64::from(step) / f64::from(TIMES - 1)).collect();
         let (extremes, mean) = (extremes(model, initial), model.mean_densities(initial));
-        let inflows = inflow_states(model, &times);
+        let inflows = [inflow_states(model, &times), reservoir_states(model, &extremes, &times)].concat();
         let meetings = inflows.iter().flat_map(|inflow| extremes.iter().map(move |own| (own, inflow)));
-        // A tanh profile whose middle has the cutoff wavenumber k has the width 2√2/k.
-        let between = meetings.chain([(&extremes[0], &extremes[1])]).flat_map(|(from, to)| {
-            (0..=32).map(move |step| from.iter().zip(to).map(|(a, b)| a + (b - a) * f64::from(step) / 32.0).collect())
-        });
-        let mobile = mobile(model);
-        let cutoffs =
-            between.chain([mean.clone()]).filter_map(|state: Vec<_>| Dispersion::new(&mobile, &state).ok()?.cutoff());
-        let interface_width = cutoffs.reduce(f64::max).map(|cutoff| 8f64.sqrt() / cutoff);
+        let states = meetings.chain([(&extremes[0], &extremes[1])]).flat_map(|(from, to)| between(from, to));
+        let interface_width = interface_width(model, states.chain([mean.clone()]));
         let spacing = grid.coarsest_spacing();
         let still = Self {
             interface_width,
@@ -133,6 +128,19 @@ impl Scales {
     }
 }
 
+/// States along the line `from` one `to` another.
+pub(crate) fn between(from: &[f64], to: &[f64]) -> impl Iterator<Item = Vec<f64>> {
+    (0..=32).map(move |step| from.iter().zip(to).map(|(a, b)| a + (b - a) * f64::from(step) / 32.0).collect())
+}
+
+/// The width of the thinnest interface through one of some `states`, unless all are stable.
+pub(crate) fn interface_width(model: &Model, states: impl Iterator<Item = Vec<f64>>) -> Option<f64> {
+    let mobile = mobile(model);
+    let cutoffs = states.filter_map(|state| Dispersion::new(&mobile, &state).ok()?.cutoff());
+    // A tanh profile whose middle has the cutoff wavenumber k has the width 2√2/k.
+    cutoffs.reduce(f64::max).map(|cutoff| 8f64.sqrt() / cutoff)
+}
+
 /// The speed that gravity can give to a mixture with this range of total `density`.
 fn falling_speed(model: &Model, density: Extent, resistance: Resistance) -> f64 {
     let (axes, gravity) = (model.grid.axes(), |axis: Axis| model.gravity[axis.index].abs());
@@ -148,7 +156,7 @@ fn falling_speed(model: &Model, density: Extent, resistance: Resistance) -> f64 
 }
 
 /// `model` with components that can all change places. An interface has its width however slowly it would form.
-fn mobile(model: &Model) -> Model {
+pub(crate) fn mobile(model: &Model) -> Model {
     let (mut mobile, count) = (model.clone(), model.count());
     mobile.variable_mobility = None;
     if model.flow || model.mobility.magnitude() == 0.0 {

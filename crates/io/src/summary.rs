@@ -52,6 +52,9 @@ pub struct Summary {
     pub stepping_seconds: f64,
     /// The greatest relative change that any component's mass, less its inflow, has shown.
     pub mass_drift: f64,
+    /// In degrees: the angle that the last state's largest drop makes with a wall, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contact_angle: Option<f64>,
     /// What may make the result doubtful.
     pub warnings: Vec<String>,
     /// The version of mixflow.

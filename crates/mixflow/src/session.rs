@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use mixflow_analysis::{MIN_CELLS, Scales, cells_as_text, steepest_interface, tension};
+use mixflow_analysis::{MIN_CELLS, Scales, cells_as_text, contact_angle, steepest_interface, tension};
 use mixflow_case::Case;
 use mixflow_io::{
     CASE, Checkpoint, FINAL, Folder, History, Journal, mass_drift, write_npz, write_series, write_snapshot,
@@ -128,6 +128,7 @@ impl<'a> Session<'a> {
 
     fn step(&mut self, until: f64, end: f64) -> Result<(), Error> {
         let (began, summary) = (Instant::now(), &mut self.journal.summary);
+        summary.contact_angle = None;
         let outcome = self.stepper.step(until);
         summary.stepping_seconds += began.elapsed().as_secs_f64();
         let record = outcome?;
@@ -186,6 +187,9 @@ impl<'a> Session<'a> {
         if self.journal.summary.status == Status::Interrupted {
             return Ok(());
         }
+        let angle = contact_angle(&self.case.model, self.stepper.state());
+        self.journal.summary.contact_angle =
+            angle.filter(|angle| angle.is_telling(&self.case.model)).map(|angle| angle.degrees);
         let last = self.snapshot()?;
         write_npz(&mut self.folder, FINAL, &last)?;
         if let Some((cells, time)) = self.journal.thinnest_interface.filter(|&(cells, _)| cells < MIN_CELLS) {

@@ -11,6 +11,8 @@ use crate::{Picture, Result};
 pub(crate) const SHADES: usize = 200;
 const LONGEST_SIDE: f64 = 300.0;
 const ARROW_SPACING: f64 = 17.0;
+/// Vermilion, which stands out from every shade.
+const MARK: RGBColor = RGBColor(213, 94, 0);
 
 /// A shade of viridis, which is perceptually uniform.
 pub(crate) fn shade(index: usize) -> [u8; 3] {
@@ -37,6 +39,8 @@ pub(crate) enum Overlay<'a> {
     Arrows(&'a [Array2<f64>; 2]),
     /// Points to join, but for gaps at a NaN. The values under them are drawn as filled contours.
     Path(&'a [(f64, f64)]),
+    /// A thin line through points, with gaps likewise.
+    Curve(&'a [(f64, f64)]),
 }
 
 impl Map<'_> {
@@ -57,6 +61,12 @@ impl Map<'_> {
                 Overlay::Arrows(vectors) => draw_arrows(canvas, &frame, vectors)?,
                 Overlay::Path(points) => {
                     points.split(|point| point.0.is_nan()).try_for_each(|piece| draw_path(canvas, &frame, piece))?;
+                }
+                Overlay::Curve(points) => {
+                    for piece in points.split(|point| point.0.is_nan()).filter(|piece| piece.len() > 1) {
+                        let pixels: Vec<_> = piece.iter().filter_map(|&point| frame.place(point)).collect();
+                        canvas.line(&pixels, MARK, 1.5)?;
+                    }
                 }
             }
             // The solids come last, so that they hide the ends of arrows.
@@ -117,7 +127,7 @@ fn sample(values: &Array2<f64>, (right, up): (f64, f64)) -> f64 {
 fn draw_path(canvas: &Canvas, frame: &Frame, points: &[(f64, f64)]) -> Result<()> {
     let pixels: Vec<_> = points.iter().filter_map(|&point| frame.place(point)).collect();
     canvas.line(&pixels, WHITE, 1.5)?;
-    pixels.iter().try_for_each(|&pixel| canvas.dot(pixel, WHITE, 4.0).and(canvas.dot(pixel, RGBColor(213, 94, 0), 3.0)))
+    pixels.iter().try_for_each(|&pixel| canvas.dot(pixel, WHITE, 4.0).and(canvas.dot(pixel, MARK, 3.0)))
 }
 
 fn draw_arrows(canvas: &Canvas, frame: &Frame, vectors: &[Array2<f64>; 2]) -> Result<()> {

@@ -10,7 +10,7 @@ use mixflow_grid::Site;
 use mixflow_model::{Model, State};
 
 use contour::Contour;
-use space::{Space, Spot};
+use space::{Kind, Space, Spot};
 use sphere::{Sphere, distance};
 
 /// An interface is a cap if it strays from its sphere by less than this share of its size …
@@ -44,11 +44,26 @@ pub struct ContactAngle {
     pub misfit: f64,
 }
 
+impl ContactAngle {
+    /// Whether it says something of the wall. A mirror is met at right angles, and so is a neutral wall by a flat layer.
+    pub fn is_telling(&self, model: &Model) -> bool {
+        match Space::new(model).kind(self.site) {
+            Kind::Energetic => true,
+            Kind::Neutral => self.curvature.abs() * model.grid.longest_side() > 1.0,
+            Kind::Mirror => false,
+        }
+    }
+}
+
 /// The angle of the largest interface that touches a wall, unless that is no cap of a circle or sphere.
 ///
 /// Of the walls that it touches, one with an energy comes before a neutral one, and that before a `slip` side.
 pub fn contact_angle(model: &Model, state: &State) -> Option<ContactAngle> {
     let space = Some(Space::new(model)).filter(|space| space.axes.len() > 1)?;
+    // A periodic box has no wall, and is not worth a search.
+    if model.solids.is_none() && model.grid.sides().next().is_none() {
+        return None;
+    }
     let contour = Contour::new(&space, state)?;
     let touching = contour.pieces().filter_map(|piece| Some((touched_wall(&space, &piece)?, piece)));
     let (site, piece) = touching.max_by_key(|(_, piece)| piece.len())?;
@@ -65,6 +80,12 @@ pub fn contact_angle(model: &Model, state: &State) -> Option<ContactAngle> {
         centre: cap.centre(),
         misfit: cap.misfit,
     })
+}
+
+/// For each cell of the grid, whether it is within `reach` of one that touches a wall with an energy.
+pub(crate) fn near_energetic_walls(model: &Model, reach: f64) -> Vec<bool> {
+    let space = Space::new(model);
+    space.near(reach, |spot| space.walls(spot).any(|(_, site)| space.kind(site) == Kind::Energetic))
 }
 
 fn touches(space: &Space, spot: Spot, site: Site) -> bool {

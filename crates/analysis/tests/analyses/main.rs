@@ -5,6 +5,7 @@ mod domains;
 mod fluids;
 mod measures;
 mod phases;
+mod walls;
 mod waves;
 
 use std::sync::Arc;
@@ -27,7 +28,11 @@ fn model(count: usize, energy: impl BulkEnergy + 'static) -> Model {
 }
 
 fn typed(count: usize, text: &str) -> Model {
-    model(count, Formula::parse(text, &Scope { variables: &NAMES[..count], ..Scope::default() }).unwrap())
+    model(count, formula(count, text))
+}
+
+fn formula(count: usize, text: &str) -> Formula {
+    Formula::parse(text, &Scope { variables: &NAMES[..count], ..Scope::default() }).unwrap()
 }
 
 /// A blend with the `chi` of the pairs ab, ac and bc.

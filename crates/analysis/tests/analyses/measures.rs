@@ -7,7 +7,7 @@ use mixflow_model::{Model, State};
 
 use crate::{assert_near, blend, typed};
 
-fn state(model: &Model, density: impl Fn(usize, f64) -> f64 + Sync) -> State {
+pub(crate) fn state(model: &Model, density: impl Fn(usize, f64) -> f64 + Sync) -> State {
     let mut state = State::zeros(model);
     (0..model.count()).for_each(|i| state.fill(i, |_, [x, ..]| density(i, x)));
     state

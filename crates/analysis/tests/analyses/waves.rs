@@ -1,8 +1,12 @@
 //! The dispersion relation against closed forms.
 
-use mixflow_analysis::Dispersion;
+use std::sync::Arc;
 
-use crate::{assert_near, typed};
+use mixflow_analysis::Dispersion;
+use mixflow_dense::Matrix;
+use mixflow_model::Mobility;
+
+use crate::{assert_near, formula, typed};
 
 #[test]
 fn without_flow_the_rate_is_cahn_and_hilliards() {
@@ -40,4 +44,29 @@ fn without_mobility_only_a_compression_can_grow() {
     let model = typed(2, "2*a^2 - 2*b^2");
     assert_near(Dispersion::new(&model, &[1.0, 2.0]).unwrap().cutoff().unwrap(), 2.4f64.sqrt(), 1e-9);
     assert!(Dispersion::new(&model, &[2.0, 1.0]).unwrap().cutoff().is_none());
+}
+
+#[test]
+fn a_mobility_that_varies_is_taken_at_the_state() {
+    // M k²(4 − 12a² − k²), with M = 3a(1 − a) but not less than zero.
+    let mut model = typed(1, "(a^2 - 1)^2");
+    (model.flow, model.mobility[(0, 0)]) = (false, 7.0);
+    let scaled = Mobility::Scaled(Arc::new(formula(1, "a*(1 - a)")), Matrix::from_fn(1, |_, _| 3.0));
+    for mobility in [scaled, Mobility::Entries(vec![Arc::new(formula(1, "3*a*(1 - a)"))])] {
+        model.variable_mobility = Some(mobility);
+        assert_near(Dispersion::new(&model, &[0.25]).unwrap().growth_rate(1.0).unwrap(), 0.5625 * 2.25, 1e-12);
+        for still in [0.0, -0.25].map(|mean| Dispersion::new(&model, &[mean]).unwrap()) {
+            assert_eq!(still.growth_rate(1.0), Ok(0.0));
+            assert!(still.unstable_band(100.0).unwrap().is_none());
+        }
+    }
+}
+
+#[test]
+fn a_viscosity_that_varies_is_taken_at_the_state() {
+    // Sound decays at ηk²/ρ, with η = 0.1·3² of the molar density and ρ = 6.
+    let mut model = typed(1, "4*a^2");
+    model.components[0].molar_mass = 2.0;
+    model.shear_viscosity = Some(Arc::new(formula(1, "0.1*a^2")));
+    assert_near(Dispersion::new(&model, &[3.0]).unwrap().growth_rate(0.5).unwrap(), -0.9 * 0.25 / 6.0, 1e-10);
 }

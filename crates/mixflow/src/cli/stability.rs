@@ -7,7 +7,7 @@ use clap::Args;
 use mixflow::Error;
 use mixflow_analysis::{Dispersion, UnstableBand, cells_as_text};
 use mixflow_grid::Axis;
-use mixflow_model::{Model, brief, significant};
+use mixflow_model::{Model, Surface, brief, significant};
 use mixflow_plot::{Chart, Style};
 use serde_json::json;
 
@@ -70,18 +70,47 @@ impl Stability {
         let rows =
             wavenumbers.iter().zip(rates).map(|(&wavenumber, rate)| (significant(wavenumber, 6), significant(rate, 8)));
         let table: Vec<_> = std::iter::once(("wavenumber".into(), "growth rate".into())).chain(rows).collect();
+        let (verdict, notes) = (verdict(model, &mean, band), notes(model, &mean));
         let mean = joined(mean.into_iter().map(brief), ", ");
-        Ok(format!(
-            "About the mean densities {mean}:\n{}{}\n{}",
-            aligned(&table),
-            verdict(model, band),
-            limits_of_mean(model)
-        ))
+        Ok(format!("About the mean densities {mean}:\n{}{verdict}\n{notes}{}", aligned(&table), limits_of_mean(model)))
     }
 }
 
-fn verdict(model: &Model, band: Option<UnstableBand>) -> String {
-    let Some(band) = band else { return "The mean state is stable: no small wave grows.".into() };
+/// Lines on the coefficients that vary, and on the walls that the relation leaves out.
+fn notes(model: &Model, mean: &[f64]) -> String {
+    let mut text = String::new();
+    if model.variable_mobility.is_some() {
+        let mobility = model.mobility_at(mean);
+        text += if mobility.magnitude() == 0.0 {
+            "The mobility vanishes at the mean state, so nothing diffuses in a small wave.\n"
+        } else {
+            "The mobility is that of the mean state.\n"
+        };
+    }
+    if model.flow && model.shear_viscosity.is_some() {
+        text += &format!("The shear viscosity is that of the mean state, {}.\n", brief(model.shear_viscosity_at(mean)));
+    }
+    if model.surfaces.iter().any(Surface::has_energy) {
+        text += "The walls' energy is left out. A phase may form on a wall though the bulk is stable.\n";
+    }
+    text
+}
+
+/// Whether waves would grow on the `mean` state if the mobility had its typical value there.
+fn is_held_by_mobility(model: &Model, mean: &[f64]) -> bool {
+    let mut typical = model.clone();
+    typical.variable_mobility.take().is_some()
+        && Dispersion::new(&typical, mean).is_ok_and(|waves| waves.cutoff().is_some())
+}
+
+fn verdict(model: &Model, mean: &[f64], band: Option<UnstableBand>) -> String {
+    let Some(band) = band else {
+        return if is_held_by_mobility(model, mean) {
+            "The free energy is unstable at the mean state, but for want of mobility no small wave grows.".into()
+        } else {
+            "The mean state is stable: no small wave grows.".into()
+        };
+    };
     if band.cutoff.is_infinite() {
         return "The mean state is unstable down to the shortest wavelength, so no grid resolves it. Set free_energy.kappa.".into();
     }
@@ -94,7 +123,10 @@ fn verdict(model: &Model, band: Option<UnstableBand>) -> String {
     };
     let fit = if model.solids.is_some() {
         "\nThat is in the bulk: a pore must be half a wavelength long to hold a wave."
-    } else if model.openings.is_empty() && longest_wave(model) < TAU / band.cutoff {
+    } else if model.openings.is_empty()
+        && model.reservoirs().next().is_none()
+        && longest_wave(model) < TAU / band.cutoff
+    {
         "\nThe domain is too small to hold any wave that grows."
     } else {
         ""

@@ -1,7 +1,7 @@
 //! What changes with time: energy, mass error, step size, surface tension, and what crosses the boundary.
 
 use mixflow_io::{HISTORY, history_rows, mass_drift};
-use mixflow_model::significant;
+use mixflow_model::{Surface, significant};
 use mixflow_stepper::Record;
 
 use super::{Figure, Run, Section, spread};
@@ -60,6 +60,9 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
             chart("Surface tension", "tension", false).with("", Style::Line, run.journal.tensions.iter().copied()),
         ));
         text += " The tension is twice the gradient energy over the area of the interfaces. It is the true tension once they have relaxed.";
+        if run.model.surfaces.iter().any(Surface::has_energy) {
+            text += " The layers on the walls are left out.";
+        }
     }
     let mut sections = vec![section("History", text, &charts)?];
 
@@ -81,11 +84,15 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     if !last.inflows.is_empty() {
         let entered = |row: &Record, i: usize| Some(row.inflows.get(i)? + row.outflows.get(i).unwrap_or(&0.0));
         let held = family(chart("What is inside", "amount", false), &names, &|row, i| row.masses.get(i).copied());
-        charts.extend([
-            ("inflow", family(chart("What has entered", "amount", false), &names, &entered)),
-            ("masses", held),
-        ]);
+        let model = run.model;
+        let is_fed = model.surfaces.iter().any(|surface| surface.feed.is_some())
+            || model.components.iter().any(|component| component.source.is_some());
+        let title = if is_fed { "What has been added" } else { "What has entered" };
+        charts.extend([("inflow", family(chart(title, "amount", false), &names, &entered)), ("masses", held)]);
         text += "The history's inflow is what has entered less what has left.";
+        if is_fed {
+            text += " Reservoirs, fluxes and sources count with what they have added less what they have taken.";
+        }
         sections.push(section("Inflow and outflow", text, &charts)?);
     }
     Ok(sections)

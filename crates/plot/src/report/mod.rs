@@ -1,5 +1,6 @@
 //! The report of a run: which figures it has, and in what order.
 
+mod contact;
 mod fields;
 mod history;
 mod interface;
@@ -114,6 +115,7 @@ impl Run<'_> {
 
     fn draw(self, outlet: &mut Outlet) -> Result<Vec<Section>> {
         let mut sections = fields::sections(self, outlet)?;
+        sections.extend(contact::section(self)?);
         let (history, interface) = rayon::join(|| history::sections(self), || interface::sections(self));
         sections.extend(history?.into_iter().chain(interface?));
         for figure in sections.iter_mut().flat_map(|section| &mut section.figures) {
@@ -152,6 +154,7 @@ impl Run<'_> {
         let cells: Vec<_> = self.model.grid.shape().iter().map(usize::to_string).collect();
         let porosity = self.model.solids.as_ref().map(|_| ("Porosity", significant(porosity(self.model), 4)));
         let domain = [("Time reached", significant(summary.time, 8)), ("Cells", cells.join(" × "))];
+        let angle = summary.contact_angle.map(|degrees| ("Contact angle", format!("{degrees:.1}°")));
         let work = [
             ("Steps", format!("{} ({} rejected)", summary.steps, summary.rejected_steps)),
             ("Iterations", format!("{} ({})", summary.iterations, summary.solver)),
@@ -160,7 +163,7 @@ impl Run<'_> {
             ("Stepping time", format!("{:.2} s", summary.stepping_seconds)),
             ("mixflow", summary.version.clone()),
         ];
-        let columns = domain.into_iter().chain(porosity).chain(work);
+        let columns = domain.into_iter().chain(porosity).chain(angle).chain(work);
         let (header, values) = columns.map(|(name, value)| (name.to_owned(), value)).unzip();
         vec![header, values]
     }

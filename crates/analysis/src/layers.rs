@@ -1,0 +1,47 @@
+//! The tension of interfaces, without the layers that walls with an energy hold.
+
+use mixflow_grid::{Fields, Geometry, Place, on_geometry};
+use mixflow_model::{Model, State};
+
+use crate::Dispersion;
+use crate::contact::near_energetic_walls;
+use crate::interface::steepness;
+use crate::scales::{between, interface_width, mobile};
+
+/// A layer decays by e in about a quarter of an interface's width, so this many widths leave 0.2% of it.
+const LAYER_WIDTHS: f64 = 1.5;
+
+/// The [`tension`](crate::tension) in the cells that no layer reaches, if those hold two phases of `component`.
+pub(crate) fn tension_beyond_layers(model: &Model, state: &State, component: usize) -> Option<f64> {
+    let (domain, density, mobile) = (model.domain(), state.density(component), mobile(model));
+    let ends = |is_clear: &dyn Fn([usize; 3]) -> bool| {
+        let clear = || domain.points(Place::Cell).filter(|&(_, cell)| is_clear(cell)).map(|(offset, _)| offset);
+        let order = |a: &usize, b: &usize| density.at(*a).total_cmp(&density.at(*b));
+        Some([clear().min_by(order)?, clear().max_by(order)?].map(|offset| {
+            let given = |i: usize| state.density(i).at(offset) / model.components[i].molar_mass;
+            (0..model.count()).map(given).collect::<Vec<_>>()
+        }))
+    };
+    let width = |[low, high]: &[Vec<f64>; 2]| interface_width(model, between(low, high));
+    let is_near = near_energetic_walls(model, LAYER_WIDTHS * width(&ends(&|_| true)?)?);
+    let phases = ends(&|cell| !is_near[model.grid.number(cell)])?;
+    // An interface leads from one stable state to another, through unstable ones. The tail of a layer does not.
+    let is_stable = |state: &Vec<f64>| Dispersion::new(&mobile, state).is_ok_and(|waves| waves.cutoff().is_none());
+    width(&phases).filter(|_| phases.iter().all(is_stable))?;
+    let spread = (phases[1][component] - phases[0][component]) * model.components[component].molar_mass;
+
+    let mut fields = Fields::in_cells(domain, 2);
+    fields.fill(0, |number, _| f64::from(!is_near[number]));
+    fields.update(|block| {
+        for ((i, j, kappa), axis) in
+            model.kappa.nonzeros().flat_map(|entry| model.grid.axes().map(move |axis| (entry, axis)))
+        {
+            on_geometry!(domain, |geometry| {
+                let slopes = geometry.slope(state.density(i), axis) * geometry.slope(state.density(j), axis);
+                block.cells(1).add(geometry.mean_to_cells(slopes) * kappa);
+            });
+        }
+    });
+    let area = domain.integral(steepness(model, state, component, spread).cells(0).map(f64::sqrt) * fields.cells(0));
+    (area > 0.0).then(|| domain.integral(fields.cells(1) * fields.cells(0)) / area)
+}

@@ -1,0 +1,45 @@
+//! What is measured and estimated beside walls that have an energy or a reservoir.
+
+use std::f64::consts::SQRT_2;
+use std::sync::Arc;
+
+use mixflow_analysis::{Scales, tension};
+use mixflow_grid::{Side, Site, Solids};
+use mixflow_model::{Feed, Model, Surface};
+
+use crate::measures::state;
+use crate::{assert_near, formula, typed};
+
+/// The quartic well without flow, and with a surface at x = −20.
+fn walled() -> Model {
+    let mut model = typed(1, "0.25*(a^2 - 1)^2");
+    model.flow = false;
+    model.surfaces.push(Surface::new(Site::Side(Side { axis: 0, is_upper: false })));
+    model.shape(Solids::none(&model.grid), false, Vec::new());
+    model
+}
+
+#[test]
+fn a_layer_on_a_wall_is_no_interface() {
+    let mut model = walled();
+    model.surfaces[0].set_energy(Arc::new(formula(1, "a")), |_| 1.0);
+    for height in [-0.8, 0.5, 1.2] {
+        let layer = |x: f64| height * (-SQRT_2 * (x + 20.0)).exp();
+        assert_eq!(tension(&model, &state(&model, |_, x| layer(x) - 1.0)), None);
+        let both = state(&model, |_, x| layer(x) + (x / SQRT_2).tanh());
+        assert_near(tension(&model, &both).unwrap(), 2.0 * SQRT_2 / 3.0, 3e-3);
+    }
+}
+
+#[test]
+fn a_reservoir_beyond_the_spinodal_brings_an_interface() {
+    // μ = a³ − a is at most 0.385 in the phase of negative a. A molar mass of 2 makes ρ = 2a and κ = 4.
+    let mut model = walled();
+    model.components[0].molar_mass = 2.0;
+    let width = |model: &mut Model, end: f64| {
+        model.surfaces[0].feed = Some(Feed::Potential(vec![Arc::new(|_, time| time / 2.0)]));
+        Scales::until(model, &state(model, |_, _| -2.0), end).interface_width
+    };
+    assert_eq!(width(&mut model, 0.3), None);
+    assert_near(width(&mut model, 0.5).unwrap(), 4.0 * SQRT_2, 3e-3);
+}

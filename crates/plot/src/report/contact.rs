@@ -1,0 +1,94 @@
+//! The angle that the last state's largest drop makes with a wall.
+
+use std::f64::consts::PI;
+
+use mixflow_analysis::{ContactAngle, contact_angle};
+use mixflow_grid::Site;
+use mixflow_model::{Model, State, significant};
+
+use super::moment::moment;
+use super::{Figure, Run, Section, view};
+use crate::Result;
+use crate::map::{Map, Overlay};
+use crate::scale::Scale;
+
+/// The points of an arc.
+const POINTS: u32 = 720;
+/// An interface is called flat if its radius is this many times the box's longest side.
+const FLAT: f64 = 1e3;
+
+pub(super) fn section(run: Run) -> Result<Option<Section>> {
+    let model = run.model;
+    let Some(found) = run.journal.summary.contact_angle.and_then(|_| contact_angle(model, &densities(run))) else {
+        return Ok(None);
+    };
+    let (name, is_plane) = (&model.components[0].name, model.grid.dimensions() == 2);
+    let wall = match found.site {
+        Site::Side(side) => format!("the side {side}"),
+        Site::Body(_) => "a solid".into(),
+    };
+    let mut text = format!(
+        "The largest interface that touches a wall meets {wall} at {:.1}°, through the phase that is richer in {name}.",
+        found.degrees
+    );
+    let is_flat = found.curvature.abs() * FLAT * model.grid.longest_side() < 1.0;
+    text += &if is_flat {
+        " It is flat.".into()
+    } else {
+        format!(
+            " Away from the wall it follows a {} of radius {}, from which it strays by {} (root mean square).",
+            if is_plane && !model.is_axisymmetric() { "circle" } else { "sphere" },
+            significant(found.curvature.abs().recip(), 4),
+            significant(found.misfit, 2)
+        )
+    };
+    let mut figures = Vec::new();
+    if is_plane && !is_flat {
+        let last = moment(run, 0, run.last);
+        let (cut, title) = (&last.cuts[0], format!("Contact angle {:.1}°", found.degrees));
+        let map = Map {
+            labels: [&title, view::label(model, cut.axes[0]), view::label(model, cut.axes[1])],
+            ranges: cut.axes.map(|axis| [axis.origin, axis.origin + axis.length]),
+            is_spatial: true,
+            values: &cut.densities[0],
+            colours: Scale::covering(cut.densities[0].iter().copied().filter(|value| !value.is_nan()), false, 0.0),
+            colour_label: name,
+            overlay: Overlay::Curve(&arc(model, &found)),
+        };
+        figures.push(Figure::new("contact_angle", "the circle that is fitted to the interface", &map.draw()?)?);
+    }
+    Ok(Some(Section { heading: "Contact angle".into(), text, figures }))
+}
+
+/// The last densities, as a state at rest.
+fn densities(run: Run) -> State {
+    let (model, mut state) = (run.model, State::zeros(run.model));
+    for (i, density) in run.last.density.outer_iter().enumerate() {
+        let at = |number| density[&model.grid.cell(number)[..model.grid.dimensions()]];
+        state.fill(i, |number, _| at(number) * model.components[i].molar_mass);
+    }
+    state
+}
+
+/// The parts of the fitted circle and of its images that a map shows, with a NaN between each two.
+fn arc(model: &Model, found: &ContactAngle) -> Vec<(f64, f64)> {
+    let (axes, radius) = ([0, 1].map(|axis| model.grid.axis(axis)), found.curvature.abs().recip());
+    let shifts = axes.map(|axis| if axis.is_periodic() { vec![-axis.length, 0.0, axis.length] } else { vec![0.0] });
+    let mut points = Vec::new();
+    for shift in shifts[0].iter().flat_map(|&x| shifts[1].iter().map(move |&y| [x, y])) {
+        let centre = [0, 1].map(|axis| found.centre[axis] + shift[axis]);
+        // Only the angles under which the centre sees the box.
+        let [x, y] = [0, 1].map(|axis| axes[axis].origin + 0.5 * axes[axis].length - centre[axis]);
+        let sine = 0.5 * axes[0].length.hypot(axes[1].length) / x.hypot(y);
+        let half = if sine < 1.0 { sine.asin() } else { PI };
+        for step in 0..=POINTS {
+            let (sin, cos) = (y.atan2(x) + half * (2.0 * f64::from(step) / f64::from(POINTS) - 1.0)).sin_cos();
+            let point = [centre[0] + radius * cos, centre[1] + radius * sin];
+            let is_inside = axes.iter().all(|axis| (0.0..=axis.length).contains(&(point[axis.index] - axis.origin)));
+            points.push(if is_inside { point.into() } else { (f64::NAN, f64::NAN) });
+        }
+        points.push((f64::NAN, f64::NAN));
+    }
+    let mirrored: Vec<_> = points.iter().filter(|_| view::is_mirrored(model)).map(|&(x, y)| (-x, y)).collect();
+    [points, mirrored].concat()
+}
