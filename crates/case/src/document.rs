@@ -78,11 +78,30 @@ impl Document {
 
     /// The one of `keys` that the table at `path` must have.
     pub(crate) fn one_of(&self, path: &str, keys: &[&'static str]) -> Result<&'static str> {
-        let given: Vec<_> = keys.iter().copied().filter(|key| self.get(&format!("{path}.{key}")).is_some()).collect();
-        match given[..] {
-            [key] => Ok(key),
-            [] => Err(self.error(path, &format!("needs one of {}", keys.join(", ")))),
-            _ => Err(self.error(path, &format!("has {}, but takes only one of them", given.join(" and ")))),
+        let given = self.at_most_one(path, keys)?.map(|(key, _)| key);
+        given.ok_or_else(|| self.error(path, &format!("needs one of {}", keys.join(", "))))
+    }
+
+    /// The one of `keys` that the table at `path` may have, and its value.
+    pub(crate) fn at_most_one(&self, path: &str, keys: &[&'static str]) -> Result<Option<(&'static str, Entry)>> {
+        let mut given: Vec<_> =
+            keys.iter().filter_map(|&key| Some((key, self.get(&format!("{path}.{key}"))?))).collect();
+        if given.len() > 1 {
+            let keys: Vec<_> = given.iter().map(|(key, _)| *key).collect();
+            return Err(self.error(path, &format!("has {}, but takes only one of them", keys.join(" and "))));
+        }
+        Ok(given.pop())
+    }
+
+    /// Adds a copy of one table of a list of the root to the end of that list.
+    pub(crate) fn repeat(&mut self, key: &str, index: usize) {
+        let (from, to) = (format!("{key}.{index}."), format!("{key}.{}.", self.len(key)));
+        let moved =
+            |(path, place): (&String, &String)| Some((format!("{to}{}", path.strip_prefix(&from)?), place.clone()));
+        let copies: Vec<_> = self.locations.iter().filter_map(moved).collect();
+        self.locations.extend(copies);
+        if let Some(list) = self.root.get_mut(key).and_then(Value::as_array_mut) {
+            list.extend(list.get(index).cloned());
         }
     }
 

@@ -134,6 +134,17 @@ impl Entry {
         Formula::parse(&product, &scope).is_ok().then_some(product)
     }
 
+    /// The quantity that an expression starts with: `1 m/s` in `1 m/s*min(1, t)`.
+    fn leading_quantity(&self, variables: &[&str]) -> Option<&str> {
+        let is_quantity = |text: &str| matches!(units::convert(text, None), Some(Ok(_)));
+        let text = self.as_str().filter(|text| !is_quantity(text))?;
+        let scope = Scope { variables, constants: &self.parameters, noise_seed: Some(0) };
+        let cuts = text.match_indices(['*', '/', '+', '-']).map(|(position, _)| text.split_at(position));
+        let fits =
+            |(start, rest): &(&str, &str)| is_quantity(start) && Formula::parse(&format!("1{rest}"), &scope).is_ok();
+        cuts.take(limits::TEXT_LENGTH).find(fits).map(|(start, _)| start.trim())
+    }
+
     /// Whether it is a number with a unit.
     pub(crate) fn has_unit(&self) -> bool {
         self.as_str().and_then(units::split).is_some_and(|(_, unit)| !unit.is_empty())
@@ -160,7 +171,13 @@ impl Entry {
                     }
                     Ok(Function::Constant(value))
                 }
-                (Some(Err(cause)), None) => Err(self.error(format!("cannot be read: {cause}"))),
+                (Some(Err(cause)), None) => Err(self.error(match self.leading_quantity(variables) {
+                    Some(quantity) => format!(
+                        "cannot be read: in an expression, a quantity with a unit must be a parameter; name \"{quantity}\" \
+                         under [parameters]"
+                    ),
+                    None => format!("cannot be read: {cause}"),
+                })),
                 (Some(Err(_)), Some(product)) => Err(self.error(format!(
                     "cannot be read: `{text}` is not a quantity of its kind; a product is written {product}"
                 ))),
@@ -216,6 +233,17 @@ impl Entry {
         items.iter().map(read).collect()
     }
 
+    /// Reads each entry of a matrix that has a row for each of `size` components.
+    pub(crate) fn rows<T>(&self, size: usize, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<Vec<T>>> {
+        let rows = self.items();
+        if rows.len() != size || rows.iter().any(|row| !row.is_list() || row.items().len() != size) {
+            return Err(
+                self.error(format!("must be a number or a {size} × {size} matrix, with a row for each component"))
+            );
+        }
+        rows.iter().map(|row| row.items().iter().map(&read).collect()).collect()
+    }
+
     /// A symmetric matrix, or a number that `pattern(row, column)` turns into one.
     pub(crate) fn matrix(
         &self,
@@ -226,13 +254,7 @@ impl Entry {
         if !self.is_list() {
             return self.number(dimension).map(|number| Matrix::from_fn(size, |i, j| number * pattern(i, j)));
         }
-        let rows = self.items();
-        if rows.len() != size || rows.iter().any(|row| !row.is_list() || row.items().len() != size) {
-            return Err(
-                self.error(format!("must be a number or a {size} × {size} matrix, with a row for each component"))
-            );
-        }
-        let rows = self.each(size, "component", |row| row.each(size, "component", |item| item.number(dimension)))?;
+        let rows = self.rows(size, |item| item.number(dimension))?;
         let matrix = Matrix::from_fn(size, |i, j| rows[i][j]);
         let is_lopsided = |&(i, j, entry): &(usize, usize, f64)| (entry - matrix[(j, i)]).abs() > 1e-12 * entry.abs();
         if let Some((i, j, entry)) = matrix.nonzeros().find(is_lopsided) {

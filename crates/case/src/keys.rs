@@ -1,6 +1,6 @@
 //! Every key of a case file, once: for the check against unknown keys, and for the JSON schema.
 
-use crate::words::{BOUNDARIES, MODELS, SCHEMES, SIDES};
+use crate::words::{BOUNDARIES, MODELS, SCHEMES, SIDES, WALL_SIDES};
 
 /// The form of a value.
 #[derive(Clone, Copy)]
@@ -16,6 +16,8 @@ pub(crate) enum Form {
     /// A pair of numbers for each axis.
     Ranges,
     Choice(&'static [&'static str]),
+    /// A list of words, or a single one.
+    Choices(&'static [&'static str]),
     ChoicePerAxis(&'static [&'static str]),
     Fluid,
     Solver,
@@ -46,7 +48,7 @@ pub(crate) const ROOT: &[Key] = &[
     key("seed", Form::Number, "The seed of noise() and of packs; 0"),
     key("parameters", Form::Parameters, "Named constants for every expression"),
     key("domain", Form::Table(DOMAIN), "The box and its grid"),
-    key("wall", Form::Tables(WALL), "A wall that moves"),
+    key("wall", Form::Tables(WALL), "Sides of the box that move, wet, slip or feed"),
     key("solid", Form::Tables(SOLID), "A solid body, from a shape, an image or a random pack"),
     key("opening", Form::Tables(OPENING), "A side that fluid crosses"),
     required("component", Form::Tables(COMPONENT), "A substance of the mixture"),
@@ -72,6 +74,32 @@ pub(crate) const BODIES: [&str; 3] = ["shape", "image", "pack"];
 /// The keys that serve only an image.
 pub(crate) const IMAGE_KEYS: [&str; 4] = ["labels", "crop", "refine", "cells"];
 
+/// The pairs of keys of which a wall or a solid has at most one.
+pub(crate) const ENERGIES: [&str; 2] = ["contact_angle", "energy"];
+pub(crate) const SLIPS: [&str; 2] = ["slip_length", "friction"];
+pub(crate) const FEEDS: [&str; 2] = ["chemical_potential", "flux"];
+
+const CONTACT_ANGLE: Key = key(
+    "contact_angle",
+    Form::Number,
+    "In degrees, through the phase that is richest in the first component; it may depend on x, y and z",
+);
+const ENERGY: Key = key("energy", Form::Number, "Its free energy for each area, in the components' names; 0");
+const SLIP_LENGTH: Key = key("slip_length", Form::Number, "Navier's slip length; 0");
+const FRICTION: Key = key("friction", Form::Number, "The shear stress for each speed of slip");
+const RELAXATION: Key =
+    key("relaxation", Form::Numbers, "How the densities at it resist change: a number, or one for each component; 0");
+const CHEMICAL_POTENTIAL: Key = key(
+    "chemical_potential",
+    Form::Numbers,
+    "Each component's in a reservoir behind it, which may depend on x, y, z and t",
+);
+const FLUX: Key = key(
+    "flux",
+    Form::Numbers,
+    "How much of each component enters for each area and time, which may depend on x, y, z and t; 0",
+);
+
 const SOLID: &[Key] = &[
     key("shape", Form::Text, "A condition in x, y and z that holds inside the solid"),
     key("image", Form::Text, "A segmented image: .npy, .png, .tif, .raw, .raw.gz, or a .mhd or .nhdr header"),
@@ -84,6 +112,13 @@ const SOLID: &[Key] = &[
     key("refine", Form::Number, "The number of cells along a voxel's edge; 1"),
     key("cells", Form::NumberPerAxis, "The voxels along each axis of a raw file without a header; domain.cells"),
     key("pack", Form::Table(PACK), "Random round grains, from the seed"),
+    CONTACT_ANGLE,
+    ENERGY,
+    SLIP_LENGTH,
+    FRICTION,
+    RELAXATION,
+    CHEMICAL_POTENTIAL,
+    FLUX,
 ];
 
 const PACK: &[Key] = &[
@@ -109,9 +144,16 @@ const OPENING: &[Key] = &[
     key("pad", Form::Number, "Layers of open cells to add before that side; 0"),
 ];
 
-const WALL: &[Key] = &[
-    required("side", Form::Choice(&SIDES), "Which wall"),
-    required("velocity", Form::NumberPerAxis, "Its velocity, in its own plane"),
+pub(crate) const WALL: &[Key] = &[
+    required("side", Form::Choices(&WALL_SIDES), "A side, a list of them, or all that no other wall names"),
+    key("velocity", Form::NumberPerAxis, "Its velocity, in its own plane; 0"),
+    CONTACT_ANGLE,
+    ENERGY,
+    SLIP_LENGTH,
+    FRICTION,
+    RELAXATION,
+    CHEMICAL_POTENTIAL,
+    FLUX,
 ];
 
 const COMPONENT: &[Key] = &[
@@ -122,6 +164,7 @@ const COMPONENT: &[Key] = &[
         "Its density at the start: a number, an expression in x, y and z, or an .npy, .npz, .png or .csv file",
     ),
     key("initial_range", Form::Numbers, "If initial is a picture, the densities of black and of white; [0, 1]"),
+    key("source", Form::Number, "Its rate of creation for each volume, in x, y, z, t and the components; 0"),
     key("shear_viscosity", Form::Number, "Its shear viscosity; 0"),
     key("bulk_viscosity", Form::Number, "Its bulk viscosity; 0"),
     key("molar_mass", Form::Number, "For all components or none. With it, densities, kappa and potentials are molar"),
@@ -165,7 +208,12 @@ const PHASES: &[Key] = &[
 ];
 
 const TRANSPORT: &[Key] = &[
-    key("mobility", Form::NumberOrMatrix, "A matrix, or m for m(N I - 1 1^T); 0"),
+    key("mobility", Form::NumberOrMatrix, "A matrix, or m for m(N I - 1 1^T); either may depend on the components; 0"),
+    key(
+        "shear_viscosity",
+        Form::Number,
+        "The mixture's, in the components' names; or mass, volume or logarithmic; mass",
+    ),
     key("flow", Form::Flag, "Whether the mixture flows; true"),
     key("gravity", Form::NumberPerAxis, "The acceleration along each axis; 0"),
     key(

@@ -3,7 +3,8 @@
 use std::sync::LazyLock;
 
 use mixflow_energy::Order;
-use mixflow_grid::{Grid, Mesh};
+use mixflow_grid::{Grid, Mesh, Patch};
+use mixflow_model::{Mobility, Model};
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// The memory that is taken to be there where the system does not tell.
@@ -27,6 +28,26 @@ pub(crate) fn of_mesh(grid: &Grid, stored: usize, components: usize, velocities:
     let dense = MASKS + (2 * components + 1 + grid.dimensions() + 2) * size_of::<f64>();
     let tables = stored as f64 * Mesh::bytes_per_cell(grid.dimensions());
     of_fields(stored, components, velocities) + tables + grid.cell_count() as f64 * dense as f64
+}
+
+/// What a model's walls, laws and sources add to either.
+pub(crate) fn of_laws_and_walls(model: &Model, has_sources: bool) -> f64 {
+    /// The stage's, and a multigrid solver's on all of its levels.
+    const COPIES: usize = 3;
+    /// What the stage keeps for a patch, in words: of its slip, and for each component.
+    const WORDS: [usize; 2] = [48, 4];
+    let count = model.count();
+    let laws = match &model.variable_mobility {
+        None => 0,
+        Some(Mobility::Scaled(..)) => 1,
+        Some(Mobility::Entries(laws)) => laws.len(),
+    };
+    let leaks = model.reservoirs().next().map_or(0, |_| mixflow_dense::packed(count, 0));
+    let densities = usize::from(has_sources || laws > 0 || model.shear_viscosity.is_some()) * count;
+    let fields = densities + usize::from(has_sources) * count + COPIES * (laws * model.grid.dimensions() + leaks);
+    let patches: usize = model.surfaces.iter().map(|surface| surface.patches().len()).sum();
+    let patch = size_of::<Patch>() + (WORDS[0] + WORDS[1] * count) * size_of::<f64>();
+    (fields * size_of::<f64>()) as f64 * model.domain().stored_len() as f64 + patches as f64 * patch as f64
 }
 
 fn of_fields(stored: usize, components: usize, velocities: usize) -> f64 {

@@ -59,12 +59,15 @@ fn path(document: &mut Document, key: &str) -> std::result::Result<String, Strin
         _ => return Ok(key.split('.').fold(String::new(), |path, step| join(&path, step))),
     };
     // Only a component's name may have a dot in it.
-    let parts = if section == "opening" { rest.split_once('.') } else { rest.rsplit_once('.') };
+    let parts = if section == "component" { rest.rsplit_once('.') } else { rest.split_once('.') };
     let (label, key) = parts.ok_or_else(|| format!("the form is {section}.{}.KEY", label_key.to_uppercase()))?;
     if key.split('.').count() > 2 {
         return Err("there is no such key".into());
     }
-    let label_of = |index| document.get(&format!("{section}.{index}.{label_key}")).and_then(|entry| entry.text().ok());
+    let label_of = |index| match &document.get(&format!("{section}.{index}.{label_key}"))?.items()[..] {
+        [only] => only.text().ok(),
+        _ => None,
+    };
     let labels: Vec<_> = (0..document.len(&section)).map(|index| label_of(index).unwrap_or_default()).collect();
     let by_index = || label.parse().ok().filter(|&index| index < labels.len());
     let is_named =
@@ -73,6 +76,9 @@ fn path(document: &mut Document, key: &str) -> std::result::Result<String, Strin
         Some(index) => index,
         None if label_key == "side" => {
             document.or(&section, Value::Array(Vec::new())).map_err(|error| error.cause)?;
+            if section == "wall" {
+                part_wall(document, label)?;
+            }
             document.set(&format!("{section}.{}.side", labels.len()), label.into())?;
             labels.len()
         }
@@ -82,9 +88,7 @@ fn path(document: &mut Document, key: &str) -> std::result::Result<String, Strin
             return Err(format!("there is no component `{label}`{hint}"));
         }
     };
-    if section == "opening" {
-        replace_rivals(document, &format!("opening.{index}"), key, &keys::DRIVES);
-    }
+    replace_rivals(document, &format!("{section}.{index}"), key);
     Ok(key.split('.').fold(format!("{section}.{index}"), |path, step| join(&path, step)))
 }
 
@@ -94,14 +98,36 @@ fn solid_path(document: &mut Document, rest: &str) -> std::result::Result<String
     let index = index.parse::<usize>().ok().filter(|&index| index <= count);
     let index = index.ok_or_else(|| format!("the form is solid.INDEX.KEY, with an index from 0 to {count}"))?;
     document.or("solid", Value::Array(Vec::new())).map_err(|error| error.cause)?;
-    replace_rivals(document, &format!("solid.{index}"), key.split('.').next().unwrap_or(key), &keys::BODIES);
+    replace_rivals(document, &format!("solid.{index}"), key.split('.').next().unwrap_or(key));
     Ok(key.split_terminator('.').fold(format!("solid.{index}"), |path, step| join(&path, step)))
 }
 
-/// A table has only one of `rivals`, so setting one takes the others away.
-fn replace_rivals(document: &mut Document, table: &str, key: &str, rivals: &[&str]) {
-    let key = keys::canonical(key);
-    if rivals.contains(&key.as_str()) {
-        rivals.iter().filter(|rival| **rival != key).for_each(|rival| document.remove(&format!("{table}.{rival}")));
+/// If a side shares its [[wall]] with others, adds a copy of that table for it alone.
+fn part_wall(document: &mut Document, side: &str) -> std::result::Result<(), String> {
+    let sides_of = |index: usize| -> Vec<String> {
+        let items = document.get(&format!("wall.{index}.side")).map(|entry| entry.items()).unwrap_or_default();
+        items.iter().filter_map(|item| item.as_str().map(words::plain)).collect()
+    };
+    let (side, tables) = (words::plain(side), (0..document.len("wall")).map(sides_of).collect::<Vec<_>>());
+    let holding = |word: &str| tables.iter().position(|sides| sides.iter().any(|own| own == word));
+    if let Some(index) = holding(&side) {
+        document.repeat("wall", index);
+        let others: Vec<_> = tables[index].iter().filter(|own| **own != side).cloned().collect();
+        document.set(&format!("wall.{index}.side"), others.into())?;
+    } else if let Some(index) = holding(words::ALL) {
+        document.repeat("wall", index);
     }
+    Ok(())
+}
+
+/// A table has only one of some keys, so setting one takes the others away.
+fn replace_rivals(document: &mut Document, table: &str, key: &str) {
+    let key = keys::canonical(key);
+    let groups: &[&[&str]] = match table.split('.').next() {
+        Some("opening") => &[&keys::DRIVES],
+        Some("wall" | "solid") => &[&keys::BODIES, &keys::ENERGIES, &keys::SLIPS, &keys::FEEDS],
+        _ => &[],
+    };
+    let rivals = groups.iter().filter(|group| group.contains(&key.as_str())).flat_map(|group| group.iter());
+    rivals.filter(|rival| **rival != key).for_each(|rival| document.remove(&format!("{table}.{rival}")));
 }

@@ -4,7 +4,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::keys::{BODIES, DRIVES, Form, IMAGE_KEYS, Key, OWN_KEYS, ROOT};
+use crate::keys::{BODIES, DRIVES, ENERGIES, FEEDS, Form, IMAGE_KEYS, Key, OWN_KEYS, ROOT, SLIPS};
 use crate::words::{HYPHENS, SYNONYMS};
 
 /// The schema, given the values that `solver.method` may have.
@@ -49,6 +49,9 @@ fn form(form: Form, pointer: &str, solvers: &[&str]) -> Value {
         Form::NumberOrMatrix => json!({ "anyOf": [number(), list(list(number()))] }),
         Form::Ranges => list(json!({ "type": "array", "items": number(), "minItems": 2, "maxItems": 2 })),
         Form::Choice(words) => choice(words),
+        Form::Choices(words) => {
+            json!({ "anyOf": [choice(words), { "type": "array", "items": choice(words), "minItems": 1 }] })
+        }
         Form::ChoicePerAxis(words) => per_axis(choice(words)),
         Form::Fluid => {
             json!({ "type": "string", "examples": mixflow_fluids::all().iter().map(|fluid| fluid.name()).collect::<Vec<_>>() })
@@ -104,6 +107,9 @@ fn conditions() -> Vec<Value> {
         at("opening", json!({ "items": one_of(&DRIVES) })),
         at("time", json!({ "if": fixed_step, "then": has("step") })),
     ];
+    for list in ["wall", "solid"] {
+        rules.extend([ENERGIES, SLIPS, FEEDS].map(|rivals| at(list, json!({ "items": { "not": all(&rivals) } }))));
+    }
     rules.extend(OWN_KEYS.map(|(model, own, of_components)| {
         json!({ "if": is_model(model), "else": { "allOf": [at("free_energy", none(own)), components(none(of_components))] } })
     }));

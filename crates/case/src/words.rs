@@ -2,6 +2,10 @@
 
 pub(crate) const BOUNDARIES: [&str; 3] = ["wall", "slip", "periodic"];
 pub(crate) const SIDES: [&str; 6] = ["x-", "x+", "y-", "y+", "z-", "z+"];
+/// Every side that is a wall, and that no other table names.
+pub(crate) const ALL: &str = "all";
+pub(crate) const WALL_SIDES: [&str; 7] = ["x-", "x+", "y-", "y+", "z-", "z+", ALL];
+pub(crate) const MIXINGS: [&str; 3] = ["mass", "volume", "logarithmic"];
 pub(crate) const MODELS: [&str; 5] = ["double-well", "flory-huggins", "peng-robinson", "expression", "custom"];
 pub(crate) const SCHEMES: [&str; 2] = ["bdf2", "eq-cn"];
 

@@ -26,4 +26,4 @@ pub use mixture::{Component, Model, MovingWall, Source};
 pub use opening::{Drive, Opening, Profile};
 pub use snapshot::Snapshot;
 pub use state::State;
-pub use surface::{Feed, Slip, Surface, Wetting};
+pub use surface::{Feed, Slip, Surface, Wetting, WettingPhases};

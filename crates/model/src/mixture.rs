@@ -6,7 +6,7 @@ use mixflow_dense::Matrix;
 use mixflow_energy::BulkEnergy;
 use mixflow_grid::{Axis, Domain, Grid, Mesh, Outline, Solids};
 
-use crate::{Law, Mobility, Opening, Surface};
+use crate::{Law, Mobility, Opening, Surface, WettingPhases};
 
 /// One substance of the mixture.
 #[derive(Clone)]
@@ -65,6 +65,8 @@ pub struct Model {
     pub openings: Vec<Opening>,
     /// The walls that wet, slip, relax or feed. [`Model::shape`] finds their patches.
     pub surfaces: Vec<Surface>,
+    /// The phases of the contact angles, if a wall has one.
+    pub wetting_phases: Option<WettingPhases>,
     mesh: Option<Arc<Mesh>>,
     /// The substances.
     pub components: Vec<Component>,
@@ -98,6 +100,7 @@ impl Model {
             solids: None,
             openings: Vec::new(),
             surfaces: Vec::new(),
+            wetting_phases: None,
             mesh: None,
             components,
             energy,

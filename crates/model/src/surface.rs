@@ -113,6 +113,16 @@ impl FreeEnergy for Wetting {
     }
 }
 
+/// The two phases that contact angles lie between.
+#[derive(Clone, Debug, PartialEq)]
+pub struct WettingPhases {
+    /// σ of the flat interface between them.
+    pub tension: f64,
+    /// Their densities, as the case gives those. Angles are measured through the first, which has more of the first
+    /// component.
+    pub densities: [Vec<f64>; 2],
+}
+
 impl Model {
     /// Adds (area/volume)·f_w to h and its derivatives, in the cells of a `block` that touch a wall.
     pub(crate) fn add_wall_energies(&self, state: &State, order: Order, block: &mut Block) {

@@ -82,3 +82,26 @@ pub const FLOW_RATE: [Dimension; 3] = [
     dimension([2, 0, -1, 0, 0], "a flow rate for each depth, as the case is 2D (m^2/s)"),
     dimension([3, 0, -1, 0, 0], "a flow rate (m^3/s)"),
 ];
+/// J/m²
+pub const SURFACE_ENERGY: Dimension = dimension([0, 1, -2, 0, 0], "an energy per area (J/m^2)");
+/// Pa s/m
+pub const FRICTION: Dimension = dimension([-2, 1, -1, 0, 0], "a friction (Pa s/m)");
+/// A wall's γ by mass, and by mole.
+pub const RELAXATION: [Dimension; 2] = [
+    dimension([6, -1, -1, 0, 0], "a relaxation by mass (J s m^4/kg^2)"),
+    dimension([6, 1, -1, -2, 0], "a molar relaxation (J s m^4/mol^2)"),
+];
+/// That of a field that has no unit.
+pub const FRACTION_RELAXATION: Dimension = dimension([0, 1, -1, 0, 0], "that of a fraction (J s/m^2)");
+/// By mass, and by mole.
+pub const FLUX: [Dimension; 2] = [
+    dimension([-2, 1, -1, 0, 0], "a mass flux (kg/(m^2 s))"),
+    dimension([-2, 0, -1, 1, 0], "a molar flux (mol/(m^2 s))"),
+];
+/// By mass, and by mole.
+pub const SOURCE: [Dimension; 2] = [
+    dimension([-3, 1, -1, 0, 0], "a source of mass (kg/(m^3 s))"),
+    dimension([-3, 0, -1, 1, 0], "a molar source (mol/(m^3 s))"),
+];
+/// That of a field that has no unit.
+pub const FRACTION_SOURCE: Dimension = dimension([0, 0, -1, 0, 0], "that of a fraction (1/s)");

@@ -1,7 +1,7 @@
-//! `[domain]` and `[[wall]]`.
+//! `[domain]`.
 
 use mixflow_grid::{Axis, Boundary, Grid, Side};
-use mixflow_model::{Model, MovingWall, brief};
+use mixflow_model::brief;
 
 use super::images::Voxels;
 use super::voxel;
@@ -98,33 +98,4 @@ pub(super) fn position(grid: &Grid, point: [f64; 3]) -> String {
 pub(super) fn vector(entry: &Entry, grid: &Grid, dimension: units::Dimension) -> Result<[f64; 3]> {
     let values = entry.each(grid.dimensions(), "axis", |value| value.number(dimension))?;
     Ok(std::array::from_fn(|axis| values.get(axis).copied().unwrap_or(0.0)))
-}
-
-pub(super) fn walls(document: &mut Document, model: &Model) -> Result<Vec<MovingWall>> {
-    let mut walls: Vec<MovingWall> = Vec::new();
-    for index in 0..document.len("wall") {
-        let entry = document.required(&format!("wall.{index}.side"))?;
-        let side = side(&entry, &model.grid, model.is_axisymmetric())?;
-        let (axis, is_upper) = (model.grid.axis(side.axis), side.is_upper);
-        if model.openings.iter().any(|opening| opening.side == side) {
-            return Err(entry.error(format!("is {side}, but an [[opening]] replaces the wall on that side")));
-        }
-        if axis.boundary != Boundary::Wall {
-            return Err(entry.error(format!("is {side}, but only a boundary of the kind `wall` can move")));
-        }
-        if walls.iter().any(|wall| (wall.axis, wall.is_upper) == (axis.index, is_upper)) {
-            return Err(entry.error(format!("is {side} a second time")));
-        }
-        let entry = document.required(&format!("wall.{index}.velocity"))?;
-        let velocity = vector(&entry, &model.grid, units::VELOCITY)?;
-        if velocity[axis.index] != 0.0 {
-            return Err(entry.error(format!("must be tangential, so its {} component must be 0", axis.name())));
-        }
-        walls.push(MovingWall { axis: axis.index, is_upper, velocity });
-    }
-    if !model.flow && !walls.is_empty() {
-        document.warnings.push("a moving wall has no effect, since transport.flow is false".into());
-        walls.clear();
-    }
-    Ok(walls)
 }

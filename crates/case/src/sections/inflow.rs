@@ -9,15 +9,18 @@ use mixflow_model::{Bulk, Drive, Model, Opening, Profile, State, brief};
 
 use super::openings::{TIME, first_fault, function};
 use super::pure;
+use super::states::States;
 use crate::document::Document;
 use crate::entry::{Entry, Function};
 use crate::{Result, units};
 
-/// The states that enter through one opening in the course of a run.
+/// The states that enter through one opening, or from one reservoir, in the course of a run.
 pub(super) struct Inflow {
     entry: Entry,
     /// By mass, one state after another.
     densities: Vec<f64>,
+    /// How many of them are those of the start.
+    at_start: usize,
     pub(super) varies_in_time: bool,
 }
 
@@ -64,9 +67,10 @@ pub(super) fn read(
         let samples = times.iter().flat_map(|&time| faces.iter().map(move |face| (face.point, time)));
         let densities: Vec<_> =
             samples.flat_map(|(point, time)| profiles.iter().map(move |profile| profile(point, time))).collect();
+        let at_start = faces.len();
         model.openings[index].inflow = Some(profiles);
         if !densities.is_empty() {
-            inflows.push(Inflow { entry, densities, varies_in_time });
+            inflows.push(Inflow { entry, densities, at_start, varies_in_time });
         }
     }
     Ok(inflows)
@@ -124,6 +128,20 @@ fn pure_density(
 }
 
 impl Inflow {
+    /// That of some states at each time, in the case's own densities, unless a run could not hold them.
+    pub(super) fn of_states(entry: Entry, model: &Model, states: &[States]) -> Option<Self> {
+        let masses = model.components.iter().map(|component| component.molar_mass).cycle();
+        let densities = states.iter().flatten().flatten().zip(masses).map(|(density, mass)| density * mass).collect();
+        let inflow = Self { entry, densities, at_start: states.first()?.len(), varies_in_time: states.len() > 1 };
+        (!inflow.densities.is_empty() && inflow.check_domain(model).is_ok()).then_some(inflow)
+    }
+
+    /// The states in the case's own densities: those of the start, or all.
+    pub(super) fn states(&self, model: &Model, is_start: bool) -> States {
+        let own = |state: &[f64]| state.iter().zip(&model.components).map(|(mass, of)| mass / of.molar_mass).collect();
+        self.densities.chunks(model.count()).take(if is_start { self.at_start } else { usize::MAX }).map(own).collect()
+    }
+
     /// The states as the cells of a line, on which they can be measured like any state.
     pub(super) fn as_line(&self, model: &Model) -> (Model, State) {
         line(model, &self.densities)
@@ -156,10 +174,12 @@ impl Inflow {
     }
 }
 
-fn line(model: &Model, densities: &[f64]) -> (Model, State) {
+/// States by mass, one after another, as the cells of a line.
+pub(super) fn line(model: &Model, densities: &[f64]) -> (Model, State) {
     let (count, cells) = (model.count(), densities.len() / model.count());
     let grid = Grid::new(&[Axis::new(cells, 1.0, 0.0, Boundary::Wall)]).expect("an inflow has a state");
-    let line = Model::new(grid, model.components.clone(), model.energy.clone());
+    let mut line = Model::new(grid, model.components.clone(), model.energy.clone());
+    line.flow = model.flow;
     let mut state = State::zeros(&line);
     (0..count).for_each(|i| state.fill(i, |cell, _| densities[cell * count + i]));
     (line, state)

@@ -27,10 +27,10 @@ pub(super) struct Reader<'a> {
 
 impl Reader<'_> {
     /// The mixture at rest.
-    pub(super) fn densities(&mut self, model: &Model, phases: Option<Phases>) -> Result<State> {
+    pub(super) fn densities(&mut self, model: &Model, phases: Option<&Phases>) -> Result<State> {
         let mut state = State::zeros(model);
         match phases {
-            Some(phases) => self.blend(&phases, model, &mut state)?,
+            Some(phases) => self.blend(phases, model, &mut state)?,
             None => (0..model.count()).try_for_each(|i| self.density(model, &mut state, i))?,
         }
         if let Some(range) = (0..model.count()).find_map(|i| self.document.get(&format!("component.{i}.initial_range")))
@@ -139,7 +139,7 @@ impl Reader<'_> {
         if extent.spread() == 0.0 {
             self.document.warnings.push("phases.liquid is the same in every cell, so there is no interface".into());
         } else if shares.domain().max(shares.cells(0).map(|share| share * (1.0 - share))) == 0.0 {
-            soften(&mut shares, phases.width);
+            soften(&mut shares, phases.interface.as_ref().map_or(0.0, |interface| interface.width));
         }
         let share = shares.cells(0);
         state.update(|block| {

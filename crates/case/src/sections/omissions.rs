@@ -3,12 +3,13 @@
 use mixflow_fluids::Fluid;
 use mixflow_model::Model;
 
-use super::components;
 use super::free_energy::Recipe;
+use super::{components, viscosity};
 use crate::Result;
 use crate::document::Document;
 
-pub(super) fn warn(document: &mut Document, model: &Model, recipe: &Recipe) -> Result<()> {
+/// `is_fed` says which components have a source or a flux.
+pub(super) fn warn(document: &mut Document, model: &Model, recipe: &Recipe, is_fed: &[bool]) -> Result<()> {
     let fluids = (0..model.count()).map(|index| components::fluid(document, index)).collect::<Result<Vec<_>>>()?;
     let fluids_that = |lack: &dyn Fn(usize) -> bool| {
         let lacking = (0..model.count()).filter(|&i| fluids[i].is_some() && lack(i));
@@ -24,12 +25,13 @@ pub(super) fn warn(document: &mut Document, model: &Model, recipe: &Recipe) -> R
     }
     // A case with no end is only analysed, and its phases do not depend on how they are reached.
     if document.get("time.end").is_some() {
-        if let Some(names) = fluids_that(&|i| model.flow && model.components[i].shear_viscosity == 0.0) {
+        let is_mixed = model.flow && viscosity::typed(document, model).is_none();
+        if let Some(names) = fluids_that(&|i| is_mixed && model.components[i].shear_viscosity == 0.0) {
             warnings.push(format!(
                 "shear_viscosity is 0 for {names}, which is then inviscid; a `fluid` does not supply it"
             ));
         }
-        if !model.flow && model.mobility.magnitude() == 0.0 {
+        if !model.flow && model.mobility.magnitude() == 0.0 && !is_fed.contains(&true) {
             warnings.push("nothing can move, since transport.flow is false and transport.mobility is 0".into());
         } else if let Some(names) = fluids_that(&|i| model.count() > 1 && model.mobility[(i, i)] == 0.0) {
             warnings.push(format!(

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use mixflow_analysis::Thermodynamics;
+use mixflow_analysis::{Equilibrium, FlatInterface, Thermodynamics};
 use mixflow_grid::{Fields, Geometry, on_geometry};
 use mixflow_model::{Model, brief};
 
@@ -17,8 +17,9 @@ const CRITICAL_PACKING: f64 = 0.253;
 pub(super) struct Phases {
     /// The densities of the liquid and of the gas.
     pub(super) densities: [Vec<f64>; 2],
-    /// The width of the flat interface between them, or zero if there is none.
-    pub(super) width: f64,
+    pub(super) equilibrium: Equilibrium,
+    /// The flat interface between them, if it was found.
+    pub(super) interface: Option<FlatInterface>,
 }
 
 pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Result<Phases> {
@@ -60,13 +61,15 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Resul
         )
     };
     let found = found.map_err(|error| document.error(path, &format!("cannot be used: {error}")))?;
-    let width = mixture.interface(&found).ok().flatten().map_or(0.0, |interface| interface.width);
-    let densities: Vec<_> = found.phases.into_iter().map(|phase| phase.density).collect();
-    densities.try_into().map(|densities| Phases { densities, width }).map_err(|phases: Vec<_>| {
-        let number = if phases.len() == 1 { "one phase".into() } else { format!("{} phases", phases.len()) };
-        document
-            .error(path, &format!("gives {number}, not a liquid and a gas, at a pressure of {}", brief(found.pressure)))
-    })
+    let (interface, pressure) = (mixture.interface(&found).ok().flatten(), found.pressure);
+    let densities: Vec<_> = found.phases.iter().map(|phase| phase.density.clone()).collect();
+    densities.try_into().map(|densities| Phases { densities, equilibrium: found, interface }).map_err(
+        |phases: Vec<_>| {
+            let number = if phases.len() == 1 { "one phase".into() } else { format!("{} phases", phases.len()) };
+            document
+                .error(path, &format!("gives {number}, not a liquid and a gas, at a pressure of {}", brief(pressure)))
+        },
+    )
 }
 
 /// Diffuses a step from 0 to 1 until its steepest slope is 1/`width`. Beside a thin gas, the capillary force of a

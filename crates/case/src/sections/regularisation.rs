@@ -22,13 +22,15 @@ const ABSENT: f64 = 1e-9;
 /// An earlier run leaves an argument at most this many times its ε below zero.
 pub(super) const DEEPEST_DIP: f64 = 100.0;
 
-/// The free energy that a run from `initial`, fed by `inflows`, steps with.
+/// The free energy that a run from `initial`, fed by `inflows`, steps with. `is_fed` says which components have a
+/// source or a flux, and so will not stay absent.
 pub(super) fn energy(
     document: &mut Document,
     recipe: &Recipe,
     model: &Model,
     initial: &State,
     inflows: &[Inflow],
+    is_fed: &[bool],
     is_molar: bool,
 ) -> Result<Arc<dyn BulkEnergy>> {
     let (count, dimension) = (model.count(), units::DENSITY[usize::from(is_molar)]);
@@ -47,7 +49,10 @@ pub(super) fn energy(
     // What depends on the end is written down, since a resumed run may move that.
     let depends_on_end = with_logarithms.is_some() && inflows.iter().any(|inflow| inflow.varies_in_time);
     if (model.energy.floors().is_some() || depends_on_end) && largest > 0.0 {
-        document.or(PATH, extents.iter().map(|&extent| automatic(extent, largest)).collect::<Vec<_>>())?;
+        document.or(
+            PATH,
+            extents.iter().zip(is_fed).map(|(&extent, &is_fed)| automatic(extent, largest, is_fed)).collect::<Vec<_>>(),
+        )?;
     }
     let given = document.get(PATH).map(|entry| match entry.is_list() {
         true => entry.each(count, "component", |item| item.non_negative(dimension)),
@@ -57,7 +62,7 @@ pub(super) fn energy(
     match with_logarithms {
         Some(formula) => {
             let extent_of = |argument: &Formula| over_all(&|on, state| extent(argument, on, state));
-            Ok(typed(formula, given, &model.mean_densities(initial), extent_of))
+            Ok(typed(formula, given, &model.mean_densities(initial), is_fed, extent_of))
         }
         None => {
             if given.is_some() && model.energy.floors().is_none() {
@@ -70,8 +75,9 @@ pub(super) fn energy(
 
 /// An ε that is small against an argument's own values, and smaller still for one that starts as a trace somewhere, so
 /// that the trace keeps its true chemical potential. `typical` is the size of an argument that is not absent.
-fn automatic(extent: Extent, typical: f64) -> f64 {
+fn automatic(extent: Extent, typical: f64, is_fed: bool) -> f64 {
     match extent.max {
+        max if is_fed && extent.min <= 0.0 => USUAL * max.max(typical),
         max if max <= 0.0 || (extent.min < 0.0 && max < ABSENT * typical) => USUAL * ABSENT * typical,
         max if extent.min < LEAST * max => USUAL * max,
         max => (0.1 * extent.min).clamp(LEAST * max, USUAL * max),
@@ -84,6 +90,7 @@ fn typed(
     formula: &Formula,
     given: Option<Vec<f64>>,
     mean: &[f64],
+    is_fed: &[bool],
     extent_of: impl Fn(&Formula) -> Extent,
 ) -> Arc<dyn BulkEnergy> {
     let sizes = vec![mean.iter().map(|mean| mean.abs()).fold(0.0, f64::max); mean.len()];
@@ -92,7 +99,8 @@ fn typed(
         let change = |by: &[f64]| slopes.iter().zip(by).map(|(slope, by)| (slope * by).abs()).fold(0.0, f64::max);
         let extent = extent_of(argument);
         let typical = Some(change(&sizes)).filter(|&size| size > 0.0).unwrap_or(1.0);
-        let floor = given.as_deref().map_or_else(|| automatic(extent, typical), change);
+        let is_fed = is_fed.iter().enumerate().any(|(i, &is_fed)| is_fed && argument.uses(i));
+        let floor = given.as_deref().map_or_else(|| automatic(extent, typical, is_fed), change);
         (extent.min >= -DEEPEST_DIP * floor).then_some(floor)
     };
     let floors = |formula: &Formula| formula.logarithms().iter().map(floor).collect::<Vec<_>>();

@@ -4,7 +4,8 @@ use mixflow_energy::Order;
 use mixflow_model::{Bulk, Fault, Model, State, brief};
 use mixflow_stepper::Scheme;
 
-use super::inflow::Inflow;
+use super::inflow::{self, Inflow};
+use super::wetting;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::words::SCHEMES;
@@ -49,6 +50,13 @@ fn shift(document: &mut Document, model: &Model, initial: &State, inflows: &[Inf
         let (line, blends) = inflow.blends(model, &model.mean_densities(initial));
         let of_blends = measure(&line, &blends).map_or(own_shift, |(_, shift)| shift);
         (least, automatic) = (least.min(own_least), automatic.max(own_shift).max(of_blends));
+    }
+    // A phase that the run starts without may form at a wall, and the wall's energy with it.
+    if let Some(phases) = &model.wetting_phases {
+        let masses = model.components.iter().map(|component| component.molar_mass).cycle();
+        let densities: Vec<_> = phases.densities.iter().flatten().zip(masses).map(|(n, mass)| n * mass).collect();
+        let (line, states) = inflow::line(model, &densities);
+        automatic = measure(&line, &states).map_or(automatic, |(_, own)| automatic.max(own)) + wetting::depth(model);
     }
     let rule = format!("above {}, to keep h + shift positive (or left out, to be automatic)", brief(-least));
     document.or(path, automatic)?.number_that(units::PRESSURE, &rule, |shift| least + shift > 0.0)

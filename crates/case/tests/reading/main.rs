@@ -2,13 +2,16 @@
 
 mod files;
 mod images;
+mod laws;
 mod memory;
 mod openings;
 mod schema;
 mod solids;
 mod typing;
 mod values;
+mod walls;
 mod warnings;
+mod wetting;
 
 use mixflow_case::{Case, CaseError, Input};
 
@@ -63,6 +66,17 @@ fn refused(input: Input, cause: &str) -> String {
     let message = resolve(&input).err().unwrap_or_else(|| panic!("accepted despite: {cause}")).to_string();
     assert!(message.contains(cause), "{message}");
     message
+}
+
+#[track_caller]
+fn assert_warns(input: Input, doubt: &str) {
+    let warnings = valid(input).warnings;
+    assert!(warnings.iter().any(|warning| warning.contains(doubt)), "{warnings:?}");
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance * expected.abs(), "{found} is not {expected}");
 }
 
 /// A component's density by mass at the start, with the last axis running fastest.

@@ -1,0 +1,65 @@
+//! `transport.shear_viscosity`: how the mixture's follows from its state.
+
+use std::sync::Arc;
+
+use mixflow_model::{Law, Mixing, Model, State};
+
+use super::free_energy::Recipe;
+use super::laws;
+use crate::document::Document;
+use crate::entry::Entry;
+use crate::words::{self, MIXINGS};
+use crate::{Result, units};
+
+const PATH: &str = "transport.shear_viscosity";
+
+/// The rule of mixing that `entry` names, or nearly names. A component or a parameter of that name shadows it.
+fn rule(entry: &Entry, model: &Model) -> Option<Result<&'static str>> {
+    mixflow_formula::nearest(&words::plain(entry.as_str()?), MIXINGS)?;
+    laws::read(entry, model, units::VISCOSITY).is_err().then(|| Ok(MIXINGS[entry.choice(&MIXINGS)?]))
+}
+
+/// The key, if it replaces the components' own viscosities.
+pub(super) fn typed(document: &Document, model: &Model) -> Option<Entry> {
+    document.get(PATH).filter(|entry| rule(entry, model).is_none())
+}
+
+pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Result<Option<Law>> {
+    let Some(entry) = document.get(PATH) else { return Ok(None) };
+    let viscosities: Vec<_> = model.components.iter().map(|component| component.shear_viscosity).collect();
+    let law: Law = match rule(&entry, model).transpose()? {
+        Some("mass") => return Ok(None),
+        Some(rule) => {
+            let is_logarithmic = rule == "logarithmic";
+            if let Some(inviscid) = model.components.iter().find(|own| is_logarithmic && own.shear_viscosity == 0.0) {
+                let name = &inviscid.name;
+                return Err(entry.error(format!("is logarithmic, so the shear_viscosity of {name} must be positive")));
+            }
+            let weights = match recipe {
+                Recipe::PengRobinson { fluids, gas_constant, .. } => {
+                    fluids.iter().map(|fluid| fluid.covolume(*gas_constant)).collect()
+                }
+                _ => vec![1.0; model.count()],
+            };
+            Arc::new(Mixing { viscosities, weights, is_logarithmic })
+        }
+        None => {
+            if viscosities.iter().any(|&viscosity| viscosity > 0.0) {
+                entry.warn("replaces the components' own shear_viscosity, which has no effect");
+            }
+            laws::law(laws::read(&entry, model, units::VISCOSITY)?)
+        }
+    };
+    if !model.flow {
+        entry.warn("has no effect, since transport.flow is false");
+    }
+    Ok(model.flow.then_some(law))
+}
+
+/// Checks an expression at the start, and returns its largest value at `states`.
+pub(super) fn largest(document: &Document, model: &Model, initial: &State, states: &[Vec<f64>]) -> Result<Option<f64>> {
+    let (Some(entry), Some(law)) = (typed(document, model), &model.shear_viscosity) else { return Ok(None) };
+    let largest = laws::values(law, states).fold(0.0, f64::max);
+    laws::check(&entry, &**law, 0, -laws::HARMLESS_DIP * largest, (model, initial))?;
+    Ok(Some(largest))
+}

@@ -1,0 +1,87 @@
+//! `[[wall]]`: the sides that each one names, and their velocity.
+
+use mixflow_grid::{Boundary, Side};
+use mixflow_model::{Model, MovingWall, Opening};
+
+use super::domain::{side, vector};
+use crate::document::Document;
+use crate::keys::WALL;
+use crate::words::{self, ALL};
+use crate::{Result, units};
+
+/// One side of the box, and the table that describes it.
+pub(super) struct Wall {
+    pub(super) path: String,
+    pub(super) side: Side,
+    /// Whether the table names this side, and not just `all`.
+    pub(super) is_named: bool,
+}
+
+/// The sides in the order of their tables, but those of `all` last.
+pub(super) fn read(document: &Document, model: &Model, openings: &[Opening], is_round: bool) -> Result<Vec<Wall>> {
+    let (grid, mut walls, mut rest) = (&model.grid, Vec::<Wall>::new(), None);
+    let is_open = |side| openings.iter().any(|opening| opening.side == side);
+    for path in (0..document.len("wall")).map(|index| format!("wall.{index}")) {
+        let entry = document.required(&format!("{path}.side"))?;
+        let has = |key: &str| document.get(&format!("{path}.{key}")).is_some();
+        if entry.items().is_empty() {
+            return Err(entry.error("must name a side, but the list is empty"));
+        }
+        for item in entry.items() {
+            if item.as_str().is_some_and(|word| words::plain(word) == ALL) {
+                if rest.replace(path.clone()).is_some() {
+                    return Err(entry.error("is all a second time"));
+                }
+                continue;
+            }
+            let side = side(&item, grid, is_round)?;
+            let complaint = if is_open(side) {
+                ", but an [[opening]] replaces the wall on that side"
+            } else if has("velocity") && grid.axis(side.axis).boundary != Boundary::Wall {
+                ", but only a boundary of the kind `wall` can move"
+            } else if grid.axis(side.axis).is_periodic() {
+                ", but that axis is periodic, and so has no sides"
+            } else if walls.iter().any(|wall| wall.side == side) {
+                " a second time"
+            } else {
+                walls.push(Wall { path: path.clone(), side, is_named: true });
+                continue;
+            };
+            return Err(entry.error(format!("is {side}{complaint}")));
+        }
+        if !WALL.iter().any(|key| key.name != "side" && has(key.name)) {
+            entry.warn("has no effect, since that [[wall]] has no other key");
+        }
+    }
+    if let Some(path) = rest {
+        let is_axis = |side: Side| is_round && side.index() == 0 && grid.axis(0).origin == 0.0;
+        let is_wall = |&side: &Side| !(is_open(side) || is_axis(side));
+        let left: Vec<_> =
+            grid.sides().filter(is_wall).filter(|&side| walls.iter().all(|wall| wall.side != side)).collect();
+        if left.is_empty() {
+            document.required(&format!("{path}.side"))?.warn("is all, but no side is left that is a wall");
+        }
+        walls.extend(left.into_iter().map(|side| Wall { path: path.clone(), side, is_named: false }));
+    }
+    Ok(walls)
+}
+
+pub(super) fn moving(document: &mut Document, model: &Model, walls: &[Wall]) -> Result<Vec<MovingWall>> {
+    let mut moving = Vec::new();
+    for Wall { path, side, .. } in walls {
+        let Some(entry) = document.get(&format!("{path}.velocity")) else { continue };
+        let (axis, velocity) = (model.grid.axis(side.axis), vector(&entry, &model.grid, units::VELOCITY)?);
+        if axis.boundary != Boundary::Wall {
+            return Err(entry.error(format!("would move {side}, but only a boundary of the kind `wall` can move")));
+        }
+        if velocity[axis.index] != 0.0 {
+            return Err(entry.error(format!("must be tangential, so its {} component must be 0", axis.name())));
+        }
+        moving.push(MovingWall { axis: axis.index, is_upper: side.is_upper, velocity });
+    }
+    if !model.flow && !moving.is_empty() {
+        document.warnings.push("a moving wall has no effect, since transport.flow is false".into());
+        moving.clear();
+    }
+    Ok(moving)
+}

@@ -1,0 +1,109 @@
+//! The walls' free energy: `contact_angle` and `energy`.
+
+use std::sync::Arc;
+
+use mixflow_energy::Order;
+use mixflow_grid::AXIS_NAMES;
+use mixflow_model::{Bulk, Model, State, Wetting, WettingPhases, brief};
+
+use super::domain::position;
+use super::laws;
+use super::pair::Search;
+use super::phases::Phases;
+use super::states::in_words;
+use crate::document::Document;
+use crate::entry::{Entry, Function};
+use crate::keys::ENERGIES;
+use crate::{Result, units};
+
+/// The phases of the case's angles, if it has any. Those of `[phases]` are `given`.
+pub(super) fn phases(
+    document: &Document,
+    model: &Model,
+    paths: &[String],
+    given: Option<&Phases>,
+    search: &Search,
+) -> Result<Option<WettingPhases>> {
+    let Some(entry) = paths.iter().find_map(|path| document.get(&format!("{path}.contact_angle"))) else {
+        return Ok(None);
+    };
+    angle(&entry)?;
+    let refuse = |need: &str| entry.error(format!("needs {need}; a wall's `energy` may be typed in its place"));
+    if model.kappa.magnitude() == 0.0 {
+        return Err(refuse("an interface with a tension, but free_energy.kappa is 0"));
+    }
+    let found = given.map_or_else(|| search.run(), |phases| Ok(phases.equilibrium.clone())).map_err(|cause| {
+        let cause =
+            cause.map_or("has only one at and around the case's states".into(), |cause| format!("gives none: {cause}"));
+        refuse(&format!("two phases, but this free energy {cause}"))
+    })?;
+    let [first, second] = &found.phases[..] else {
+        return Err(refuse(&format!("just two phases, but this mixture splits into {}", found.phases.len())));
+    };
+    let known = given.and_then(|phases| phases.interface.clone());
+    let interface = known.map_or_else(|| search.mixture.interface(&found), |known| Ok(Some(known)));
+    let interface = interface.map_err(|error| refuse(&format!("a tension, but {error}")))?;
+    let tension = interface.map(|interface| interface.tension).filter(|&tension| tension > 0.0 && tension.is_finite());
+    let tension =
+        tension.ok_or_else(|| refuse("a tension, but free_energy.kappa is 0 for what the phases differ in"))?;
+
+    let [rich, poor] = if first.density >= second.density { [first, second] } else { [second, first] };
+    let share = |state: &[f64]| state[0] / state.iter().sum::<f64>();
+    if model.energy.floors().is_some() && share(&rich.density) < share(&poor.density) {
+        entry.warn(format!(
+            "is measured through the phase with {}, which has the greater density of {}, though the smaller share",
+            in_words(model, &rich.density),
+            model.components[0].name
+        ));
+    }
+    Ok(Some(WettingPhases { tension, densities: [rich.density.clone(), poor.density.clone()] }))
+}
+
+/// In degrees, with or without their sign.
+fn angle(entry: &Entry) -> Result<Function> {
+    match entry.as_str().and_then(units::split) {
+        Some((degrees, unit)) if ["°", "deg", "degree", "degrees"].contains(&unit.as_str()) => {
+            Ok(Function::Constant(degrees))
+        }
+        _ => entry.function(Some(units::NONE), &AXIS_NAMES, None),
+    }
+}
+
+/// Gives each surface its energy. The free energy must have a value in all of `initial`.
+pub(super) fn set_energies(document: &Document, model: &mut Model, paths: &[String], initial: &State) -> Result<()> {
+    for (index, path) in paths.iter().enumerate() {
+        match (document.at_most_one(path, &ENERGIES)?, &model.wetting_phases) {
+            (Some(("contact_angle", entry)), Some(WettingPhases { tension, densities: [rich, poor] })) => {
+                let (angle, tension) = (angle(&entry)?, *tension);
+                let mut angles = model.surfaces[index].patches().iter().map(|at| (at.point, angle.value(&at.point, 0)));
+                if let Some((point, value)) = angles.find(|(_, value)| !(0.0..=180.0).contains(value)) {
+                    let varies = (0..AXIS_NAMES.len()).any(|axis| angle.uses(axis));
+                    let place = if varies { format!(" at {}", position(&model.grid, point)) } else { String::new() };
+                    return Err(entry.error(format!("must be from 0 to 180 degrees, but is {}{place}", brief(value))));
+                }
+                let law = Arc::new(Wetting::new(poor, rich, &model.molar_kappa()));
+                // This is −σ cos θ, and exactly zero at a right angle.
+                model.surfaces[index].set_energy(law, |at| tension * (angle.value(&at, 0) - 90.0).to_radians().sin());
+            }
+            (Some((_, entry)), _) => {
+                let law = laws::law(laws::read(&entry, model, units::SURFACE_ENERGY)?);
+                model.surfaces[index].set_energy(law, |_| 1.0);
+                if let Err(fault) = Bulk::at(model, initial, Order::Hessian) {
+                    return Err(entry.error(format!("or one of its derivatives has no value at the start {fault}")));
+                }
+            }
+            (None, _) => {}
+        }
+    }
+    Ok(())
+}
+
+/// The most by which the angles can lower h in a cell, when the phase beside it changes.
+pub(super) fn depth(model: &Model) -> f64 {
+    let Some(phases) = &model.wetting_phases else { return 0.0 };
+    let mut patches: Vec<_> =
+        model.surfaces.iter().filter(|surface| surface.has_energy()).flat_map(|surface| surface.patches()).collect();
+    patches.sort_by_key(|patch| patch.offset);
+    let cells = patches.chunk_by(|a, b| a.offset == b.offset);
+    phases.tension * cells.map(|cell| cell.iter().map(|patch| patch.density).sum()).fold(0.0, f64::max)
+}
