@@ -69,7 +69,7 @@ pub(super) fn supply(
                     let complaint = format!("must be finite, but that of {name} is {value} at {place}, t = {time}");
                     return Err(entry.error(complaint));
                 }
-                is_fed[i] |= key == "flux" && value != 0.0;
+                is_fed[i] |= key == "flux" && (value != 0.0 || given[i].uses(TIME));
             }
         }
         if key != "flux" {

@@ -35,9 +35,11 @@ impl Search<'_> {
         };
         let scaled = |factor: f64| self.mean.iter().map(|density| density * factor).collect::<Vec<_>>();
         let denser = (1..=COMPRESSIONS).map(|power| scaled(DENSER.powi(power)));
-        let trials = (self.extremes.iter().flat_map(|extremes| states::between(extremes)))
+        let trials = states::between(self.extremes[0])
+            .into_iter()
             .chain(denser.take_while(|state| state != &self.mean && pure::pressure(self.energy, state).is_finite()))
-            .chain(states::around(&self.mean));
+            .chain(states::around(&self.mean))
+            .chain(states::between(self.extremes[1]));
         let mut splits = trials.filter_map(|state| Some((self.mixture.split(&state).ok()?, state)));
         match splits.find(|(found, _)| found.phases.len() > 1) {
             Some((found, state)) => Ok(self.present(self.at_bulk_pressure(&state).unwrap_or(found), &state)),
