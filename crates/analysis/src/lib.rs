@@ -12,6 +12,7 @@ mod layers;
 mod pores;
 mod reservoirs;
 mod scales;
+mod wells;
 
 pub use contact::{ContactAngle, contact_angle};
 pub use dispersion::{Dispersion, UnstableBand};
@@ -19,6 +20,7 @@ pub use equilibrium::{Equilibrium, FlatInterface, Phase, Thermodynamics};
 pub use interface::{MIN_CELLS, cells_as_text, interface_area, steepest_interface, tension};
 pub use pores::{Access, porosity};
 pub use scales::Scales;
+pub use wells::{deepest_well, well_below};
 
 /// Why an analysis has no result.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

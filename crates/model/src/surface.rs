@@ -55,6 +55,8 @@ pub struct Surface {
     pub relaxation: Vec<f64>,
     /// How mass crosses it.
     pub feed: Option<Feed>,
+    /// The least and the greatest angle in degrees, if its energy stands for a contact angle. They only describe it.
+    pub contact_angles: Option<[f64; 2]>,
     /// f_w but for a factor; and for each patch that factor, times its area over its cell's volume.
     energy: Option<(Law, Arc<[f64]>)>,
     pub(crate) patches: Arc<[Patch]>,
@@ -63,7 +65,15 @@ pub struct Surface {
 impl Surface {
     /// A neutral wall without slip. It has no patches until [`Model::shape`] finds them.
     pub fn new(site: Site) -> Self {
-        Self { site, slip: None, relaxation: Vec::new(), feed: None, energy: None, patches: Arc::new([]) }
+        Self {
+            site,
+            slip: None,
+            relaxation: Vec::new(),
+            feed: None,
+            contact_angles: None,
+            energy: None,
+            patches: Arc::new([]),
+        }
     }
 
     /// The sides of the cells that touch it.

@@ -4,6 +4,7 @@ mod contour;
 mod space;
 mod sphere;
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use mixflow_grid::Site;
@@ -57,7 +58,7 @@ impl ContactAngle {
 
 /// The angle of the largest interface that touches a wall, unless that is no cap of a circle or sphere.
 ///
-/// Of the walls that it touches, one with an energy comes before a neutral one, and that before a `slip` side.
+/// Whatever the sizes, a wall with an energy comes before a neutral one, and that before a `slip` side.
 pub fn contact_angle(model: &Model, state: &State) -> Option<ContactAngle> {
     let space = Some(Space::new(model)).filter(|space| space.axes.len() > 1)?;
     // A periodic box has no wall, and is not worth a search.
@@ -66,7 +67,7 @@ pub fn contact_angle(model: &Model, state: &State) -> Option<ContactAngle> {
     }
     let contour = Contour::new(&space, state)?;
     let touching = contour.pieces().filter_map(|piece| Some((touched_wall(&space, &piece)?, piece)));
-    let (site, piece) = touching.max_by_key(|(_, piece)| piece.len())?;
+    let (site, piece) = touching.min_by_key(|(site, piece)| (space.kind(*site), Reverse(piece.len())))?;
     let cap = fit_cap(&space, &contour, &piece)?;
 
     let contacts: Vec<_> = piece.into_iter().filter(|&spot| touches(&space, spot, site)).collect();
@@ -101,7 +102,7 @@ fn touched_wall(space: &Space, spots: &[Spot]) -> Option<Site> {
             None => counts.push((site, 1)),
         }
     }
-    counts.into_iter().min_by_key(|&(site, count)| (space.kind(site), std::cmp::Reverse(count))).map(|(site, _)| site)
+    counts.into_iter().min_by_key(|&(site, count)| (space.kind(site), Reverse(count))).map(|(site, _)| site)
 }
 
 /// The sphere of a piece of the contour, away from the walls that bend it.

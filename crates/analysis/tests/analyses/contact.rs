@@ -7,7 +7,7 @@ use mixflow_dense::Matrix;
 use mixflow_energy::DoubleWell;
 use mixflow_grid::Boundary::{Periodic, Slip, Wall};
 use mixflow_grid::{Axis, Boundary, Grid, Side, Site, Solids};
-use mixflow_model::{Component, Model, State};
+use mixflow_model::{Component, Model, State, Surface};
 
 /// A cell is this wide, so that a length in cells is not mistaken for one in the case's units.
 const CELL: f64 = 2e-9;
@@ -131,6 +131,18 @@ fn the_largest_drop_on_a_wall_counts() {
     let drops = [ball([20.0, 0.0, 0.0], 12.0), ball([70.0, 10.0, 0.0], 20.0), ball([50.0, 75.0, 0.0], 30.0)];
     let depth = |point| drops.iter().map(|drop| drop(point)).fold(f64::MIN, f64::max);
     assert_angle(&model(&[(100, Wall), (120, Wall)]), depth, 120.0, 0.5);
+}
+
+#[test]
+fn a_wall_with_an_energy_comes_first() {
+    let (mut model, corner) = (model(&[(80, Wall), (60, Wall)]), ball([10.0, -5.0, 0.0], 20.0));
+    let depth = |point| corner(point).max(ball([60.0, 60.0, 0.0], 18.0)(point));
+    for (axis, cosine) in [(0, -0.5f64), (1, 0.25)] {
+        model.surfaces = vec![Surface::new(Site::Side(Side { axis, is_upper: false }))];
+        model.shape(Solids::none(&model.grid), false, Vec::new());
+        model.surfaces[0].set_energy(Arc::new(DoubleWell), |_| 1.0);
+        assert_angle(&model, depth, cosine.acos().to_degrees(), 1.0);
+    }
 }
 
 #[test]

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use mixflow_analysis::deepest_well;
 use mixflow_model::{Feed, Model, Profile, brief};
 
 use super::components::or_of_fractions;
 use super::domain::position;
 use super::inflow::Inflow;
 use super::openings::{TIME, function};
-use super::{states, wells};
+use super::states;
 use crate::document::Document;
 use crate::entry::{Entry, Function};
 use crate::keys::FEEDS;
@@ -75,7 +76,7 @@ pub(super) fn supply(
         if key != "flux" {
             let at = |&time: &f64| -> Vec<_> {
                 let potentials = states::some_of(patches, PLACES).map(|patch| values(patch.point, time).collect());
-                potentials.filter_map(|given: Vec<_>| wells::deepest(&*model.energy, &given, starts)).collect()
+                potentials.filter_map(|given: Vec<_>| deepest_well(&*model.energy, &given, starts)).collect()
             };
             reservoirs.extend(Inflow::of_states(entry, model, &times.iter().map(at).collect::<Vec<_>>()));
         }

@@ -28,7 +28,6 @@ mod transport;
 mod viscosity;
 pub(crate) mod voxel;
 mod walls;
-mod wells;
 mod wetting;
 
 use mixflow_analysis::Thermodynamics;

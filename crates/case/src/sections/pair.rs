@@ -1,11 +1,11 @@
 //! The two phases that a contact angle lies between, where `[phases]` does not give them.
 
-use mixflow_analysis::{Equilibrium, Thermodynamics};
+use mixflow_analysis::{Equilibrium, Thermodynamics, well_below};
 use mixflow_dense::dot;
 use mixflow_energy::BulkEnergy;
 
+use super::pure;
 use super::states::{self, States};
-use super::{pure, wells};
 
 /// A vapour is made denser by this factor at a time, which is less than the gap between phases far from critical, …
 const DENSER: f64 = 1.5;
@@ -72,7 +72,7 @@ impl Search<'_> {
         let middle: Vec<_> = first.iter().zip(second).map(|(a, b)| 0.5 * (a + b)).collect();
         let ceiling = height(first) + 1e-9 * (height(&middle) - height(first));
         let mut own = States::new();
-        for (_, well) in self.extremes[0].iter().filter_map(|start| wells::below(self.energy, &potentials, start)) {
+        for (_, well) in self.extremes[0].iter().filter_map(|start| well_below(self.energy, &potentials, start)) {
             if height(&well) <= ceiling && own.iter().all(|known| distance(known, &well) > near) {
                 own.push(well);
             }

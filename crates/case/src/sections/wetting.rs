@@ -81,6 +81,8 @@ pub(super) fn set_energies(document: &Document, model: &mut Model, paths: &[Stri
                     let place = if varies { format!(" at {}", position(&model.grid, point)) } else { String::new() };
                     return Err(entry.error(format!("must be from 0 to 180 degrees, but is {}{place}", brief(value))));
                 }
+                let angles = model.surfaces[index].patches().iter().map(|at| [angle.value(&at.point, 0); 2]);
+                model.surfaces[index].contact_angles = angles.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
                 let law = Arc::new(Wetting::new(poor, rich, &model.molar_kappa()));
                 // This is −σ cos θ, and exactly zero at a right angle.
                 model.surfaces[index].set_energy(law, |at| tension * (angle.value(&at, 0) - 90.0).to_radians().sin());

@@ -7,6 +7,7 @@ use mixflow_grid::{OpenFace, Outline};
 use mixflow_model::{Drive, Model, Opening, brief, significant};
 use mixflow_permeability::Porosity;
 
+use super::walls::{coefficient_rows, first_and_last, wall_rows};
 use super::{CaseArgument, aligned, joined, tell};
 
 #[derive(Args)]
@@ -30,10 +31,18 @@ impl Check {
         let shape = joined(model.grid.shape(), " × ");
         let spacings = joined(model.grid.axes().map(|axis| brief(axis.spacing())), " × ");
         let turned = if model.is_axisymmetric() { ", turned about the y axis" } else { "" };
-        let unmixed = if model.openings.is_empty() { "initial" } else { "initial and inflow" };
+        let unmixed = match (model.openings.is_empty(), model.reservoirs().next().is_none()) {
+            (true, true) => "initial",
+            (false, true) => "initial and inflow",
+            (true, false) => "initial and reservoir",
+            (false, false) => "initial, inflow and reservoir",
+        };
+        let mean = model.mean_densities(&case.initial);
         let mixture = [
             ("components", joined(model.components.iter().map(|component| &component.name), ", ")),
-            ("mean densities", joined(model.mean_densities(&case.initial).into_iter().map(brief), ", ")),
+            ("mean densities", joined(mean.iter().copied().map(brief), ", ")),
+        ];
+        let estimates = [
             ("interface width", or(scales.interface_width, &format!("none: the {unmixed} states do not demix"))),
             ("cells per interface", or(scales.cells_per_interface, "none")),
             ("speed of sound", or(scales.sound_speed, "none")),
@@ -56,7 +65,8 @@ impl Check {
         for (_, opening, faces) in model.open_faces() {
             rows.push((format!("opening {}", opening.side), describe(model, opening, faces, end)));
         }
-        rows.extend(mixture.map(named));
+        rows.extend(wall_rows(model, end));
+        rows.extend(mixture.into_iter().chain(coefficient_rows(model, &mean)).chain(estimates).map(named));
         Ok(format!("The case is valid.\n{}", aligned(&rows)))
     }
 }
@@ -95,11 +105,10 @@ fn describe(model: &Model, opening: &Opening, faces: &[OpenFace], end: f64) -> S
         Drive::FlowRate(given) => ("flow rate", given, 1.0),
         Drive::Pressure(given) => ("pressure", given, 1.0),
     };
-    let [first, last] = [0.0, end].map(|time| {
+    let value = first_and_last([0.0, end].map(|time| {
         let sum: f64 = faces.iter().map(|face| face.area * given(face.point, time)).sum();
         significant(sign * sum / area + 0.0, 6)
-    });
-    let value = if first == last { first } else { format!("{first} at first and {last} at the end") };
+    }));
     let pad = if opening.pad > 0 {
         format!(", with a pad of {}", cells_as_text(opening.pad as f64, 6))
     } else {

@@ -7,6 +7,7 @@ mod permeability;
 mod run;
 mod signals;
 mod stability;
+mod walls;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

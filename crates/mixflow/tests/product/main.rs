@@ -14,6 +14,7 @@ mod splits;
 mod stepping;
 #[cfg(target_os = "linux")]
 mod system;
+mod wetting;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

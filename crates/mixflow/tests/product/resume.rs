@@ -68,21 +68,25 @@ fn stopped_after_every_few_steps() {
         &[("time.scheme", "eq-cn"), ("time.step", "3e-8")],
         &[("time.adaptive", "false"), ("time.step", "3e-8")],
     ] {
-        let (desk, case) =
-            (Desk::new(), changes.iter().fold(Case::from_toml(CASE), |case, (key, value)| case.set(key, value)));
-        Run::new(case.clone(), desk.path("whole")).execute().unwrap();
-        let mut next = Some(Run::new(case, desk.path("broken")));
-        static STOP: AtomicBool = AtomicBool::new(false);
-        while let Some(run) = next {
-            let mut steps = 0;
-            let run = run.stop_when(&STOP).observe(move |event| {
-                steps += usize::from(matches!(event, Event::Step { .. }));
-                STOP.store(steps > 3, Ordering::Relaxed);
-            });
-            next = (run.execute().unwrap().status == Status::Interrupted).then(|| Run::resume(desk.path("broken")));
-        }
-        assert_same(&desk, "whole", "broken");
+        assert_survives_stops(changes.iter().fold(Case::from_toml(CASE), |case, (key, value)| case.set(key, value)));
     }
+}
+
+/// Runs `case` into the folder `whole`, and with a stop after every few steps into `broken`.
+pub(crate) fn assert_survives_stops(case: Case) -> Desk {
+    let (desk, stop) = (Desk::new(), &AtomicBool::new(false));
+    Run::new(case.clone(), desk.path("whole")).execute().unwrap();
+    let mut next = Some(Run::new(case, desk.path("broken")));
+    while let Some(run) = next {
+        let mut steps = 0;
+        let run = run.stop_when(stop).observe(move |event| {
+            steps += usize::from(matches!(event, Event::Step { .. }));
+            stop.store(steps > 3, Ordering::Relaxed);
+        });
+        next = (run.execute().unwrap().status == Status::Interrupted).then(|| Run::resume(desk.path("broken")));
+    }
+    assert_same(&desk, "whole", "broken");
+    desk
 }
 
 #[test]

@@ -14,13 +14,13 @@ const TRACE: f64 = 1e-9;
 const CONFINEMENT: f64 = 1e4;
 
 /// Of the minima that `starts` lead to, the lowest.
-pub(super) fn deepest(energy: &dyn BulkEnergy, potentials: &[f64], starts: &[Vec<f64>]) -> Option<Vec<f64>> {
-    let wells = starts.iter().filter_map(|start| below(energy, potentials, start));
+pub fn deepest_well(energy: &dyn BulkEnergy, potentials: &[f64], starts: &[Vec<f64>]) -> Option<Vec<f64>> {
+    let wells = starts.iter().filter_map(|start| well_below(energy, potentials, start));
     wells.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, state)| state)
 }
 
 /// The minimum that Newton's descent from `start` reaches: its value and its state.
-pub(super) fn below(energy: &dyn BulkEnergy, potentials: &[f64], start: &[f64]) -> Option<(f64, Vec<f64>)> {
+pub fn well_below(energy: &dyn BulkEnergy, potentials: &[f64], start: &[f64]) -> Option<(f64, Vec<f64>)> {
     let (count, total) = (start.len(), start.iter().sum::<f64>());
     let mut state = start.to_vec();
     if !energy.at(start).pressure.is_finite() {
