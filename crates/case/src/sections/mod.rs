@@ -77,8 +77,9 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
     model.gravity = transport::gravity(document, &model)?;
     model.walls = walls::moving(document, &model, &walls)?;
     let has_sources = (0..count).any(|index| document.get(&format!("component.{index}.source")).is_some());
-    memory += memory::of_laws_and_walls(&model, has_sources);
-    if let Some(shortage) = memory_shortage(memory) {
+    let more = memory::of_laws_and_walls(&model, has_sources);
+    memory += more;
+    if let Some(shortage) = memory_shortage(memory).filter(|_| more > 0.0) {
         return Err(document.error("domain", &shortage));
     }
 
