@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use mixflow::Error;
 use mixflow_analysis::{FlatInterface, Thermodynamics, cells_as_text};
-use mixflow_model::{Model, brief, significant};
+use mixflow_model::{Model, Surface, brief, significant};
 use mixflow_plot::{Chart, Style};
 use serde_json::json;
 
@@ -102,6 +102,9 @@ pub(super) fn limits_of_mean(model: &Model) -> String {
     }
     if model.exchanges_mass() {
         text += "The mean is that of the initial state. What enters and leaves during a run will change it.\n";
+    }
+    if model.surfaces.iter().any(Surface::has_energy) {
+        text += "The walls' energy is left out. A phase may form on a wall though the bulk is stable.\n";
     }
     text
 }

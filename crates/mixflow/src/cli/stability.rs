@@ -7,7 +7,7 @@ use clap::Args;
 use mixflow::Error;
 use mixflow_analysis::{Dispersion, UnstableBand, cells_as_text};
 use mixflow_grid::Axis;
-use mixflow_model::{Model, Surface, brief, significant};
+use mixflow_model::{Model, brief, significant};
 use mixflow_plot::{Chart, Style};
 use serde_json::json;
 
@@ -76,7 +76,7 @@ impl Stability {
     }
 }
 
-/// Lines on the coefficients that vary, and on the walls that the relation leaves out.
+/// Lines on the coefficients that vary.
 fn notes(model: &Model, mean: &[f64]) -> String {
     let mut text = String::new();
     if model.variable_mobility.is_some() {
@@ -89,9 +89,6 @@ fn notes(model: &Model, mean: &[f64]) -> String {
     }
     if model.flow && model.shear_viscosity.is_some() {
         text += &format!("The shear viscosity is that of the mean state, {}.\n", brief(model.shear_viscosity_at(mean)));
-    }
-    if model.surfaces.iter().any(Surface::has_energy) {
-        text += "The walls' energy is left out. A phase may form on a wall though the bulk is stable.\n";
     }
     text
 }

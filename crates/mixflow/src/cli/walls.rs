@@ -13,7 +13,10 @@ pub(super) fn wall_rows(model: &Model, end: f64) -> Vec<(String, String)> {
     };
     let mut rows: Vec<_> = model.surfaces.iter().map(|wall| (name(wall.site), describe(model, wall, end))).collect();
     if let Some(phases) = &model.wetting_phases {
-        let [through, against] = phases.densities.each_ref().map(|phase| list(phase.iter().copied()));
+        // What is below the rounding of the largest density is left over from the search.
+        let noise = f64::EPSILON * phases.densities.iter().flatten().fold(0.0, |largest, own| own.abs().max(largest));
+        let rounded = |&density: &f64| if density.abs() < noise { 0.0 } else { density };
+        let [through, against] = phases.densities.each_ref().map(|phase| list(phase.iter().map(rounded)));
         rows.push(("angles' phases".into(), format!("through {through} against {against}")));
         rows.push(("angles' tension".into(), brief(phases.tension)));
     }

@@ -47,6 +47,7 @@ fn check_gives_each_walls_condition() {
         "wall y+ reservoir at μ = [0, 0] at first and [0.04, 0] at the end",
         "wall x- flux [0.01, -0.01]",
         "solid 0 an energy of its own; friction 3",
+        "through [1, 0] against [0, 1]",
         "mobility varies",
         "shear viscosity varies",
         "sources of a",
