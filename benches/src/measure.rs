@@ -20,9 +20,14 @@ pub(crate) struct Timing {
 impl Timing {
     /// Runs `case` through its output times, for at most `steps`, in a thread pool like that of `mixflow run`.
     pub(crate) fn of(case: &Case, threads: usize, steps: usize) -> Result<Self> {
+        Self::under("auto", case, threads, steps)
+    }
+
+    /// The same under one `solver`.
+    pub(crate) fn under(solver: &str, case: &Case, threads: usize, steps: usize) -> Result<Self> {
         let times = case.resolve()?.output_times?;
         let measure = || {
-            let mut stepper = Trial::new(case, &Options::quick("auto"))?.stepper;
+            let mut stepper = Trial::new(case, &Options::quick(solver))?.stepper;
             let (started, mut energies) = (Instant::now(), Vec::new());
             for &time in &times {
                 while stepper.record().time < time && stepper.record().step < steps {

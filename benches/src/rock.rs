@@ -1,4 +1,4 @@
-//! The permeability of Berea sandstone: a block beside the peer, and the memory of the whole image.
+//! Berea sandstone: the permeability of a block beside the peer, the memory of the whole image, and a flood.
 
 use std::path::Path;
 use std::time::Instant;
@@ -7,11 +7,13 @@ use anyhow::{Context, Result};
 use mixflow_grid::Outline;
 use mixflow_model::significant;
 use mixflow_permeability::Sample;
+use mixflow_verification::studies::floods;
 use mixflow_verification::studies::rock::{BLOCK, block, whole};
 use mixflow_verification::{Findings, Table};
 
 use crate::Python;
-use crate::measure::{THREADS, peak_memory, processor_seconds};
+use crate::measure::{THREADS, Timing, peak_memory, processor_seconds};
+use crate::targets::with_table;
 
 /// One solve along x, from the voxels in memory to the answer.
 struct Solve {
@@ -75,5 +77,17 @@ pub fn on_rock(folder: &Path, python: Option<&Python>, scratch: &Path) -> Result
         findings.at_most("that over its estimate", bytes / Sample::new(&whole)?.memory(0), 1.0);
     }
     findings.tables.push(table);
+    findings.extend(flood(folder)?);
+    Ok(findings)
+}
+
+/// A multigrid iteration of two liquids in a block of the rock, against one in the same box without solids.
+fn flood(folder: &Path) -> Result<Findings> {
+    let time = |case| Timing::under("multigrid", &floods::in_long_steps(case), THREADS, 2);
+    let (rock, plain) =
+        (time(floods::in_image(&folder.join("berea-128.tif"), BLOCK, 1))?, time(floods::in_a_box(BLOCK))?);
+    let mut findings = with_table("flood", &[("in the rock", &rock), ("in a plain box", &plain)]);
+    let cost = |run: &Timing| run.seconds / run.iterations as f64;
+    findings.at_most("an iteration, over one without solids", cost(&rock) / cost(&plain), 0.5);
     Ok(findings)
 }

@@ -15,10 +15,16 @@ const PAIRS: usize = 5;
 pub type Row = fn(Option<&Python>) -> Result<Findings>;
 
 /// Every group of rows, by name.
-pub const ROWS: [(&str, Row); 5] =
-    [("eq-cn step", step), ("threads", threads), ("drop", drop), ("iterations", iterations), ("3D", three_dimensions)];
+pub const ROWS: [(&str, Row); 6] = [
+    ("eq-cn step", step),
+    ("threads", threads),
+    ("drop", drop),
+    ("iterations", iterations),
+    ("3D", three_dimensions),
+    ("mobility", mobility),
+];
 
-fn with_table(name: &str, runs: &[(&str, &Timing)]) -> Findings {
+pub(crate) fn with_table(name: &str, runs: &[(&str, &Timing)]) -> Findings {
     let mut table = Table::new(name, ["work", "steps", "iterations", "seconds", "ms_per_step"]);
     for (label, run) in runs {
         let [seconds, per_step] = [run.seconds, 1e3 * run.per_step()].map(|value| significant(value, 3));
@@ -109,5 +115,16 @@ fn three_dimensions(_: Option<&Python>) -> Result<Findings> {
         cost(&cube, cube_cells) / cost(&square, square_cells),
         2.0,
     );
+    Ok(findings)
+}
+
+fn mobility(_: Option<&Python>) -> Result<Findings> {
+    let constant = Case::embedded("pfhub-1b")?;
+    let variable = constant.clone().set("transport.mobility", "5*4*c*(1 - c)");
+    let pair = |_| Ok((Timing::of(&constant, THREADS, usize::MAX)?, Timing::of(&variable, THREADS, usize::MAX)?));
+    let (constant, variable) =
+        median((0..PAIRS).map(pair), |(constant, variable)| variable.seconds / constant.seconds)?;
+    let mut findings = with_table("mobility", &[("pfhub-1b", &constant), ("with 5·4c(1 − c)", &variable)]);
+    findings.at_most("a mobility that varies, over a constant one", variable.seconds / constant.seconds, 2.0);
     Ok(findings)
 }

@@ -11,7 +11,14 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 #[test]
 fn steps_allocate_nothing() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-    for (name, end) in [("accuracy", 0.03), ("gas-liquid", 0.02), ("pfhub-1b", 30.0)] {
+    let ends = [
+        ("accuracy", 0.03),
+        ("gas-liquid", 0.02),
+        ("pfhub-1b", 30.0),
+        ("capillary-condensation", 1e-12),
+        ("grain-pack", 1e-3),
+    ];
+    for (name, end) in ends {
         let case = Case::embedded(name).unwrap().set("domain.cells", "[90, 90]");
         pool.install(|| {
             let mut simulation = Simulation::new(&case).unwrap();

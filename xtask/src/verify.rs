@@ -39,7 +39,7 @@ impl Verify {
             report.run(name, false, || study(&options))?;
         }
         match self.rock.filter(|_| has_rock) {
-            Some(folder) => report.run("rock", false, || studies::rock::study(&folder))?,
+            Some(folder) => report.run("rock", false, || studies::rock::study(&folder, &options))?,
             None if has_rock => println!("{}", studies::rock::SKIPPED),
             None => {}
         }

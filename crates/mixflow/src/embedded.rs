@@ -11,6 +11,8 @@ pub(crate) const CASES: &[(&str, &str)] = cases![
     "co2-decane",
     "drop-3d",
     "rising-drop",
+    "spreading-drop",
+    "capillary-condensation",
     "ternary-blend",
     "phase-separation",
     "phase-separation-no-flow",

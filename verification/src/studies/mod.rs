@@ -9,6 +9,7 @@ pub mod drop;
 pub mod floods;
 mod golden;
 mod interfaces;
+mod kelvin;
 mod openings;
 pub mod orders;
 pub mod paper;
@@ -16,6 +17,8 @@ mod permeability;
 pub mod rock;
 pub mod stability;
 mod thermodynamics;
+mod transport;
+mod wetting;
 
 use anyhow::Result;
 
@@ -25,7 +28,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 30] = [
+pub const ALL: [(&str, Study); 37] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -47,6 +50,13 @@ pub const ALL: [(&str, Study); 30] = [
     ("Poiseuille", |options| on_a_mesh(openings::poiseuille, options)),
     ("drop through an outlet", |options| on_a_mesh(openings::carried_drop, options)),
     ("flood", |options| on_a_mesh(floods::pack, options)),
+    ("angles on a flat wall", wetting::on_a_flat_wall),
+    ("angles on solids", |options| on_a_mesh(wetting::on_solids, options)),
+    ("slip", transport::slip),
+    ("diffusion", transport::diffusion),
+    ("walls' energy laws", |options| on_a_mesh(transport::energy_laws, options)),
+    ("deep quench", transport::deep_quench),
+    ("Kelvin", kelvin::study),
     ("Peng-Robinson", thermodynamics::states),
     ("coexistence", thermodynamics::coexistence),
     ("binaries", binaries::study),

@@ -8,8 +8,9 @@ use mixflow_grid::{AXIS_NAMES, Axis, Boundary, Grid, Outline, Solids};
 use mixflow_model::significant;
 use mixflow_permeability::Sample;
 
+use super::floods;
 use super::permeability::outline;
-use crate::{Findings, Table, reference};
+use crate::{Findings, Options, Table, reference};
 
 /// What to say in place of the study, or of its benchmark.
 pub const SKIPPED: &str = "rock: skipped, since it needs --rock FOLDER, with berea-256.mhd and berea-128.tif in it";
@@ -34,8 +35,9 @@ pub fn block(whole: &Outline, corner: [usize; 3]) -> Result<Outline> {
     Ok(Outline::new(solids))
 }
 
-/// The eight blocks against their published permeabilities, and the TIFF against the first of them.
-pub fn study(folder: &Path) -> Result<Findings> {
+/// The eight blocks against their published permeabilities, and the TIFF against the first of them; and the
+/// iterations of a flood.
+pub fn study(folder: &Path, options: &Options) -> Result<Findings> {
     let (whole, mut findings) = (whole(folder)?, Findings::default());
     let mut table = Table::new("rock", ["corner", "axis", "permeability", "published", "iterations"]);
     let (mut first, mut porosities) = (None, Vec::new());
@@ -58,5 +60,6 @@ pub fn study(folder: &Path) -> Result<Findings> {
     let permeability = Sample::new(&tiff)?.flow(0, |_| ())?.permeability;
     findings.near("the TIFF against the first block", permeability, first.unwrap_or(f64::NAN), 0.0);
     findings.tables.push(table);
+    findings.extend(floods::iterations("a flood of 40³", &folder.join("berea-128.tif"), 40, options)?);
     Ok(findings)
 }

@@ -12,7 +12,11 @@ fn every_embedded_case_keeps_its_masses_and_loses_energy() {
         let mut trial = Trial::new(&case.set("domain.cells", format!("{coarse:?}")), &Options::quick("auto")).unwrap();
         let before = trial.record().energy;
         trial.advance(resolved.output_times.unwrap()[1] / 20.0).expect(name);
-        assert_ne!(trial.record().energy < before, resolved.model.is_driven(), "{name}");
+        if resolved.model.exchanges_mass() {
+            assert!(trial.record().pore_volumes > Some(0.0), "{name}");
+        } else {
+            assert_ne!(trial.record().energy < before, resolved.model.is_driven(), "{name}");
+        }
         assert!(trial.mass_drift < 1e-13, "{name}");
     }
 }
