@@ -47,7 +47,9 @@ impl Scales {
         let (extremes, mean) = (extremes(model, initial), model.mean_densities(initial));
         let inflows = [inflow_states(model, &times), reservoir_states(model, &extremes, &times)].concat();
         let meetings = inflows.iter().flat_map(|inflow| extremes.iter().map(move |own| (own, inflow)));
-        let states = meetings.chain([(&extremes[0], &extremes[1])]).flat_map(|(from, to)| between(from, to));
+        // A wall that wets may condense a phase that is nowhere at the start.
+        let pairs = model.wetting_phases.iter().map(|phases| &phases.densities).chain([&extremes]);
+        let states = meetings.chain(pairs.map(|[from, to]| (from, to))).flat_map(|(from, to)| between(from, to));
         let interface_width = interface_width(model, states.chain([mean.clone()]));
         let spacing = grid.coarsest_spacing();
         let still = Self {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use mixflow_analysis::{Scales, tension};
 use mixflow_grid::{Side, Site, Solids};
-use mixflow_model::{Feed, Model, Surface};
+use mixflow_model::{Feed, Model, Surface, WettingPhases};
 
 use crate::measures::state;
 use crate::{assert_near, formula, typed};
@@ -29,6 +29,13 @@ fn a_layer_on_a_wall_is_no_interface() {
         let both = state(&model, |_, x| layer(x) + (x / SQRT_2).tanh());
         assert_near(tension(&model, &both).unwrap(), 2.0 * SQRT_2 / 3.0, 3e-3);
     }
+}
+
+#[test]
+fn a_contact_angle_brings_the_interface_of_its_phases() {
+    let mut model = walled();
+    model.wetting_phases = Some(WettingPhases { tension: 2.0 * SQRT_2 / 3.0, densities: [vec![1.0], vec![-1.0]] });
+    assert_near(Scales::of(&model, &state(&model, |_, _| -0.9)).interface_width.unwrap(), 2.0 * SQRT_2, 1e-6);
 }
 
 #[test]
