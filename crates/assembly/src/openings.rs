@@ -25,11 +25,13 @@ pub(crate) struct Setting<'a> {
 pub(crate) struct Openings {
     /// One for each of the model's openings.
     ports: Vec<Port>,
-    /// A field of the state, one of its faces, and the rate at which the flow takes u from there out of the domain.
-    losses: Vec<(usize, usize, f64)>,
+    couplings: Vec<Coupling>,
     /// A side whose given values are not finite.
     unsound: Option<Side>,
 }
+
+/// An entry of the operator: the field and the slot of its equation, those of its unknown, and its value.
+type Coupling = ([usize; 2], [usize; 2], f64);
 
 /// Lists with an entry for each face of an opening, or for each face and component.
 #[derive(Clone, Debug)]
@@ -38,7 +40,7 @@ struct Port {
     initial: Vec<f64>,
     /// The outward u that the stage is linearised about.
     outward: Vec<f64>,
-    /// The flux of each component that enters beyond what the cell's own mixture would bring.
+    /// Where fluid enters, each component's carrier less the cell's own.
     surplus: Vec<f64>,
 }
 
@@ -58,12 +60,12 @@ pub(crate) struct Crossing<'a> {
 impl Crossing<'_> {
     /// The mass of a component that leaves for each u, over a cell's volume.
     pub(crate) fn carrier(&self, component: usize) -> f64 {
-        self.aperture * self.frozen.carrier(component).at(self.face.cell)
+        self.aperture * (self.frozen.carrier(component).at(self.face.cell) + self.surplus[component])
     }
 
     /// The mass of a component that enters for each time, over a cell's volume.
     pub(crate) fn inflow(&self, component: usize) -> f64 {
-        self.aperture * self.surplus[component] - self.carrier(component) * self.outward
+        -self.carrier(component) * self.outward
     }
 
     /// The volume that enters for each time, over a cell's volume.
@@ -80,7 +82,11 @@ impl Openings {
         };
         let ports: Vec<_> = model.open_faces().map(port).collect();
         let faces: usize = ports.iter().map(|port| port.outward.len()).sum();
-        Self { ports, losses: Vec::with_capacity(faces * (2 * model.grid.dimensions() - 1)), unsound: None }
+        Self {
+            ports,
+            couplings: Vec::with_capacity(faces * (model.count() + 2 * model.grid.dimensions() - 1)),
+            unsound: None,
+        }
     }
 
     /// Takes what enters by default from the `initial` state.
@@ -98,10 +104,10 @@ impl Openings {
     /// Adds the openings' part of the right-hand side.
     pub(crate) fn assemble(&mut self, setting: Setting, rhs: &mut State) {
         let Setting { model, about, .. } = setting;
-        self.losses.clear();
+        self.couplings.clear();
         self.unsound = None;
         for (port, (mesh, opening, faces)) in self.ports.iter_mut().zip(model.open_faces()) {
-            let mut side = Assembly { setting, mesh, opening, rhs, losses: &mut self.losses, is_finite: true };
+            let mut side = Assembly { setting, mesh, opening, rhs, couplings: &mut self.couplings, is_finite: true };
             let normal = about.weighted_velocity(model.grid.axis(opening.side.axis));
             // All that enters through an inlet brings its momentum. What flows back through an outlet must bring none,
             // or it would feed the kinetic energy (Dong, Karniadakis and Chryssostomidis, 2014).
@@ -118,15 +124,15 @@ impl Openings {
             }
             self.unsound = self.unsound.or(Some(opening.side).filter(|_| !side.is_finite));
         }
-        self.add_losses(about, -1.0, rhs);
+        self.add_terms(about, -1.0, rhs);
         clear_given(model, rhs);
     }
 
     /// Adds `factor` times the openings' part of the operator.
-    pub(crate) fn add_losses(&self, input: &State, factor: f64, out: &mut State) {
-        self.losses
-            .iter()
-            .for_each(|&(field, face, rate)| out.add_at(field, face, factor * rate * input.padded(field)[face]));
+    pub(crate) fn add_terms(&self, input: &State, factor: f64, out: &mut State) {
+        for &([field, slot], [of_input, at], value) in &self.couplings {
+            out.add_at(field, slot, factor * value * input.padded(of_input)[at]);
+        }
     }
 
     /// Each open face, with `increment` added to its velocity.
@@ -168,7 +174,7 @@ struct Assembly<'a, 'b> {
     mesh: &'a Mesh,
     opening: &'a Opening,
     rhs: &'b mut State,
-    losses: &'b mut Vec<(usize, usize, f64)>,
+    couplings: &'b mut Vec<Coupling>,
     is_finite: bool,
 }
 
@@ -195,9 +201,14 @@ impl Assembly<'_, '_> {
         value
     }
 
+    /// The flow takes u from a face out of the domain at this `rate`.
+    fn lose(&mut self, face: [usize; 2], rate: f64) {
+        self.couplings.push((face, face, rate));
+    }
+
     /// Where fluid enters, it has the inflow's densities and not the cell's.
     fn admit(&mut self, face: &OpenFace, outward: f64, initial: &[f64], surplus: &mut [f64]) {
-        let Setting { frozen, time, .. } = self.setting;
+        let (Setting { model, frozen, time, .. }, side) = (self.setting, self.opening.side);
         let (inverse_root, aperture) = (frozen.inverse_root().at(face.cell), self.aperture(face));
         let speed = match self.opening.drive {
             Drive::Pressure(_) => self.speed(face),
@@ -206,8 +217,12 @@ impl Assembly<'_, '_> {
         for (i, surplus) in surplus.iter_mut().enumerate() {
             let entering =
                 self.given(self.opening.inflow.as_ref().map_or(initial[i], |inflow| inflow[i](face.point, time)));
-            *surplus = (-speed).max(0.0) * (entering - frozen.carrier(i).at(face.cell) / inverse_root);
-            self.rhs.add_at(i, face.cell, *surplus * aperture);
+            *surplus = if speed < 0.0 { entering * inverse_root - frozen.carrier(i).at(face.cell) } else { 0.0 };
+            self.couplings.push((
+                [i, face.cell],
+                [model.count() + side.axis, face.face],
+                side.outward() * aperture * *surplus,
+            ));
         }
     }
 
@@ -222,7 +237,7 @@ impl Assembly<'_, '_> {
             (model.count() + self.opening.side.axis, excess * frozen.inverse_root().at(face.cell) + in_operator);
         let (speed, spacing) = (self.speed(face), self.spacing());
         self.rhs.add_at(field, face.face, -self.opening.side.outward() * push * 2.0 / spacing);
-        self.losses.push((field, face.face, speed.max(inlet * speed) / spacing));
+        self.lose([field, face.face], speed.max(inlet * speed) / spacing);
     }
 
     /// Half of each face across the opening lies beside this one. The flow takes its u away or brings the given one, and a
@@ -240,7 +255,7 @@ impl Assembly<'_, '_> {
             let pull = given * (viscous + (-speed).max(0.0) / inverse_root);
             for slot in [false, true].into_iter().filter_map(|is_up| self.mesh.face_of(face.cell, along, is_up)) {
                 self.rhs.add_at(model.count() + along.index, slot, share * pull);
-                self.losses.push((model.count() + along.index, slot, 0.5 * share * speed.abs()));
+                self.lose([model.count() + along.index, slot], 0.5 * share * speed.abs());
             }
         }
     }

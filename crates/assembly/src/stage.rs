@@ -184,7 +184,7 @@ impl Stage {
     /// out = A·input.
     pub fn apply(&self, input: &State, out: &mut State, scratch: &mut Scratch) {
         self.apply_then(input, out, scratch, &|_| {});
-        self.openings.add_losses(input, 1.0, out);
+        self.openings.add_terms(input, 1.0, out);
         self.surfaces.add_slip(input, 1.0, out);
     }
 
@@ -194,7 +194,7 @@ impl Stage {
             (0..out.count())
                 .for_each(|field| out.values(field).merge(self.rhs.values(field), |image, rhs| rhs - image));
         });
-        self.openings.add_losses(input, -1.0, out);
+        self.openings.add_terms(input, -1.0, out);
         self.surfaces.add_slip(input, -1.0, out);
     }
 

@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::{ArrayD, ArrayView2, ArrayViewD, ArrayViewMut2, Axis as ArrayAxis, Slice, s};
+use ndarray::{ArrayD, ArrayView2, ArrayViewD, ArrayViewMut2, Axis as ArrayAxis, Slice};
 use rayon::prelude::*;
 
+use crate::block::{face, row};
 use crate::sweep::TASK_LEN;
-use crate::{Cell, Domain, Expr, Face, Grid, Mesh, Rows, Span, Stencil, ghosts, stencil};
+use crate::{Block, Cell, Domain, Expr, Face, Grid, Mesh, Rows, Span, ghosts};
 
 /// Where a stored field lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -241,157 +242,5 @@ impl Fields {
             }
         }
         array
-    }
-}
-
-#[inline]
-fn row<'a>(values: &'a mut ArrayViewMut2<f64>, field: usize) -> &'a mut [f64] {
-    values.row_mut(field).into_slice().expect("rows are contiguous")
-}
-
-#[inline]
-fn face(grid: &Grid, place: Place) -> Face {
-    match place {
-        Place::Face(axis) => Face(grid.axis(axis)),
-        Place::Cell => panic!("this field lives in cells"),
-    }
-}
-
-/// The part of some [`Fields`] that lies on one [`Span`], open for writing. What is written to ghosts is discarded.
-pub struct Block<'a> {
-    span: Span<'a>,
-    places: &'a [Place],
-    values: ArrayViewMut2<'a, f64>,
-}
-
-impl<'a> Block<'a> {
-    /// The span that the block covers.
-    pub fn span(&self) -> Span<'a> {
-        self.span
-    }
-
-    /// The number of fields.
-    pub fn count(&self) -> usize {
-        self.places.len()
-    }
-
-    /// A field that lives in cells.
-    #[inline]
-    pub fn cells(&mut self, field: usize) -> Target<'_, Cell> {
-        assert_eq!(self.places[field], Place::Cell);
-        self.target(field, Cell)
-    }
-
-    /// A field that lives on faces.
-    #[inline]
-    pub fn faces(&mut self, field: usize) -> Target<'_, Face> {
-        self.target(field, face(self.span.domain.grid, self.places[field]))
-    }
-
-    /// A field wherever it lives; see [`Fields::values`].
-    #[inline]
-    pub fn values(&mut self, field: usize) -> Target<'_, Place> {
-        self.target(field, self.places[field])
-    }
-
-    /// A field's values at the [`Span::range`].
-    #[inline]
-    pub fn slice(&mut self, field: usize) -> &mut [f64] {
-        row(&mut self.values, field)
-    }
-
-    /// Sets every field to zero.
-    pub fn clear(&mut self) {
-        self.clear_from(0);
-    }
-
-    /// Sets the fields from `first` on to zero.
-    pub fn clear_from(&mut self, first: usize) {
-        (first..self.count()).for_each(|field| self.slice(field).fill(0.0));
-    }
-
-    /// The [`Block::slice`]s of two different fields.
-    pub fn pair(&mut self, first: usize, second: usize) -> (&mut [f64], &mut [f64]) {
-        let (first, second) = self.values.multi_slice_mut((s![first, ..], s![second, ..]));
-        first.into_slice().zip(second.into_slice()).expect("rows are contiguous")
-    }
-
-    /// Adds `factor` times the field `source` to the field `target`.
-    pub fn add_product(&mut self, target: usize, factor: Expr<Cell, &[f64]>, source: usize) {
-        let range = self.span.range();
-        let (target, source) = self.pair(target, source);
-        let factor = Expr { place: Cell, stencil: &factor.stencil[range] };
-        Target { place: Cell, start: 0, out: target }.add(factor * Expr { place: Cell, stencil: &*source });
-    }
-
-    /// All fields' values at the [`Span::range`], a row for each.
-    pub fn view(&mut self) -> ArrayViewMut2<'_, f64> {
-        self.values.view_mut()
-    }
-
-    #[inline]
-    fn target<P>(&mut self, field: usize, place: P) -> Target<'_, P> {
-        Target { place, start: self.span.range().start, out: self.slice(field) }
-    }
-}
-
-/// One field of a [`Block`]. It takes only expressions that live where it does.
-pub struct Target<'a, P> {
-    place: P,
-    start: usize,
-    out: &'a mut [f64],
-}
-
-impl<P: PartialEq> Target<'_, P> {
-    /// Overwrites the field.
-    #[inline]
-    pub fn set(&mut self, expr: Expr<P, impl Stencil>) {
-        self.merge(expr, |_, new| new);
-    }
-
-    /// Adds to the field.
-    #[inline]
-    pub fn add(&mut self, expr: Expr<P, impl Stencil>) {
-        self.merge(expr, |old, new| old + new);
-    }
-
-    /// Subtracts from the field.
-    #[inline]
-    pub fn subtract(&mut self, expr: Expr<P, impl Stencil>) {
-        self.merge(expr, |old, new| old - new);
-    }
-
-    /// Adds each of `terms`. They are taken two at a time, which halves the passes over the field.
-    #[inline]
-    pub fn add_all(&mut self, mut terms: impl Iterator<Item = Expr<P, impl Stencil>>)
-    where
-        P: Copy,
-    {
-        while let Some(term) = terms.next() {
-            match terms.next() {
-                Some(next) => self.add(term + next),
-                None => self.add(term),
-            }
-        }
-    }
-
-    /// Overwrites the field with the sum of `terms`, of which there must be one at least.
-    #[inline]
-    pub fn set_sum(&mut self, mut terms: impl Iterator<Item = Expr<P, impl Stencil>>)
-    where
-        P: Copy,
-    {
-        match (terms.next().expect("there is a term"), terms.next()) {
-            (term, Some(next)) => self.set(term + next),
-            (term, None) => self.set(term),
-        }
-        self.add_all(terms);
-    }
-
-    /// Replaces each value by `function(value, expr)`.
-    #[inline]
-    pub fn merge(&mut self, expr: Expr<P, impl Stencil>, function: impl Fn(f64, f64) -> f64) {
-        assert!(self.place == expr.place, "the expression lives on the faces of another axis");
-        stencil::evaluate(self.out, self.start, &expr.stencil, function);
     }
 }

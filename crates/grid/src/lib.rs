@@ -19,6 +19,7 @@
 //! ```
 
 mod axes;
+mod block;
 mod domain;
 mod expr;
 mod fields;
@@ -36,9 +37,10 @@ mod stencil;
 mod sweep;
 
 pub use axes::{AXIS_NAMES, Axis, Boundary, Grid, GridError};
+pub use block::{Block, Target};
 pub use domain::Domain;
 pub use expr::{Cell, Edge, Expr, Face, Stored};
-pub use fields::{Block, Fields, Place, Target};
+pub use fields::{Fields, Place};
 pub use geometry::Geometry;
 pub use mesh::{Coarsening, Condition, EdgeValues, Mesh, MeshTransfer, OpenFace, Outline, Pore};
 pub use patches::{Patch, Site};

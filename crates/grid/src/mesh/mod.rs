@@ -8,6 +8,7 @@
 mod assemble;
 mod build;
 mod coarsen;
+mod edge_values;
 mod operators;
 mod tables;
 mod transfer;
@@ -16,7 +17,7 @@ use std::ops::Range;
 
 pub use build::{Condition, Outline};
 pub use coarsen::Coarsening;
-pub use operators::EdgeValues;
+pub use edge_values::EdgeValues;
 use tables::{Incidence, Link, Neighbours};
 pub use transfer::MeshTransfer;
 

@@ -1,69 +1,9 @@
 //! The operators of a mesh. Each gathers its operand through the tables.
 
-use rayon::prelude::*;
-
 use super::Mesh;
-use super::assemble::edge_axes;
 use super::tables::{IncidenceView, Link, Neighbours};
 use crate::stencil::{Gathered, Line};
-use crate::sweep::TASK_LEN;
-use crate::{Axis, Cell, Domain, Edge, Expr, Face, Geometry, Grid, Stencil};
-
-/// A shear viscosity on the edges and walls of a mesh. A plain box stores none, since its means cost less than reading
-/// them would.
-#[derive(Clone, Debug)]
-pub struct EdgeValues {
-    means: Vec<Vec<f64>>,
-    /// For each axis and face, its drag times the viscosity.
-    walls: Vec<Vec<f64>>,
-}
-
-impl EdgeValues {
-    /// Room for the edges of `domain`.
-    pub fn new(domain: Domain) -> Self {
-        let (edges, faces) = domain.mesh().map_or((&[][..], &[][..]), |mesh| (&mesh.edges, &mesh.faces));
-        Self {
-            means: edges.iter().map(|edges| vec![0.0; edges.weight.len()]).collect(),
-            walls: faces.iter().map(|faces| vec![0.0; faces.drag.len()]).collect(),
-        }
-    }
-
-    /// On a mesh, the walls' part of the viscous force on the faces of `axis` is minus this times v.
-    #[inline]
-    pub fn wall_drag(&self, axis: Axis) -> Option<Expr<Face, &[f64]>> {
-        self.walls.get(axis.index).map(|drag| Expr { place: Face(axis), stencil: &drag[..] })
-    }
-
-    /// Takes the mean of `cells` over the open faces at each edge, and on each face beside a wall.
-    ///
-    /// A negative drag takes back part of a corner's shear. It does so at the least viscosity, so that the viscous form is
-    /// that of a uniform fluid and a remainder, neither of which is negative.
-    pub fn set(&mut self, domain: Domain, cells: Expr<Cell, &[f64]>) {
-        let Some(mesh) = domain.mesh() else { return };
-        let least = domain.extent(cells).min;
-        for ((values, faces), axis) in self.walls.iter_mut().zip(&mesh.faces).zip(mesh.grid.axes()) {
-            let drag = Expr { place: Face(axis), stencil: &faces.drag[..] };
-            let weighted =
-                drag.zip(mesh.mean_to_faces(cells, axis), move |drag, own| drag * if drag < 0.0 { least } else { own });
-            values
-                .par_chunks_mut(TASK_LEN)
-                .enumerate()
-                .for_each(|(chunk, out)| weighted.write(chunk * TASK_LEN, out, |value| value));
-        }
-        for (index, (values, edges)) in self.means.iter_mut().zip(&mesh.edges).enumerate() {
-            values.par_iter_mut().with_min_len(TASK_LEN).enumerate().for_each(|(edge, value)| {
-                let (mut sum, mut count) = (0.0, 0);
-                for ((links, _), axis) in edges.sides.iter().zip(edge_axes(index)) {
-                    for face in links[edge].ends().into_iter().filter(|&face| face != mesh.void()) {
-                        let [below, above] = mesh.faces[axis].cells[face].ends();
-                        (sum, count) = (sum + cells.stencil[below] + cells.stencil[above], count + 2);
-                    }
-                }
-                *value = sum / f64::from(count.max(1));
-            });
-        }
-    }
-}
+use crate::{Axis, Cell, Edge, EdgeValues, Expr, Face, Geometry, Grid, Stencil};
 
 #[inline(always)]
 fn gathered<P>(place: P, at: impl Fn(usize) -> f64 + Copy + Send + Sync) -> Expr<P, impl Stencil> {

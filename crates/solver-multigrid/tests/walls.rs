@@ -1,0 +1,43 @@
+//! A long way round thin walls costs few iterations, and gives the flux that the way allows.
+
+use std::sync::Arc;
+
+use mixflow_energy::DoubleWell;
+use mixflow_grid::{Axis, Boundary, Grid, Side, Solids};
+use mixflow_model::{Component, Drive, Opening};
+use mixflow_solver::{Model, Solver, Stage, State};
+use mixflow_solver_multigrid::Multigrid;
+
+#[test]
+fn a_winding_channel_is_solved_from_end_to_end() {
+    for cells in [32, 64] {
+        let grid = Grid::new(&[Axis::new(cells, 1.0, 0.0, Boundary::Wall); 2]).unwrap();
+        let (mut solids, mut liquid) = (Solids::none(&grid), Component::new("liquid"));
+        // Five walls of one cell, each with a gap at the other end from the last.
+        solids.add_voxels(|number| {
+            let [x, y, _] = grid.cell(number);
+            let is_wall =
+                |wall: &usize| x == wall * cells / 6 && (if wall % 2 == 0 { y } else { cells - 1 - y }) >= cells / 8;
+            (1..6).any(|wall| is_wall(&wall))
+        });
+        liquid.shear_viscosity = 1.0;
+        let mut model = Model::new(grid, vec![liquid], Arc::new(DoubleWell));
+        let opening = |is_upper, pressure: f64| {
+            Opening::new(Side { axis: 0, is_upper }, Drive::Pressure(Arc::new(move |_, _| pressure)))
+        };
+        model.shape(solids, false, vec![opening(false, 1.0), opening(true, 0.0)]);
+
+        // A step this long reaches the steady flow.
+        let (mut stage, mut rest, mut increment) = (Stage::new(&model), State::zeros(&model), State::zeros(&model));
+        rest.fill(0, |_, _| 1.0);
+        stage.start_from(&rest);
+        stage.linearise(&rest).unwrap();
+        stage.scales_mut().copy_from_slice(&[1.0, 1e-4, 1e-4]);
+        stage.assemble(1e-10, &rest, &rest, 0.0);
+        let report = Multigrid::new(&model).solve(&stage, 1e-5, &mut increment).unwrap();
+        let velocity = increment.to_array(1);
+        let fluxes: Vec<f64> = velocity.outer_iter().map(|section| section.sum()).collect();
+        assert!(fluxes.iter().all(|flux| *flux > 0.0 && (flux / fluxes[0] - 1.0).abs() < 1e-3), "{fluxes:?}");
+        assert!(report.iterations <= 30, "{report:?} on {cells} cells");
+    }
+}
