@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use mixflow_energy::DoubleWell;
-use mixflow_grid::{Axis, Boundary, Grid, Side, Solids};
-use mixflow_model::{Component, Drive, Opening};
+use mixflow_grid::{Axis, Boundary, Grid, Side, Site, Solids};
+use mixflow_model::{Component, Drive, Opening, Slip, Surface};
 use mixflow_solver::{Model, Solver, Stage, State};
 use mixflow_solver_multigrid::Multigrid;
 
@@ -40,4 +40,27 @@ fn a_winding_channel_is_solved_from_end_to_end() {
         assert!(fluxes.iter().all(|flux| *flux > 0.0 && (flux / fluxes[0] - 1.0).abs() < 1e-3), "{fluxes:?}");
         assert!(report.iterations <= 30, "{report:?} on {cells} cells");
     }
+}
+
+#[test]
+fn slip_on_a_solid_costs_no_more_iterations() {
+    let iterations = |length: f64| {
+        let grid =
+            Grid::new(&[Axis::new(24, 1.0, 0.0, Boundary::Wall), Axis::new(20, 0.8, 0.0, Boundary::Wall)]).unwrap();
+        let (mut solids, mut liquid, mut surface) =
+            (Solids::none(&grid), Component::new("liquid"), Surface::new(Site::Body(0)));
+        solids.add_shape(Arc::new(|[x, y, _]| (x - 0.52).hypot(y - 0.37) < 0.22));
+        (liquid.shear_viscosity, surface.slip) = (1.0, Some(Slip::Length(length)));
+        let mut model = Model::new(grid, vec![liquid], Arc::new(DoubleWell));
+        model.surfaces.push(surface);
+        model.shape(solids, false, Vec::new());
+
+        let (mut stage, mut stirred, mut increment) = (Stage::new(&model), State::zeros(&model), State::zeros(&model));
+        stirred.fill(0, |_, [x, y, _]| 1.0 + 0.01 * (7.0 * x + 3.0 * y).sin());
+        stage.linearise(&stirred).unwrap();
+        stage.assemble(0.01, &stirred, &stirred, 0.0);
+        Multigrid::new(&model).solve(&stage, 1e-6, &mut increment).unwrap().iterations
+    };
+    let counts = [0.0, 0.1, 1.0, f64::INFINITY].map(iterations);
+    assert!(counts.iter().all(|&count| 2 * count <= 3 * counts[0]), "{counts:?}");
 }

@@ -4,7 +4,8 @@ use mixflow_assembly::Unsound;
 use mixflow_model::{Fault, Model, brief};
 use mixflow_solver::SolveError;
 
-const UNSOUND_ADVICE: &str = "Give its expressions a value at every place, time and density that can arise";
+const UNSOUND_ADVICE: &str = "Give its expressions a value at every place, time and density that can arise. If the densities had \
+    begun to blow up, lower time.step";
 
 /// A step that failed for good.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

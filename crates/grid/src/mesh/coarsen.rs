@@ -116,6 +116,15 @@ impl Coarsening {
     fn relax(&mut self, axis: Axis) -> Vec<f64> {
         let faces = &self.mesh.faces[axis.index];
         let mut drag: Vec<_> = faces.drag.iter().zip(&faces.volume).map(|(drag, volume)| drag * volume).collect();
+        // The steps of a solid that stand in a face's way resist it too, and a coarser mesh no longer has them.
+        for face in faces.unknowns().filter(|_| self.mesh.merged == [1; 3]) {
+            for (cell, is_up) in faces.cells[face].ends().into_iter().zip([false, true]) {
+                let is_inside = axis.step(Domain::from(&self.mesh).cell(cell), is_up).is_some();
+                if is_inside && self.mesh.face_of(cell, axis, is_up).is_none() {
+                    drag[face] += self.mesh.volume[cell] / axis.spacing().powi(2);
+                }
+            }
+        }
         let (mut diagonal, mut couplings) = (vec![0.0; drag.len()], Vec::new());
         for (weight, link, along) in self.links(axis) {
             let stiffness = weight * (link.factor(0) / along.spacing()).powi(2);
@@ -126,6 +135,10 @@ impl Coarsening {
                 link.ends().iter().for_each(|&face| drag[face] += stiffness);
             }
         }
+        // No face speeds up faster than one amid the fluid. Beside walls that slip, some have next to no stiffness.
+        let (domain, grid) = (Domain::from(&self.mesh), &self.mesh.grid);
+        let across = grid.axes().filter(|along| along.index != axis.index || grid.dimensions() == 1);
+        let regular = across.map(|along| 2.0 / (DAMPING * domain.resolution(along).1.powi(2))).sum::<f64>();
         let (flow, mut residual) = (&mut self.flows[axis.index], vec![0.0; drag.len()]);
         for _ in 0..SWEEPS {
             (0..drag.len()).for_each(|face| residual[face] = faces.volume[face] - drag[face] * flow[face]);
@@ -136,13 +149,8 @@ impl Coarsening {
                 residual[above] -= force;
             }
             for face in (0..drag.len()).filter(|&face| faces.is_unknown(face)) {
-                // A face with no neighbour and no wall has no profile, and any flow will do.
-                let stiffness = diagonal[face] / DAMPING + drag[face];
-                flow[face] = if stiffness > 0.0 {
-                    flow[face] + residual[face] / stiffness
-                } else {
-                    flow[face].max(axis.spacing().powi(2))
-                };
+                let stiffness = (diagonal[face] / DAMPING + drag[face]).max(regular * faces.volume[face]);
+                flow[face] += residual[face] / stiffness;
             }
         }
         drag
