@@ -16,7 +16,7 @@ fn steps_allocate_nothing() {
         ("gas-liquid", 0.02),
         ("pfhub-1b", 30.0),
         ("capillary-condensation", 1e-12),
-        ("grain-pack", 1e-3),
+        ("grain-pack", 2e-2),
     ];
     for (name, end) in ends {
         let case = Case::embedded(name).unwrap().set("domain.cells", "[90, 90]");

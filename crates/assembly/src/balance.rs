@@ -198,12 +198,17 @@ fn is_vented(model: &Model, pore: usize) -> bool {
     model.domain().mesh().is_some_and(|mesh| mesh.pores()[pore].is_vented)
 }
 
-/// The projection on the range of a positive semi-definite matrix.
+/// A projection on the range of a positive semi-definite matrix, whatever the sizes of its rows.
 fn range_of(matrix: &Matrix) -> Matrix {
-    /// An eigenvalue below this fraction of the largest entry is rounding.
+    /// With a unit diagonal, an eigenvalue below this is rounding.
     const NULL: f64 = 1e-9;
-    let (size, mut values, mut vectors) = (matrix.size(), matrix.clone(), matrix.clone());
+    let (size, root) = (matrix.size(), |i: usize| matrix[(i, i)].sqrt());
+    let over_root = |i: usize| if root(i) > 0.0 { root(i).recip() } else { 0.0 };
+    let (mut values, mut vectors) =
+        (Matrix::from_fn(size, |i, j| matrix[(i, j)] * over_root(i) * over_root(j)), matrix.clone());
     values.diagonalise(&mut vectors);
-    let kept = || (0..size).filter(|&k| values[(k, k)] > NULL * matrix.magnitude());
-    Matrix::from_fn(size, |i, j| kept().map(|k| vectors[(k, i)] * vectors[(k, j)]).sum())
+    let kept = || (0..size).filter(|&k| values[(k, k)] > NULL);
+    Matrix::from_fn(size, |i, j| {
+        root(i) * over_root(j) * kept().map(|k| vectors[(k, i)] * vectors[(k, j)]).sum::<f64>()
+    })
 }

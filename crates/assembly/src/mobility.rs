@@ -6,6 +6,9 @@ use mixflow_model::{Law, Mobility, Model};
 
 use crate::terms::{Cells, Faces};
 
+/// See [`conductance`]. It changes the resistance of half a cell by about this fraction.
+const PRIMING: f64 = 0.01;
+
 /// A constant mobility in a box without reservoirs stores nothing.
 #[derive(Clone, Debug)]
 pub struct Mobilities {
@@ -105,7 +108,8 @@ fn freeze_block(geometry: impl Geometry, model: &Model, densities: &Fields, work
     }
 }
 
-/// The leak through one patch: the mobility in its cell, across the half cell to the wall.
+/// The leak through one patch: the mobility in its cell, across the half cell to the wall. One that varies gets a little of
+/// its typical value too, or a reservoir could never feed a cell in which it vanishes.
 pub(crate) fn conductance<'a>(
     model: &Model,
     densities: &Fields,
@@ -128,6 +132,10 @@ pub(crate) fn conductance<'a>(
             matrix.fill(|i, j| value(&laws[packed(i, j)]));
             matrix.keep_positive_part(spare);
         }
+    }
+    if model.variable_mobility.is_some() {
+        (0..model.count())
+            .for_each(|i| (0..model.count()).for_each(|j| matrix[(i, j)] += PRIMING * factor * model.mobility[(i, j)]));
     }
     matrix
 }

@@ -139,8 +139,8 @@ impl Surfaces {
                 (model.grid.axis(patch.side.axis).spacing(), frozen.shear_viscosity().at(patch.offset));
             let drag = |length: f64| viscosity / (spacing * (0.5 * spacing + length));
             let own = drag(slip.length(viscosity));
-            // A solid's wall may lie a whole cell away, so no more than that drag can be taken back.
-            let least = if matches!(surface.site, Site::Body(_)) { -drag(0.5 * spacing + built_in) } else { f64::MIN };
+            // A solid's drag has corners, of which taking any back could make the dissipation negative.
+            let least = if matches!(surface.site, Site::Body(_)) { 0.0 } else { f64::MIN };
             for (axis, is_up) in model
                 .grid
                 .axes()

@@ -36,6 +36,13 @@ impl Stored for Face {
     }
 }
 
+/// Only those of a plain box, where each cell has one.
+impl Stored for Edge {
+    fn place(self) -> Place {
+        Place::Cell
+    }
+}
+
 impl Stored for Place {
     fn place(self) -> Place {
         self

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::{Axis, Domain, Outline, Place, Side};
+use crate::{Axis, Domain, Grid, Outline, Place, Side};
 
 /// A wall's normal is the mean over about this many cells …
 const BLUR: f64 = 1.5;
@@ -32,7 +32,7 @@ pub struct Patch {
     pub side: Side,
     /// The centre of that side.
     pub point: [f64; 3],
-    /// The cell's volume, in units of [`Grid::cell_volume`](crate::Grid::cell_volume).
+    /// The cell's volume, in units of [`Grid::cell_volume`].
     pub volume: f64,
     /// The side's area, in those of the grid's faces.
     pub area: f64,
@@ -72,7 +72,7 @@ impl Outline {
         }
         if matches!(site, Site::Body(_)) {
             let walls = self.solid_sides();
-            patches.par_iter_mut().for_each(|patch| patch.density *= facing(domain, &walls, patch));
+            patches.par_iter_mut().for_each(|patch| patch.density *= facing(grid, &walls, patch.cell, patch.side));
         }
         patches
     }
@@ -87,7 +87,7 @@ impl Outline {
     }
 
     /// For each cell, a bit for each [`Side::index`] on which it is fluid and touches a solid.
-    fn solid_sides(&self) -> Vec<u8> {
+    pub(crate) fn solid_sides(&self) -> Vec<u8> {
         let grid = self.solids.grid();
         let of_cell = |cell: [usize; 3]| {
             let sides =
@@ -100,17 +100,17 @@ impl Outline {
     }
 }
 
-/// The part of the wall's normal along a patch's own. The normal is the blurred sum of the steps around it, but for
+/// The part of the wall's normal along that of one side of a cell. The normal is the blurred sum of the steps around it, but for
 /// those that face it: they are the other side of a throat or of a thin wall.
-fn facing(domain: Domain, walls: &[u8], patch: &Patch) -> f64 {
-    let (grid, mut normal) = (domain.grid(), [0.0; 3]);
-    let opposite = Side { is_upper: !patch.side.is_upper, ..patch.side };
+pub(crate) fn facing(grid: &Grid, walls: &[u8], cell: [usize; 3], own: Side) -> f64 {
+    let mut normal = [0.0; 3];
+    let opposite = Side { is_upper: !own.is_upper, ..own };
     // Each index within reach along an axis, and its distance from the patch.
     let around = |axis: Axis| {
-        let (own, cells) = (patch.cell[axis.index] as isize, axis.cells as isize);
-        let shift = if axis.index == patch.side.axis { 0.5 * patch.side.outward() } else { 0.0 };
-        let inside = (own - REACH..=own + REACH).filter(move |index| axis.is_periodic() || (0..cells).contains(index));
-        inside.map(move |index| (index.rem_euclid(cells) as usize, (index - own) as f64 - shift))
+        let (at, cells) = (cell[axis.index] as isize, axis.cells as isize);
+        let shift = if axis.index == own.axis { 0.5 * own.outward() } else { 0.0 };
+        let inside = (at - REACH..=at + REACH).filter(move |index| axis.is_periodic() || (0..cells).contains(index));
+        inside.map(move |index| (index.rem_euclid(cells) as usize, (index - at) as f64 - shift))
     };
     let [x, y, z] = [0, 1, 2].map(|index| Axis { index, ..grid.axes[index] });
     for (i, j) in around(x).flat_map(|i| around(y).map(move |j| (i, j))) {
@@ -126,5 +126,5 @@ fn facing(domain: Domain, walls: &[u8], patch: &Patch) -> f64 {
             }
         }
     }
-    normal[patch.side.axis].abs() / normal.iter().map(|part| part * part).sum::<f64>().sqrt()
+    normal[own.axis].abs() / normal.iter().map(|part| part * part).sum::<f64>().sqrt()
 }

@@ -155,7 +155,11 @@ fn find_fluidity(geometry: impl Geometry, shear: Shear, bulk: Cells, inertia: &F
         let ties = resolved.map(|(_, spacing)| domain.resolution(axis).1 / spacing).sum();
         let mut diagonal = Adding(block.faces(axis.index));
         terms::viscous_diagonal(geometry, shear, bulk, ties, axis, &mut diagonal);
-        shear.edges.wall_drag(axis).into_iter().for_each(|drag| diagonal.take(drag * DAMPING));
+        shear
+            .edges
+            .wall_drag(axis)
+            .into_iter()
+            .for_each(|drag| diagonal.take(drag.map(|drag| drag.max(0.0)) * DAMPING));
         let (Adding(mut out), unknown) = (diagonal, geometry.on_unknowns(axis.on_faces(1.0)));
         out.merge(inertia.faces(axis.index), |viscous, inertia| (viscous.abs() / DAMPING + inertia).recip());
         out.merge(unknown, |fluidity, unknown| fluidity * unknown);

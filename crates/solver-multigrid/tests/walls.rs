@@ -16,8 +16,9 @@ fn a_winding_channel_is_solved_from_end_to_end() {
         // Five walls of one cell, each with a gap at the other end from the last.
         solids.add_voxels(|number| {
             let [x, y, _] = grid.cell(number);
-            let is_wall =
-                |wall: &usize| x == wall * cells / 6 && (if wall % 2 == 0 { y } else { cells - 1 - y }) >= cells / 8;
+            let is_wall = |wall: &usize| {
+                x == wall * cells / 6 && (if wall.is_multiple_of(2) { y } else { cells - 1 - y }) >= cells / 8
+            };
             (1..6).any(|wall| is_wall(&wall))
         });
         liquid.shear_viscosity = 1.0;
@@ -63,4 +64,28 @@ fn slip_on_a_solid_costs_no_more_iterations() {
     };
     let counts = [0.0, 0.1, 1.0, f64::INFINITY].map(iterations);
     assert!(counts.iter().all(|&count| 2 * count <= 3 * counts[0]), "{counts:?}");
+}
+
+/// Between walls H apart that slip, a unit force drives a mean speed of H²/12 + bH/2.
+#[test]
+fn a_tilted_channel_slips_as_a_straight_one_does() {
+    for (slope, length) in [(1.0, 0.0), (1.0, 0.02), (1.0, 0.2), (2.0, 0.0), (2.0, 0.005)] {
+        let grid = Grid::new(&[Axis::new(48, 1.0, 0.0, Boundary::Periodic); 2]).unwrap();
+        let (mut solids, mut liquid, mut surface) =
+            (Solids::none(&grid), Component::new("liquid"), Surface::new(Site::Body(0)));
+        solids.add_shape(Arc::new(move |[x, y, _]| (y - slope * x + 0.013f64).rem_euclid(1.0) < 0.25));
+        (liquid.shear_viscosity, surface.slip) = (1.0, Some(Slip::Length(length)));
+        let (mut model, norm) = (Model::new(grid, vec![liquid], Arc::new(DoubleWell)), f64::hypot(1.0, slope));
+        (model.surfaces, model.gravity) = (vec![surface], [1.0 / norm, slope / norm, 0.0]);
+        model.shape(solids, false, Vec::new());
+
+        let (mut stage, mut rest, mut increment) = (Stage::new(&model), State::zeros(&model), State::zeros(&model));
+        rest.fill(0, |_, _| 1.0);
+        stage.linearise(&rest).unwrap();
+        stage.assemble(1e-6, &rest, &rest, 0.0);
+        let report = Multigrid::new(&model).solve(&stage, 1e-5, &mut increment).unwrap();
+        let (gap, speed) = (0.75 / norm, norm * increment.to_array(1).sum() / (48.0 * 48.0 * 0.75));
+        let ratio = speed / (gap * gap / 12.0 + length * gap / 2.0);
+        assert!((ratio - 1.0).abs() < 0.03 && report.iterations <= 20, "{slope}, {length}: {ratio}, {report:?}");
+    }
 }

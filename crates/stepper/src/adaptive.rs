@@ -5,6 +5,7 @@ use mixflow_model::{State, brief, significant};
 use crate::bdf2::{Bdf2, Candidate};
 use crate::control::Control;
 use crate::error::Failure;
+use crate::events::{Events, Limit};
 use crate::{Carrier, Engine, Method, StepError};
 
 /// A step has collapsed after this many rejections in a row, which shorten it by at least 10¹² …
@@ -14,13 +15,18 @@ const COLLAPSED: f64 = 1e-13;
 
 pub(crate) struct Adaptive {
     pub(crate) control: Control,
+    pub(crate) events: Events,
     pub(crate) scheme: Bdf2,
 }
 
 impl Method for Adaptive {
     fn step(&mut self, engine: &mut Engine, until: f64) -> Result<(), StepError> {
         self.check_progress(engine)?;
-        let (Self { control, scheme }, now) = (&mut *self, engine.record.time);
+        let until = match self.events.limit(engine.model(), engine.record.time, until) {
+            Limit::Smooth(until) => until,
+            Limit::Jump(until) => return self.cross_jump(engine, until),
+        };
+        let (Self { control, scheme, .. }, now) = (&mut *self, engine.record.time);
         let ceiling =
             if engine.model().is_driven() { f64::INFINITY } else { engine.record.energy + scheme.energy_noise() };
         let mut rejections = 0;
@@ -74,6 +80,20 @@ impl Method for Adaptive {
 }
 
 impl Adaptive {
+    /// Takes one very short step of backward Euler, whatever its error, and starts afresh from there.
+    fn cross_jump(&mut self, engine: &mut Engine, until: f64) -> Result<(), StepError> {
+        let (now, dt) = (engine.record.time, until - engine.record.time);
+        self.scheme.forget();
+        let candidate = self
+            .scheme
+            .try_step(engine, dt, until, Some(&self.control))
+            .map_err(|failure| failure.collapsed(now, dt))?;
+        self.scheme.accept(engine, candidate);
+        self.scheme.forget();
+        self.control.proposal = Some(dt);
+        Ok(())
+    }
+
     /// Stops a run whose steps are accepted, but take it nowhere.
     fn check_progress(&mut self, engine: &Engine) -> Result<(), StepError> {
         let record = &engine.record;

@@ -118,6 +118,11 @@ impl Bdf2 {
         self.scales.update(&mut engine.stage, &self.states[0]);
     }
 
+    /// Makes the next step one of backward Euler, which does not look further back.
+    pub(crate) fn forget(&mut self) {
+        self.steps = [0.0; 2];
+    }
+
     pub(crate) fn state(&self) -> &State {
         &self.states[0]
     }

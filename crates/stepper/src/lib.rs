@@ -8,6 +8,7 @@ mod control;
 mod engine;
 mod eq_cn;
 mod error;
+mod events;
 mod ledger;
 mod logarithms;
 mod newton;
@@ -98,7 +99,8 @@ impl Stepper {
             }
             Scheme::Bdf2 { first_step, tolerance, max_step } => {
                 let control = control::Control::new(first_step, tolerance, max_step);
-                Box::new(adaptive::Adaptive { control, scheme: bdf2::Bdf2::new(&mut engine, initial)? })
+                let events = events::Events::new(model, &initial);
+                Box::new(adaptive::Adaptive { control, events, scheme: bdf2::Bdf2::new(&mut engine, initial)? })
             }
         };
         Ok(Self { engine, method })

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::Mesh;
 use super::assemble::{EdgePart, FacePart, NONE, Parts, edge_axes};
+use crate::patches::facing;
 use crate::{Axis, Boundary, Grid, Pores, Side, Site, Solids};
 
 /// What is given at an opening.
@@ -51,8 +52,10 @@ impl Outline {
         (0..).zip(&numbers).for_each(|(slot, &number)| slots[number as usize] = slot);
         let radii = || numbers.iter().map(|&number| grid.centre(grid.cell(number as usize))[0]);
 
+        let has_slip = self.slip_lengths.iter().any(|(site, _)| matches!(site, Site::Body(_)));
+        let walls = if has_slip { self.solid_sides() } else { Vec::new() };
         let mut builder =
-            Builder { outline: self, grid, numbers: &numbers, slots, faces: Vec::new(), of_cell: Vec::new() };
+            Builder { outline: self, grid, numbers: &numbers, slots, walls, faces: Vec::new(), of_cell: Vec::new() };
         builder.list_faces();
         let edge_kinds = grid.dimensions() * (grid.dimensions() - 1) / 2;
         let edges = (0..edge_kinds).map(|index| builder.edges(edge_axes(index).map(|axis| grid.axis(axis)))).collect();
@@ -73,6 +76,8 @@ struct Builder<'a> {
     numbers: &'a [u32],
     /// For each [`Grid::number`], its slot.
     slots: Vec<u32>,
+    /// The cells' solid sides, if a solid has slip.
+    walls: Vec<u8>,
     faces: Vec<Vec<FacePart>>,
     /// For each axis and cell, its faces below and above.
     of_cell: Vec<Vec<[u32; 2]>>,
@@ -168,23 +173,30 @@ impl Builder<'_> {
             .map(|cell| self.of_cell[along.index].get(cell as usize).map_or(NONE, |faces| faces[usize::from(is_up)]))
     }
 
-    /// θ of the solid that closes the next face `along` an axis.
+    /// θ of the solid that closes the next face `along` an axis, with its slip.
     fn wall_distance(&self, axis: Axis, face: &FacePart, along: Axis, is_up: bool) -> f64 {
         let inside = face.cells[0].min(face.cells[1]);
         let cells = face.cells.map(|slot| self.cell(if slot == NONE { inside } else { slot }));
         self.outline.solids.wall_distance(axis, self.centre(axis, face), cells, along, is_up)
+            + self.slip(face, along, is_up)
     }
 
-    /// b/h of the wall that closes the next face `along` an axis.
+    /// What slip adds to θ of the wall that closes the next face `along` an axis: b/h, measured along that axis.
     fn slip(&self, face: &FacePart, along: Axis, is_up: bool) -> f64 {
-        let sites = face
-            .cells
-            .into_iter()
-            .filter(|&slot| slot != NONE)
-            .filter_map(|slot| self.outline.site_beyond(self.cell(slot), along, is_up));
-        let length =
-            |site| self.outline.slip_lengths.iter().find(|(own, _)| *own == site).map_or(0.0, |(_, length)| *length);
-        sites.map(length).reduce(f64::min).unwrap_or(0.0) / along.spacing()
+        let of_cell = |cell| {
+            let site = self.outline.site_beyond(cell, along, is_up)?;
+            let Some(&(_, length)) = self.outline.slip_lengths.iter().find(|(own, _)| *own == site) else {
+                return Some(0.0);
+            };
+            let side = Side { axis: along.index, is_upper: is_up };
+            Some(if matches!(site, Site::Body(_)) {
+                length / facing(&self.grid, &self.walls, cell, side)
+            } else {
+                length
+            })
+        };
+        let lengths = face.cells.into_iter().filter(|&slot| slot != NONE).filter_map(|slot| of_cell(self.cell(slot)));
+        lengths.reduce(f64::min).unwrap_or(0.0) / along.spacing()
     }
 
     fn beside(&self, axis: Axis, face: &FacePart, along: Axis, is_up: bool) -> Beside {
@@ -201,11 +213,8 @@ impl Builder<'_> {
         }
         match self.of_cell[axis.index].get(self.neighbour(face.cells[end], along, is_up) as usize) {
             Some(faces) if faces[1 - end] != NONE => Beside::Face(faces[1 - end]),
-            _ => match (self.wall_distance(axis, face, along, is_up), self.slip(face, along, is_up)) {
-                (distance, 0.0) if is_crossed => Beside::Corner(distance),
-                // An edge's weight would be more than a wall that slips has.
-                (distance, slip) => Beside::Wall(distance + slip),
-            },
+            _ if is_crossed => Beside::Corner(self.wall_distance(axis, face, along, is_up)),
+            _ => Beside::Wall(self.wall_distance(axis, face, along, is_up)),
         }
     }
 
@@ -225,11 +234,7 @@ impl Builder<'_> {
                 let is_blocked = cell != NONE
                     && self.of_cell[axis.index][cell as usize][usize::from(is_up)] == NONE
                     && axis.step(self.cell(cell), is_up).is_some();
-                if is_blocked {
-                    (self.wall_distance(axis, face, along, is_up) + self.slip(face, along, is_up)).recip() - 1.0
-                } else {
-                    0.0
-                }
+                if is_blocked { self.wall_distance(axis, face, along, is_up).recip() - 1.0 } else { 0.0 }
             } else {
                 face.distance
                     * match self.beside(axis, face, along, is_up) {

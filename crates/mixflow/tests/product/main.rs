@@ -10,6 +10,7 @@ mod outputs;
 mod permeability;
 mod porous;
 mod resume;
+mod schedules;
 mod splits;
 mod stepping;
 #[cfg(target_os = "linux")]

@@ -1,0 +1,182 @@
+//! The times at which what a case gives jumps or turns. Steps that have grown in a quiet spell would pass over a pulse,
+//! and no step is short enough to follow a jump.
+
+use mixflow_energy::Order;
+use mixflow_model::{Drive, Feed, Model, Profile, State};
+
+/// What is given is looked at this many times up to the horizon. A shorter pulse may be missed.
+const TIMES: usize = 2048;
+/// … and at no more than this many places.
+const PLACES: usize = 64;
+/// A jump is crossed in a step of twice this fraction of its time.
+const CROSSING: f64 = 1e-8;
+/// A change below this fraction of a value is rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// One number for each time.
+type Signal<'a> = &'a dyn Fn(f64) -> f64;
+
+/// A step must end at `start`. If `end` is later, a jump lies between the two.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Event {
+    start: f64,
+    end: f64,
+}
+
+/// The events up to a horizon. That is a power of two, so they depend on the output time alone and need not be saved.
+#[derive(Default)]
+pub(crate) struct Events {
+    horizon: f64,
+    /// In order.
+    events: Vec<Event>,
+    /// The densities at which sources are looked at.
+    typical: Vec<f64>,
+}
+
+/// Where the next step may end.
+pub(crate) enum Limit {
+    /// Here at the latest.
+    Smooth(f64),
+    /// Here, across a jump.
+    Jump(f64),
+}
+
+impl Events {
+    pub(crate) fn new(model: &Model, initial: &State) -> Self {
+        // Away from zero, so that a source in proportion to an absent component shows too.
+        let sizes = (0..model.count()).map(|i| model.domain().extent(initial.density(i)).magnitude());
+        let least = 0.1 * Some(sizes.clone().fold(0.0, f64::max)).filter(|&size| size > 0.0).unwrap_or(1.0);
+        Self { typical: sizes.map(|size| 0.7 * size.max(least)).collect(), ..Self::default() }
+    }
+
+    /// The limit of a step from `now` towards `until`.
+    pub(crate) fn limit(&mut self, model: &Model, now: f64, until: f64) -> Limit {
+        let horizon = until.log2().ceil().exp2();
+        if model.exchanges_mass() && horizon != self.horizon {
+            let mut events = Vec::new();
+            each_signal(model, &self.typical, &mut |signal| find(signal, horizon, &mut events));
+            events.sort_by(|a, b| a.start.total_cmp(&b.start));
+            (self.horizon, self.events) = (horizon, events);
+        }
+        // A turn that is all but reached would leave a sliver of a step.
+        let is_ahead =
+            |event: &&Event| event.end > now && (event.end > event.start || event.start > now * (1.0 + CROSSING));
+        match self.events.iter().find(is_ahead) {
+            Some(event) if event.start <= now => Limit::Jump(event.end.min(until)),
+            Some(event) if event.start < until * (1.0 - 0.5 * CROSSING) => Limit::Smooth(event.start),
+            _ => Limit::Smooth(until),
+        }
+    }
+}
+
+/// Some of `count` places, spread unevenly, each with a weight. So no pattern hides, and no changes cancel.
+fn places(count: usize) -> impl Iterator<Item = (usize, f64)> {
+    const GOLDEN: f64 = 0.618_033_988_75;
+    (0..count.min(PLACES)).map(move |sample| {
+        let share = (sample as f64 * GOLDEN).fract();
+        (if count <= PLACES { sample } else { (share * count as f64) as usize }, 1.0 + share)
+    })
+}
+
+/// Shows `look` each thing that is given.
+fn each_signal(model: &Model, typical: &[f64], look: &mut dyn FnMut(Signal)) {
+    let mut over = |profile: &Profile, count: usize, point: &dyn Fn(usize) -> [f64; 3]| {
+        look(&|time| places(count).map(|(place, weight)| weight * profile(point(place), time)).sum());
+    };
+    for (_, opening, faces) in model.open_faces() {
+        let drives = match &opening.drive {
+            Drive::Velocity(given) => &given[..],
+            Drive::FlowRate(given) | Drive::Pressure(given) => std::slice::from_ref(given),
+        };
+        drives
+            .iter()
+            .chain(opening.inflow.iter().flatten())
+            .for_each(|given| over(given, faces.len(), &|face| faces[face].point));
+    }
+    for (surface, patches) in model.surfaces.iter().map(|surface| (surface, surface.patches())) {
+        let Some(Feed::Potential(given) | Feed::Flux(given)) = &surface.feed else { continue };
+        given.iter().for_each(|given| over(given, patches.len(), &|patch| patches[patch].point));
+    }
+    let domain = model.domain();
+    let cells: Vec<_> =
+        places(domain.cell_count()).map(|(cell, weight)| (model.grid.centre(domain.cell(cell)), weight)).collect();
+    for source in model.components.iter().filter_map(|component| component.source.as_ref()) {
+        look(&|time| {
+            let load = |variable: usize, first: usize, out: &mut [f64]| match variable.checked_sub(model.count()) {
+                None => out.fill(typical[variable]),
+                Some(axis @ 0..3) => out.iter_mut().zip(&cells[first..]).for_each(|(out, cell)| *out = cell.0[axis]),
+                Some(_) => out.fill(time),
+            };
+            let mut sum = 0.0;
+            model.evaluate_law(&**source, (Order::Value, 4), cells.len(), &load, &mut |first, rates| {
+                sum += rates.iter().zip(&cells[first..]).map(|(rate, cell)| rate * cell.1).sum::<f64>();
+            });
+            sum
+        });
+    }
+}
+
+/// Adds the jumps and the turns of one `signal`.
+fn find(signal: Signal, horizon: f64, events: &mut Vec<Event>) {
+    let time = |index: usize| horizon * index as f64 / TIMES as f64;
+    // One more shows a jump at the horizon itself.
+    let values: Vec<_> = (0..TIMES + 2).map(|index| signal(time(index))).collect();
+    let change = |index: usize| {
+        let change = values[index + 1] - values[index];
+        if change.abs() > ROUNDING * values[index].abs() { change } else { 0.0 }
+    };
+    let mut trend = 0.0;
+    for index in (0..=TIMES).filter(|&index| change(index) != 0.0) {
+        let least_neighbour = change(index.saturating_sub(1)).abs().min(change((index + 1).min(TIMES)).abs());
+        let stands_out = index == 0 || index == TIMES || change(index).abs() > 2.0 * least_neighbour;
+        match stands_out.then(|| jump(signal, time(index), time(index + 1))).flatten() {
+            Some(at) => {
+                let margin = CROSSING * at.max(time(1));
+                events.push(Event { start: at - margin, end: at + margin });
+                trend = 0.0;
+            }
+            None if std::mem::replace(&mut trend, change(index)) * change(index) < 0.0 => {
+                events.push(Event { start: time(index), end: time(index) });
+            }
+            None => {}
+        }
+    }
+}
+
+/// The time between two at which the signal makes most of its change at once, if it does.
+fn jump(signal: Signal, mut before: f64, mut after: f64) -> Option<f64> {
+    /// These narrow the time to well within the step that crosses it.
+    const BISECTIONS: usize = 32;
+    let (mut old, mut new) = (signal(before), signal(after));
+    let whole = (new - old).abs();
+    for _ in 0..BISECTIONS {
+        let middle = 0.5 * (before + after);
+        let value = signal(middle);
+        if (value - old).abs() > (new - value).abs() {
+            (after, new) = (middle, value)
+        } else {
+            (before, old) = (middle, value)
+        }
+    }
+    ((new - old).abs() > 0.25 * whole).then_some(before)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn jumps_and_the_peak_of_a_pulse_are_found_and_a_kink_is_not() {
+        let signal = |time: f64| {
+            f64::from(time > 1.3 && time < 2.0) + (-((time - 5.0) / 0.01).powi(2)).exp() + (time - 7.0).max(0.0)
+        };
+        let mut events = Vec::new();
+        find(&signal, 8.0, &mut events);
+        let [first, second, peak, ..] = events[..] else { panic!("{events:?}") };
+        assert!(
+            first.start < 1.3 && 1.3 < first.end && second.start < 2.0 && 2.0 < second.end && second.end < 2.000_001
+        );
+        assert_eq!(peak, Event { start: 5.0, end: 5.0 });
+        assert!(events[3..].iter().all(|event| event.start == event.end));
+    }
+}
