@@ -225,6 +225,7 @@ const TRANSPORT: &[Key] = &[
 
 const TIME: &[Key] = &[
     key("end", Form::Number, "The end time. 0 writes the initial state"),
+    key("stop_when", Form::Text, "A condition on the history's columns that ends the run early"),
     key("scheme", Form::Choice(&SCHEMES), "The time scheme; bdf2"),
     key("step", Form::Number, "The fixed step, or the first step of adaptive bdf2"),
     key("tolerance", Form::Number, "bdf2: the error allowed in a step, relative to each field's spread"),

@@ -28,6 +28,7 @@ use mixflow_model::{Model, State};
 use mixflow_stepper::Scheme;
 use mixflow_units as units;
 pub use schema::schema;
+pub use sections::ending::Ending;
 
 /// A mistake in a case, and where it is.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -111,6 +112,8 @@ pub struct Case {
     pub solver_tolerance: f64,
     /// The times of the snapshots, ascending from zero to the end; or why the case cannot be run.
     pub output_times: Result<Vec<f64>>,
+    /// The condition that ends a run before the last of those times, if there is one.
+    pub ending: Option<Ending>,
     /// What is allowed but doubtful.
     pub warnings: Vec<String>,
     /// An estimate of the bytes that the fields of a run need, with an iterative solver.

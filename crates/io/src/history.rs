@@ -6,10 +6,9 @@ use std::io::{BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use mixflow_model::Model;
-use mixflow_stepper::Record;
+use mixflow_stepper::{Column, Record, history_columns};
 
-use crate::columns::{Column, cells};
-use crate::{Folder, HISTORY, Result, cannot_write, history_columns, unusable};
+use crate::{Folder, HISTORY, Result, cannot_write, unusable};
 
 /// The open file. It grows by whole rows.
 pub struct History {
@@ -56,7 +55,7 @@ impl History {
     /// Adds a row, in digits that read back to the same numbers.
     pub fn push(&mut self, record: &Record) -> Result<()> {
         self.row.clear();
-        for (column, value) in cells(record) {
+        for (column, value) in record.cells() {
             // Writing to a string cannot fail.
             let _ = match value {
                 Some(count) if column.is_count() => write!(self.row, "{count},"),

@@ -1,7 +1,6 @@
 //! The files of an output folder: history, snapshots for NumPy and ParaView, the summary and the checkpoint.
 
 mod checkpoint;
-mod columns;
 mod folder;
 mod history;
 mod npz;
@@ -12,7 +11,6 @@ mod vtk;
 use std::path::{Path, PathBuf};
 
 pub use checkpoint::{Checkpoint, Journal};
-pub use columns::history_columns;
 pub use folder::{CASE, CHECKPOINT, FINAL, Folder, HISTORY, REPORT, write_whole};
 pub use history::{History, history_rows, read_history};
 pub use snapshot::{read_snapshot, snapshot_name, write_npz, write_series, write_snapshot};

@@ -14,7 +14,7 @@ pub enum Status {
     /// It is under way, or was killed.
     #[default]
     Running,
-    /// It reached its end time.
+    /// It reached its end time, or met the condition that ends it.
     Done,
     /// It could not go on.
     Failed,
@@ -32,6 +32,9 @@ pub struct Summary {
     /// Why it failed, if it did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    /// The case's `time.stop_when`, if that ended the run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped_by: Option<String>,
     /// The case's title.
     pub title: String,
     /// The time reached.

@@ -56,16 +56,19 @@ pub(crate) fn session<'a>(
 fn check_changes(saved: &str, case: &Case) -> Result<(), Error> {
     let has_fixed_step = !matches!(case.scheme, Scheme::Bdf2 { .. });
     let step_keys: &[&str] = if has_fixed_step { &["time.step"] } else { &["time.tolerance", "time.max_step"] };
-    let free = [&["title", "time.end", "output.times", "output.every", "solver.method", "solver.tolerance"], step_keys]
-        .concat();
+    let free = [
+        &["title", "time.end", "time.stop_when", "output.times", "output.every", "solver.method", "solver.tolerance"],
+        step_keys,
+    ]
+    .concat();
     let mut refused = changed_keys(saved, &case.resolved);
     refused.retain(|key| !free.contains(&key.as_str()));
     if refused.is_empty() {
         return Ok(());
     }
     Err(Error::Input(format!(
-        "a resumed run cannot change {}, so start a new one. It can change title, time.end, [output], [solver], and a \
-         fixed time.step or else time.tolerance and time.max_step",
+        "a resumed run cannot change {}, so start a new one. It can change title, time.end, time.stop_when, [output], \
+         [solver], and a fixed time.step or else time.tolerance and time.max_step",
         refused.join(", ")
     )))
 }

@@ -94,7 +94,7 @@ impl<'a> Run<'a> {
         self
     }
 
-    /// Runs to the end time. A run that fails keeps its history and its last good state.
+    /// Runs to the end time, or until `time.stop_when` holds. A run that fails keeps its history and its last good state.
     pub fn execute(self) -> Result<Summary, Error> {
         let started = Instant::now();
         crate::pool::install(self.threads, || {

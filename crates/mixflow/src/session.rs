@@ -77,7 +77,7 @@ impl<'a> Session<'a> {
             journal.case.clone_from(&case.resolved);
         }
         let summary = &mut journal.summary;
-        (summary.status, summary.error) = (Status::Running, None);
+        (summary.status, summary.error, summary.stopped_by) = (Status::Running, None, None);
         (summary.title, summary.version) = (case.title.clone(), env!("CARGO_PKG_VERSION").into());
 
         let output_times = case.output_times.clone()?;
@@ -110,7 +110,7 @@ impl<'a> Session<'a> {
         let is_due = |time: &f64| *time >= start && Some(*time) > written;
         for until in self.output_times.clone().into_iter().filter(is_due) {
             let mut saved = Instant::now();
-            while self.stepper.record().time < until {
+            while !self.meets_ending() && self.stepper.record().time < until {
                 if (self.hooks.must_stop)() {
                     return Ok(Status::Interrupted);
                 }
@@ -120,10 +120,22 @@ impl<'a> Session<'a> {
                 }
                 self.step(until, end)?;
             }
-            self.take_snapshot()?;
+            if self.journal.snapshot_times.last() != Some(&self.stepper.record().time) {
+                self.take_snapshot()?;
+            }
             self.save()?;
+            if self.meets_ending() {
+                break;
+            }
         }
+        let is_met = self.meets_ending();
+        self.journal.summary.stopped_by =
+            self.case.ending.as_ref().filter(|_| is_met).map(|ending| ending.text().into());
         Ok(Status::Done)
+    }
+
+    fn meets_ending(&mut self) -> bool {
+        self.case.ending.as_mut().is_some_and(|ending| ending.holds(self.stepper.record()))
     }
 
     fn step(&mut self, until: f64, end: f64) -> Result<(), Error> {

@@ -17,7 +17,8 @@ impl Simulation {
         Ok(Self { stepper: stepper(&case)?.1, model: case.model })
     }
 
-    /// Steps to exactly `time`. After an error the simulation still holds its last good state.
+    /// Steps to exactly `time`, whatever `time.end` and `time.stop_when` say. After an error the simulation still holds its
+    /// last good state.
     pub fn advance(&mut self, time: f64) -> Result<(), Error> {
         if !(self.record().time..f64::INFINITY).contains(&time) {
             return Err(Error::Input(format!("cannot advance from t = {} to t = {time}", self.record().time)));

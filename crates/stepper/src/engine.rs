@@ -1,7 +1,7 @@
 //! The stage, its solver and the books, which every scheme uses alike.
 
 use mixflow_assembly::{Exchange, Stage};
-use mixflow_model::{Bulk, Drive, Energy, Model, State};
+use mixflow_model::{Bulk, Energy, Model, State};
 use mixflow_solver::Solver;
 
 use crate::error::Failure;
@@ -83,11 +83,8 @@ impl Engine {
         self.measure(reached);
         self.ledger.book(self.stage.model(), &self.exchange, rule, &mut self.record);
         (self.record.step, self.record.dt) = (self.record.step + 1, dt);
-        // A given velocity does work that the stage cannot tell from dissipation.
-        let model = self.model();
-        let is_known = model.wall_speed() == 0.0
-            && model.openings.iter().all(|opening| matches!(opening.drive, Drive::Pressure(_)));
-        self.record.dissipation = is_known.then(|| self.stage.dissipation(&self.increment));
+        self.record.dissipation =
+            Record::has_dissipation(self.model()).then(|| self.stage.dissipation(&self.increment));
         self.stage.release();
         self.record.iterations = self.iterations - self.recorded_iterations;
         self.recorded_iterations = self.iterations;

@@ -4,6 +4,7 @@ mod adaptive;
 mod bdf2;
 mod carry;
 mod clock;
+mod columns;
 mod control;
 mod engine;
 mod eq_cn;
@@ -16,6 +17,7 @@ mod record;
 mod scales;
 
 pub use carry::Carrier;
+pub use columns::{Column, history_columns};
 use engine::Engine;
 pub use error::StepError;
 use mixflow_model::{Model, State};

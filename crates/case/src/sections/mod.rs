@@ -2,6 +2,7 @@
 
 mod components;
 mod domain;
+pub(crate) mod ending;
 mod feeds;
 mod files;
 mod frame;
@@ -119,6 +120,7 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
     let scheme = run::scheme(document, &model, &initial, &inflows)?;
     let (solver, solver_tolerance) = run::solver(document, scheme, solvers)?;
     Ok(Case {
+        ending: ending::read(document, &model, scheme)?,
         output_times: run::output_times(document, input)?,
         resolved: document.to_text(),
         warnings: document.take_warnings(),

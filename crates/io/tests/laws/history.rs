@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
 use mixflow_grid::{Side, Solids};
-use mixflow_io::{HISTORY, History, history_columns, read_history};
+use mixflow_io::{HISTORY, History, read_history};
 use mixflow_model::{Drive, Opening};
 use mixflow_stepper::Record;
+use mixflow_stepper::history_columns;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

@@ -42,6 +42,7 @@ impl Check {
             ("components", joined(model.components.iter().map(|component| &component.name), ", ")),
             ("mean densities", joined(mean.iter().copied().map(brief), ", ")),
         ];
+        let sooner = case.ending.as_ref().map(|ending| format!("; or as soon as {}", ending.text()));
         let estimates = [
             ("interface width", or(scales.interface_width, &format!("none: the {unmixed} states do not demix"))),
             ("cells per interface", or(scales.cells_per_interface, "none")),
@@ -55,7 +56,7 @@ impl Check {
                     or(scales.reynolds, still)
                 },
             ),
-            ("end time", format!("{}, with {} snapshots", brief(end), times.len())),
+            ("end time", format!("{}, with {} snapshots{}", brief(end), times.len(), sooner.unwrap_or_default())),
             ("solver", case.solver.into()),
             ("memory", format!("about {}", mixflow_case::bytes_as_text(memory))),
         ];

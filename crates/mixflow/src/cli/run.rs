@@ -121,8 +121,9 @@ fn closing(summary: &Summary, folder: &Path) -> String {
         ("warnings", summary.warnings.len().to_string()),
         ("report", folder.join(mixflow_io::REPORT).display().to_string()),
     ];
+    let reason = summary.stopped_by.as_ref().map(|condition| format!(", where {condition}")).unwrap_or_default();
     format!(
-        "Reached t = {} in {steps} steps ({rejected_steps} rejected).\n{}",
+        "Reached t = {} in {steps} steps ({rejected_steps} rejected){reason}.\n{}",
         significant(summary.time, 12),
         aligned(&rows)
     )

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod commands;
+mod endings;
 mod forms;
 mod fuzz;
 mod manual;

@@ -135,6 +135,10 @@ impl Run<'_> {
         let mut page = Page::new(if summary.title.is_empty() { "mixflow run" } else { &summary.title });
         summary.error.iter().for_each(|error| page.warning(&format!("The run failed: {error}.")));
         summary.warnings.iter().for_each(|warning| page.warning(&format!("Warning: {warning}.")));
+        summary
+            .stopped_by
+            .iter()
+            .for_each(|condition| page.paragraph(&format!("The run ended as soon as {condition}.")));
         page.table(&self.totals());
         for Section { heading, text, figures } in sections {
             page.heading(heading);

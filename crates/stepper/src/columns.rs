@@ -1,11 +1,14 @@
 //! The columns of the history: their order, their names, and their places in a [`Record`].
 
 use mixflow_model::Model;
-use mixflow_stepper::Record;
+
+use crate::Record;
 
 /// A column of the history. A number is the index of a component or of an opening.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Column {
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each is the field of a `Record` that has its name")]
+pub enum Column {
     Step,
     Time,
     Dt,
@@ -38,23 +41,25 @@ const FAMILIES: [fn(usize) -> Column; 5] =
 
 /// The name and the value of each column of a `record` of `model`, in the history's order. An empty cell has no value.
 pub fn history_columns(model: &Model, record: &Record) -> Vec<(String, Option<f64>)> {
-    cells(record).map(|(column, value)| (column.name(model), value)).collect()
+    record.cells().map(|(column, value)| (column.name(model), value)).collect()
 }
 
-/// The same without the names, so that a step allocates nothing.
-pub(crate) fn cells(record: &Record) -> impl Iterator<Item = (Column, Option<f64>)> {
-    let always = [record.step as f64, record.time, record.dt, record.energy, record.kinetic_energy].map(Some);
-    let lists = [&record.masses, &record.inflows, &record.outflows, &record.flow_rates, &record.pressures];
-    let listed = FAMILIES
-        .into_iter()
-        .zip(lists)
-        .flat_map(|(family, list)| list.iter().enumerate().map(move |(index, &value)| (family(index), Some(value))));
-    LEADING
-        .into_iter()
-        .zip(always.into_iter().chain([record.modified_energy, record.dissipation]))
-        .chain(listed)
-        .chain(record.pore_volumes.map(|volumes| (Column::PoreVolumes, Some(volumes))))
-        .chain([(Column::Iterations, Some(record.iterations as f64))])
+impl Record {
+    /// [`history_columns`] without the names, so that a step allocates nothing.
+    #[doc(hidden)]
+    pub fn cells(&self) -> impl Iterator<Item = (Column, Option<f64>)> {
+        let always = [self.step as f64, self.time, self.dt, self.energy, self.kinetic_energy].map(Some);
+        let lists = [&self.masses, &self.inflows, &self.outflows, &self.flow_rates, &self.pressures];
+        let listed = FAMILIES.into_iter().zip(lists).flat_map(|(family, list)| {
+            list.iter().enumerate().map(move |(index, &value)| (family(index), Some(value)))
+        });
+        LEADING
+            .into_iter()
+            .zip(always.into_iter().chain([self.modified_energy, self.dissipation]))
+            .chain(listed)
+            .chain(self.pore_volumes.map(|volumes| (Column::PoreVolumes, Some(volumes))))
+            .chain([(Column::Iterations, Some(self.iterations as f64))])
+    }
 }
 
 impl Column {
@@ -78,7 +83,8 @@ impl Column {
         }
     }
 
-    fn name(self, model: &Model) -> String {
+    /// Its name in the history of `model`.
+    pub fn name(self, model: &Model) -> String {
         let stem = self.stem();
         match self {
             Self::Mass(i) | Self::Inflow(i) | Self::Outflow(i) => format!("{stem}{}", model.components[i].name),
@@ -88,7 +94,7 @@ impl Column {
     }
 
     /// The column that each name of a header stands for, if any. It fails with a name that the header must have.
-    pub(crate) fn of_header<'a>(names: impl Iterator<Item = &'a str>) -> Result<Vec<Option<Self>>, &'static str> {
+    pub fn of_header<'a>(names: impl Iterator<Item = &'a str>) -> Result<Vec<Option<Self>>, &'static str> {
         let (always, mut counts) = (LEADING.into_iter().chain([Self::Iterations]), [0; FAMILIES.len()]);
         let identify = |name: &str| {
             always.clone().chain([Self::PoreVolumes]).find(|column| column.stem() == name).or_else(|| {
@@ -103,12 +109,12 @@ impl Column {
     }
 
     /// Whether it holds whole numbers.
-    pub(crate) fn is_count(self) -> bool {
+    pub fn is_count(self) -> bool {
         matches!(self, Self::Step | Self::Iterations)
     }
 
     /// Puts a cell's `text` into `record`, unless it is not a number. A family's columns must come in their order.
-    pub(crate) fn read(self, text: &str, record: &mut Record) -> Option<()> {
+    pub fn read(self, text: &str, record: &mut Record) -> Option<()> {
         let number = text.parse().ok();
         match self {
             Self::Step => record.step = text.parse().ok()?,

@@ -1,0 +1,71 @@
+//! `time.stop_when`: a condition on the history's columns that ends a run.
+
+use mixflow_formula::Formula;
+use mixflow_model::Model;
+use mixflow_stepper::{Column, Record, Scheme};
+
+use crate::Result;
+use crate::document::Document;
+
+/// The signs of which a condition has at least one.
+const COMPARISONS: [char; 6] = ['<', '>', '=', '≤', '≥', '≠'];
+
+/// A condition that ends a run.
+#[derive(Clone, Debug)]
+pub struct Ending {
+    text: String,
+    formula: Formula,
+    /// The values of the formula's variables: the columns, and then t.
+    values: Vec<f64>,
+}
+
+impl Ending {
+    /// The condition as the case gives it.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether it holds after the step of `record`. It does not before the first step, nor where it has no value.
+    pub fn holds(&mut self, record: &Record) -> bool {
+        self.values.clear();
+        self.values.extend(record.cells().map(|(_, value)| value.unwrap_or(f64::NAN)).chain([record.time]));
+        record.step > 0 && self.formula.value(&self.values, 0).abs() > 0.0
+    }
+}
+
+pub(super) fn read(document: &Document, model: &Model, scheme: Scheme) -> Result<Option<Ending>> {
+    let Some(entry) = document.get("time.stop_when") else { return Ok(None) };
+    let text = entry.text()?.trim().to_owned();
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let columns: Vec<_> = Record::new(model).cells().map(|(column, _)| column).collect();
+    let names: Vec<_> = columns.iter().map(|&column| variable(column, model)).collect();
+    let time = (!document.parameters.iter().any(|(name, _)| name == "t")).then_some("t");
+    let formula = entry.formula(&names.iter().map(String::as_str).chain(time).collect::<Vec<_>>(), None)?;
+    if !text.contains(COMPARISONS) {
+        return Err(entry.error(format!("must be a comparison, such as \"{text} > 1\"")));
+    }
+    if !(0..=names.len()).any(|index| formula.uses(index)) {
+        return Err(entry.error("must depend on a column of the history"));
+    }
+    for (index, (column, name)) in columns.iter().zip(&names).enumerate().filter(|&(index, _)| formula.uses(index)) {
+        let fault = match column {
+            Column::ModifiedEnergy if !matches!(scheme, Scheme::EqCn { .. }) => "only eq-cn has",
+            Column::Dissipation if !Record::has_dissipation(model) => "a given velocity or flow rate leaves empty",
+            _ if names[index + 1..].contains(name) => "stands for two components; rename one",
+            _ => continue,
+        };
+        return Err(entry.error(format!("uses {name}, which {fault}")));
+    }
+    Ok(Some(Ending { text, formula, values: Vec::new() }))
+}
+
+/// A column's name, as an expression can spell it.
+fn variable(column: Column, model: &Model) -> String {
+    let name = column.name(model);
+    match column {
+        Column::FlowRate(_) | Column::Pressure(_) => name.replace('-', "_low").replace('+', "_high"),
+        _ => name.replace(|sign: char| !sign.is_alphanumeric(), "_"),
+    }
+}
