@@ -64,7 +64,9 @@ impl Inversion<'_> {
             }
         }
         // Not each component's own transport: one that is absent and cannot diffuse has next to none.
-        let total: f64 = (0..count).map(|i| transport[(i, i)]).sum();
+        // Likewise a mobility that varies counts as at least its typical value, or μ would be vast where it vanishes.
+        let typical = if self.model.variable_mobility.is_some() { laplacian } else { 0.0 };
+        let total: f64 = (0..count).map(|i| transport[(i, i)].max(typical * self.model.mobility[(i, i)])).sum();
         let natural = if total > 0.0 { self.sigma / total } else { 0.0 };
         for (group, weight) in [(Group::Series, self.spacing.powi(-2)), (Group::Compliance, laplacian)] {
             inverse.fill(|i, j| positive[(i, j)] + weight * kappa[(i, j)]);

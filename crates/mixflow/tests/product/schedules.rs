@@ -49,6 +49,10 @@ fn an_injection_stops_and_a_pressure_steps() {
 
 #[test]
 fn a_reservoir_fills_a_domain_in_which_nothing_could_move() {
-    let record = at_ten(&diffusing("c", "initial = 0\n[[wall]]\nside = 'x-'\nchemical_potential = [1]"));
-    assert!((record.masses[0] - 1.0).abs() < 1e-3, "{record:?}");
+    for method in ["auto", "multigrid", "spectral"] {
+        let rest =
+            format!("initial = 0\n[[wall]]\nside = 'x-'\nchemical_potential = [1]\n[solver]\nmethod = '{method}'");
+        let record = at_ten(&diffusing("c", &rest));
+        assert!((record.masses[0] - 1.0).abs() < 1e-3, "{method}: {record:?}");
+    }
 }
