@@ -83,7 +83,9 @@ pub fn on_rock(folder: &Path, python: Option<&Python>, scratch: &Path) -> Result
 
 /// A multigrid iteration of two liquids in a block of the rock, against one in the same box without solids.
 fn flood(folder: &Path) -> Result<Findings> {
-    let time = |case| Timing::under("multigrid", &floods::in_long_steps(case), THREADS, 2);
+    // In so large a block, Newton's method does not settle in steps as long as those of the studies.
+    let shorter = |case| floods::in_long_steps(case).set("time.step", 0.2).set("time.end", 0.6);
+    let time = |case| Timing::under("multigrid", &shorter(case), THREADS, 2);
     let (rock, plain) =
         (time(floods::in_image(&folder.join("berea-128.tif"), BLOCK, 1))?, time(floods::in_a_box(BLOCK))?);
     let mut findings = with_table("flood", &[("in the rock", &rock), ("in a plain box", &plain)]);

@@ -64,22 +64,26 @@ impl Trial {
     /// Steps to `time`.
     pub fn advance(&mut self, time: f64) -> Result<()> {
         while self.record().time < time {
-            let before = self.record().clone();
-            ensure!(before.step < self.step_limit, "{} steps reached only t = {:e}", before.step, before.time);
-            let after = self.stepper.step(time)?;
-            let inflows = after.inflows.iter().chain(std::iter::repeat(&0.0));
-            let masses = after.masses.iter().zip(&self.initial.masses).zip(inflows);
-            let drifts = masses
-                .map(|((mass, initial), inflow)| (mass - inflow - initial).abs() / initial.abs().max(inflow.abs()));
-            self.mass_drift = drifts.fold(self.mass_drift, f64::max);
-            let size = self.initial.energy.abs().max(after.energy.abs());
-            self.energy_rise = self.energy_rise.max((after.energy - before.energy) / size);
-            if let (Some(old), Some(new), Some(rate)) =
-                (before.modified_energy, after.modified_energy, after.dissipation)
-            {
-                let defect = (new - old + after.dt * rate).abs() / (size + old.abs() + after.dt * rate);
-                self.identity_defect = self.identity_defect.max(defect);
-            }
+            self.step(time)?;
+        }
+        Ok(())
+    }
+
+    /// Takes one step towards `time`.
+    pub fn step(&mut self, time: f64) -> Result<()> {
+        let before = self.record().clone();
+        ensure!(before.step < self.step_limit, "{} steps reached only t = {:e}", before.step, before.time);
+        let after = self.stepper.step(time)?;
+        let inflows = after.inflows.iter().chain(std::iter::repeat(&0.0));
+        let masses = after.masses.iter().zip(&self.initial.masses).zip(inflows);
+        let drifts =
+            masses.map(|((mass, initial), inflow)| (mass - inflow - initial).abs() / initial.abs().max(inflow.abs()));
+        self.mass_drift = drifts.fold(self.mass_drift, f64::max);
+        let size = self.initial.energy.abs().max(after.energy.abs());
+        self.energy_rise = self.energy_rise.max((after.energy - before.energy) / size);
+        if let (Some(old), Some(new), Some(rate)) = (before.modified_energy, after.modified_energy, after.dissipation) {
+            let defect = (new - old + after.dt * rate).abs() / (size + old.abs() + after.dt * rate);
+            self.identity_defect = self.identity_defect.max(defect);
         }
         Ok(())
     }

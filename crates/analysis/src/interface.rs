@@ -30,7 +30,9 @@ pub(crate) fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (
         });
         (spread > CONTRAST * whole.magnitude()).then_some(spread)
     };
-    (0..model.count()).filter(move |_| has_kappa).filter_map(move |i| Some((i, spread(i)?)))
+    (0..model.count())
+        .filter(move |&i| has_kappa && model.swelling() != Some(i))
+        .filter_map(move |i| Some((i, spread(i)?)))
 }
 
 /// ∫|∇ρ| / (max ρ − min ρ), of the first component that has an interface.

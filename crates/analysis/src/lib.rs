@@ -3,6 +3,7 @@
 //!
 //! Densities here are those that the free energy is written in: molar ones if the components have molar masses.
 
+mod capillarity;
 mod contact;
 mod dispersion;
 mod driving;
@@ -12,8 +13,10 @@ mod layers;
 mod pores;
 mod reservoirs;
 mod scales;
+mod sizes;
 mod wells;
 
+pub use capillarity::Capillarity;
 pub use contact::{ContactAngle, contact_angle};
 pub use dispersion::{Dispersion, UnstableBand};
 pub use equilibrium::{Equilibrium, FlatInterface, Phase, Thermodynamics};

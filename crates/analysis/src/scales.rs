@@ -7,7 +7,7 @@ use mixflow_model::{Model, State, brief, significant};
 use crate::driving::{Resistance, inflow_states, opening_speed};
 use crate::pores::hydraulic_radius;
 use crate::reservoirs::reservoir_states;
-use crate::{Dispersion, MIN_CELLS, cells_as_text};
+use crate::{Capillarity, Dispersion, MIN_CELLS, cells_as_text};
 
 /// Central differences of convection ring where a cell's Reynolds number is far above 2.
 const MAX_CELL_REYNOLDS: f64 = 20.0;
@@ -32,6 +32,8 @@ pub struct Scales {
     pub reynolds: Option<f64>,
     /// The same with L the coarsest spacing.
     pub cell_reynolds: Option<f64>,
+    /// Of immiscible fluids. Their Reynolds number is the densest one's, with the speed and the length of these.
+    pub capillarity: Option<Capillarity>,
 }
 
 impl Scales {
@@ -44,6 +46,9 @@ impl Scales {
     pub fn until(model: &Model, initial: &State, end: f64) -> Self {
         let grid = &model.grid;
         let times: Vec<_> = (0..TIMES).map(|step| end * f64::from(step) / f64::from(TIMES - 1)).collect();
+        if let Some(fluids) = &model.immiscible {
+            return crate::capillarity::scales(model, fluids, initial, &times);
+        }
         let (extremes, mean) = (extremes(model, initial), model.mean_densities(initial));
         let inflows = [inflow_states(model, &times), reservoir_states(model, &extremes, &times)].concat();
         let meetings = inflows.iter().flat_map(|inflow| extremes.iter().map(move |own| (own, inflow)));
@@ -110,8 +115,9 @@ impl Scales {
         let thin = self.cells_per_interface.filter(|&cells| cells < MIN_CELLS).map(|cells| match cells {
             0.0 => "the mixture can demix, but no gradient energy gives its interfaces a width, so the grid will; set free_energy.kappa".into(),
             _ => format!(
-                "an interface is estimated to be {} wide, and is resolved from {MIN_CELLS}; raise domain.cells or free_energy.kappa",
-                cells_as_text(cells, 2)
+                "an interface is estimated to be {} wide, and is resolved from {MIN_CELLS}; raise domain.cells or free_energy.{}",
+                cells_as_text(cells, 2),
+                if self.capillarity.is_some() { "width" } else { "kappa" }
             ),
         });
         let fast = self
@@ -126,7 +132,8 @@ impl Scales {
                 )
             },
         );
-        [thin, fast, coarse].into_iter().flatten().collect()
+        let small = self.capillarity.iter().zip(self.cells_per_interface).flat_map(|(own, cells)| own.warnings(cells));
+        [thin, fast, coarse].into_iter().flatten().chain(small).collect()
     }
 }
 

@@ -61,7 +61,10 @@ impl Forces {
         let Operator { geometry, model, frozen, .. } = operator;
         for axis in model.flow_axes() {
             let (mut out, gravity) = (out.faces(model.count() + axis.index), model.gravity[axis.index]);
-            if gravity != 0.0 {
+            if gravity != 0.0 && model.immiscible.is_some() {
+                let density = geometry.mean_to_faces(frozen.inverse_root().map(|s| (s * s).recip()), axis);
+                out.add(operator.to_velocity(axis) * density * gravity);
+            } else if gravity != 0.0 {
                 (0..model.count()).for_each(|i| out.add(frozen.face_carrier(i, axis) * gravity));
             }
             if let Some(drive) = &self.wall_drive {

@@ -7,6 +7,7 @@ use mixflow_grid::{Axis, Block, Cell, EdgeValues, Expr, Face, Fields, Geometry, 
 use mixflow_model::{Component, Law, Model, State};
 use multiversion::multiversion;
 
+use crate::immiscible::{self, Sharpening};
 use crate::mobility::{self, Mobilities};
 use crate::terms::Shear;
 
@@ -20,6 +21,7 @@ pub struct Frozen {
     /// ρ̄ᵢ, where a law needs them.
     densities: Fields,
     mobilities: Mobilities,
+    sharpening: Sharpening,
     work: Arc<mobility::Work>,
 }
 
@@ -42,6 +44,7 @@ impl Frozen {
     pub(crate) fn new(model: &Model) -> Self {
         let has_sources = model.components.iter().any(|component| component.source.is_some());
         let has_laws = has_sources || model.variable_mobility.is_some() || model.shear_viscosity.is_some();
+        let has_laws = has_laws || model.immiscible.is_some();
         let in_cells = if model.flow { CARRIER + model.count() } else { 0 };
         let places = model.flow_axes().flat_map(|axis| std::iter::repeat_n(Place::Face(axis.index), model.count()));
         Self {
@@ -49,6 +52,7 @@ impl Frozen {
             on_faces: Fields::new(model.domain(), places),
             densities: Fields::in_cells(model.domain(), usize::from(has_laws) * model.count()),
             mobilities: Mobilities::new(model, model.domain()),
+            sharpening: Sharpening::new(model),
             work: Arc::new(mobility::work(model)),
             shear_on_edges: EdgeValues::new(if model.flow { model.domain() } else { (&model.grid).into() }),
         }
@@ -72,7 +76,10 @@ impl Frozen {
         let floors = [(SHEAR, floor(|part| part.shear_viscosity)), (BULK, floor(|part| part.bulk_viscosity))];
         self.fields.update(|block| {
             block.clear();
-            states.iter().for_each(|&(weight, state)| add_mixed(model, weight, state, block));
+            states.iter().for_each(|&(weight, state)| match &model.immiscible {
+                Some(fluids) => immiscible::add_mixed(model, fluids, (weight, state), [INVERSE_ROOT, SHEAR], block),
+                None => add_mixed(model, weight, state, block),
+            });
             for (field, floor) in floors {
                 block.slice(field).iter_mut().for_each(|viscosity| *viscosity = viscosity.max(floor));
             }
@@ -84,14 +91,41 @@ impl Frozen {
                     .values(CARRIER + field)
                     .add_all(states.iter().map(|&(weight, state)| state.values(field) * weight));
             }
+            model.swelling().into_iter().for_each(|last| block.slice(CARRIER + last).fill(1.0));
             for i in 0..count {
                 let (carrier, inverse_root) = block.pair(CARRIER + i, INVERSE_ROOT);
                 carrier.iter_mut().zip(inverse_root).for_each(|(density, s)| *density *= *s);
             }
         });
         self.shear_on_edges.set(model.domain(), self.fields.cells(SHEAR));
+        if model.immiscible.is_some() {
+            return self.sharpening.carry(&self.densities, self.fields.cells(INVERSE_ROOT), &mut self.on_faces);
+        }
         self.on_faces
             .update(|block| on_geometry!(model.domain(), |geometry| carry(geometry, &self.fields, count, block)));
+    }
+
+    /// Lets the automatic mobility of immiscible fluids keep up with their interfaces at `time`.
+    pub(crate) fn keep_pace(&mut self, model: &Model, time: f64) {
+        let Some(fluids) = model.immiscible.as_ref().filter(|fluids| fluids.is_paced) else { return };
+        let speed = |axis: Axis| {
+            let velocity = self.face_carrier(model.count() - 1, axis) * self.weighted_velocity(axis);
+            model.domain().max((self.mobilities.on_faces.faces(axis.index) * velocity).map(f64::abs))
+        };
+        self.mobilities.pace = fluids.pace(model.grid.axes().map(speed).fold(0.0, f64::max), time);
+    }
+
+    /// The most cells that the flow of immiscible fluids crosses for each time.
+    pub fn crossing_rate(&self, model: &Model) -> f64 {
+        let of = |index: usize| {
+            let axis = model.grid.axis(index.min(model.grid.dimensions() - 1));
+            let velocity = self.face_carrier(model.count() - 1, axis) * self.weighted_velocity(axis);
+            velocity.map(f64::abs) * (f64::from(axis.index == index) / axis.spacing())
+        };
+        on_geometry!(model.domain(), |geometry| {
+            let [x, y, z] = [0, 1, 2].map(|index| geometry.mean_to_cells(of(index)));
+            model.domain().max(x + y + z)
+        })
     }
 
     /// The coefficients of diffusion.

@@ -11,6 +11,7 @@
 mod balance;
 mod forces;
 mod frozen;
+mod immiscible;
 mod mobility;
 mod openings;
 mod operator;

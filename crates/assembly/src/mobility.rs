@@ -16,6 +16,8 @@ pub struct Mobilities {
     pub on_faces: Fields,
     /// Mᵢⱼ·area/(volume·distance) in each cell beside a reservoir, [`packed`].
     pub leaks: Fields,
+    /// A factor on a mobility that varies. It is 1, but for the automatic one of immiscible fluids.
+    pub pace: f64,
 }
 
 fn laws(model: &Model) -> &[Law] {
@@ -31,14 +33,14 @@ impl Mobilities {
     pub fn new(model: &Model, domain: Domain) -> Self {
         let places = model.grid.axes().flat_map(|axis| std::iter::repeat_n(Place::Face(axis.index), laws(model).len()));
         let leaks = model.reservoirs().next().map_or(0, |_| packed(model.count(), 0));
-        Self { on_faces: Fields::new(domain, places), leaks: Fields::in_cells(domain, leaks) }
+        Self { on_faces: Fields::new(domain, places), leaks: Fields::in_cells(domain, leaks), pace: 1.0 }
     }
 
     /// Mᵢⱼ on the faces of an axis as a field and a factor, unless it is constant or zero.
     #[inline]
     pub fn variable(&self, model: &Model, i: usize, j: usize, axis: Axis) -> Option<(Faces<'_>, f64)> {
         let (field, factor) = match model.variable_mobility.as_ref()? {
-            Mobility::Scaled(_, matrix) => (0, matrix[(i, j)]),
+            Mobility::Scaled(_, matrix) => (0, self.pace * matrix[(i, j)]),
             Mobility::Entries(_) => (packed(i, j), 1.0),
         };
         (factor != 0.0).then(|| (self.on_faces.faces(axis.index * laws(model).len() + field), factor))

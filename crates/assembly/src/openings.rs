@@ -92,7 +92,9 @@ impl Openings {
     /// Takes what enters by default from the `initial` state.
     pub(crate) fn start_from(&mut self, model: &Model, initial: &State) {
         for (port, (_, _, faces)) in self.ports.iter_mut().zip(model.open_faces()) {
-            let densities = faces.iter().flat_map(|face| (0..model.count()).map(|i| initial.density(i).at(face.cell)));
+            let densities = faces
+                .iter()
+                .flat_map(|face| (0..model.count()).map(|i| initial.density(i).at(face.cell) + model.whole(i)));
             port.initial.iter_mut().zip(densities).for_each(|(kept, density)| *kept = density);
         }
     }

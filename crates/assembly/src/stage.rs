@@ -112,6 +112,7 @@ impl Stage {
     /// opening gives the velocity, `about` must have it.
     pub fn assemble(&mut self, sigma: f64, base: &State, about: &State, time: f64) {
         self.sigma = sigma;
+        self.frozen.keep_pace(&self.model, time);
         self.forces.set_time(&self.model, &self.frozen, time);
         self.surfaces.relax(&self.model, sigma, [base, about], &mut self.bulk);
         with_operator!(self, |operator| {

@@ -81,8 +81,9 @@ pub(crate) const FEEDS: [&str; 2] = ["chemical_potential", "flux"];
 
 const CONTACT_ANGLE: Key = key(
     "contact_angle",
-    Form::Number,
-    "In degrees, through the phase that is richest in the first component; it may depend on x, y and z",
+    Form::NumberOrMatrix,
+    "In degrees, through the phase that is richest in the first component; it may depend on x, y and z. Three immiscible \
+     fluids take a matrix",
 );
 const ENERGY: Key = key("energy", Form::Number, "Its free energy for each area, in the components' names; 0");
 const SLIP_LENGTH: Key = key("slip_length", Form::Number, "Navier's slip length; 0");
@@ -135,11 +136,15 @@ const OPENING: &[Key] = &[
     required("side", Form::Choice(&SIDES), "The side whose wall it replaces"),
     key("velocity", Form::NumberPerAxis, "The fluid's velocity along each axis, which may depend on x, y, z and t"),
     key("flow_rate", Form::Number, "The volume that enters for each time, which may depend on t"),
-    key("pressure", Form::Number, "The absolute pressure, which may depend on x, y, z and t"),
+    key(
+        "pressure",
+        Form::Number,
+        "The absolute pressure, or the gauge one if immiscible, which may depend on x, y, z and t",
+    ),
     key(
         "inflow",
         Form::Numbers,
-        "What enters: each component's density, or a component's name; the initial state there",
+        "What enters: each component's density or fraction, or a component's name; the initial state there",
     ),
     key("pad", Form::Number, "Layers of open cells to add before that side; 0"),
 ];
@@ -161,13 +166,14 @@ const COMPONENT: &[Key] = &[
     key(
         "initial",
         Form::Number,
-        "Its density at the start: a number, an expression in x, y and z, or an .npy, .npz, .png or .csv file",
+        "Its density at the start, or its fraction if immiscible: a number, an expression in x, y and z, or an .npy, .npz, .png or .csv file",
     ),
     key("initial_range", Form::Numbers, "If initial is a picture, the densities of black and of white; [0, 1]"),
     key("source", Form::Number, "Its rate of creation for each volume, in x, y, z, t and the components; 0"),
     key("shear_viscosity", Form::Number, "Its shear viscosity; 0"),
     key("bulk_viscosity", Form::Number, "Its bulk viscosity; 0"),
     key("molar_mass", Form::Number, "For all components or none. With it, densities, kappa and potentials are molar"),
+    key("density", Form::Number, "Immiscible: its mass for each volume"),
     key("chain_length", Form::Number, "Flory-Huggins: its chain length; 1"),
     key("critical_temperature", Form::Number, "Peng-Robinson: its critical temperature"),
     key("critical_pressure", Form::Number, "Peng-Robinson: its critical pressure"),
@@ -186,6 +192,8 @@ const FREE_ENERGY: &[Key] = &[
     key("temperature", Form::Number, "Peng-Robinson: the temperature"),
     key("gas_constant", Form::Number, "Peng-Robinson: the gas constant; its SI value"),
     key("kij", Form::NumberOrMatrix, "Peng-Robinson: the interaction coefficient of all pairs, or of each; 0"),
+    key("tension", Form::NumberOrMatrix, "Immiscible: the interfacial tension of all pairs, or of each"),
+    key("width", Form::Number, "Immiscible: an interface's width; 4.5 cells"),
     key("expression", Form::Text, "The free energy density, in the components' names"),
     key(
         "kappa",
@@ -208,7 +216,11 @@ const PHASES: &[Key] = &[
 ];
 
 const TRANSPORT: &[Key] = &[
-    key("mobility", Form::NumberOrMatrix, "A matrix, or m for m(N I - 1 1^T); either may depend on the components; 0"),
+    key(
+        "mobility",
+        Form::NumberOrMatrix,
+        "A matrix, or m for m(N I - 1 1^T); either may depend on the components; 0, or automatic if immiscible",
+    ),
     key(
         "shear_viscosity",
         Form::Number,
@@ -244,13 +256,14 @@ const OUTPUT: &[Key] = &[
 ];
 
 /// The keys that only one model reads: that model, its keys in `[free_energy]`, and its keys in `[[component]]`.
-pub(crate) const OWN_KEYS: [(&str, &[&str], &[&str]); 3] = [
+pub(crate) const OWN_KEYS: [(&str, &[&str], &[&str]); 4] = [
     ("flory-huggins", &["chi", "thermal_energy"], &["chain_length"]),
     (
         "peng-robinson",
         &["temperature", "gas_constant", "kij"],
         &["critical_temperature", "critical_pressure", "acentric_factor"],
     ),
+    ("immiscible", &["tension", "width"], &["density"]),
     ("expression", &["expression"], &[]),
 ];
 

@@ -44,6 +44,8 @@ pub(crate) fn of_laws_and_walls(model: &Model, has_sources: bool) -> f64 {
     };
     let leaks = model.reservoirs().next().map_or(0, |_| mixflow_dense::packed(count, 0));
     let densities = usize::from(has_sources || laws > 0 || model.shear_viscosity.is_some()) * count;
+    // Immiscible fluids have the steps of their carriers, and the sample's mask.
+    let densities = densities.max(model.swelling().map_or(0, |last| count + 2 * last * model.grid.dimensions() + 1));
     let fields = densities + usize::from(has_sources) * count + COPIES * (laws * model.grid.dimensions() + leaks);
     let patches: usize = model.surfaces.iter().map(|surface| surface.patches().len()).sum();
     let patch = size_of::<Patch>() + (WORDS[0] + WORDS[1] * count) * size_of::<f64>();

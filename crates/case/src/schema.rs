@@ -82,7 +82,7 @@ fn conditions() -> Vec<Value> {
     let constants = all(&["critical_temperature", "critical_pressure", "acentric_factor"]);
     let mut rules = vec![
         at("component", json!({ "minItems": 1, "maxItems": mixflow_energy::MAX_COMPONENTS })),
-        json!({ "if": has("phases"), "then": components(none(&["initial"])), "else": components(has("initial")) }),
+        json!({ "if": has("phases"), "then": components(none(&["initial"])), "else": { "if": is_model("immiscible"), "else": components(has("initial")) } }),
         json!({
             "if": at("component", json!({ "maxItems": 1 })),
             "then": at("phases", none(&["pressure"])),
@@ -94,6 +94,9 @@ fn conditions() -> Vec<Value> {
             components(none(&["molar_mass", "fluid"])),
         ] }),
         needs("flory-huggins", at("free_energy", has("chi"))),
+        needs("immiscible", at("free_energy", has("tension"))),
+        needs("immiscible", components(has("density"))),
+        needs("immiscible", at("component", json!({ "minItems": 2, "maxItems": mixflow_model::MAX_FLUIDS }))),
         needs("expression", at("free_energy", has("expression"))),
         needs("peng-robinson", at("free_energy", has("temperature"))),
         needs("peng-robinson", components(json!({ "anyOf": [has("fluid"), constants] }))),

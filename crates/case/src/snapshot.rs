@@ -30,8 +30,12 @@ pub(crate) fn density(
     grid: &Grid,
     component: usize,
 ) -> Result<ArrayD<f64>, String> {
-    let damaged = |cause| format!("is damaged: its array `{DENSITY}` {cause}");
-    let shape = archive.shape(DENSITY).map_err(damaged)?;
+    let array = if model.immiscible.is_some() { "fraction" } else { DENSITY };
+    if array != DENSITY && !archive.names().iter().any(|name| name == array) {
+        return Err("has no volume fractions, since it is not from a run of immiscible fluids".into());
+    }
+    let damaged = |cause| format!("is damaged: its array `{array}` {cause}");
+    let shape = archive.shape(array).map_err(damaged)?;
     let (count, cells) = shape.split_first().map_or((0, &[][..]), |(count, cells)| (*count, cells));
     if cells != grid.shape() {
         return Err(format!("is from a grid of {cells:?} cells, but this one has {:?}", grid.shape()));
@@ -50,7 +54,7 @@ pub(crate) fn density(
                 names => format!("has no component `{name}`; it has: {}", names.join(", ")),
             }
         })?;
-    Ok(archive.array(DENSITY).map_err(damaged)?.index_axis(Axis(0), index).to_owned())
+    Ok(archive.array(array).map_err(damaged)?.index_axis(Axis(0), index).to_owned())
 }
 
 /// Whether the snapshot's cells lie elsewhere than the grid's.

@@ -30,6 +30,8 @@ pub struct Quadratisation {
     slopes: [Fields; 2],
     /// ḡ of the step under way.
     frozen_slopes: Fields,
+    /// The swelling of immiscible fluids, and their stiffness. That energy is already a quadratic, and stays out of q.
+    swelling: Option<(usize, f64)>,
 }
 
 impl Quadratisation {
@@ -38,13 +40,14 @@ impl Quadratisation {
         let slopes = Fields::in_cells(model.domain(), model.count());
         let mut root = Fields::in_cells(model.domain(), 1);
         root.update(|block| block.cells(0).set((bulk.energy() + shift).map(f64::sqrt)));
-        let mut this = Self { shift, root, slopes: [slopes.clone(), slopes.clone()], frozen_slopes: slopes };
+        let swelling = model.swelling().zip(model.immiscible.as_ref().map(|fluids| fluids.stiffness));
+        let mut this = Self { shift, root, slopes: [slopes.clone(), slopes.clone()], frozen_slopes: slopes, swelling };
         this.push_slopes(bulk);
         this
     }
 
     /// Writes the linear model of μ to `bulk`: 2qḡ + 2ḡḡᵀδρ, with ḡ = gⁿ + `reach`·(gⁿ − gⁿ⁻¹).
-    pub fn linearise(&mut self, reach: f64, bulk: &mut Bulk) {
+    pub fn linearise(&mut self, reach: f64, state: &State, bulk: &mut Bulk) {
         let ([now, before], count) = (&self.slopes, self.frozen_slopes.count());
         self.frozen_slopes.update(|block| {
             (0..count).for_each(|i| block.cells(i).set(now.cells(i) + (now.cells(i) - before.cells(i)) * reach));
@@ -58,6 +61,10 @@ impl Quadratisation {
             for i in 0..count {
                 block.cells(1 + i).set(self.root.cells(0) * slope(i) * 2.0);
                 (0..=i).for_each(|j| block.cells(hessian_row(count, i, j)).set(slope(i) * slope(j) * 2.0));
+            }
+            if let Some((field, stiffness)) = self.swelling {
+                block.cells(1 + field).set(state.density(field) * stiffness);
+                block.slice(hessian_row(count, field, field)).fill(stiffness);
             }
         });
     }
@@ -77,6 +84,7 @@ impl Quadratisation {
         self.slopes[0].update(|block| {
             let twice_root = (bulk.energy() + self.shift).map(|shifted| 2.0 * shifted.sqrt());
             (0..block.count()).for_each(|i| block.cells(i).set(bulk.potential(i) / twice_root));
+            self.swelling.iter().for_each(|&(field, _)| block.slice(field).fill(0.0));
         });
     }
 

@@ -59,6 +59,10 @@ pub trait Geometry: Copy + Send + Sync {
     /// Δ: the divergence of the slopes.
     fn laplacian<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil>;
 
+    /// δₐ²: the second difference along `axis`, not divided by the spacing. A box mirrors its cells past its sides. In a
+    /// mesh it is zero where a neighbour is missing.
+    fn bend<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Cell, impl Stencil>;
+
     /// The sum of two Laplacians, each times its factor.
     #[inline(always)]
     fn laplacians<S: Stencil>(self, [(a, first), (b, second)]: [(f64, Expr<Cell, S>); 2]) -> Expr<Cell, impl Stencil> {
@@ -158,6 +162,11 @@ impl Geometry for &Grid {
     #[inline(always)]
     fn laplacian<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil> {
         cells.laplacian(self)
+    }
+
+    #[inline(always)]
+    fn bend<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Cell, impl Stencil> {
+        cells.diff_to_faces(axis).diff_to_cells() * axis.spacing().powi(2)
     }
 
     #[inline(always)]

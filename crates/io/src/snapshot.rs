@@ -35,6 +35,9 @@ pub fn write_npz(folder: &mut Folder, name: &str, snapshot: &Snapshot) -> Result
                 archive.add(&format!("velocity_{axis}"), velocity.view())?;
                 archive.add(axis, centres.view())?;
             }
+            if let Some(fraction) = &snapshot.fraction {
+                archive.add("fraction", fraction.view())?;
+            }
             if let Some(solid) = &snapshot.solid {
                 archive.add("solid", solid.view())?;
             }
@@ -55,6 +58,7 @@ pub fn read_snapshot(path: &Path, model: &Model) -> Result<Snapshot> {
     if model.solids.is_some() {
         snapshot.solid = Some(shaped("solid", &cells)?.mapv(|flag| flag != 0.0));
     }
+    snapshot.fraction = model.immiscible.as_ref().map(|_| shaped("fraction", &stacked)).transpose()?;
     snapshot.density = shaped("density", &stacked)?;
     snapshot.chemical_potential = shaped("chemical_potential", &stacked)?;
     snapshot.pressure = shaped("pressure", &cells)?;

@@ -35,13 +35,15 @@ pub(crate) fn image(out: &mut impl Write, model: &Model, snapshot: &Snapshot) ->
     let origin = per_axis(|axis| format!("{:?}", axis.origin), "0".into());
     let spacing = per_axis(|axis| format!("{:?}", axis.spacing()), format!("{:?}", grid.finest_spacing()));
     let first = escape(&model.components[0].name);
+    let shown = if snapshot.fraction.is_some() { "fraction" } else { "density" };
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
     writeln!(out, r#"<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">"#)?;
     let time = r#"<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">"#;
     writeln!(out, "<FieldData>{time}{:?}</DataArray></FieldData>", snapshot.time)?;
-    writeln!(out, r#"<Piece Extent="{extent}"><CellData Scalars="density_{first}" Vectors="velocity">"#)?;
-    for (kind, stacked) in [("density", &snapshot.density), ("chemical_potential", &snapshot.chemical_potential)] {
+    writeln!(out, r#"<Piece Extent="{extent}"><CellData Scalars="{shown}_{first}" Vectors="velocity">"#)?;
+    let always = [("density", &snapshot.density), ("chemical_potential", &snapshot.chemical_potential)];
+    for (kind, stacked) in always.into_iter().chain(snapshot.fraction.iter().map(|stacked| ("fraction", stacked))) {
         for (component, values) in model.components.iter().zip(stacked.outer_iter()) {
             array(out, &format!("{kind}_{}", component.name), &[values], 1)?;
         }

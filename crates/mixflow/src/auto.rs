@@ -19,7 +19,7 @@ enum Way {
 
 pub(crate) struct Auto {
     gmres: Gmres,
-    /// Only a plain box has one.
+    /// Only a plain box has one. Immiscible fluids always have interfaces, and so a contrast that it is slow under.
     spectral: Option<SpectralInverse>,
     multigrid: Cycle,
 }
@@ -28,7 +28,7 @@ impl Auto {
     pub(crate) fn new(model: &Model) -> Self {
         Self {
             gmres: Gmres::new(model),
-            spectral: Spectral::serves(model).then(|| SpectralInverse::new(model)),
+            spectral: (Spectral::serves(model) && model.immiscible.is_none()).then(|| SpectralInverse::new(model)),
             multigrid: Cycle::new(model),
         }
     }

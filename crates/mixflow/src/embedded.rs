@@ -11,6 +11,8 @@ pub(crate) const CASES: &[(&str, &str)] = cases![
     "co2-decane",
     "drop-3d",
     "rising-drop",
+    "hysing-1",
+    "hysing-2",
     "spreading-drop",
     "capillary-condensation",
     "ternary-blend",
@@ -20,5 +22,6 @@ pub(crate) const CASES: &[(&str, &str)] = cases![
     "pfhub-1c",
     "cavity",
     "grain-pack",
+    "water-flood",
     "accuracy",
 ];

@@ -152,6 +152,7 @@ impl<'a> Session<'a> {
         (self.hooks.observer)(Event::Step { record, end });
         // Openings keep up gradients, which are no interfaces in fluids that mix.
         let has_tension = !self.case.model.exchanges_mass() || self.scales.interface_width.is_some();
+        let has_tension = has_tension && self.case.model.immiscible.is_none();
         // Every step at first, and then 32 to each doubling of their number.
         if has_tension && record.step.is_multiple_of(record.step.next_power_of_two().div_ceil(64)) {
             let time = record.time;
@@ -174,8 +175,9 @@ impl<'a> Session<'a> {
         let snapshot = self.snapshot()?;
         write_snapshot(&mut self.folder, self.journal.snapshot_times.len(), &self.case.model, &snapshot)?;
         self.journal.snapshot_times.push(snapshot.time);
-        // A start from a sharp step is the user's choice, and soon relaxes.
-        let steepest = steepest_interface(&self.case.model, self.stepper.state()).filter(|_| snapshot.time > 0.0);
+        // A start from a sharp step is the user's choice, and soon relaxes. Immiscible fluids have the width that they are given.
+        let steepest = steepest_interface(&self.case.model, self.stepper.state())
+            .filter(|_| snapshot.time > 0.0 && snapshot.fraction.is_none());
         self.journal.thinnest_interface = self
             .journal
             .thinnest_interface
@@ -236,9 +238,12 @@ impl<'a> Session<'a> {
     }
 }
 
-/// ∫|ρᵢ| at the start. A component that is absent takes the largest.
+/// ∫|ρᵢ| at the start. A component that is absent takes the largest, and an immiscible fluid what would fill the domain.
 fn mass_scales(case: &Case) -> Vec<f64> {
     let (domain, components) = (case.model.domain(), &case.model.components);
+    if let Some(fluids) = &case.model.immiscible {
+        return fluids.densities.iter().map(|density| density * domain.volume()).collect();
+    }
     let size = |i: usize| domain.integral(case.initial.density(i).map(f64::abs)) / components[i].molar_mass;
     let largest = (0..components.len()).map(size).fold(f64::MIN_POSITIVE, f64::max);
     (0..components.len()).map(size).map(|size| if size > 0.0 { size } else { largest }).collect()

@@ -36,7 +36,7 @@ impl Bulk {
         let expand = |block: &mut Block| {
             let span = block.span();
             let mut faulty = None;
-            if model.flow {
+            if model.flow && model.immiscible.is_none() {
                 state.weighted_sum(|_| 1.0, block, 0);
                 faulty = first_cell(span, block.slice(0), |density| density > 0.0);
             }

@@ -24,12 +24,17 @@ impl Model {
     pub fn fault(&self, state: &State, cell: [usize; 3]) -> Fault {
         let offset = self.domain().offset(cell).unwrap_or(0);
         let density = |(i, component): (usize, &crate::Component)| {
-            let value = state.density(i).at(offset) / component.molar_mass;
+            let value = match &self.immiscible {
+                Some(fluids) => fluids.fraction(state, i).at(offset),
+                None => state.density(i).at(offset) / component.molar_mass,
+            };
             format!("{} = {}", component.name, brief(value))
         };
         let densities = self.components.iter().enumerate().map(density).collect::<Vec<_>>().join(", ");
         let each = || (0..self.count()).map(|i| state.density(i).at(offset));
-        let is_emptied = self.flow && each().sum::<f64>() <= EMPTIED * each().map(f64::abs).sum::<f64>();
+        let is_emptied = self.flow
+            && self.immiscible.is_none()
+            && each().sum::<f64>() <= EMPTIED * each().map(f64::abs).sum::<f64>();
         Fault { position: position(&self.grid, cell), densities, is_emptied }
     }
 
@@ -43,6 +48,8 @@ impl Model {
     /// The name of a field of the state.
     pub fn field_name(&self, field: usize) -> String {
         match self.components.get(field) {
+            Some(_) if self.swelling() == Some(field) => "the pressure".into(),
+            Some(component) if self.immiscible.is_some() => format!("the fraction of {}", component.name),
             Some(component) => format!("the density of {}", component.name),
             None => format!("the {} velocity", AXIS_NAMES[field - self.count()]),
         }

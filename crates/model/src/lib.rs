@@ -7,9 +7,12 @@
 //! ```
 //!
 //! Everything here is by mass. Molar densities appear only in a [`Snapshot`] and inside the free energy.
+//! [`Immiscible`] fluids go by volume instead.
 
 mod bulk;
 mod describe;
+mod immiscible;
+mod inertia;
 mod law;
 mod measure;
 mod mixture;
@@ -20,6 +23,7 @@ mod surface;
 
 pub use bulk::Bulk;
 pub use describe::{Fault, brief, significant};
+pub use immiscible::{Immiscible, MAX_FLUIDS};
 pub use law::{Law, Mixing, Mobility};
 pub use measure::Energy;
 pub use mixture::{Component, Model, MovingWall, Source};

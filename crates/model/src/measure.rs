@@ -2,9 +2,9 @@
 
 use std::ops::Add;
 
-use mixflow_grid::{Geometry, Span, on_geometry};
+use mixflow_grid::{Fields, Geometry, Span, on_geometry};
 
-use crate::{Bulk, Model, State};
+use crate::{Bulk, Immiscible, Model, State};
 
 /// The parts of E = ∫ ½ρ|v|² + h + ½ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ − ρ g·x.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -61,7 +61,24 @@ impl Model {
 
     /// The integral of a component's density as the case gives it: moles, if it has a molar mass.
     pub fn amount(&self, state: &State, component: usize) -> f64 {
-        self.domain().integral(state.density(component)) / self.components[component].molar_mass
+        match &self.immiscible {
+            Some(fluids) => self.domain().integral(fluids.fraction(state, component)) * fluids.densities[component],
+            None => self.domain().integral(state.density(component)) / self.components[component].molar_mass,
+        }
+    }
+
+    /// A component's part, as [`Model::amount`] counts it, of some amounts of what the flow carries of each field.
+    pub fn amount_in(&self, carried: &[f64], component: usize) -> f64 {
+        match &self.immiscible {
+            Some(fluids) => Immiscible::part(carried, component) * fluids.densities[component],
+            None => carried[component] / self.components[component].molar_mass,
+        }
+    }
+
+    /// An immiscible fluid's share of the volume of the pores, which is that in [`Model::sample`].
+    pub fn saturation(&self, fluids: &Immiscible, state: &State, fluid: usize, in_sample: &Fields) -> f64 {
+        let sample = in_sample.cells(0);
+        self.domain().integral(fluids.fraction(state, fluid) * sample) / self.domain().integral(sample)
     }
 
     /// The mean of each density as the case gives it.
@@ -102,6 +119,11 @@ impl Model {
                     }
                     None => axis.centre(start + step * cell),
                 };
+                if self.immiscible.is_some() {
+                    let weight = |cell: usize| self.total_at(state, span.range().start + row.start + cell) * arm(cell);
+                    sum -= self.gravity[axis.index] * (0..row.len()).map(weight).sum::<f64>();
+                    continue;
+                }
                 for component in 0..self.count() {
                     let densities = state.padded(component)[span.range()][row.clone()].iter().enumerate();
                     sum -= self.gravity[axis.index] * densities.map(|(cell, density)| density * arm(cell)).sum::<f64>();

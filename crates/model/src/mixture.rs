@@ -6,7 +6,7 @@ use mixflow_dense::Matrix;
 use mixflow_energy::BulkEnergy;
 use mixflow_grid::{Axis, Domain, Grid, Mesh, Outline, Solids};
 
-use crate::{Law, Mobility, Opening, Surface, WettingPhases};
+use crate::{Immiscible, Law, Mobility, Opening, Surface, WettingPhases};
 
 /// One substance of the mixture.
 #[derive(Clone)]
@@ -70,6 +70,8 @@ pub struct Model {
     mesh: Option<Arc<Mesh>>,
     /// The substances.
     pub components: Vec<Component>,
+    /// What is known of them, if they neither mix nor compress.
+    pub immiscible: Option<Immiscible>,
     /// h.
     pub energy: Arc<dyn BulkEnergy>,
     /// Kᵢⱼ = κᵢⱼ/mᵢmⱼ: symmetric and positive semi-definite.
@@ -103,6 +105,7 @@ impl Model {
             wetting_phases: None,
             mesh: None,
             components,
+            immiscible: None,
             energy,
             kappa,
             mobility,
@@ -175,7 +178,9 @@ impl Model {
 
     /// Whether something does work on the mixture that its energy does not count, so that the energy may rise.
     pub fn is_driven(&self) -> bool {
-        let falls_forever = self.flow_axes().any(|axis| axis.is_periodic() && self.gravity[axis.index] != 0.0);
-        falls_forever || self.wall_speed() > 0.0 || self.source.is_some() || self.exchanges_mass()
+        // The weight of immiscible fluids is not linear in their fractions, so its potential is not exact.
+        let is_force = |axis: Axis| axis.is_periodic() || self.immiscible.is_some();
+        let falls = self.flow_axes().any(|axis| is_force(axis) && self.gravity[axis.index] != 0.0);
+        falls || self.wall_speed() > 0.0 || self.source.is_some() || self.exchanges_mass()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mixflow_grid::{Condition, Extent, Geometry, Mesh, OpenFace, Side};
+use mixflow_grid::{Condition, Extent, Fields, Geometry, Mesh, OpenFace, Side};
 
 use crate::{Bulk, Model, State};
 
@@ -28,7 +28,7 @@ pub struct Opening {
     pub side: Side,
     /// What is given there.
     pub drive: Drive,
-    /// The mass density of each component in what enters. Without it, the initial state at that side enters.
+    /// What the flow carries in of each field: a mass density, or a fraction and then 1. Without it, the initial state at that side enters.
     pub inflow: Option<Vec<Profile>>,
     /// The layers of cells before it that are a buffer, and no part of the pore volume.
     pub pad: usize,
@@ -65,6 +65,13 @@ impl Model {
         sample.map(|slot| mesh.cell_volume(slot)).sum::<f64>() * self.grid.cell_volume()
     }
 
+    /// 0 in the openings' buffers, and 1 elsewhere.
+    pub fn sample(&self) -> Fields {
+        let mut sample = Fields::in_cells(self.domain(), 1);
+        sample.fill(0, |number, _| f64::from(!self.is_in_buffer(self.grid.cell(number))));
+        sample
+    }
+
     /// Whether a cell lies in the buffer before an opening.
     pub fn is_in_buffer(&self, cell: [usize; 3]) -> bool {
         self.openings.iter().any(|Opening { side, pad, .. }| {
@@ -85,7 +92,7 @@ impl Model {
 
     /// Sets the velocities that the openings give at `time`.
     pub fn impose_velocities(&self, state: &mut State, time: f64) {
-        self.impose_velocities_with(state, time, |state, cell| state.total_at(cell).sqrt());
+        self.impose_velocities_with(state, time, |state, cell| self.total_at(state, cell).sqrt());
     }
 
     /// The same, with `root` as the √ρ of a cell.
@@ -129,7 +136,8 @@ impl Model {
     /// It is the same on both sides of a flat interface and all through it, whichever way that faces. So an opening
     /// neither holds an interface nor sucks it out.
     pub fn normal_pressure(&self, mesh: &Mesh, state: &State, bulk: &Bulk, cell: usize) -> f64 {
-        let work: f64 = (0..self.count()).map(|i| (state.density(i) * bulk.potential(i)).at(cell)).sum();
+        let work: f64 =
+            (0..self.count()).map(|i| ((state.density(i) + self.whole(i)) * bulk.potential(i)).at(cell)).sum();
         let gradients = self.kappa.nonzeros().map(|(i, j, kappa)| {
             let [first, second] = [i, j].map(|k| state.density(k));
             let slopes = |axis| mesh.mean_to_cells(mesh.slope(first, axis) * mesh.slope(second, axis)).at(cell);
@@ -143,7 +151,7 @@ impl Model {
         self.open_faces().map(move |(mesh, Opening { side, drive, .. }, faces)| {
             let axis = self.grid.axis(side.axis);
             let speed =
-                |face: &OpenFace| state.weighted_velocity(axis).at(face.face) / state.total_at(face.cell).sqrt();
+                |face: &OpenFace| state.weighted_velocity(axis).at(face.face) / self.total_at(state, face.cell).sqrt();
             let pressure = |face: &OpenFace| match drive {
                 Drive::Pressure(given) => given(face.point, time),
                 _ => {

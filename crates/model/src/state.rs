@@ -7,6 +7,7 @@ use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Geometry, Span, on_geo
 use crate::Model;
 
 /// The mass densities ρᵢ in cells, then u = √ρ v on the faces of each axis. Increments and residuals have the same form.
+/// [Immiscible](crate::Immiscible) fluids have other fields in place of the densities.
 #[derive(Clone, Debug, PartialEq)]
 pub struct State {
     fields: Fields,
@@ -45,11 +46,6 @@ impl State {
         self.weighted_velocity(axis)
     }
 
-    /// ρ in the cell at one offset.
-    pub(crate) fn total_at(&self, offset: usize) -> f64 {
-        (0..self.components).map(|i| self.padded(i)[offset]).sum()
-    }
-
     /// Writes Σ weight(i)·ρᵢ to a field of `block`.
     pub(crate) fn weighted_sum(&self, weight: impl Fn(usize) -> f64, block: &mut Block, field: usize) {
         block.cells(field).set(self.density(0) * weight(0));
@@ -63,9 +59,13 @@ impl State {
         total
     }
 
-    /// v = Aₐ(ρ^(−1/2)) u, a field for each axis that has flow.
+    /// v = Aₐ(ρ^(−1/2)) u, a field for each axis that has flow. [`Model::velocity`] serves immiscible fluids too.
     pub fn velocity(&self) -> Fields {
-        let mut velocity = self.velocity_scales();
+        self.velocity_at(&self.total_density())
+    }
+
+    pub(crate) fn velocity_at(&self, total: &Fields) -> Fields {
+        let mut velocity = self.velocity_scales(total);
         velocity.update(|block| {
             (0..block.count())
                 .for_each(|axis| block.faces(axis).merge(self.faces(self.components + axis), |s, u| s * u));
@@ -75,16 +75,19 @@ impl State {
 
     /// The inverse of [`State::velocity`], at the densities that the state already has.
     pub fn set_velocity(&mut self, velocity: &Fields) {
-        let (scales, first) = (self.velocity_scales(), self.components);
+        self.set_velocity_at(&self.total_density(), velocity);
+    }
+
+    pub(crate) fn set_velocity_at(&mut self, total: &Fields, velocity: &Fields) {
+        let (scales, first) = (self.velocity_scales(total), self.components);
         self.update(|block| {
             (0..velocity.count())
                 .for_each(|axis| block.faces(first + axis).set(velocity.faces(axis) / scales.faces(axis)));
         });
     }
 
-    fn velocity_scales(&self) -> Fields {
-        let (total, mut scales) =
-            (self.total_density(), Fields::staggered(self.domain(), 0, self.count() - self.components));
+    fn velocity_scales(&self, total: &Fields) -> Fields {
+        let mut scales = Fields::staggered(self.domain(), 0, self.count() - self.components);
         let inverse_root = total.cells(0).map(|density| density.sqrt().recip());
         scales.update(|block| {
             for axis in self.grid().axes().take(block.count()) {

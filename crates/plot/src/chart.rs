@@ -7,7 +7,7 @@ use crate::scale::Scale;
 use crate::{Picture, Result};
 
 /// Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
-const COLOURS: [RGBColor; 7] = [
+pub(crate) const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),

@@ -1,6 +1,7 @@
 //! Pictures, and the pages that hold them.
 
 mod animation;
+mod body;
 mod canvas;
 mod chart;
 mod map;

@@ -64,8 +64,9 @@ impl Coefficients {
     /// Takes them from the next finer level.
     pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &Transfer) {
         self.flow.coarsen(stage, &finer.flow, transfer);
-        if let Some(Mobilities { on_faces, leaks }) = &mut self.mobilities {
+        if let Some(Mobilities { on_faces, leaks, pace }) = &mut self.mobilities {
             let own = finer.mobilities(stage);
+            *pace = own.pace;
             [(&own.on_faces, on_faces), (&own.leaks, &mut *leaks)]
                 .into_iter()
                 .filter(|(fine, _)| fine.count() > 0)

@@ -23,7 +23,7 @@ const INVERSE_ROOT: usize = 2;
 pub(crate) struct Flow {
     count: usize,
     /// ln η̄, ln ζ̄ and each ρ̄ᵢ, whose means pass to a coarser level. A plain mean of the viscosities would let a viscous
-    /// phase stiffen an inviscid one beside it.
+    /// phase stiffen an inviscid one beside it. Immiscible fluids then have s̄, whose mean takes half the iterations of ρ̄'s.
     averaged: Fields,
     /// η̄, ζ̄ and s̄.
     cells: Fields,
@@ -39,7 +39,10 @@ impl Flow {
         let (count, axes, flow) = (model.count(), model.flow_axes().len(), usize::from(model.flow));
         Self {
             count,
-            averaged: Fields::in_cells(domain, flow * (FIRST_DENSITY + count)),
+            averaged: Fields::in_cells(
+                domain,
+                flow * (FIRST_DENSITY + count + usize::from(model.immiscible.is_some())),
+            ),
             cells: Fields::in_cells(domain, flow * 3),
             shear_on_edges: EdgeValues::new(if model.flow { domain } else { domain.grid().into() }),
             carriers: Fields::new(domain, (0..axes).flat_map(|axis| std::iter::repeat_n(Place::Face(axis), count))),
@@ -59,6 +62,9 @@ impl Flow {
                 block.cells(BULK).set((frozen.bulk_viscosity() + least).map(f64::ln));
                 (0..model.count())
                     .for_each(|i| block.cells(FIRST_DENSITY + i).set(frozen.carrier(i) / frozen.inverse_root()));
+                if model.immiscible.is_some() {
+                    block.cells(FIRST_DENSITY + model.count()).set(frozen.inverse_root());
+                }
             });
             self.derive(stage, Some(frozen));
         }
@@ -77,8 +83,12 @@ impl Flow {
         let Self { count, averaged, cells, shear_on_edges, carriers, inertia, fluidity } = self;
         let (domain, count, density) = (averaged.domain(), *count, |i| averaged.cells(FIRST_DENSITY + i));
         cells.update(|block| {
-            block.cells(INVERSE_ROOT).set_sum((0..count).map(density));
-            block.slice(INVERSE_ROOT).iter_mut().for_each(|total| *total = total.abs().sqrt().recip());
+            if stage.model().immiscible.is_some() {
+                block.cells(INVERSE_ROOT).set(averaged.cells(FIRST_DENSITY + count));
+            } else {
+                block.cells(INVERSE_ROOT).set_sum((0..count).map(density));
+                block.slice(INVERSE_ROOT).iter_mut().for_each(|total| *total = total.abs().sqrt().recip());
+            }
             match frozen {
                 Some(frozen) => {
                     block.cells(SHEAR).set(frozen.shear_viscosity());
@@ -102,6 +112,9 @@ impl Flow {
                     let mut carrier = block.faces(axis.index * count + i);
                     match frozen {
                         Some(frozen) => carrier.set(frozen.face_carrier(i, axis) / scale),
+                        None if stage.model().immiscible.is_some() => {
+                            carrier.set(geometry.mean_to_faces(density(i), axis))
+                        }
                         None => carrier.set(geometry.mean_to_faces(density(i) * root, axis) / scale),
                     }
                 }

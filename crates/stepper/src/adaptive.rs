@@ -24,11 +24,17 @@ impl Method for Adaptive {
         self.check_progress(engine)?;
         let until = match self.events.limit(engine.model(), engine.record.time, until) {
             Limit::Smooth(until) => until,
-            Limit::Jump(until) => return self.cross_jump(engine, until),
+            Limit::Jump(across) => {
+                let least = engine.model().immiscible.as_ref().map_or(0.0, |fluids| fluids.shortest_step());
+                return self.cross_jump(engine, across.max(engine.record.time + least).min(until));
+            }
         };
         let (Self { control, scheme, .. }, now) = (&mut *self, engine.record.time);
         let ceiling =
             if engine.model().is_driven() { f64::INFINITY } else { engine.record.energy + scheme.energy_noise() };
+        if let (Some(proposal), Some(stable)) = (&mut control.proposal, scheme.stable_step()) {
+            *proposal = proposal.min(stable);
+        }
         let mut rejections = 0;
         loop {
             let (dt, time) = control.plan(now, until, || scheme.initial_rate(engine));

@@ -99,10 +99,12 @@ impl Bdf2 {
         newton::solve(engine, &mut self.logarithms, Equation { sigma, base, time }, demand, next)?;
         self.bulk.evaluate(engine.model(), next).map_err(Failure::Domain)?;
 
-        let error = base;
+        let (error, swelling) = (base, engine.model().swelling());
         error.update(|block| {
             (0..block.count())
                 .for_each(|field| block.values(field).set(polynomial(past, predictor, field) - next.values(field)));
+            // The pressure of immiscible fluids follows from the rest at once, and gathers no error of its own.
+            swelling.into_iter().for_each(|field| block.slice(field).fill(0.0));
         });
         let distance = error.norm(engine.stage.scales());
         // Euler's error is of the order of the square of its change.
@@ -130,6 +132,11 @@ impl Bdf2 {
     /// How far rounding alone can move the energy.
     pub(crate) fn energy_noise(&self) -> f64 {
         self.scales.energy_noise
+    }
+
+    /// The longest step in which a wave that the frozen carriers move does not grow, if the error would show that too late.
+    pub(crate) fn stable_step(&self) -> Option<f64> {
+        self.scales.stable_step
     }
 
     /// The norm of dy/dt at the start.

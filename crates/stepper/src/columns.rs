@@ -21,6 +21,7 @@ pub enum Column {
     Outflow(usize),
     FlowRate(usize),
     Pressure(usize),
+    Saturation(usize),
     PoreVolumes,
     Iterations,
 }
@@ -36,8 +37,8 @@ const LEADING: [Column; 7] = [
     Column::Dissipation,
 ];
 /// The columns that there is one of for each component or opening.
-const FAMILIES: [fn(usize) -> Column; 5] =
-    [Column::Mass, Column::Inflow, Column::Outflow, Column::FlowRate, Column::Pressure];
+const FAMILIES: [fn(usize) -> Column; 6] =
+    [Column::Mass, Column::Inflow, Column::Outflow, Column::FlowRate, Column::Pressure, Column::Saturation];
 
 /// The name and the value of each column of a `record` of `model`, in the history's order. An empty cell has no value.
 pub fn history_columns(model: &Model, record: &Record) -> Vec<(String, Option<f64>)> {
@@ -49,7 +50,7 @@ impl Record {
     #[doc(hidden)]
     pub fn cells(&self) -> impl Iterator<Item = (Column, Option<f64>)> {
         let always = [self.step as f64, self.time, self.dt, self.energy, self.kinetic_energy].map(Some);
-        let lists = [&self.masses, &self.inflows, &self.outflows, &self.flow_rates, &self.pressures];
+        let lists = [&self.masses, &self.inflows, &self.outflows, &self.flow_rates, &self.pressures, &self.saturations];
         let listed = FAMILIES.into_iter().zip(lists).flat_map(|(family, list)| {
             list.iter().enumerate().map(move |(index, &value)| (family(index), Some(value)))
         });
@@ -78,6 +79,7 @@ impl Column {
             Self::Outflow(_) => "outflow_",
             Self::FlowRate(_) => "flow_rate_",
             Self::Pressure(_) => "pressure_",
+            Self::Saturation(_) => "saturation_",
             Self::PoreVolumes => "pore_volumes",
             Self::Iterations => "iterations",
         }
@@ -87,7 +89,9 @@ impl Column {
     pub fn name(self, model: &Model) -> String {
         let stem = self.stem();
         match self {
-            Self::Mass(i) | Self::Inflow(i) | Self::Outflow(i) => format!("{stem}{}", model.components[i].name),
+            Self::Mass(i) | Self::Inflow(i) | Self::Outflow(i) | Self::Saturation(i) => {
+                format!("{stem}{}", model.components[i].name)
+            }
             Self::FlowRate(k) | Self::Pressure(k) => format!("{stem}{}", model.openings[k].side),
             _ => stem.into(),
         }
@@ -129,6 +133,7 @@ impl Column {
             Self::Outflow(_) => record.outflows.push(number?),
             Self::FlowRate(_) => record.flow_rates.push(number?),
             Self::Pressure(_) => record.pressures.push(number?),
+            Self::Saturation(_) => record.saturations.push(number?),
             Self::PoreVolumes => record.pore_volumes = Some(number?),
             Self::Iterations => record.iterations = text.parse().ok()?,
         }

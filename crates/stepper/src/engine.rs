@@ -1,6 +1,7 @@
 //! The stage, its solver and the books, which every scheme uses alike.
 
 use mixflow_assembly::{Exchange, Stage};
+use mixflow_grid::Fields;
 use mixflow_model::{Bulk, Energy, Model, State};
 use mixflow_solver::Solver;
 
@@ -20,6 +21,8 @@ pub(crate) struct Engine {
     /// What crossed the boundary in the last stage.
     exchange: Exchange,
     ledger: Ledger,
+    /// Where saturations are measured, if there are any.
+    sample: Option<Fields>,
     solver: Box<dyn Solver>,
     tolerance: f64,
 }
@@ -47,6 +50,7 @@ impl Engine {
             recorded_iterations: 0,
             exchange: Exchange::none(model.count()),
             ledger: Ledger::new(model),
+            sample: model.immiscible.as_ref().map(|_| model.sample()),
             solver,
             tolerance,
         }
@@ -58,10 +62,15 @@ impl Engine {
 
     /// Solves the stage from the guess in `increment` to `slack` times the tolerance, with every mass exact.
     pub(crate) fn solve(&mut self, slack: f64) -> Result<(), Failure> {
+        self.solve_to(slack * self.tolerance)
+    }
+
+    /// The same, to a given `tolerance`.
+    pub(crate) fn solve_to(&mut self, tolerance: f64) -> Result<(), Failure> {
         if let Some(unsound) = self.stage.unsound() {
             return Err(Failure::unsound(self.model(), unsound));
         }
-        let outcome = self.solver.solve(&self.stage, slack * self.tolerance, &mut self.increment);
+        let outcome = self.solver.solve(&self.stage, tolerance, &mut self.increment);
         self.iterations += outcome.as_ref().map_or_else(|error| error.iterations(), |report| report.iterations);
         outcome?;
         self.stage.settle(&mut self.increment, &mut self.exchange);
@@ -73,6 +82,10 @@ impl Engine {
         let (model, record) = (self.stage.model(), &mut self.record);
         (record.energy, record.kinetic_energy, record.time) = (energy.total(), energy.kinetic, time);
         record.masses.iter_mut().enumerate().for_each(|(i, mass)| *mass = model.amount(state, i));
+        if let (Some(fluids), Some(sample)) = (&model.immiscible, &self.sample) {
+            let each = record.saturations.iter_mut().enumerate();
+            each.for_each(|(i, saturation)| *saturation = model.saturation(fluids, state, i, sample));
+        }
         for (index, [flow_rate, pressure]) in model.measure_openings(state, bulk, time).enumerate() {
             (record.flow_rates[index], record.pressures[index]) = (flow_rate, pressure);
         }

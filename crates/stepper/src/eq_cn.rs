@@ -9,7 +9,7 @@ use crate::engine::Reached;
 use crate::error::Failure;
 use crate::ledger::Rule;
 use crate::scales::magnitudes;
-use crate::{Carrier, Engine, Method, StepError};
+use crate::{Carrier, Engine, Method, StepError, immiscible};
 
 /// The number of past increments that the solver's first guess is extrapolated from.
 const GUESS_ORDER: usize = 5;
@@ -52,6 +52,9 @@ impl EqCn {
         let (densities, momenta) = engine.stage.scales_mut().split_at_mut(model.count());
         magnitudes(&initial, densities);
         momenta.fill(densities.iter().sum::<f64>().sqrt() * model.grid.finest_spacing() * 2.0 / step);
+        if let Some(fluids) = &model.immiscible {
+            immiscible::set_scales(fluids, &initial, 0.0, engine.stage.scales_mut());
+        }
 
         let available =
             energy.kinetic + energy.gradient + model.domain().volume() * model.domain().max(bulk.energy() + shift);
@@ -76,7 +79,7 @@ impl EqCn {
         // Extrapolate to the middle of the step: (3xⁿ − xⁿ⁻¹)/2 for equal steps, and x⁰ in the first.
         let reach = if engine.record.step == 0 { 0.0 } else { (0.5 * dt / engine.record.dt).min(1.0) };
         engine.stage.freeze(&[(1.0 + reach, now), (-reach, before)]);
-        self.quadratisation.linearise(reach, engine.stage.bulk_mut());
+        self.quadratisation.linearise(reach, now, engine.stage.bulk_mut());
 
         let (start, middle) = (engine.record.time, engine.record.time + 0.5 * dt);
         engine.stage.impose_velocities(now, middle);
@@ -85,9 +88,11 @@ impl EqCn {
         guess(&self.increments, &self.steps, GUESS_ORDER.min(engine.record.step), dt, &mut engine.increment);
         engine.solve(1.0)?;
 
-        let half_step = &engine.increment;
+        // The pressure of immiscible fluids has no past of its own, and would alternate. It stays that of the middle.
+        let (half_step, swelling) = (&engine.increment, engine.model().swelling());
+        let reach = |field| if Some(field) == swelling { 1.0 } else { 2.0 };
         next.update(|block| {
-            (0..block.count()).for_each(|k| block.values(k).set(now.values(k) + half_step.values(k) * 2.0))
+            (0..block.count()).for_each(|k| block.values(k).set(now.values(k) + half_step.values(k) * reach(k)))
         });
         engine.model().impose_velocities(next, clock.time());
         let energy = evaluate(engine.model(), next, clock.time(), self.quadratisation.shift(), &mut self.bulk)?;

@@ -25,8 +25,8 @@ impl Ledger {
     }
 
     pub(crate) fn book(&mut self, model: &Model, exchange: &Exchange, rule: Rule, record: &mut Record) {
-        let masses = exchange.inflows.iter().chain(&exchange.outflows);
-        let amounts = masses.zip(model.components.iter().cycle()).map(|(mass, component)| mass / component.molar_mass);
+        let crossed = [&exchange.inflows, &exchange.outflows].into_iter();
+        let amounts = crossed.flat_map(|carried| (0..model.count()).map(|i| model.amount_in(carried, i)));
         let rates = amounts.chain([exchange.volume / self.pore_volume]);
         for ((total, change), rate) in record.totals().zip(&mut self.changes).zip(rates) {
             *change = rule.memory * *change + rule.span * rate;

@@ -10,6 +10,7 @@ mod engine;
 mod eq_cn;
 mod error;
 mod events;
+mod immiscible;
 mod ledger;
 mod logarithms;
 mod newton;
@@ -94,12 +95,14 @@ impl Stepper {
     ) -> Result<Self, StepError> {
         model.impose_velocities(&mut initial, 0.0);
         let mut engine = Engine::new(model, &initial, solver, solver_tolerance);
+        immiscible::balance(&mut engine, &mut initial).map_err(|failure| failure.with_fixed_step(0.0))?;
         let method: Box<dyn Method> = match scheme {
             Scheme::EqCn { step, shift } => Box::new(eq_cn::EqCn::new(&mut engine, initial, step, shift)?),
             Scheme::FixedBdf2 { step } => {
                 Box::new(bdf2::Fixed { clock: clock::Clock::new(step), scheme: bdf2::Bdf2::new(&mut engine, initial)? })
             }
             Scheme::Bdf2 { first_step, tolerance, max_step } => {
+                let first_step = first_step.or(model.immiscible.as_ref().map(|fluids| fluids.shortest_step()));
                 let control = control::Control::new(first_step, tolerance, max_step);
                 let events = events::Events::new(model, &initial);
                 Box::new(adaptive::Adaptive { control, events, scheme: bdf2::Bdf2::new(&mut engine, initial)? })

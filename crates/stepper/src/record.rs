@@ -38,6 +38,8 @@ pub struct Record {
     pub flow_rates: Vec<f64>,
     /// For each opening, the mean pressure.
     pub pressures: Vec<f64>,
+    /// Of immiscible fluids: each one's share of the volume of the pores.
+    pub saturations: Vec<f64>,
 }
 
 impl Record {
@@ -52,6 +54,7 @@ impl Record {
             pore_volumes: (openings > 0).then_some(0.0),
             flow_rates: vec![0.0; openings],
             pressures: vec![0.0; openings],
+            saturations: of_components(model.immiscible.is_some()),
             ..Self::default()
         }
     }
@@ -82,5 +85,6 @@ impl Record {
         carrier.if_any("pore_volumes", self.pore_volumes.as_mut_slice());
         carrier.if_any("flow_rates", &mut self.flow_rates);
         carrier.if_any("pressures", &mut self.pressures);
+        carrier.if_any("saturations", &mut self.saturations);
     }
 }

@@ -5,7 +5,7 @@ use mixflow_energy::MAX_COMPONENTS;
 use mixflow_grid::{Extent, Span};
 use mixflow_model::State;
 
-use crate::Carrier;
+use crate::{Carrier, immiscible};
 
 /// A spread below this fraction of a field is too close to rounding to be followed.
 const RESOLUTION: f64 = 1e-9;
@@ -33,6 +33,8 @@ pub(crate) struct Scales {
     pub(crate) magnitudes: Vec<f64>,
     /// How far rounding alone can move the energy.
     pub(crate) energy_noise: f64,
+    /// Under immiscible fluids, the longest step that is stable.
+    pub(crate) stable_step: Option<f64>,
     /// The least magnitude of each density. One that starts absent counts as a trace, and not as its own rounding; and
     /// one that flows in has the size of its inflow.
     least_magnitudes: Vec<f64>,
@@ -65,6 +67,7 @@ impl Scales {
             magnitudes: vec![0.0; extents.len()],
             least_magnitudes: extents.iter().enumerate().map(least).collect(),
             energy_noise: 0.0,
+            stable_step: None,
             spreads: extents.iter().map(|extent| extent.spread()).collect(),
             started_uniform: extents
                 .iter()
@@ -89,6 +92,15 @@ impl Scales {
         self.magnitudes.iter_mut().zip(&self.least_magnitudes).for_each(|(size, least)| *size = size.max(*least));
         for axis in model.flow_axes() {
             self.momentum = self.momentum.max(domain.max(state.weighted_velocity(axis).map(f64::abs)));
+        }
+
+        if let Some(fluids) = &model.immiscible {
+            let terms = domain.integral(bulk.energy().map(f64::abs)) + fluids.capillary_pressure() * domain.volume();
+            self.energy_noise = 4.0 * f64::EPSILON * (terms + self.momentum.powi(2) * domain.volume());
+            self.magnitudes.fill(1.0);
+            self.stable_step = Some((immiscible::COURANT / stage.frozen().crossing_rate(model)).min(f64::MAX));
+            immiscible::set_scales(fluids, state, self.momentum, &mut out);
+            return stage.scales_mut().copy_from_slice(&out[..state.count()]);
         }
 
         // ρᵢ²|∂²h/∂ρᵢ²| is the energy density of a change of order one in ρᵢ, and ρ times a speed of sound squared.
@@ -132,5 +144,6 @@ impl Scales {
         carrier.numbers("spreads", &mut self.spreads);
         carrier.numbers("started_uniform", &mut self.started_uniform);
         carrier.number("largest_momentum", &mut self.momentum);
+        carrier.if_any("stable_step", self.stable_step.as_mut_slice());
     }
 }

@@ -8,6 +8,7 @@ mod domains;
 pub mod drop;
 pub mod floods;
 mod golden;
+pub mod immiscible;
 mod interfaces;
 mod kelvin;
 mod openings;
@@ -22,13 +23,14 @@ mod wetting;
 
 use anyhow::Result;
 
+use self::immiscible::at_full_size;
 use crate::{Findings, Options};
 
 /// A study. It finds nothing where it has no part of the size that the options allow.
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 37] = [
+pub const ALL: [(&str, Study); 46] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -57,6 +59,15 @@ pub const ALL: [(&str, Study); 37] = [
     ("walls' energy laws", |options| on_a_mesh(transport::energy_laws, options)),
     ("deep quench", transport::deep_quench),
     ("Kelvin", kelvin::study),
+    ("immiscible, bubbles", |options| at_full_size(immiscible::bubbles::study, options)),
+    ("immiscible, units", |options| at_full_size(immiscible::bubbles::in_two_units, options)),
+    ("immiscible, wave", |options| at_full_size(immiscible::waves::study, options)),
+    ("immiscible, drop", |options| at_full_size(immiscible::drops::at_rest, options)),
+    ("immiscible, trapped drop", |options| at_full_size(immiscible::drops::trapped, options)),
+    ("immiscible, lens", |options| at_full_size(immiscible::drops::lens, options)),
+    ("immiscible, meniscus", |options| at_full_size(immiscible::channels::meniscus, options)),
+    ("immiscible, layers", |options| at_full_size(immiscible::channels::layers, options)),
+    ("immiscible, regimes", |options| at_full_size(immiscible::displacement::regimes, options)),
     ("Peng-Robinson", thermodynamics::states),
     ("coexistence", thermodynamics::coexistence),
     ("binaries", binaries::study),

@@ -60,7 +60,8 @@ impl ContactAngle {
 ///
 /// Whatever the sizes, a wall with an energy comes before a neutral one, and that before a `slip` side.
 pub fn contact_angle(model: &Model, state: &State) -> Option<ContactAngle> {
-    let space = Some(Space::new(model)).filter(|space| space.axes.len() > 1)?;
+    let has_one_kind = model.immiscible.is_none() || model.count() == 2;
+    let space = Some(Space::new(model)).filter(|space| space.axes.len() > 1 && has_one_kind)?;
     // A periodic box has no wall, and is not worth a search.
     if model.solids.is_none() && model.grid.sides().next().is_none() {
         return None;

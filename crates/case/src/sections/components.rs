@@ -19,7 +19,7 @@ pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
     }
     let path = |index: usize, key: &str| format!("component.{index}.{key}");
     let gives_mass = |index| ["molar_mass", "fluid"].iter().any(|key| document.get(&path(index, key)).is_some());
-    let is_molar = (0..count).any(gives_mass);
+    let is_molar = (0..count).any(gives_mass) && !super::immiscible::is_chosen(document);
 
     let mut components: Vec<Component> = Vec::new();
     for index in 0..count {

@@ -10,6 +10,7 @@ use mixflow_model::Component;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::keys::OWN_KEYS;
+use crate::units::Dimension;
 use crate::words::MODELS;
 use crate::{Result, units};
 
@@ -37,14 +38,18 @@ impl Recipe {
     }
 }
 
+/// `None` for immiscible fluids.
 pub(super) fn read(
     document: &mut Document,
     components: &[Component],
     is_molar: bool,
     custom: Option<Arc<dyn BulkEnergy>>,
-) -> Result<Recipe> {
+) -> Result<Option<Recipe>> {
     let count = components.len();
     if let Some(energy) = custom {
+        if super::immiscible::is_chosen(document) {
+            return Err(document.error("free_energy.model", "is immiscible, whose free energy cannot be replaced"));
+        }
         foreign_keys("custom", count).for_each(|(path, _)| document.remove(&path));
         document.remove("free_energy.model");
         document.or("free_energy.model", "custom")?;
@@ -53,7 +58,7 @@ pub(super) fn read(
                 document.error("component", "must be given once for each regularisation of the supplied free energy")
             );
         }
-        return Ok(Recipe::Ready(energy));
+        return Ok(Some(Recipe::Ready(energy)));
     }
     let entry = document.required("free_energy.model")?;
     let model = MODELS[entry.choice(&MODELS)?];
@@ -61,12 +66,14 @@ pub(super) fn read(
         return Err(document.error(&path, &format!("belongs to the model {owner}, but the model is {model}")));
     }
     match model {
+        "immiscible" => return Ok(None),
         "double-well" => Ok(Recipe::Ready(Arc::new(DoubleWell))),
         "flory-huggins" => flory_huggins(document, count, is_molar),
         "peng-robinson" => peng_robinson(document, count),
         "expression" => expression(document, components),
         _ => Err(entry.error("is custom, so only the program that has this free energy can run the case")),
     }
+    .map(Some)
 }
 
 /// The paths of the keys that belong to a model other than `model`, each with that model.
@@ -84,7 +91,7 @@ fn flory_huggins(document: &mut Document, count: usize, is_molar: bool) -> Resul
     let chain_length = |index| document.or(&format!("component.{index}.chain_length"), 1.0)?.positive(units::NONE);
     Ok(Recipe::FloryHuggins(FloryHuggins {
         chain_lengths: (0..count).map(chain_length).collect::<Result<_>>()?,
-        chi: interactions(&document.required("free_energy.chi")?, count)?,
+        chi: interactions(&document.required("free_energy.chi")?, count, units::NONE)?,
         thermal_energy: document.or("free_energy.thermal_energy", 1.0)?.positive(energy)?,
         regularisation: Vec::new(),
     }))
@@ -113,7 +120,7 @@ fn peng_robinson(document: &mut Document, count: usize) -> Result<Recipe> {
         fluids,
         temperature: document.required("free_energy.temperature")?.positive(units::TEMPERATURE)?,
         gas_constant: document.or("free_energy.gas_constant", GAS_CONSTANT)?.positive(units::GAS_CONSTANT)?,
-        kij: interactions(&document.or("free_energy.kij", 0.0)?, count)?,
+        kij: interactions(&document.or("free_energy.kij", 0.0)?, count, units::NONE)?,
     })
 }
 
@@ -126,8 +133,8 @@ fn expression(document: &Document, components: &[Component]) -> Result<Recipe> {
 }
 
 /// A coefficient of pairs: one number for all, or a symmetric matrix with a zero diagonal.
-fn interactions(entry: &Entry, count: usize) -> Result<Matrix> {
-    let matrix = entry.matrix(count, units::NONE, |i, j| f64::from(i != j))?;
+pub(super) fn interactions(entry: &Entry, count: usize, dimension: Dimension) -> Result<Matrix> {
+    let matrix = entry.matrix(count, dimension, |i, j| f64::from(i != j))?;
     match (0..count).find(|&i| matrix[(i, i)] != 0.0) {
         Some(i) => Err(entry.error(format!("must have a zero diagonal, but row {} has {}", i + 1, matrix[(i, i)]))),
         None => Ok(matrix),

@@ -77,13 +77,14 @@ pub(super) fn read(
 }
 
 /// The component that `entry` names, unless it gives densities. A lone component's density needs no list.
-fn named(entry: &Entry, model: &Model, is_density: bool) -> Result<Option<usize>> {
+pub(super) fn named(entry: &Entry, model: &Model, is_density: bool) -> Result<Option<usize>> {
     let Some(name) = entry.as_str().map(str::trim) else { return Ok(None) };
     let names: Vec<_> = model.components.iter().map(|component| component.name.as_str()).collect();
     let is_word = name.chars().all(char::is_alphabetic);
     match names.iter().position(|known| known.trim() == name) {
         None if model.count() > 1 || (is_word && !is_density) => Err(entry.error(format!(
-            "must be a list of densities or one of the components ({}), not `{name}`{}",
+            "must be a list of {} or one of the components ({}), not `{name}`{}",
+            if model.immiscible.is_some() { "fractions" } else { "densities" },
             names.join(", "),
             suggestion(name, names.iter().copied())
         ))),

@@ -99,7 +99,7 @@ impl Reader<'_> {
             }
         }
         if model.flow {
-            state.set_velocity(&velocity);
+            model.set_velocity(state, &velocity);
         } else if speed > 0.0 {
             self.document
                 .warnings
@@ -157,6 +157,6 @@ impl Reader<'_> {
     }
 }
 
-fn path(component: usize) -> String {
+pub(super) fn path(component: usize) -> String {
     format!("component.{component}.initial")
 }

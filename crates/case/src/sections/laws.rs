@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mixflow_energy::{BulkEnergy, FreeEnergy, Number, Order};
 use mixflow_grid::{AXIS_NAMES, Place};
-use mixflow_model::{Law, Model, State, brief};
+use mixflow_model::{Immiscible, Law, Model, State, brief};
 
 use super::components::or_of_fractions;
 use crate::Result;
@@ -28,6 +28,11 @@ pub(super) fn law(function: Function) -> Law {
         Function::Constant(value) => Arc::new(Constant(value)),
         Function::Formula(formula) => Arc::new(formula),
     }
+}
+
+/// A `law` in the components' names, as one of the state's fields.
+pub(super) fn of_state(model: &Model, law: Law) -> Law {
+    if model.immiscible.is_some() { Immiscible::of_fractions(law) } else { law }
 }
 
 fn names(model: &Model) -> Vec<&str> {

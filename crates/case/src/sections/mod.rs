@@ -8,10 +8,12 @@ mod files;
 mod frame;
 mod free_energy;
 pub(crate) mod images;
+mod immiscible;
 mod inflow;
 mod initial;
 mod kappa;
 mod laws;
+mod mixture;
 mod mobility;
 mod omissions;
 mod openings;
@@ -26,18 +28,31 @@ mod solids;
 mod states;
 mod surfaces;
 mod transport;
+mod vessel;
 mod viscosity;
 pub(crate) mod voxel;
 mod walls;
 mod wetting;
 
-use mixflow_analysis::Thermodynamics;
-use mixflow_grid::Solids;
-use mixflow_model::Model;
+use std::sync::Arc;
+
+use mixflow_energy::BulkEnergy;
+use mixflow_model::{Model, State};
 
 use self::sample::Sample;
+use self::vessel::Vessel;
 use crate::document::Document;
 use crate::{Case, Geometry, Input, Result, memory, memory_shortage};
+
+/// A domain with what fills it.
+struct Filling {
+    model: Model,
+    exact_energy: Arc<dyn BulkEnergy>,
+    initial: State,
+    inflows: Vec<inflow::Inflow>,
+    /// See [`Case::memory`].
+    memory: f64,
+}
 
 pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static str]) -> Result<Case> {
     let title = document.or("title", "")?.text()?;
@@ -48,77 +63,30 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
     let Sample { frame, is_axisymmetric, seed, .. } = sample;
     let (grid, count) = (frame.grid, components.len());
     let velocities = if flow { grid.dimensions() } else { 0 };
-    let mut memory = memory::of_box(&grid, count, velocities);
     let solids = if is_axisymmetric || !openings.is_empty() || document.len("solid") > 0 {
         Some(sample.solids(document, |fluid| memory::of_mesh(&grid, fluid, count, velocities))?)
     } else {
-        sample.fit(document, memory)?;
+        sample.fit(document, memory::of_box(&grid, count, velocities))?;
         None
     };
     let copies = sample.keep_images(document)?;
 
+    let vessel = Vessel { solids, is_axisymmetric, openings };
     let recipe = free_energy::read(document, &components, is_molar, input.energy.clone())?;
-    let exact_energy = recipe.build(vec![0.0; components.len()]);
-    let mut model = Model::new(grid, components, exact_energy.clone());
-    model.flow = flow;
-    model.shear_viscosity = viscosity::read(document, &model, &recipe)?;
-    let walls = walls::read(document, &model, &openings, is_axisymmetric)?;
-    let tables = surfaces::read(document, &mut model, &walls, is_molar)?;
-    if let Some(solids) = solids {
-        model.shape(solids, is_axisymmetric, openings);
-        memory = memory::of_mesh(&grid, model.domain().stored_len(), count, velocities);
-    } else if !model.surfaces.is_empty() {
-        model.shape(Solids::none(&grid), false, Vec::new());
-    }
-    let is_timed = !model.openings.is_empty() || model.surfaces.iter().any(|surface| surface.feed.is_some());
-    let times = if is_timed { openings::times(document)? } else { Vec::new() };
-    openings::check(document, &model, &times)?;
-    model.kappa = kappa::read(document, &model, &recipe, is_molar)?;
-    let mobilities = mobility::read(document, &mut model, is_molar)?;
-    model.gravity = transport::gravity(document, &model)?;
-    model.walls = walls::moving(document, &model, &walls)?;
-    let has_sources = (0..count).any(|index| document.get(&format!("component.{index}.source")).is_some());
-    let more = memory::of_laws_and_walls(&model, has_sources);
-    memory += more;
-    if let Some(shortage) = memory_shortage(memory).filter(|_| more > 0.0) {
-        return Err(document.error("domain", &shortage));
-    }
-
-    let phases = document.get("phases").map(|_| phases::read(document, &model, &recipe)).transpose()?;
     let mut reader =
         initial::Reader { document, folder: &input.folder, frame, seed, is_molar, attachments: Vec::new() };
-    let mut initial = reader.densities(&model, phases.as_ref())?;
-    let mut inflows = inflow::read(reader.document, &mut model, &initial, &times, is_molar)?;
-    laws::sources(reader.document, &mut model, &initial, is_molar)?;
-    let cells = states::of_cells(&model, &initial);
-    let supply = feeds::supply(reader.document, &model, &tables, &states::extremes(&cells), &times, is_molar)?;
-    inflows.extend(supply.reservoirs);
-    model.energy =
-        regularisation::energy(reader.document, &recipe, &model, &initial, &inflows, &supply.is_fed, is_molar)?;
-    reader.check_domain(&model, &initial)?;
-    inflows.iter().try_for_each(|inflow| inflow.check_domain(&model))?;
-
-    let [first, all] = [true, false].map(|is_start| {
-        let entering = inflows.iter().flat_map(|inflow| inflow.states(&model, is_start));
-        states::extremes(&cells.iter().cloned().chain(entering).collect::<Vec<_>>())
-    });
-    let between = states::between(&first);
-    mobility::settle(reader.document, &mut model, &mobilities, (&initial, &cells), &between)?;
-    if let Some(largest) = viscosity::largest(reader.document, &model, &initial, &between)? {
-        surfaces::set_viscosity(&mut model, &mut initial, largest);
-    }
-    let (mixture, mean) = (Thermodynamics::new(&model, exact_energy.clone()), model.mean_densities(&initial));
-    let search =
-        pair::Search { mixture: &mixture, energy: &*exact_energy, mean, cells: &cells, extremes: [&first, &all] };
-    model.wetting_phases = wetting::phases(reader.document, &model, &tables, phases.as_ref(), &search)?;
-    wetting::set_energies(reader.document, &mut model, &tables, &initial)?;
-    surfaces::warn(reader.document, &model, &tables)?;
-    omissions::warn(reader.document, &model, &recipe, &supply.is_fed)?;
-    reader.velocity(&model, &mut initial)?;
+    let Filling { model, exact_energy, initial, inflows, memory } = match recipe {
+        Some(recipe) => {
+            let mut model = Model::new(grid, components, recipe.build(vec![0.0; count]));
+            model.flow = flow;
+            mixture::read(&mut reader, model, &recipe, vessel)?
+        }
+        None => immiscible::read(&mut reader, components, vessel)?,
+    };
     let attachments = [reader.attachments, copies].concat();
 
     let scheme = run::scheme(document, &model, &initial, &inflows)?;
-    let (solver, solver_tolerance) = run::solver(document, scheme, solvers)?;
+    let (solver, solver_tolerance) = run::solver(document, &model, scheme, solvers)?;
     Ok(Case {
         ending: ending::read(document, &model, scheme)?,
         output_times: run::output_times(document, input)?,
@@ -134,6 +102,22 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
         memory,
         attachments,
     })
+}
+
+/// See [`Case::memory`]. The box or mesh alone is known to fit.
+fn memory_of(document: &Document, model: &Model) -> Result<f64> {
+    let (count, velocities) = (model.count(), model.flow_axes().len());
+    let has_sources = (0..count).any(|index| document.get(&format!("component.{index}.source")).is_some());
+    let more = memory::of_laws_and_walls(model, has_sources);
+    let memory = more
+        + match model.domain().mesh() {
+            Some(_) => memory::of_mesh(&model.grid, model.domain().stored_len(), count, velocities),
+            None => memory::of_box(&model.grid, count, velocities),
+        };
+    match memory_shortage(memory).filter(|_| more > 0.0) {
+        Some(shortage) => Err(document.error("domain", &shortage)),
+        None => Ok(memory),
+    }
 }
 
 pub(crate) fn geometry(document: &mut Document, input: &Input) -> Result<Geometry> {

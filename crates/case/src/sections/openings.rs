@@ -17,6 +17,8 @@ use crate::units::{self, Dimension};
 const INTERVALS: usize = 37;
 /// The share of its volume that may be pushed into a closed pore, or drawn from it, without a warning.
 const HARMLESS_SQUEEZE: f64 = 1e-3;
+/// The same of immiscible fluids.
+const ROUNDING: f64 = 1e-12;
 /// The position of t among the variables.
 pub(super) const TIME: usize = 3;
 
@@ -117,8 +119,15 @@ pub(super) fn check(document: &mut Document, model: &Model, times: &[f64]) -> Re
             entry.warn(format!("has no effect, since solids cover the side {side}"));
         }
     }
-    document.warnings.extend(squeeze(model, times));
-    Ok(())
+    match squeeze(model, times) {
+        Some(excess) if model.immiscible.is_some() => {
+            Err(document.error("opening", &format!("cannot be used with fluids that do not compress: {excess}")))
+        }
+        excess => {
+            document.warnings.extend(excess);
+            Ok(())
+        }
+    }
 }
 
 /// A warning, if given velocities fill or drain a pore that has no opening with a given pressure.
@@ -145,7 +154,7 @@ fn squeeze(model: &Model, times: &[f64]) -> Option<String> {
         worst = shares.fold(worst, |worst, share| if share.abs() > worst.abs() { share } else { worst });
     }
     let (effect, change) = if worst > 0.0 { ("fill", "add") } else { ("drain", "take") };
-    (worst.abs() > HARMLESS_SQUEEZE).then(|| {
+    (worst.abs() > if model.immiscible.is_some() { ROUNDING } else { HARMLESS_SQUEEZE }).then(|| {
         format!(
             "the given velocities {effect} the domain: they {change} {} times the fluid's volume, and no opening with a \
              `pressure` makes up for it",

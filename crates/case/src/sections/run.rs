@@ -52,7 +52,11 @@ fn shift(document: &mut Document, model: &Model, initial: &State, inflows: &[Inf
         (least, automatic) = (least.min(own_least), automatic.max(own_shift).max(of_blends));
     }
     // A phase that the run starts without may form at a wall, and the wall's energy with it.
-    if let Some(phases) = &model.wetting_phases {
+    if let Some(fluids) = &model.immiscible {
+        // Their interfaces may all be still to come.
+        automatic =
+            automatic.max(fluids.energy().at(&vec![0.0; model.count()]).hessian[(0, 0)]) + wetting::depth(model);
+    } else if let Some(phases) = &model.wetting_phases {
         let masses = model.components.iter().map(|component| component.molar_mass).cycle();
         let densities: Vec<_> = phases.densities.iter().flatten().zip(masses).map(|(n, mass)| n * mass).collect();
         let (line, states) = inflow::line(model, &densities);
@@ -62,9 +66,17 @@ fn shift(document: &mut Document, model: &Model, initial: &State, inflows: &[Inf
     document.or(path, automatic)?.number_that(units::PRESSURE, &rule, |shift| least + shift > 0.0)
 }
 
-pub(super) fn solver(document: &mut Document, scheme: Scheme, solvers: &[&'static str]) -> Result<(&'static str, f64)> {
+pub(super) fn solver(
+    document: &mut Document,
+    model: &Model,
+    scheme: Scheme,
+    solvers: &[&'static str],
+) -> Result<(&'static str, f64)> {
+    /// What a looser solve leaves stirs immiscible fluids at rest, and costs more steps than it saves iterations.
+    const IMMISCIBLE: f64 = 1e-2;
+    let tolerance = scheme.solver_tolerance().min(if model.immiscible.is_some() { IMMISCIBLE } else { 1.0 });
     let method = solvers[document.or("solver.method", "auto")?.choice(solvers)?];
-    Ok((method, fraction(&document.or("solver.tolerance", scheme.solver_tolerance())?, f64::MIN_POSITIVE)?))
+    Ok((method, fraction(&document.or("solver.tolerance", tolerance)?, f64::MIN_POSITIVE)?))
 }
 
 fn fraction(entry: &Entry, least: f64) -> Result<f64> {

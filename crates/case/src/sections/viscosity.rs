@@ -24,19 +24,20 @@ pub(super) fn typed(document: &Document, model: &Model) -> Option<Entry> {
     document.get(PATH).filter(|entry| rule(entry, model).is_none())
 }
 
-pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Result<Option<Law>> {
+pub(super) fn read(document: &Document, model: &Model, recipe: Option<&Recipe>) -> Result<Option<Law>> {
     let Some(entry) = document.get(PATH) else { return Ok(None) };
     let viscosities: Vec<_> = model.components.iter().map(|component| component.shear_viscosity).collect();
     let law: Law = match rule(&entry, model).transpose()? {
-        Some("mass") => return Ok(None),
+        Some("mass") if model.immiscible.is_none() => return Ok(None),
         Some(rule) => {
             let is_logarithmic = rule == "logarithmic";
             if let Some(inviscid) = model.components.iter().find(|own| is_logarithmic && own.shear_viscosity == 0.0) {
                 let name = &inviscid.name;
                 return Err(entry.error(format!("is logarithmic, so the shear_viscosity of {name} must be positive")));
             }
-            let weights = match recipe {
-                Recipe::PengRobinson { fluids, gas_constant, .. } => {
+            let weights = match (recipe, &model.immiscible) {
+                (_, Some(fluids)) if rule == "mass" => fluids.densities.clone(),
+                (Some(Recipe::PengRobinson { fluids, gas_constant, .. }), _) => {
                     fluids.iter().map(|fluid| fluid.covolume(*gas_constant)).collect()
                 }
                 _ => vec![1.0; model.count()],
@@ -53,7 +54,7 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Resul
     if !model.flow {
         entry.warn("has no effect, since transport.flow is false");
     }
-    Ok(model.flow.then_some(law))
+    Ok(model.flow.then(|| laws::of_state(model, law)))
 }
 
 /// Checks an expression at the start, and returns its largest value at `states`.

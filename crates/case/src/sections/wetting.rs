@@ -60,7 +60,7 @@ pub(super) fn phases(
 }
 
 /// In degrees, with or without their sign.
-fn angle(entry: &Entry) -> Result<Function> {
+pub(super) fn angle(entry: &Entry) -> Result<Function> {
     match entry.as_str().and_then(units::split) {
         Some((degrees, unit)) if ["°", "deg", "degree", "degrees"].contains(&unit.as_str()) => {
             Ok(Function::Constant(degrees))
@@ -73,6 +73,7 @@ fn angle(entry: &Entry) -> Result<Function> {
 pub(super) fn set_energies(document: &Document, model: &mut Model, paths: &[String], initial: &State) -> Result<()> {
     for (index, path) in paths.iter().enumerate() {
         match (document.at_most_one(path, &ENERGIES)?, &model.wetting_phases) {
+            (Some(("contact_angle", entry)), None) => super::immiscible::wet(&entry, model, index)?,
             (Some(("contact_angle", entry)), Some(WettingPhases { tension, densities: [rich, poor] })) => {
                 let (angle, tension) = (angle(&entry)?, *tension);
                 let mut angles = model.surfaces[index].patches().iter().map(|at| (at.point, angle.value(&at.point, 0)));
@@ -83,12 +84,15 @@ pub(super) fn set_energies(document: &Document, model: &mut Model, paths: &[Stri
                 }
                 let angles = model.surfaces[index].patches().iter().map(|at| [angle.value(&at.point, 0); 2]);
                 model.surfaces[index].contact_angles = angles.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-                let law = Arc::new(Wetting::new(poor, rich, &model.molar_kappa()));
+                let law = match &model.immiscible {
+                    Some(fluids) => fluids.wall_energy([1.0, 0.0, 0.0]),
+                    None => Arc::new(Wetting::new(poor, rich, &model.molar_kappa())),
+                };
                 // This is −σ cos θ, and exactly zero at a right angle.
                 model.surfaces[index].set_energy(law, |at| tension * (angle.value(&at, 0) - 90.0).to_radians().sin());
             }
             (Some((_, entry)), _) => {
-                let law = laws::law(laws::read(&entry, model, units::SURFACE_ENERGY)?);
+                let law = laws::of_state(model, laws::law(laws::read(&entry, model, units::SURFACE_ENERGY)?));
                 model.surfaces[index].set_energy(law, |_| 1.0);
                 if let Err(fault) = Bulk::at(model, initial, Order::Hessian) {
                     return Err(entry.error(format!("or one of its derivatives has no value at the start {fault}")));
@@ -102,10 +106,11 @@ pub(super) fn set_energies(document: &Document, model: &mut Model, paths: &[Stri
 
 /// The most by which the angles can lower h in a cell, when the phase beside it changes.
 pub(super) fn depth(model: &Model) -> f64 {
-    let Some(phases) = &model.wetting_phases else { return 0.0 };
+    let of_phases = model.wetting_phases.as_ref().map(|phases| phases.tension);
+    let tension = model.immiscible.as_ref().map(|fluids| fluids.tensions.magnitude()).or(of_phases).unwrap_or(0.0);
     let mut patches: Vec<_> =
         model.surfaces.iter().filter(|surface| surface.has_energy()).flat_map(|surface| surface.patches()).collect();
     patches.sort_by_key(|patch| patch.offset);
     let cells = patches.chunk_by(|a, b| a.offset == b.offset);
-    phases.tension * cells.map(|cell| cell.iter().map(|patch| patch.density).sum()).fold(0.0, f64::max)
+    tension * cells.map(|cell| cell.iter().map(|patch| patch.density).sum()).fold(0.0, f64::max)
 }

@@ -178,6 +178,15 @@ impl Geometry for &Mesh {
     }
 
     #[inline(always)]
+    fn bend<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Cell, impl Stencil> {
+        let (first, cells) = (&self.neighbours.first[..self.stored_len()], self.whole(cells));
+        gathered(Cell, move |cell| {
+            let [below, above] = [0, 1].map(|side| first[cell][2 * axis.index + side] as usize);
+            if below == cell || above == cell { 0.0 } else { cells.at(below) + cells.at(above) - 2.0 * cells.at(cell) }
+        })
+    }
+
+    #[inline(always)]
     fn laplacians<S: Stencil>(self, [(a, first), (b, second)]: [(f64, Expr<Cell, S>); 2]) -> Expr<Cell, impl Stencil> {
         self.laplacian(first * a + second * b)
     }

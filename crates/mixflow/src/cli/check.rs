@@ -8,7 +8,7 @@ use mixflow_model::{Drive, Model, Opening, brief, significant};
 use mixflow_permeability::Porosity;
 
 use super::walls::{coefficient_rows, first_and_last, wall_rows};
-use super::{CaseArgument, aligned, joined, tell};
+use super::{CaseArgument, aligned, immiscible, joined, tell};
 
 #[derive(Args)]
 pub(super) struct Check {
@@ -25,37 +25,15 @@ impl Check {
         let memory = mixflow::memory::of_run(&case)?;
         scales.warnings().iter().for_each(|warning| tell("warning", warning));
 
-        let or = |value: Option<f64>, otherwise: &str| value.map_or(otherwise.into(), |value| significant(value, 3));
-        let still = if model.flow { "0: nothing drives a flow but capillarity" } else { "none: there is no flow" };
-        let soundless = if model.flow { "none: the initial state has no speed of sound" } else { still };
         let shape = joined(model.grid.shape(), " × ");
         let spacings = joined(model.grid.axes().map(|axis| brief(axis.spacing())), " × ");
         let turned = if model.is_axisymmetric() { ", turned about the y axis" } else { "" };
-        let unmixed = match (model.openings.is_empty(), model.reservoirs().next().is_none()) {
-            (true, true) => "initial",
-            (false, true) => "initial and inflow",
-            (true, false) => "initial and reservoir",
-            (false, false) => "initial, inflow and reservoir",
-        };
-        let mean = model.mean_densities(&case.initial);
-        let mixture = [
-            ("components", joined(model.components.iter().map(|component| &component.name), ", ")),
-            ("mean densities", joined(mean.iter().copied().map(brief), ", ")),
-        ];
         let sooner = case.ending.as_ref().map(|ending| format!("; or as soon as {}", ending.text()));
-        let estimates = [
-            ("interface width", or(scales.interface_width, &format!("none: the {unmixed} states do not demix"))),
-            ("cells per interface", or(scales.cells_per_interface, "none")),
-            ("speed of sound", or(scales.sound_speed, "none")),
-            ("Mach number", or(scales.mach, soundless)),
-            (
-                "Reynolds number",
-                if scales.reynolds == Some(f64::INFINITY) {
-                    "unbounded: the mixture is inviscid".into()
-                } else {
-                    or(scales.reynolds, still)
-                },
-            ),
+        let fluid = match &model.immiscible {
+            Some(fluids) => immiscible::rows(model, fluids, &case.initial, &scales),
+            None => mixture_rows(model, &model.mean_densities(&case.initial), &scales),
+        };
+        let run = [
             ("end time", format!("{}, with {} snapshots{}", brief(end), times.len(), sooner.unwrap_or_default())),
             ("solver", case.solver.into()),
             ("memory", format!("about {}", mixflow_case::bytes_as_text(memory))),
@@ -67,9 +45,41 @@ impl Check {
             rows.push((format!("opening {}", opening.side), describe(model, opening, faces, end)));
         }
         rows.extend(wall_rows(model, end));
-        rows.extend(mixture.into_iter().chain(coefficient_rows(model, &mean)).chain(estimates).map(named));
+        rows.extend(fluid.into_iter().chain(run).map(named));
         Ok(format!("The case is valid.\n{}", aligned(&rows)))
     }
+}
+
+/// What is known of a mixture that has these `mean` densities.
+fn mixture_rows(model: &Model, mean: &[f64], scales: &Scales) -> Vec<(&'static str, String)> {
+    let or = |value: Option<f64>, otherwise: &str| value.map_or(otherwise.into(), |value| significant(value, 3));
+    let still = if model.flow { "0: nothing drives a flow but capillarity" } else { "none: there is no flow" };
+    let soundless = if model.flow { "none: the initial state has no speed of sound" } else { still };
+    let unmixed = match (model.openings.is_empty(), model.reservoirs().next().is_none()) {
+        (true, true) => "initial",
+        (false, true) => "initial and inflow",
+        (true, false) => "initial and reservoir",
+        (false, false) => "initial, inflow and reservoir",
+    };
+    let mixture = [
+        ("components", joined(model.components.iter().map(|component| &component.name), ", ")),
+        ("mean densities", joined(mean.iter().copied().map(brief), ", ")),
+    ];
+    let estimates = [
+        ("interface width", or(scales.interface_width, &format!("none: the {unmixed} states do not demix"))),
+        ("cells per interface", or(scales.cells_per_interface, "none")),
+        ("speed of sound", or(scales.sound_speed, "none")),
+        ("Mach number", or(scales.mach, soundless)),
+        (
+            "Reynolds number",
+            if scales.reynolds == Some(f64::INFINITY) {
+                "unbounded: the mixture is inviscid".into()
+            } else {
+                or(scales.reynolds, still)
+            },
+        ),
+    ];
+    mixture.into_iter().chain(coefficient_rows(model, mean)).chain(estimates).collect()
 }
 
 /// The porosity and how the pores are joined, if there are solids.

@@ -28,7 +28,7 @@ pub(super) struct Equilibrium {
 
 impl Equilibrium {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = self.case.resolve()?;
+        let case = self.case.mixture("equilibrium")?;
         let (model, mean) = (&case.model, case.model.mean_densities(&case.initial));
         let mixture = Thermodynamics::new(model, case.exact_energy.clone());
         let found =

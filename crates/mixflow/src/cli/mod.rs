@@ -3,6 +3,7 @@
 mod check;
 mod equilibrium;
 mod example;
+mod immiscible;
 mod permeability;
 mod run;
 mod signals;
@@ -86,6 +87,16 @@ impl Overrides {
 impl CaseArgument {
     fn load(&self) -> Result<Case, Error> {
         Ok(self.overrides.apply(Case::find(&self.case)?))
+    }
+
+    /// [`CaseArgument::resolve`], for a `command` that asks how a mixture mixes.
+    fn mixture(&self, command: &str) -> Result<mixflow_case::Case, Error> {
+        Some(self.resolve()?).filter(|case| case.model.immiscible.is_none()).ok_or_else(|| {
+            Error::Input(format!(
+                "`{command}` does not serve free_energy.model = \"immiscible\": those fluids never mix, and their phases \
+                 and tension are given. `check` prints them"
+            ))
+        })
     }
 
     /// Loads and checks the case, and prints its warnings.

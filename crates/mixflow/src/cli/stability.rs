@@ -39,7 +39,7 @@ fn wavenumber(text: &str) -> Result<f64, String> {
 
 impl Stability {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = self.case.resolve()?;
+        let case = self.case.mixture("stability")?;
         let (model, mean) = (&case.model, case.model.mean_densities(&case.initial));
         let (dispersion, shortest) = (Dispersion::new(model, &mean)?, PI / model.grid.finest_spacing());
         let band = dispersion.unstable_band(shortest)?;

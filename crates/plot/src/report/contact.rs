@@ -63,7 +63,7 @@ pub(super) fn section(run: Run) -> Result<Option<Section>> {
 /// The last densities, as a state at rest.
 fn densities(run: Run) -> State {
     let (model, mut state) = (run.model, State::zeros(run.model));
-    for (i, density) in run.last.density.outer_iter().enumerate() {
+    for (i, density) in run.last.composition().outer_iter().enumerate() {
         let at = |number| density[&model.grid.cell(number)[..model.grid.dimensions()]];
         state.fill(i, |number, _| at(number) * model.components[i].molar_mass);
     }

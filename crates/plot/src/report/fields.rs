@@ -93,7 +93,8 @@ impl<'a> Series<'a> {
         let (name, heading, label) = match quantity {
             Quantity::Density(i) => {
                 let component = run.model.components[i].name.as_str();
-                (format!("density_{i}"), format!("Density of {component}"), component)
+                let [kind, title] = view::composition(run.model);
+                (format!("{kind}_{i}"), format!("{title} of {component}"), component)
             }
             Quantity::Speed if run.model.grid.dimensions() == 1 => ("velocity".into(), "Velocity".into(), "velocity"),
             Quantity::Speed => ("velocity".into(), "Velocity".into(), "speed"),

@@ -66,6 +66,10 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     }
     let mut sections = vec![section("History", text, &charts)?];
 
+    if let (false, Some(volumes)) = (first.saturations.is_empty(), last.pore_volumes) {
+        sections.insert(0, displacement(&rows, &names, volumes)?);
+    }
+
     let sides: Vec<_> = run.model.openings.iter().map(|opening| opening.side.to_string()).collect();
     let (mut charts, mut text) = (Vec::new(), String::new());
     if !sides.is_empty() {
@@ -96,6 +100,35 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
         sections.push(section("Inflow and outflow", text, &charts)?);
     }
     Ok(sections)
+}
+
+/// The saturations of immiscible fluids against the pore volumes injected, which come to `volumes`; and the recovery of each
+/// fluid that has fallen from its greatest.
+fn displacement(rows: &[Record], names: &[String], volumes: f64) -> Result<Section> {
+    /// A smaller fall of a saturation is no displacement.
+    const FALLEN: f64 = 1e-4;
+    let chart = |title, label| Chart::new(title, "pore volumes injected", label).cover([0.0, 1.0]);
+    let (mut saturations, mut recovery) =
+        (chart("Saturation", "share of the pores"), chart("Recovery", "share recovered"));
+    let mut text = format!("{} pore volumes have been injected.", significant(volumes, 4));
+    for (i, name) in names.iter().enumerate() {
+        let point = |row: &Record| Some((row.pore_volumes?, *row.saturations.get(i)?));
+        let points: Vec<_> = rows.iter().filter_map(point).collect();
+        let most = points.iter().map(|point| point.1).fold(0.0, f64::max);
+        let since = &points[points.iter().position(|point| point.1 >= most - FALLEN).unwrap_or(0)..];
+        let has_fallen = since.last().filter(|last| last.1 < most - 2.0 * FALLEN);
+        if let Some((_, left)) = has_fallen {
+            let [share, most, left] = [100.0 * (1.0 - left / most), most, *left].map(|value| significant(value, 3));
+            text +=
+                &format!(" The saturation of {name} has fallen from {most} to {left}, so {share}% of it is recovered.");
+        }
+        // An empty series keeps each fluid's colour the same in both charts.
+        let recovered =
+            since.iter().filter(|_| has_fallen.is_some()).map(|&(volumes, left)| (volumes, 1.0 - left / most));
+        recovery = recovery.with(has_fallen.map_or("", |_| name), Style::Line, recovered);
+        saturations = saturations.with(name, Style::Line, points);
+    }
+    section("Displacement", text, &[("recovery", recovery), ("saturation", saturations)])
 }
 
 /// Each chart comes with the name of its file.

@@ -24,8 +24,8 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     let Some(axis) = axis else { return Ok(Vec::new()) };
     let profiles: Vec<_> = (0..model.count()).map(|i| line(run, i, axis)).collect();
 
-    let chart =
-        Chart::new(&format!("Densities at t = {}", significant(last.time, 6)), view::label(model, axis), "density");
+    let [kind, title] = view::composition(model);
+    let chart = Chart::new(&format!("{title} at t = {}", significant(last.time, 6)), view::label(model, axis), kind);
     let chart = view::with_solids(chart, axis, &profiles[0]);
     let chart = model.components.iter().zip(&profiles).fold(chart, |chart, (component, profile)| {
         chart.with(
@@ -40,7 +40,7 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     } else {
         format!("The line through the middle of the domain, along {}.", axis.name())
     };
-    if let [first, second] = &profiles[..] {
+    if let ([first, second], None) = (&profiles[..], &model.immiscible) {
         let path: Vec<_> = first.iter().copied().zip(second.iter().copied()).collect();
         figures.push(Figure::new(
             "interface_path",
@@ -55,7 +55,7 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
 
 /// A component's last values along the centre line. They are NaN in solids.
 fn line(run: Run, component: usize, along: Axis) -> Vec<f64> {
-    let density = run.last.density.index_axis(ndarray::Axis(0), component);
+    let density = run.last.composition().index_axis(ndarray::Axis(0), component);
     let mut cell = view::through_fluid(run.model, &[along.index]);
     let at = |index| {
         cell[along.index] = index;

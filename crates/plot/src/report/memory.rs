@@ -30,5 +30,8 @@ pub fn report_memory(model: &Model, snapshots: usize) -> f64 {
     let frames = if snapshots >= ANIMATED { snapshots.min(FRAMES) } else { 0 };
     // Each density's animation grows beside the others, and one at a time is copied onto the page.
     let animations = model.count() + 2;
-    rayon::current_num_threads() as f64 * thread + (animations * frames) as f64 * frame
+    // In 3D, up to two bodies are drawn at once.
+    let thinned: usize = model.grid.axes().map(|axis| axis.cells.min(super::bodies::CELLS)).product();
+    let bodies = usize::from(model.grid.dimensions() == 3) * 2 * thinned * size_of::<f32>();
+    bodies as f64 + rayon::current_num_threads() as f64 * thread + (animations * frames) as f64 * frame
 }

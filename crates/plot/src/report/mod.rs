@@ -1,5 +1,6 @@
 //! The report of a run: which figures it has, and in what order.
 
+mod bodies;
 mod contact;
 mod fields;
 mod history;
@@ -114,7 +115,8 @@ impl Run<'_> {
     }
 
     fn draw(self, outlet: &mut Outlet) -> Result<Vec<Section>> {
-        let mut sections = fields::sections(self, outlet)?;
+        let mut sections = Vec::from_iter(bodies::section(self, outlet)?);
+        sections.extend(fields::sections(self, outlet)?);
         sections.extend(contact::section(self)?);
         let (history, interface) = rayon::join(|| history::sections(self), || interface::sections(self));
         sections.extend(history?.into_iter().chain(interface?));

@@ -76,7 +76,7 @@ pub(super) fn moment(run: Run, index: usize, snapshot: &Snapshot) -> Moment {
         let speed = parts[1..]
             .iter()
             .fold(parts[0].clone(), |speed, part| ndarray::Zip::from(&speed).and(part).map_collect(|a, b| a.hypot(*b)));
-        let densities = snapshot.density.outer_iter().map(|density| slice(density, 1.0)).collect();
+        let densities = snapshot.composition().outer_iter().map(|density| slice(density, 1.0)).collect();
         Cut { axes, densities, velocity: [across, up].map(|axis| parts[axis].clone()), speed }
     };
     Moment { index, time: snapshot.time, cuts: planes(grid).iter().map(cut).collect() }

@@ -13,6 +13,11 @@ pub(super) fn label(model: &Model, axis: Axis) -> &'static str {
     if model.is_axisymmetric() { ["radius r (x)", "axis z (y)"][axis.index] } else { axis.name() }
 }
 
+/// What a snapshot's composition is, within a sentence and at its start.
+pub(super) fn composition(model: &Model) -> [&'static str; 2] {
+    if model.immiscible.is_some() { ["fraction", "Fraction"] } else { ["density", "Density"] }
+}
+
 /// Whether maps show both halves of a body of revolution. They do unless it has a hole along its axis.
 pub(super) fn is_mirrored(model: &Model) -> bool {
     model.is_axisymmetric() && model.grid.axis(0).origin == 0.0

@@ -1,0 +1,126 @@
+//! The numbers that govern immiscible fluids, estimated before they run.
+
+use mixflow_grid::OpenFace;
+use mixflow_model::{Drive, Immiscible, Model, Opening, State};
+
+use crate::driving::{Resistance, opening_speed};
+use crate::interface::steepness;
+use crate::pores::hydraulic_radius;
+use crate::{Scales, cells_as_text, sizes};
+
+/// A drop whose radius is less than this many widths of the interface loses several per cent of its volume.
+const SMALLEST_DROP: f64 = 1.5;
+/// A meniscus needs a throat of this many widths to have its true curvature.
+const NARROWEST_THROAT: f64 = 1.5;
+
+/// What tension is weighed against. It is the greatest tension that counts.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Capillarity {
+    /// U: the greatest inflow over its whole side, which is Darcy's velocity; or else an estimate of the greatest speed.
+    pub speed: f64,
+    /// L: the diameter of the drops, or of the pores or the box if that is less.
+    pub length: f64,
+    /// ηU/σ, with the greatest viscosity.
+    pub capillary_number: f64,
+    /// ΔρgL²/σ.
+    pub bond_number: f64,
+    /// The radius of the smallest drop at the start, in cells, unless all are large.
+    pub smallest_drop: Option<f64>,
+    /// Among solids, the width of the throats in cells, unless they are wide.
+    pub throat: Option<f64>,
+}
+
+impl Capillarity {
+    /// What is too small for an interface of so many `cells`.
+    pub(crate) fn warnings(&self, cells: f64) -> impl Iterator<Item = String> {
+        let [drop, throat] = [SMALLEST_DROP, NARROWEST_THROAT].map(|widths| (widths * cells).ceil());
+        let drop = self.smallest_drop.filter(|&radius| radius < drop).map(|radius| {
+            let radius =
+                if radius > 0.0 { format!("about {}", cells_as_text(radius, 2)) } else { "under 2 cells".into() };
+            format!("the smallest drop or layer has a radius of {radius}, and needs {drop} to last; raise domain.cells")
+        });
+        let throat = self.throat.filter(|&width| width < throat).map(|width| {
+            format!(
+                "the throats are about {} wide, and a meniscus needs {throat}; entry pressures will be too low, and \
+                 trapped drops may dissolve. Raise domain.cells, or an image's `refine`",
+                cells_as_text(width, 2)
+            )
+        });
+        drop.into_iter().chain(throat)
+    }
+}
+
+/// The scales of immiscible `fluids`, with the openings at `times`.
+pub(crate) fn scales(model: &Model, fluids: &Immiscible, initial: &State, times: &[f64]) -> Scales {
+    let (grid, domain, tension) = (&model.grid, model.domain(), fluids.tensions.magnitude());
+    let by_density = |a: &usize, b: &usize| fluids.densities[*a].total_cmp(&fluids.densities[*b]);
+    let [lightest, densest] = [(0..model.count()).min_by(by_density), (0..model.count()).max_by(by_density)];
+    let (density, densest) = (fluids.densities[densest.unwrap_or(0)], &model.components[densest.unwrap_or(0)]);
+    let contrast = density - fluids.densities[lightest.unwrap_or(0)];
+    let pure = |fluid: usize| (0..model.count()).map(|i| f64::from(i == fluid)).collect::<Vec<_>>();
+    let typed = |fluid: usize| model.shear_viscosity.as_ref().map(|law| law.at(&pure(fluid)).energy);
+    let viscosities = model.components.iter().enumerate().map(|(i, own)| typed(i).unwrap_or(own.shear_viscosity));
+    let viscosity = viscosities.fold(0.0, f64::max);
+
+    let (hydraulic_radius, dimensions) =
+        (hydraulic_radius(model), grid.dimensions() + usize::from(model.is_axisymmetric()));
+    let drops = (0..model.count() - 1).map(|i| {
+        let (volume, square) = (domain.integral(initial.density(i)), steepness(model, initial, i, 1.0));
+        2.0 * dimensions as f64 * volume.min(domain.volume() - volume) / domain.integral(square.cells(0).map(f64::sqrt))
+    });
+    let length = drops.filter(|&size| size > 0.0).fold(grid.longest_side().min(4.0 * hydraulic_radius), f64::min);
+
+    let gravity = model.gravity.into_iter().fold(0.0, f64::hypot);
+    let resistance = Resistance { density, viscosity, hydraulic_radius, sound_speed: None };
+    let buoyant = Resistance { hydraulic_radius: 0.5 * length, ..resistance }.viscous_speed(contrast * gravity);
+    let falling = grid.axes().filter(|axis| axis.is_periodic() && hydraulic_radius.is_finite());
+    let falling = falling.map(|axis| resistance.viscous_speed(density * model.gravity[axis.index].abs()));
+    let velocity = model.velocity(initial);
+    let driven = [
+        model.wall_speed(),
+        buoyant.min((gravity * length * contrast / density).sqrt()),
+        opening_speed(model, initial, times, resistance),
+    ];
+    let speeds = grid.axes().map(|axis| domain.max(velocity.faces(axis.index).map(f64::abs)));
+    let fastest = speeds.chain(driven).chain(falling).filter(|speed| speed.is_finite()).fold(0.0, f64::max);
+    let darcy = model.open_faces().map(|(_, opening, faces)| darcy_speed(model, opening, faces, times));
+    let speed = darcy.reduce(f64::max).filter(|&speed| speed > 0.0).unwrap_or(fastest);
+
+    let own = if model.shear_viscosity.is_some() { viscosity } else { densest.shear_viscosity };
+    let reynolds = |speed: f64, length: f64| (speed > 0.0).then(|| density * speed * length / own);
+    let radii = (0..model.count()).filter_map(|fluid| sizes::smallest_drop(model, fluids.fraction(initial, fluid)));
+    Scales {
+        interface_width: Some(fluids.width),
+        cells_per_interface: grid
+            .axes()
+            .filter(|axis| axis.cells > 1)
+            .map(|axis| fluids.width / axis.spacing())
+            .reduce(f64::min),
+        reynolds: reynolds(speed, length),
+        cell_reynolds: reynolds(fastest, grid.coarsest_spacing()),
+        capillarity: Some(Capillarity {
+            speed,
+            length,
+            capillary_number: viscosity * speed / tension,
+            bond_number: contrast * gravity * length * length / tension,
+            smallest_drop: radii.reduce(f64::min),
+            throat: sizes::throat(model),
+        }),
+        ..Scales::default()
+    }
+}
+
+/// The greatest flow that an opening is given at `times`, over the area of its whole side.
+fn darcy_speed(model: &Model, opening: &Opening, faces: &[OpenFace], times: &[f64]) -> f64 {
+    let (side, radius) = (opening.side, model.grid.axis(0));
+    let middle = radius.origin + radius.length * if side.axis == 0 { f64::from(side.is_upper) } else { 0.5 };
+    let girth = if model.is_axisymmetric() { std::f64::consts::TAU * middle } else { 1.0 };
+    let whole = girth * (model.grid.cell_count() / model.grid.axis(side.axis).cells) as f64;
+    let at = |&time: &f64| match &opening.drive {
+        Drive::Velocity(given) => faces.iter().map(|face| face.area * given[side.axis](face.point, time)).sum(),
+        Drive::FlowRate(rate) => rate([0.0; 3], time) / model.face_area(side),
+        Drive::Pressure(_) => 0.0,
+    };
+    times.iter().map(at).fold(0.0, |most, rate| rate.abs().max(most)) / whole
+}

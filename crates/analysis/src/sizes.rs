@@ -1,0 +1,100 @@
+//! How small the drops and the throats of a state are, in cells.
+
+use std::collections::VecDeque;
+
+use mixflow_grid::{Cell, Expr, Place, Side, Stencil};
+use mixflow_model::Model;
+
+/// The cells of a model's grid, by their numbers.
+struct Lattice<'a>(&'a Model);
+
+impl Lattice<'_> {
+    fn neighbours(&self, number: usize) -> impl Iterator<Item = usize> {
+        let (grid, cell) = (&self.0.grid, self.0.grid.cell(number));
+        let steps = grid.axes().flat_map(move |axis| [false, true].map(|is_up| axis.step(cell, is_up)));
+        steps.flatten().map(|next| grid.number(next))
+    }
+
+    fn touches(&self, number: usize, side: Side) -> bool {
+        side.touches(&self.0.grid, self.0.grid.cell(number))
+    }
+
+    /// A value for each cell: `of` its offset in the fluid, and `in_solid` elsewhere.
+    fn map<T: Clone>(&self, in_solid: T, of: impl Fn(usize) -> T) -> Vec<T> {
+        let mut values = vec![in_solid; self.0.grid.cell_count()];
+        self.0.domain().points(Place::Cell).for_each(|(offset, cell)| values[self.0.grid.number(cell)] = of(offset));
+        values
+    }
+
+    /// Gives each cell that is [`UNREACHED`] its steps from the nearest that is 0.
+    fn measure(&self, depths: &mut [u8]) {
+        let is_edge =
+            |&number: &usize| depths[number] == 0 && self.neighbours(number).any(|next| depths[next] == UNREACHED);
+        let mut waiting: VecDeque<_> = (0..depths.len()).filter(is_edge).collect();
+        while let Some(number) = waiting.pop_front() {
+            for next in self.neighbours(number) {
+                if depths[next] == UNREACHED {
+                    depths[next] = (depths[number] + 1).min(DEEPEST);
+                    waiting.push_back(next);
+                }
+            }
+        }
+    }
+
+    /// Shows `visit` each cell that is joined to one of `starts` through open ones, and closes it.
+    fn flood(&self, starts: impl Iterator<Item = usize>, is_open: &mut [bool], mut visit: impl FnMut(usize)) {
+        let mut waiting: Vec<_> = starts.filter(|&start| std::mem::take(&mut is_open[start])).collect();
+        while let Some(number) = waiting.pop() {
+            visit(number);
+            waiting.extend(self.neighbours(number).filter(|&next| std::mem::take(&mut is_open[next])));
+        }
+    }
+}
+
+const UNREACHED: u8 = u8::MAX;
+const BARRED: u8 = u8::MAX - 1;
+/// No depth beyond this is of interest.
+const DEEPEST: u8 = 32;
+
+/// The radius of the smallest drop or layer of a fluid that has this `fraction`. What touches an opening is part of more.
+pub(crate) fn smallest_drop(model: &Model, fraction: Expr<Cell, impl Stencil>) -> Option<f64> {
+    /// A drop that is narrower than an interface never reaches a half.
+    const FAINT: f64 = 0.02;
+    let lattice = Lattice(model);
+    let mut depths = lattice.map(BARRED, |offset| if fraction.at(offset) > 0.5 { UNREACHED } else { 0 });
+    lattice.measure(&mut depths);
+    let (mut is_open, mut smallest) = (lattice.map(false, |offset| fraction.at(offset) > FAINT), DEEPEST);
+    for start in 0..depths.len() {
+        let mut deepest = None;
+        lattice.flood([start].into_iter(), &mut is_open, |number| {
+            let is_cut = model.openings.iter().any(|opening| lattice.touches(number, opening.side));
+            deepest = deepest.max(Some(if is_cut { DEEPEST } else { depths[number] }));
+        });
+        smallest = smallest.min(deepest.unwrap_or(DEEPEST));
+    }
+    (smallest < DEEPEST).then(|| f64::from(smallest))
+}
+
+/// The width of the narrowest throat on the widest way from the first opening to another. Without such a way, the mean
+/// width of the pores.
+pub(crate) fn throat(model: &Model) -> Option<f64> {
+    let lattice = model.solids.as_ref().map(|_| Lattice(model))?;
+    let mut depths = lattice.map(0, |_| UNREACHED);
+    lattice.measure(&mut depths);
+    let passes = |&least: &u8| {
+        let Some((inlet, others)) = model.openings.split_first() else { return false };
+        let (mut is_open, mut is_through) = (depths.iter().map(|&depth| depth >= least).collect::<Vec<_>>(), false);
+        let starts = (0..depths.len()).filter(|&number| lattice.touches(number, inlet.side));
+        lattice.flood(starts, &mut is_open, |number| {
+            is_through |= others.iter().any(|outlet| lattice.touches(number, outlet.side));
+        });
+        is_through
+    };
+    // The cells of a slit lie a quarter of its width from the wall, on average.
+    let mean = || {
+        let fluid = depths.iter().filter(|&&depth| depth > 0).map(|&depth| f64::from(depth) - 0.5);
+        4.0 * fluid.sum::<f64>() / model.domain().cell_count() as f64
+    };
+    let widest = Vec::from_iter(1..=DEEPEST).partition_point(passes);
+    Some(if widest > 0 { 2.0 * widest as f64 } else { mean() }).filter(|&width| width < 2.0 * f64::from(DEEPEST))
+}

@@ -1,0 +1,58 @@
+//! Turns the sharp edges of the fluids into interfaces at rest, and keeps their volumes.
+
+use std::f64::consts::TAU;
+
+use mixflow_grid::{Fields, Grid};
+use mixflow_model::Immiscible;
+
+use crate::entry::Function;
+use crate::sections::phases::soften;
+
+/// A cell that the edge of a condition crosses is looked at in this many places, which are a Korobov lattice.
+const PLACES: usize = 251;
+const LATTICE: [usize; 3] = [1, 70, 131];
+
+/// Blurs each of the `fractions` as widely as an interface does, and then gives the blur that interface's shape.
+pub(super) fn shape(fractions: &mut Fields, fluids: &Immiscible) {
+    let (profile, grid): (Vec<_>, _) = (fluids.profile().collect(), *fractions.grid());
+    let step = profile[1].0;
+    let variance: f64 = profile.iter().map(|(distance, fraction)| 4.0 * distance * fraction * step).sum();
+    // What a Gaussian blur leaves at each of the profile's distances.
+    let fall =
+        |distance: f64| step * (-0.5 * (distance + 0.5 * step).powi(2) / variance).exp() / (TAU * variance).sqrt();
+    let blurred: Vec<_> =
+        profile.iter().scan(0.5, |left, at| Some(std::mem::replace(left, *left - fall(at.0)))).collect();
+    let tail = |blur: f64| match blurred.partition_point(|&known| known >= blur) {
+        index if index == blurred.len() || blur <= 0.0 => 0.0,
+        index => {
+            let share = (blurred[index - 1] - blur) / (blurred[index - 1] - blurred[index]);
+            profile[index - 1].1 + share * (profile[index].1 - profile[index - 1].1)
+        }
+    };
+    // A cell's mean is already a blur.
+    let own = grid.axes().map(|axis| axis.spacing().powi(2) / 12.0).fold(f64::MAX, f64::min);
+    let mut one = Fields::in_cells(fractions.domain(), 1);
+    for i in 0..fractions.count() {
+        one.update(|block| block.cells(0).set(fractions.cells(i)));
+        soften(&mut one, (TAU * (variance - own).max(0.0)).sqrt());
+        let shaped = one.cells(0).map(|blur| if blur > 0.5 { 1.0 - tail(1.0 - blur) } else { tail(blur) });
+        fractions.update(|block| block.cells(i).set(shaped));
+    }
+}
+
+/// The share of a cell in which a condition holds.
+pub(super) fn share(condition: &Function, grid: &Grid, cell: usize, centre: [f64; 3]) -> f64 {
+    // The offset along each axis is in cells.
+    let at = |offset: &dyn Fn(usize) -> f64| {
+        let mut point = centre;
+        grid.axes().for_each(|axis| point[axis.index] += offset(axis.index) * axis.spacing());
+        condition.value(&point, cell)
+    };
+    let own = at(&|_| 0.0);
+    let corner = |corner: usize| at(&|axis| if corner >> axis & 1 == 1 { 0.499 } else { -0.499 });
+    if (0..1 << grid.dimensions()).all(|index| corner(index) == own) {
+        return own;
+    }
+    let place = |place: usize| at(&|axis| ((place * LATTICE[axis] % PLACES) as f64 + 0.45) / PLACES as f64 - 0.5);
+    (0..PLACES).map(place).sum::<f64>() / PLACES as f64
+}

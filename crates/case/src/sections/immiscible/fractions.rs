@@ -1,0 +1,84 @@
+//! Where each fluid is at the start.
+
+use mixflow_grid::{AXIS_NAMES, Fields};
+use mixflow_model::{Immiscible, Model, State, brief};
+
+use super::edges;
+use crate::entry::Function;
+use crate::sections::domain::position;
+use crate::sections::files::Source;
+use crate::sections::initial::{Reader, path};
+use crate::{Result, units};
+
+/// How far fractions may be from adding up to 1.
+pub(super) const ROUNDING: f64 = 5e-3;
+/// How far one may lie outside 0 to 1, as those of an earlier run do.
+const DIP: f64 = 0.25;
+
+impl Reader<'_> {
+    /// The fluids at rest.
+    pub(super) fn fractions(&mut self, model: &Model, fluids: &Immiscible) -> Result<State> {
+        let (count, domain) = (model.count(), model.domain());
+        let (mut given, mut rest, mut is_sharp) = (Fields::in_cells(domain, count), None::<usize>, true);
+        for i in 0..count {
+            let Some(entry) = self.document.get(&path(i)) else {
+                if rest.replace(i).is_some() {
+                    return Err(self.document.error(&path(i), "is missing, and only one fluid can fill the rest"));
+                }
+                continue;
+            };
+            let is_step = |given: &Fields| domain.max(given.cells(i).map(|n| (n * (1.0 - n)).abs())) == 0.0;
+            if let Some(source) = Source::of(&entry, self.folder) {
+                self.load_density(&source, model, units::NONE, &mut given, i)?;
+                is_sharp &= is_step(&given);
+            } else {
+                let function = entry.function(Some(units::NONE), &AXIS_NAMES, Some(self.seed))?;
+                given.fill(i, |cell, point| function.value(&point, cell));
+                is_sharp &= is_step(&given);
+                if is_step(&given) && matches!(function, Function::Formula(_)) {
+                    given.fill(i, |cell, centre| edges::share(&function, &model.grid, cell, centre));
+                }
+            }
+            let outside = |n: f64| if n.is_nan() { f64::INFINITY } else { (n - 0.5).abs() - 0.5 };
+            let (cell, excess) = domain.argmax(given.cells(i).map(outside));
+            if excess > if self.attachments.is_empty() { ROUNDING } else { DIP } {
+                let (value, place) = (given.cells(i).at(domain.offset(cell).unwrap_or(0)), model.grid.centre(cell));
+                return Err(entry.error(format!(
+                    "must be a volume fraction from 0 to 1, or a condition, but is {} at {}",
+                    brief(value),
+                    position(&model.grid, place)
+                )));
+            }
+        }
+        let mut sum = Fields::in_cells(domain, 1);
+        sum.update(|block| block.cells(0).set_sum((0..count).map(|i| given.cells(i))));
+        let (sum, has_rest) = (sum.cells(0), rest.is_some());
+        let (cell, excess) = domain.argmax(sum.map(move |sum| if has_rest { sum - 1.0 } else { (sum - 1.0).abs() }));
+        if excess > if self.attachments.is_empty() || !has_rest { 2.0 * ROUNDING } else { DIP } {
+            let (value, place) = (sum.at(domain.offset(cell).unwrap_or(0)), model.grid.centre(cell));
+            let advice = if value > 1.0 { "the fluids must not overlap" } else { "leave one out to fill the rest" };
+            let complaint = format!(
+                "and the other fluids' add up to {} at {}, and not to 1; {advice}",
+                brief(value),
+                position(&model.grid, place)
+            );
+            return Err(self.document.error(&path(usize::from(rest == Some(0))), &complaint));
+        }
+
+        rest.into_iter().for_each(|rest| given.update(|block| block.cells(rest).set(sum * -1.0 + 1.0)));
+        if is_sharp {
+            edges::shape(&mut given, fluids);
+        }
+        let mut state = State::zeros(model);
+        state.update(|block| {
+            block.cells(count - 1).set_sum((0..count).map(|i| given.cells(i)));
+            for i in 0..count - 1 {
+                block.cells(i).set(given.cells(i));
+                let (own, sum) = block.pair(i, count - 1);
+                own.iter_mut().zip(sum).for_each(|(own, sum)| *own /= *sum);
+            }
+            block.slice(count - 1).fill(0.0);
+        });
+        Ok(state)
+    }
+}

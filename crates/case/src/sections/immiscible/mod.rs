@@ -1,0 +1,153 @@
+//! `free_energy.model = "immiscible"`: the fluids' data, and what cannot go with them.
+
+mod angles;
+mod edges;
+mod fractions;
+mod inflow;
+
+use mixflow_model::{Component, Immiscible, MAX_FLUIDS, Mobility, Model, WettingPhases, brief};
+
+pub(super) use self::angles::wet;
+use super::free_energy::interactions;
+use super::initial::Reader;
+use super::{Filling, Vessel, laws, surfaces, viscosity, wetting};
+use crate::document::Document;
+use crate::entry::Function;
+use crate::keys::FEEDS;
+use crate::{Result, units, words};
+
+/// The cells across an interface. Fewer let the grid hold it back, and more make small drops and throats worse.
+const CELLS: f64 = 4.5;
+const MOBILITY: &str = "transport.mobility";
+
+pub(super) fn is_chosen(document: &Document) -> bool {
+    document.get("free_energy.model").is_some_and(|model| model.as_str().map(words::plain) == Some("immiscible".into()))
+}
+
+pub(super) fn read(reader: &mut Reader, components: Vec<Component>, vessel: Vessel) -> Result<Filling> {
+    let (document, grid, count) = (&mut *reader.document, reader.frame.grid, components.len());
+    if !(2..=MAX_FLUIDS).contains(&count) {
+        return Err(
+            document.error("component", &format!("must be given for two or three immiscible fluids, not {count}"))
+        );
+    }
+    refuse_the_rest(document, count)?;
+    let fluids = fluids(document, &components, &grid)?;
+    let mut model = Model::new(grid, components, fluids.energy());
+    (model.kappa, model.immiscible) = (fluids.kappa(), Some(fluids.clone()));
+    model.components.iter_mut().for_each(|component| component.bulk_viscosity = 0.0);
+    model.shear_viscosity = viscosity::read(document, &model, None)?;
+    let (tables, times) = vessel.shape(document, &mut model, false)?;
+    for surface in model.surfaces.iter_mut().filter(|surface| !surface.relaxation.is_empty()) {
+        // One fluid falls as the other rises.
+        surface.relaxation = vec![surface.relaxation.iter().sum(), 0.0];
+    }
+    mobility(document, &mut model, &fluids)?;
+    let memory = super::memory_of(document, &model)?;
+
+    let mut initial = reader.fractions(&model, &fluids)?;
+    inflow::read(reader.document, &mut model, &times)?;
+    let pure = |fluid: usize| (0..count).map(|i| f64::from(i == fluid && i + 1 < count)).collect::<Vec<_>>();
+    let states = super::states::between(&(0..count).map(pure).collect::<Vec<_>>());
+    if let Some(largest) = viscosity::largest(reader.document, &model, &initial, &states)? {
+        surfaces::set_viscosity(&mut model, &mut initial, largest);
+    }
+    if let (Some(entry), Some(Mobility::Scaled(law, _))) = (reader.document.get(MOBILITY), &model.variable_mobility) {
+        let largest = laws::values(law, &states).fold(0.0, f64::max);
+        laws::check(&entry, &**law, 0, -laws::HARMLESS_DIP * largest, (&model, &initial))?;
+        model.mobility = fluids.mobility(largest);
+    }
+    model.wetting_phases =
+        (count == 2).then(|| WettingPhases { tension: fluids.tensions[(0, 1)], densities: [pure(0), pure(1)] });
+    wetting::set_energies(reader.document, &mut model, &tables, &initial)?;
+    reader.velocity(&model, &mut initial)?;
+    Ok(Filling { exact_energy: model.energy.clone(), model, initial, inflows: Vec::new(), memory })
+}
+
+fn fluids(document: &mut Document, components: &[Component], grid: &mixflow_grid::Grid) -> Result<Immiscible> {
+    let count = components.len();
+    let density = |i| document.required(&format!("component.{i}.density"))?.positive(units::DENSITY[0]);
+    let densities = (0..count).map(density).collect::<Result<Vec<_>>>()?;
+    let viscosities: Vec<_> = components.iter().map(|component| component.shear_viscosity).collect();
+
+    let entry = document.required("free_energy.tension")?;
+    let tensions = interactions(&entry, count, units::SURFACE_ENERGY)?;
+    if let Some((i, j)) = mixflow_dense::pairs(count).find(|&(i, j)| i != j && tensions[(i, j)] < f64::MIN_POSITIVE) {
+        let [first, second] = [j, i].map(|k| &components[k].name);
+        return Err(
+            entry.error(format!("must be positive, but is {} for {first} and {second}", brief(tensions[(i, j)])))
+        );
+    }
+    if !Immiscible::coexist(&tensions) {
+        return Err(entry.error("is too unequal: the square root of each must be less than the sum of the others'"));
+    }
+    let spacing = grid.axes().filter(|axis| axis.cells > 1).map(|axis| axis.spacing()).reduce(f64::max);
+    let width = match document.get("free_energy.width") {
+        Some(entry) => entry.positive(units::LENGTH)?,
+        None => CELLS * spacing.unwrap_or(grid.coarsest_spacing()),
+    };
+    let fluids = Immiscible::new(densities, &viscosities, tensions, width, grid);
+    let scales = [fluids.stiffness, fluids.capillary_time, fluids.shortest_step(), fluids.capillary_pressure()];
+    if !scales.iter().all(|scale| (1e-100..1e100).contains(scale)) {
+        return Err(entry.error("is too small or too large, beside the other data, for floating point"));
+    }
+    Ok(fluids)
+}
+
+/// The automatic mobility, or a typed one: a number or an expression, which is m between two fluids.
+fn mobility(document: &Document, model: &mut Model, fluids: &Immiscible) -> Result<()> {
+    let Some(entry) = document.get(MOBILITY) else {
+        let automatic = fluids.automatic_mobility();
+        model.mobility = fluids.mobility(fluids.width.powi(2) / (fluids.capillary_pressure() * fluids.capillary_time));
+        model.variable_mobility = Some(automatic);
+        return Ok(());
+    };
+    if entry.is_list() {
+        return Err(entry.error("of immiscible fluids is one number or expression, or is left out to be automatic"));
+    }
+    model.immiscible.iter_mut().for_each(|fluids| fluids.is_paced = false);
+    match laws::read(&entry, model, units::FRACTION_MOBILITY)? {
+        Function::Constant(_) => model.mobility = fluids.mobility(entry.positive(units::FRACTION_MOBILITY)?),
+        law => {
+            model.variable_mobility =
+                Some(Mobility::Scaled(laws::of_state(model, laws::law(law)), fluids.mobility(1.0)));
+        }
+    }
+    Ok(())
+}
+
+/// Refuses each key that has no meaning here, and warns of those that have no effect.
+fn refuse_the_rest(document: &Document, count: usize) -> Result<()> {
+    const ENTERS: &str = "they enter and leave through an [[opening]]";
+    let of_all =
+        |list: &str, key: &str| (0..document.len(list)).map(|i| format!("{list}.{i}.{key}")).collect::<Vec<_>>();
+    let of_walls = |key: &str| [of_all("wall", key), of_all("solid", key)].concat();
+    let of_energy = ["kappa", "kappa_beta", "regularisation"].map(|key| format!("free_energy.{key}"));
+    let refused = [
+        (of_energy.into(), "their tension and width set the free energy"),
+        (vec!["phases".into()], "each one's `initial` says where it is"),
+        (of_all("component", "molar_mass"), "each has a `density` by mass"),
+        (of_all("component", "fluid"), "give each one's `density` and `shear_viscosity`"),
+        (of_all("component", "source"), ENTERS),
+        (FEEDS.into_iter().flat_map(of_walls).collect(), ENTERS),
+        (
+            if count > 2 { of_walls("relaxation") } else { Vec::new() },
+            "with three, it would draw each to the others' edge",
+        ),
+    ];
+    for (paths, reason) in refused {
+        if let Some(entry) = paths.iter().find_map(|path| document.get(path)) {
+            return Err(entry.error(format!("does not serve immiscible fluids: {reason}")));
+        }
+    }
+    let flow = document.required("transport.flow")?;
+    if !flow.flag()? {
+        return Err(flow.error("is false, but immiscible fluids can move only by flowing"));
+    }
+    for entry in of_all("component", "bulk_viscosity").iter().filter_map(|path| document.get(path)) {
+        if entry.number(units::VISCOSITY)? > 0.0 {
+            entry.warn("has no effect, since immiscible fluids do not compress");
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,48 @@
+//! What `mixflow check` says of immiscible fluids.
+
+use mixflow_analysis::{Capillarity, Scales, cells_as_text};
+use mixflow_model::{Immiscible, Model, State, brief, significant};
+
+use super::joined;
+
+pub(super) fn rows(
+    model: &Model,
+    fluids: &Immiscible,
+    initial: &State,
+    scales: &Scales,
+) -> Vec<(&'static str, String)> {
+    let name = |i: usize| &model.components[i].name;
+    let each = |of: &dyn Fn(usize) -> f64| joined((0..model.count()).map(|i| brief(of(i))), ", ");
+    let pairs = fluids.tensions.nonzeros().filter(|(i, j, _)| i < j);
+    let tensions = pairs.map(|(i, j, tension)| format!("{} between {} and {}", brief(tension), name(i), name(j)));
+    let (sample, cells) = (model.sample(), scales.cells_per_interface.map(|cells| cells_as_text(cells, 3)));
+    let viscosities = match model.shear_viscosity {
+        Some(_) => "by transport.shear_viscosity".into(),
+        None => each(&|i| model.components[i].shear_viscosity),
+    };
+    let mobility = if fluids.is_paced { "automatic: it follows the speed of the interfaces" } else { "as given" };
+    let mut rows = vec![
+        ("fluids", joined((0..model.count()).map(name), ", ")),
+        ("saturations", each(&|i| (model.saturation(fluids, initial, i, &sample) * 1e9).round() / 1e9)),
+        ("densities", each(&|i| fluids.densities[i])),
+        ("viscosities", viscosities),
+        ("tension", joined(tensions, ", ")),
+        ("interface width", format!("{} ({})", brief(fluids.width), cells.unwrap_or("the grid has one cell".into()))),
+        ("mobility", mobility.into()),
+    ];
+    let Some(Capillarity { speed, length, capillary_number, bond_number, throat, .. }) = scales.capillarity else {
+        return rows;
+    };
+    let reynolds = match scales.reynolds {
+        Some(f64::INFINITY) => "unbounded: the densest fluid is inviscid".into(),
+        number => format!("{}, of the densest fluid", significant(number.unwrap_or(0.0), 3)),
+    };
+    rows.extend(throat.map(|width| ("throats", format!("about {} wide", cells_as_text(width, 2)))));
+    rows.extend([
+        ("speed and length", format!("U = {}, L = {}", significant(speed, 3), significant(length, 3))),
+        ("capillary number", format!("{}, of the most viscous fluid", significant(capillary_number, 3))),
+        ("Bond number", significant(bond_number, 3)),
+        ("Reynolds number", reynolds),
+    ]);
+    rows
+}

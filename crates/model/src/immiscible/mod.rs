@@ -1,0 +1,203 @@
+//! Fluids that neither mix nor compress.
+//!
+//! A state of N such fluids has the volume fractions nᵢ of all but the last, and then the swelling e = Σnᵢ − 1. That is
+//! the same stage in other variables, in which the stiffness meets e alone. So e keeps its digits however small it is, and
+//! the stiffness can be so great that no sound is left.
+
+mod fractions;
+mod wells;
+mod wetting;
+
+use std::sync::Arc;
+
+use mixflow_dense::Matrix;
+use mixflow_energy::{FreeEnergy, Number};
+use mixflow_grid::{Cell, Expr, Grid, Stencil};
+use wells::{Shape, Wells};
+
+use crate::{Law, Mobility, Model, State};
+
+/// The most fluids that do not mix.
+pub const MAX_FLUIDS: usize = 3;
+/// The [shortest step](Immiscible::shortest_step), in units of √(ρW³/σ).
+const SHORTEST: f64 = 1e-2;
+/// Sound crosses the box in this fraction of the shortest step.
+const CROSSING: f64 = 1e-2;
+/// The automatic mobility is this times the [pace](Immiscible::pace) times W²/σ. With less, the grid drags on a capillary
+/// wave; with more, a bubble slips through its liquid.
+const MENDING: f64 = 0.4;
+/// At rest, the pace is this many widths in the time that has passed.
+const SETTLING: f64 = 30.0;
+/// The share of the mobility that a pure fluid has. It damps the ripples that a flow leaves, and dissolves drops.
+const IN_BULK: f64 = 5e-4;
+
+/// What is known of the fluids, beside their components' viscosities.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Immiscible {
+    /// Each fluid's mass for each volume.
+    pub densities: Vec<f64>,
+    /// The tension between each two.
+    pub tensions: Matrix,
+    /// W: an interface's width, which is one over its steepest slope.
+    pub width: f64,
+    /// K in the energy Ke²/2.
+    pub stiffness: f64,
+    /// Whether the mobility follows the [speed](Immiscible::pace) of the interfaces.
+    pub is_paced: bool,
+    /// The time in which tension moves an interface by its width, against inertia and viscosity.
+    pub capillary_time: f64,
+    shape: Shape,
+}
+
+impl Immiscible {
+    /// Two or three fluids with positive `densities` and `viscosities`, whose tensions [have a state](Self::coexist).
+    pub fn new(densities: Vec<f64>, viscosities: &[f64], tensions: Matrix, width: f64, grid: &Grid) -> Self {
+        let mut fluids = Self {
+            stiffness: tensions.magnitude() / width * (grid.longest_side() / (CROSSING * SHORTEST * width)).powi(2),
+            shape: Shape::new(width, grid),
+            is_paced: true,
+            capillary_time: 0.0,
+            densities,
+            tensions,
+            width,
+        };
+        let viscosity = viscosities.iter().copied().fold(0.0, f64::max);
+        fluids.capillary_time = fluids.shortest_step() / SHORTEST + viscosity * width / fluids.tensions.magnitude();
+        fluids
+    }
+
+    /// Whether the gradient energy of these `tensions` is positive. It is if their square roots form a triangle.
+    pub fn coexist(tensions: &Matrix) -> bool {
+        wells::gradient_pattern(tensions).eigenvalues()[0] > 1e-6 * tensions.magnitude()
+    }
+
+    /// A step too short for anything to move in, and too long for sound to survive.
+    pub fn shortest_step(&self) -> f64 {
+        let density = self.densities.iter().copied().fold(0.0, f64::max);
+        SHORTEST * (density * self.width.powi(3) / self.tensions.magnitude()).sqrt()
+    }
+
+    /// σ/W.
+    pub fn capillary_pressure(&self) -> f64 {
+        self.tensions.magnitude() / self.width
+    }
+
+    /// The speed that the mobility is in proportion to, when the fastest interface has `speed` at `time`.
+    ///
+    /// Diffusion must mend an interface as fast as the flow strains it, and any more dissolves drops. At rest it is just
+    /// enough to settle an interface in the time that has passed, so that all of a long run's grows as its logarithm.
+    pub fn pace(&self, speed: f64, time: f64) -> f64 {
+        speed + SETTLING * self.width / (time + SETTLING * self.capillary_time)
+    }
+
+    /// h.
+    pub fn energy(&self) -> Law {
+        Arc::new(Wells::new(self))
+    }
+
+    /// κ, whose last row is zero.
+    pub fn kappa(&self) -> Matrix {
+        self.padded(&wells::gradient_pattern(&self.tensions), self.shape.kappa)
+    }
+
+    /// The mobility that is `scale` between two fluids of the mean tension. It is the inverse of κ, under which a fluid that
+    /// is absent stays so (Boyer and Lapuerta, ESAIM M2AN 40, 2006).
+    pub fn mobility(&self, scale: f64) -> Matrix {
+        let mut inverse = wells::gradient_pattern(&self.tensions);
+        inverse.invert();
+        self.padded(&inverse, scale * self.mean_tension())
+    }
+
+    /// The automatic mobility for each [pace](Self::pace).
+    pub fn automatic_mobility(&self) -> Mobility {
+        let matrix = self.mobility(MENDING * self.width.powi(2) / self.mean_tension());
+        Mobility::Scaled(Arc::new(Interfacial), matrix)
+    }
+
+    fn mean_tension(&self) -> f64 {
+        let pairs = self.tensions.nonzeros().map(|(.., tension)| tension);
+        pairs.sum::<f64>() / self.tensions.nonzeros().count() as f64
+    }
+
+    /// A matrix of the fractions in a state, times `factor`, and with zeros for the swelling.
+    fn padded(&self, matrix: &Matrix, factor: f64) -> Matrix {
+        Matrix::from_fn(matrix.size() + 1, |i, j| if i.max(j) < matrix.size() { factor * matrix[(i, j)] } else { 0.0 })
+    }
+
+    /// The volume fraction of one fluid.
+    pub fn fraction<'a>(&self, state: &'a State, fluid: usize) -> Expr<Cell, impl Stencil + use<'a>> {
+        let (last, is_last) = (self.densities.len() - 1, fluid + 1 == self.densities.len());
+        let term = |field: usize| {
+            let weight = if is_last && field < last { -1.0 } else { f64::from(field == fluid) };
+            state.density(field.min(last)) * weight
+        };
+        term(0) + term(1) + term(2) + f64::from(is_last)
+    }
+
+    /// The part of a fluid in some amounts of the state's `fields`, the last of which stands for all fluids.
+    pub fn part(fields: &[f64], fluid: usize) -> f64 {
+        fields[fluid] - if fluid + 1 == fields.len() { fields[..fluid].iter().sum() } else { 0.0 }
+    }
+
+    /// Each fluid's share of the mass and the viscosity at one offset, in proportion to n²(3 − 2n). A fraction that dips
+    /// below zero then takes nothing from a light fluid, and one that is dissolved adds next to nothing.
+    #[inline]
+    pub fn shares(state: &State, offset: usize) -> [f64; MAX_FLUIDS] {
+        let first = state.padded(0)[offset];
+        let second = if state.components() > 2 { state.padded(1)[offset] } else { 1.0 - first };
+        Self::sharpened([first, second, 1.0 - first - second])
+    }
+
+    /// Shares in proportion to n²(3 − 2n) of some `fractions`.
+    #[inline]
+    pub fn sharpened(fractions: [f64; MAX_FLUIDS]) -> [f64; MAX_FLUIDS] {
+        let shares = fractions.map(smooth_step);
+        let scale = (shares[0] + shares[1] + shares[2]).recip();
+        shares.map(|share| share * scale)
+    }
+}
+
+/// n²(3 − 2n) from 0 to 1, and level beyond.
+#[inline]
+fn smooth_step<D: Number>(fraction: D) -> D {
+    match fraction.re() {
+        ..=0.0 => D::zero(),
+        1.0.. => D::one(),
+        _ => fraction * fraction * (fraction * -2.0 + 3.0),
+    }
+}
+
+/// The fractions of the fluids at a `state`. The third of two is zero.
+#[inline]
+fn fractions<D: Number>(state: &[D]) -> [D; MAX_FLUIDS] {
+    match *state {
+        [first, second, _] => [first, second, -(first + second) + 1.0],
+        _ => [state[0], -state[0] + 1.0, D::zero()],
+    }
+}
+
+/// 1 in the middle of an interface, and next to nothing in a pure fluid.
+struct Interfacial;
+
+impl FreeEnergy for Interfacial {
+    fn density<D: Number>(&self, state: &[D]) -> D {
+        let [a, b, c] = fractions(state);
+        let mixed = (a * b + (a + b) * c) * 4.0;
+        if mixed.re().abs() < 1.0 { mixed * mixed * (1.0 - IN_BULK) + IN_BULK } else { D::one() }
+    }
+}
+
+impl Model {
+    /// What the flow carries of a field beside the field itself: 1 with the swelling of immiscible fluids, and else 0.
+    #[inline]
+    pub fn whole(&self, field: usize) -> f64 {
+        f64::from(self.swelling() == Some(field))
+    }
+
+    /// The field that is the swelling, if the fluids are immiscible.
+    #[inline]
+    pub fn swelling(&self) -> Option<usize> {
+        self.immiscible.as_ref().map(|_| self.count() - 1)
+    }
+}

@@ -1,0 +1,109 @@
+//! The free energy of immiscible fluids.
+//!
+//! ```text
+//! E = ∫ Σ (Σᵢ/2)·[A·w(nᵢ) + ½κ|∇nᵢ|²] + Λ(n₁n₂n₃)² + Ke²/2,    Σᵢ = σᵢⱼ + σᵢₖ − σⱼₖ
+//! w = √(n²(1 − n)² + ε²) − ε
+//! ```
+
+use mixflow_dense::Matrix;
+use mixflow_energy::{FreeEnergy, Number};
+use mixflow_grid::Grid;
+
+use super::{Immiscible, MAX_FLUIDS, fractions};
+
+/// ε. Curvature shifts the fractions in both fluids by about εW/3R, which is what dissolves small drops. A smaller ε makes the
+/// interface's tails so short that the grid holds it back.
+const ROUNDING: f64 = 0.04;
+/// Λ, in units of σ/W, where one fluid spreads between the others. Without it the energy has no lower bound.
+const SPREADING: f64 = 100.0;
+
+/// A and κ for a tension of 1.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    height: f64,
+    pub(super) kappa: f64,
+}
+
+#[inline]
+fn well<D: Number>(fraction: D) -> D {
+    let mixed = fraction * (-fraction + 1.0);
+    (mixed * mixed + ROUNDING * ROUNDING).sqrt() - ROUNDING
+}
+
+impl Shape {
+    /// A flat interface has κn'² = 2Aw, and σ = ∫κn'². Differences along an axis lower that by (h²/24)∫κn''².
+    pub(super) fn new(width: f64, grid: &Grid) -> Self {
+        const POINTS: u32 = 400;
+        let (step, peak) = (f64::from(POINTS).recip(), well(0.5));
+        // W·n', at each fraction.
+        let slope = |point: f64| (well(point * step) / peak).sqrt();
+        let integral = |of: &dyn Fn(f64) -> f64| (0..POINTS).map(|point| of(f64::from(point))).sum::<f64>() * step;
+        let steepness = integral(&|point| slope(point + 0.5));
+        let bending = integral(&|point| slope(point + 0.5) * ((slope(point + 1.0) - slope(point)) / step).powi(2));
+        // The mean of the fourth power of a normal's part along one axis, over all directions.
+        let dimensions = grid.dimensions() as f64;
+        let facing = 3.0 / (dimensions * (dimensions + 2.0));
+        let coarseness: f64 = grid.axes().map(|axis| facing * (axis.spacing() / width).powi(2).min(0.25)).sum();
+        let kappa = width / (steepness - coarseness * bending / 24.0);
+        Self { height: kappa / (2.0 * width * width * peak), kappa }
+    }
+}
+
+impl Immiscible {
+    /// A flat interface at rest, from its middle outwards: each distance, and the fraction of the fluid left behind.
+    pub fn profile(&self) -> impl Iterator<Item = (f64, f64)> {
+        const STEPS: u32 = 500;
+        let step = 2.0 / f64::from(STEPS);
+        let slope = |fraction: f64| (well(fraction) / well(0.5)).sqrt();
+        let next = move |&(distance, fraction): &(f64, f64)| {
+            Some((distance + step * self.width, fraction - step * slope(fraction - 0.5 * step * slope(fraction))))
+        };
+        std::iter::successors(Some((0.0, 0.5)), next).take(STEPS as usize)
+    }
+}
+
+/// Each Σᵢ/2. The third of two fluids is zero.
+pub(super) fn weights(tensions: &Matrix) -> [f64; MAX_FLUIDS] {
+    if tensions.size() == 2 {
+        return [0.5 * tensions[(0, 1)], 0.5 * tensions[(0, 1)], 0.0];
+    }
+    [[0, 1, 2], [1, 2, 0], [2, 0, 1]].map(|[i, j, k]| 0.5 * (tensions[(i, j)] + tensions[(i, k)] - tensions[(j, k)]))
+}
+
+/// Σ (Σᵢ/2)|∇nᵢ|², as a form in the fractions of all fluids but the last.
+pub(super) fn gradient_pattern(tensions: &Matrix) -> Matrix {
+    let (weights, last) = (weights(tensions), tensions.size() - 1);
+    Matrix::from_fn(last, |i, j| weights[last] + weights[i] * f64::from(i == j))
+}
+
+pub(super) struct Wells {
+    /// Each A·Σᵢ/2.
+    heights: [f64; MAX_FLUIDS],
+    spreading: f64,
+    stiffness: f64,
+}
+
+impl Wells {
+    pub(super) fn new(fluids: &Immiscible) -> Self {
+        let weights = weights(&fluids.tensions);
+        let spreads = weights.iter().any(|&weight| weight < 0.0);
+        Self {
+            heights: weights.map(|weight| weight * fluids.shape.height),
+            spreading: f64::from(spreads) * SPREADING * fluids.capillary_pressure(),
+            stiffness: fluids.stiffness,
+        }
+    }
+}
+
+impl FreeEnergy for Wells {
+    #[inline]
+    fn density<D: Number>(&self, state: &[D]) -> D {
+        let (swelling, [a, b, c]) = (state[state.len() - 1], fractions(state));
+        let elastic = swelling * swelling * (0.5 * self.stiffness);
+        if state.len() == 2 {
+            return well(a) * (2.0 * self.heights[0]) + elastic;
+        }
+        let wells = well(a) * self.heights[0] + well(b) * self.heights[1] + well(c) * self.heights[2];
+        wells + (a * b * c).powi(2) * self.spreading + elastic
+    }
+}

@@ -1,0 +1,47 @@
+//! The start of immiscible fluids, and the scales of their errors.
+
+use mixflow_model::{Immiscible, State};
+
+use crate::Engine;
+use crate::error::Failure;
+use crate::newton::{self, Equation};
+
+/// The relative error of the pressure at the start.
+const TOLERANCE: f64 = 1e-7;
+/// An error in the pressure shows in the velocity too, so it is measured against this many times the spread.
+const PRESSURE: f64 = 10.0;
+/// A velocity is measured against at least this share of the capillary one.
+const SLOWEST: f64 = 1e-2;
+/// The most cells that the flow may cross in a step. The carriers are predicted, and ripples grow from about here on.
+pub(crate) const COURANT: f64 = 0.6;
+
+/// Gives `initial` the pressure that it has at once, which at rest is the hydrostatic one. A velocity that would compress
+/// the fluids first loses that part, and they take up the flow that the openings give.
+pub(crate) fn balance(engine: &mut Engine, initial: &mut State) -> Result<(), Failure> {
+    let model = engine.model().clone();
+    let (Some(fluids), Some(swelling)) = (&model.immiscible, model.swelling()) else { return Ok(()) };
+    let fastest = model.flow_axes().map(|axis| model.domain().max(initial.weighted_velocity(axis).map(f64::abs)));
+    let momentum = fastest.fold(0.0, f64::max);
+    for fields in [swelling + 1..initial.count(), swelling..swelling + 1].into_iter().skip(usize::from(momentum == 0.0))
+    {
+        set_scales(fluids, initial, momentum, engine.stage.scales_mut());
+        let equation = Equation { sigma: fluids.shortest_step().recip(), base: initial, time: 0.0 };
+        newton::linearise(engine, equation, initial)?;
+        engine.increment.clear();
+        engine.solve_to(TOLERANCE)?;
+        engine.stage.release();
+        initial
+            .update(|block| fields.clone().for_each(|field| block.values(field).add(engine.increment.values(field))));
+    }
+    Ok(())
+}
+
+/// A fraction is measured against 1, the pressure against its spread, and u against the largest `momentum` so far.
+pub(crate) fn set_scales(fluids: &Immiscible, state: &State, momentum: f64, scales: &mut [f64]) {
+    let swelling = state.components() - 1;
+    let density = fluids.densities.iter().copied().fold(0.0, f64::max);
+    scales[..swelling].fill(1.0);
+    scales[swelling] = PRESSURE
+        * (state.domain().extent(state.density(swelling)).spread() + fluids.capillary_pressure() / fluids.stiffness);
+    scales[swelling + 1..].fill(momentum.max(SLOWEST * density.sqrt() * fluids.width / fluids.capillary_time));
+}

@@ -1,0 +1,47 @@
+//! Immiscible fluids, with every numerical setting at its default. Unless a case has units, a cell is the unit of length.
+
+pub mod bubbles;
+pub(super) mod channels;
+pub mod displacement;
+pub(super) mod drops;
+pub(super) mod waves;
+
+use anyhow::Result;
+use mixflow::{Case, Snapshot};
+use ndarray::{Array2, ArrayView2, Axis, Ix2};
+
+use super::Study;
+use crate::{Findings, Options};
+
+/// Skips a study where grids are to be small, and under the spectral solver, which interfaces of any contrast make slow.
+pub(super) fn at_full_size(study: Study, options: &Options) -> Result<Findings> {
+    if options.is_small() || options.solver == "spectral" { Ok(Findings::default()) } else { study(options) }
+}
+
+/// The fluids a and b, each with a density and a viscosity, under a tension of 1. The first is where `initial` holds.
+fn two_fluids([a, b]: [[f64; 2]; 2], initial: &str, rest: &str) -> Case {
+    let fluid = |name, [density, viscosity]: [f64; 2]| {
+        format!("name = '{name}', density = {density:e}, shear_viscosity = {viscosity:e}")
+    };
+    Case::from_toml(format!(
+        "component = [{{ {}, initial = '{initial}' }}, {{ {} }}]\n\
+         free_energy = {{ model = 'immiscible', tension = 1 }}\n{rest}",
+        fluid('a', a),
+        fluid('b', b)
+    ))
+}
+
+/// The fraction of one fluid on a plane.
+fn fraction(snapshot: &Snapshot, fluid: usize) -> Result<ArrayView2<'_, f64>> {
+    Ok(snapshot.composition().index_axis(Axis(0), fluid).into_dimensionality::<Ix2>()?)
+}
+
+/// The share of each cell that lies inside the contour ½.
+fn inside(fraction: ArrayView2<f64>) -> Array2<f64> {
+    let (wide, tall) = fraction.dim();
+    Array2::from_shape_fn((wide, tall), |(i, j)| {
+        let across = fraction[((i + 1).min(wide - 1), j)] - fraction[(i.saturating_sub(1), j)];
+        let up = fraction[(i, (j + 1).min(tall - 1))] - fraction[(i, j.saturating_sub(1))];
+        (0.5 + (fraction[(i, j)] - 0.5) / (0.5 * across.hypot(up) + f64::EPSILON)).clamp(0.0, 1.0)
+    })
+}
