@@ -58,6 +58,8 @@ pub struct Findings {
     pub tables: Vec<Table>,
     /// Its plots, each with the name of its file.
     pub charts: Vec<(String, Chart)>,
+    /// The PNG pictures that its runs drew, likewise.
+    pub pictures: Vec<(String, Vec<u8>)>,
 }
 
 impl Findings {
@@ -121,6 +123,7 @@ impl Findings {
         self.checks.extend(other.checks);
         self.tables.extend(other.tables);
         self.charts.extend(other.charts);
+        self.pictures.extend(other.pictures);
     }
 
     /// The checks that failed.

@@ -72,6 +72,7 @@ impl Convergence {
     /// The table and the plot.
     pub fn findings(&self, name: &str, title: &str) -> Findings {
         Findings {
+            pictures: Vec::new(),
             checks: Vec::new(),
             tables: vec![self.table(name, 6)],
             charts: vec![(name.into(), self.chart(title))],

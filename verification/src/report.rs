@@ -49,7 +49,7 @@ impl Report {
         findings.tables.iter().filter(|_| shows_tables).for_each(|table| println!("\n{}\n{table}", table.name));
 
         if findings.checks.is_empty() && findings.tables.is_empty() {
-            println!("{name}: skipped, since it has no form that is small enough");
+            println!("{name}: skipped, since it has no form that is small enough; --full runs the largest");
         }
         let mut rows = vec![COLUMNS.map(String::from).to_vec()];
         if !findings.checks.is_empty() && (shows_tables || !self.has_checks()) {
@@ -89,9 +89,10 @@ impl Report {
             table.rows.iter().try_for_each(|row| file.write_record(row))?;
             file.flush()?;
         }
-        for (name, chart) in &findings.charts {
-            let png = chart.draw()?.png()?;
-            self.page.image(name, &png);
+        let charts = findings.charts.iter().map(|(name, chart)| anyhow::Ok((name.clone(), chart.draw()?.png()?)));
+        for picture in charts.chain(findings.pictures.iter().cloned().map(Ok)) {
+            let (name, png) = picture?;
+            self.page.image(&name, &png);
             std::fs::write(self.folder.join(format!("{name}.png")), png)?;
         }
         Ok(())

@@ -27,21 +27,24 @@ impl Verify {
         if self.full {
             options.depth = Depth::Full;
         }
-        let chosen: Vec<_> =
-            studies::ALL.iter().filter(|(name, _)| name.contains(self.only.as_deref().unwrap_or(""))).collect();
-        let has_rock = "rock".contains(self.only.as_deref().unwrap_or(""));
+        let is_chosen = |name: &str| name.contains(self.only.as_deref().unwrap_or(""));
+        let chosen: Vec<_> = studies::ALL.iter().filter(|(name, _)| is_chosen(name)).collect();
+        let on_rock: Vec<_> = studies::ON_ROCK.iter().filter(|(name, _)| is_chosen(name)).collect();
         ensure!(
-            !chosen.is_empty() || has_rock,
-            "no study has that name; there are: {}; rock",
-            studies::ALL.map(|(name, _)| name).join("; ")
+            !chosen.is_empty() || !on_rock.is_empty(),
+            "no study has that name; there are: {}; {}",
+            studies::ALL.map(|(name, _)| name).join("; "),
+ studies::ON_ROCK.map(|(name, _)| name).join("; ")
         );
         for (name, study) in chosen {
             report.run(name, false, || study(&options))?;
         }
-        match self.rock.filter(|_| has_rock) {
-            Some(folder) => report.run("rock", false, || studies::rock::study(&folder, &options))?,
-            None if has_rock => println!("{}", studies::rock::SKIPPED),
-            None => {}
+        match &self.rock {
+            Some(folder) => {
+                on_rock.iter().try_for_each(|(name, study)| report.run(name, false, || study(folder, &options)))?;
+            }
+            None if on_rock.is_empty() => {}
+            None => println!("{}", studies::rock::SKIPPED),
         }
         ensure!(report.has_checks(), "every study that was chosen was skipped");
         // The studies go first, since a miss of theirs says more about what is broken.

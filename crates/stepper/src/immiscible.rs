@@ -1,6 +1,6 @@
 //! The start of immiscible fluids, and the scales of their errors.
 
-use mixflow_model::{Immiscible, State};
+use mixflow_model::{Drive, Immiscible, State};
 
 use crate::Engine;
 use crate::error::Failure;
@@ -20,6 +20,12 @@ pub(crate) const COURANT: f64 = 0.6;
 pub(crate) fn balance(engine: &mut Engine, initial: &mut State) -> Result<(), Failure> {
     let model = engine.model().clone();
     let (Some(fluids), Some(swelling)) = (&model.immiscible, model.swelling()) else { return Ok(()) };
+    // A pressure that is far from zero would otherwise take up the solver's tolerance.
+    let level = model.open_faces().find_map(|(_, opening, faces)| match &opening.drive {
+        Drive::Pressure(given) => Some(given(faces.first()?.point, 0.0) / fluids.stiffness),
+        _ => None,
+    });
+    initial.fill(swelling, |_, _| level.unwrap_or(0.0));
     let fastest = model.flow_axes().map(|axis| model.domain().max(initial.weighted_velocity(axis).map(f64::abs)));
     let momentum = fastest.fold(0.0, f64::max);
     for fields in [swelling + 1..initial.count(), swelling..swelling + 1].into_iter().skip(usize::from(momentum == 0.0))

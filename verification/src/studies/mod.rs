@@ -79,6 +79,13 @@ pub const ALL: [(&str, Study); 46] = [
     ("permeability of a run", permeability::against_a_run),
 ];
 
+/// A study of the images of Berea sandstone in a folder.
+pub type RockStudy = fn(&std::path::Path, &Options) -> Result<Findings>;
+
+/// Those, by name.
+pub const ON_ROCK: [(&str, RockStudy); 2] =
+    [("rock", rock::study), ("rock, displacement", immiscible::displacement::drained_and_flooded)];
+
 /// Skips a study whose domains are not plain boxes, under a solver that serves only those.
 fn on_a_mesh(study: Study, options: &Options) -> Result<Findings> {
     if options.serves(&crate::manufactured::Manufactured::Round.model(2)) {

@@ -114,7 +114,7 @@ pub(super) fn step_control(options: &Options) -> Result<Findings> {
         errors.clone(),
     );
     let mut findings =
-        Findings { checks: Vec::new(), tables: vec![table], charts: vec![("step-control".into(), chart)] };
+        Findings { tables: vec![table], charts: vec![("step-control".into(), chart)], ..Findings::default() };
     // A second-order method whose local error is the tolerance has a global error of its power 2/3.
     let slopes = errors.windows(2).map(|pair| ((pair[0].1 / pair[1].1).log10(), 2.0 / 3.0));
     findings.all_near("decades of error for each decade of tolerance", slopes, 0.2);

@@ -85,7 +85,7 @@ fn compare(name: &str, title: &str, ours: &Convergence, rows: &[Row]) -> Finding
         Style::Points,
         printed("paper_u"),
     );
-    let mut findings = Findings { checks: Vec::new(), tables: vec![table], charts: vec![(name.into(), chart)] };
+    let mut findings = Findings { tables: vec![table], charts: vec![(name.into(), chart)], ..Findings::default() };
     findings.all_relative(
         format!("{} rows of the reference table", ours.levels.len().min(rows.len())),
         pairs(ours, rows, ""),

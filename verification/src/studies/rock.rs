@@ -9,9 +9,8 @@ use mixflow_model::significant;
 use mixflow_permeability::Sample;
 
 use super::floods;
-use super::immiscible::displacement;
 use super::permeability::outline;
-use crate::{Depth, Findings, Options, Table, reference};
+use crate::{Findings, Options, Table, reference};
 
 /// What to say in place of the study, or of its benchmark.
 pub const SKIPPED: &str = "rock: skipped, since it needs --rock FOLDER, with berea-256.mhd and berea-128.tif in it";
@@ -37,7 +36,7 @@ pub fn block(whole: &Outline, corner: [usize; 3]) -> Result<Outline> {
 }
 
 /// The eight blocks against their published permeabilities, and the TIFF against the first of them; and the
-/// iterations of a flood. In full, also a displacement of immiscible fluids.
+/// iterations of a flood.
 pub fn study(folder: &Path, options: &Options) -> Result<Findings> {
     let (whole, mut findings) = (whole(folder)?, Findings::default());
     let mut table = Table::new("rock", ["corner", "axis", "permeability", "published", "iterations"]);
@@ -62,8 +61,5 @@ pub fn study(folder: &Path, options: &Options) -> Result<Findings> {
     findings.near("the TIFF against the first block", permeability, first.unwrap_or(f64::NAN), 0.0);
     findings.tables.push(table);
     findings.extend(floods::iterations("a flood of 40³", &folder.join("berea-128.tif"), 40, options)?);
-    if options.depth == Depth::Full {
-        findings.extend(displacement::drained_and_flooded(&folder.join("berea-128.tif"), options)?);
-    }
     Ok(findings)
 }

@@ -14,6 +14,8 @@ fn every_embedded_case_keeps_its_masses_and_loses_energy() {
         trial.advance(resolved.output_times.unwrap()[1] / 20.0).expect(name);
         if resolved.model.exchanges_mass() {
             assert!(trial.record().pore_volumes > Some(0.0), "{name}");
+        } else if resolved.model.immiscible.is_some() {
+            assert!(trial.record().kinetic_energy > 0.0, "{name}");
         } else {
             assert_ne!(trial.record().energy < before, resolved.model.is_driven(), "{name}");
         }

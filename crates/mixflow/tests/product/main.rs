@@ -5,6 +5,7 @@ mod commands;
 mod endings;
 mod forms;
 mod fuzz;
+mod immiscible;
 mod manual;
 mod mistakes;
 mod outputs;

@@ -22,7 +22,7 @@ pub const MAX_FLUIDS: usize = 3;
 /// The [shortest step](Immiscible::shortest_step), in units of √(ρW³/σ).
 const SHORTEST: f64 = 1e-2;
 /// Sound crosses the box in this fraction of the shortest step.
-const CROSSING: f64 = 1e-2;
+const CROSSING: f64 = 1e-3;
 /// The automatic mobility is this times the [pace](Immiscible::pace) times W²/σ. With less, the grid drags on a capillary
 /// wave; with more, a bubble slips through its liquid.
 const MENDING: f64 = 0.4;

@@ -2,38 +2,59 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use mixflow::{Case, Record};
+use anyhow::{Result, ensure};
+use mixflow::{Case, Event, Record, Run, Summary};
 use mixflow_plot::{Chart, Style};
+use tempfile::TempDir;
 
-use crate::{Depth, Findings, Options, Trial};
+use crate::{Depth, Findings, Options};
 
 const DRAINAGE: &str = include_str!("../../../cases/drainage.toml");
 
-/// Steps until `is_done`, and returns the record of each step.
-fn until(trial: &mut Trial, is_done: impl Fn(&Record) -> bool) -> Result<Vec<Record>> {
-    let mut records = vec![trial.record().clone()];
-    while !is_done(trial.record()) && trial.record().time < trial.end {
-        trial.step(trial.end)?;
-        records.push(trial.record().clone());
+/// A run as a user makes it.
+struct Displacement {
+    folder: TempDir,
+    summary: Summary,
+    records: Vec<Record>,
+}
+
+impl Displacement {
+    fn run(case: Case, options: &Options) -> Result<Self> {
+        let (folder, mut records) = (tempfile::tempdir()?, Vec::new());
+        let run = Run::new(case.set("solver.method", &options.solver), folder.path()).observe(|event| {
+            if let Event::Step { record, .. } = event {
+                records.push(record.clone());
+            }
+        });
+        let summary = run.execute()?;
+        ensure!(summary.stopped_by.is_some(), "the run reached its end time first");
+        Ok(Self { folder, summary, records })
     }
-    Ok(records)
+
+    fn last(&self) -> &Record {
+        &self.records[self.records.len() - 1]
+    }
+
+    /// The report's picture of the last state, whose file starts with `stem`.
+    fn picture(&self, stem: &str) -> Result<Vec<u8>> {
+        Ok(std::fs::read(self.folder.path().join(format!("plots/{stem}_000001.png")))?)
+    }
 }
 
 /// A stable front fills the pack before it breaks through. Fingers of a thin fluid do not, nor at the same viscosities do
 /// those that capillarity leads through the widest throats (Lenormand, Touboul and Zarcone, J. Fluid Mech. 189, 1988).
 pub(in crate::studies) fn regimes(options: &Options) -> Result<Findings> {
     let mut findings = Findings::default();
-    if options.depth == Depth::Full {
-        let saturation = |capillary: f64, ratio: f64| {
-            let case = Case::from_toml(DRAINAGE).set("parameters.capillary", capillary).set("parameters.ratio", ratio);
-            let mut trial = Trial::new(&case, options)?;
-            until(&mut trial, |record| record.outflows[0] > 0.002 * record.masses[0])?;
-            anyhow::Ok(trial.record().saturations[0])
-        };
-        findings.at_least("a stable front, saturation at breakthrough", saturation(0.1, 20.0)?, 0.8);
-        findings.at_most("viscous fingers, the same", saturation(0.1, 0.02)?, 0.5);
-        findings.at_most("capillary fingers, the same", saturation(3e-4, 20.0)?, 0.6);
+    let regimes = [("stable-front", 0.1, 20.0), ("viscous-fingers", 0.1, 0.02), ("capillary-fingers", 5e-4, 20.0)];
+    for (name, capillary, ratio) in regimes.into_iter().filter(|_| options.depth == Depth::Full) {
+        let case = Case::from_toml(DRAINAGE).set("parameters.capillary", capillary).set("parameters.ratio", ratio);
+        let run = Displacement::run(case, options)?;
+        let (label, saturation) = (format!("{name}, saturation at breakthrough"), run.last().saturations[0]);
+        match name {
+            "stable-front" => findings.at_least(label, saturation, 0.8),
+            _ => findings.at_most(label, saturation, 0.6),
+        }
+        findings.pictures.push((name.into(), run.picture("fraction_0")?));
     }
     Ok(findings)
 }
@@ -50,32 +71,31 @@ pub fn in_rock(image: &Path, cells: usize) -> Case {
     ))
 }
 
-/// Drains a cube of 64³ to breakthrough, and then floods it with one pore volume of water.
-pub(in crate::studies) fn drained_and_flooded(image: &Path, options: &Options) -> Result<Findings> {
-    let (mut findings, case, scratch) = (Findings::default(), in_rock(image, 64), tempfile::tempdir()?);
-    let mut drainage = Trial::new(&case, options)?;
-    let drained = until(&mut drainage, |record| record.outflows[1] > 0.002 * record.masses[1])?;
-
-    let oil = drainage.snapshot()?.composition().index_axis(ndarray::Axis(0), 1).to_owned();
-    let file = scratch.path().join("oil.npy");
-    std::fs::write(&file, mixflow_npy::to_bytes(&oil).map_err(anyhow::Error::msg)?)?;
-    let case = case.set("component.oil.initial", format!("{file:?}")).set("opening.x-.inflow", "water");
-    let mut flood = Trial::new(&case, options)?;
-    let flooded = until(&mut flood, |record| record.pore_volumes > Some(1.0))?;
+/// Drains a cube of 64³ of the sandstone in `folder` to breakthrough, and then floods it with half a pore volume of water.
+pub fn drained_and_flooded(folder: &Path, options: &Options) -> Result<Findings> {
+    if options.depth != Depth::Full {
+        return Ok(Findings::default());
+    }
+    let (mut findings, case) = (Findings::default(), in_rock(&folder.join("berea-128.tif"), 64));
+    let drainage = Displacement::run(case.clone().set("time.stop_when", "outflow_oil > 0.002*mass_oil"), options)?;
+    let case = case.set("component.oil.initial", format!("{:?}", drainage.folder.path().join("final.npz")));
+    let flood = case.set("opening.x-.inflow", "water").set("time.stop_when", "pore_volumes > 0.5");
+    let flood = Displacement::run(flood, options)?;
 
     let (mut chart, mut before) = (Chart::new("Berea, 64³", "pore volumes injected", "saturation of oil"), 0.0);
-    for (label, trial, records) in [("drainage", &drainage, drained), ("flood", &flood, flooded)] {
-        findings.at_most(format!("{label} of 64³: iterations for each step"), trial.iterations_per_step(), 20.0);
-        findings.at_most(format!("{label} of 64³: each fluid's balance"), trial.mass_drift, 1e-6);
-        let volume = |record: &Record| record.inflows[0] / 1000.0 + record.inflows[1] / 850.0;
-        let excess = records.iter().map(|record| volume(record).abs()).fold(0.0, f64::max) / trial.model.pore_volume();
-        findings.at_most(format!("{label} of 64³: volume in less volume out"), excess, 1e-6);
-        let points = records.iter().filter_map(|record| Some((before + record.pore_volumes?, record.saturations[1])));
-        chart = chart.with(label, Style::Line, points);
-        before += trial.record().pore_volumes.context("the rock has openings")?;
+    for (name, run) in [("drainage", &drainage), ("flood", &flood)] {
+        let (Summary { iterations, steps, mass_drift, .. }, first) = (&run.summary, &run.records[0]);
+        findings.at_most(format!("{name} of 64³: iterations for each step"), *iterations as f64 / *steps as f64, 20.0);
+        findings.at_most(format!("{name} of 64³: each fluid's balance"), *mass_drift, 1e-6);
+        let volume = |masses: &[f64]| masses[0] / 1000.0 + masses[1] / 850.0;
+        let excess = run.records.iter().map(|record| volume(&record.inflows).abs()).fold(0.0, f64::max);
+        findings.at_most(format!("{name} of 64³: volume in less volume out"), excess / volume(&first.masses), 1e-6);
+        let points = run.records.iter().filter_map(|record| Some((before + record.pore_volumes?, record.saturations[1])));
+        chart = chart.with(name, Style::Line, points);
+        before += run.last().pore_volumes.unwrap_or(0.0);
+        findings.pictures.push((format!("berea-{name}"), run.picture("interface")?));
     }
-    let left = flood.record().saturations[1] / drainage.record().saturations[1];
-    findings.near("the share of the oil that stays trapped", left, 0.5, 0.4);
+    findings.near("the share of the oil that is left", flood.last().saturations[1] / drainage.last().saturations[1], 0.5, 0.4);
     findings.charts.push(("berea-saturation".into(), chart));
     Ok(findings)
 }

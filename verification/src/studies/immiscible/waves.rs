@@ -18,7 +18,7 @@ const SAMPLES: u32 = 36;
 
 /// The amplitude over its first, at the `phase` ωt, for fluids whose densities have this `ratio`.
 ///
-/// With z² = s + νk², its Laplace transform is (1 − ω²/P(z))/s, where P is Prosperetti's quartic. That of an inviscid wave
+/// With z = −√(s + νk²), its Laplace transform is (1 − ω²/P(z))/s, where P is Prosperetti's quartic. That of an inviscid wave
 /// is taken out, and the rest falls fast enough to be summed along a line.
 fn prosperetti(ratio: f64, phase: f64) -> f64 {
     const TERMS: u32 = 4000;
@@ -26,7 +26,7 @@ fn prosperetti(ratio: f64, phase: f64) -> f64 {
     let coefficients = [1.0, -4.0 * beta, 2.0 - 12.0 * beta, 4.0 - 12.0 * beta, 1.0 - 4.0 * beta];
     let term = |index: u32| {
         let s = Complex64::new(12.0, TAU * f64::from(index)) / horizon;
-        let z = (s + DAMPING).sqrt() / root;
+        let z = -(s + DAMPING).sqrt() / root;
         let quartic = coefficients.iter().fold(Complex64::ZERO, |sum, next| sum * z + next) * DAMPING.powi(2) + 1.0;
         let transform = (1.0 - quartic.inv()) / s - s / (s * s + 1.0);
         (transform * (s * phase).exp()).re * if index == 0 { 1.0 } else { 2.0 }
