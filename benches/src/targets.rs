@@ -15,13 +15,14 @@ const PAIRS: usize = 5;
 pub type Row = fn(Option<&Python>) -> Result<Findings>;
 
 /// Every group of rows, by name.
-pub const ROWS: [(&str, Row); 6] = [
+pub const ROWS: [(&str, Row); 7] = [
     ("eq-cn step", step),
     ("threads", threads),
     ("drop", drop),
     ("iterations", iterations),
     ("3D", three_dimensions),
     ("mobility", mobility),
+    ("real", real_fluids),
 ];
 
 pub(crate) fn with_table(name: &str, runs: &[(&str, &Timing)]) -> Findings {
@@ -126,5 +127,22 @@ fn mobility(_: Option<&Python>) -> Result<Findings> {
         median((0..PAIRS).map(pair), |(constant, variable)| variable.seconds / constant.seconds)?;
     let mut findings = with_table("mobility", &[("pfhub-1b", &constant), ("with 5·4c(1 − c)", &variable)]);
     findings.at_most("a mobility that varies, over a constant one", variable.seconds / constant.seconds, 2.0);
+    Ok(findings)
+}
+
+/// The same drop of decane in methane under both equations of state, each with the transport that it would be given.
+fn real_fluids(_: Option<&Python>) -> Result<Findings> {
+    let real = Case::embedded("decane-drop")?;
+    let viscous = ["decane", "methane"]
+        .iter()
+        .fold(real.clone(), |case, name| case.set(&format!("component.{name}.shear_viscosity"), 1e-4));
+    let plain = viscous
+        .set("free_energy.model", "peng-robinson")
+        .set("free_energy.kappa", "correlation")
+        .set("transport.mobility", 1e-12);
+    let pair = |_| Ok((Timing::of(&plain, THREADS, usize::MAX)?, Timing::of(&real, THREADS, usize::MAX)?));
+    let (plain, real) = median((0..PAIRS).map(pair), |(plain, real)| real.seconds / plain.seconds)?;
+    let mut findings = with_table("real", &[("peng-robinson", &plain), ("real", &real)]);
+    findings.at_most("a drop of the model real, over one of peng-robinson", real.seconds / plain.seconds, 1.5);
     Ok(findings)
 }

@@ -34,7 +34,7 @@ impl Verify {
             !chosen.is_empty() || !on_rock.is_empty(),
             "no study has that name; there are: {}; {}",
             studies::ALL.map(|(name, _)| name).join("; "),
- studies::ON_ROCK.map(|(name, _)| name).join("; ")
+            studies::ON_ROCK.map(|(name, _)| name).join("; ")
         );
         for (name, study) in chosen {
             report.run(name, false, || study(&options))?;

@@ -9,7 +9,7 @@ use toml::{Spanned, Table, Value};
 
 use crate::entry::{Doubts, Entry};
 use crate::keys::{self, Form, Key};
-use crate::{CaseError, Input, Result, limits, text, units, unknown};
+use crate::{CaseError, Choice, Input, Result, limits, text, units, unknown};
 
 /// Values are addressed by dotted paths, in which a table of a list goes by its index: `component.0.name`.
 pub(crate) struct Document {
@@ -19,6 +19,7 @@ pub(crate) struct Document {
     /// The parameters that have been read.
     pub(crate) parameters: Rc<Vec<(String, f64)>>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) choices: Vec<Choice>,
     /// The warnings that reading its values gave.
     doubts: Doubts,
 }
@@ -45,8 +46,15 @@ impl Document {
             drop(locations.insert(path, format!("{file}:{}", line(position))))
         });
 
-        let mut document =
-            Self { file, root, locations, parameters: Rc::default(), warnings: Vec::new(), doubts: Doubts::default() };
+        let mut document = Self {
+            file,
+            root,
+            locations,
+            parameters: Rc::default(),
+            warnings: Vec::new(),
+            choices: Vec::new(),
+            doubts: Doubts::default(),
+        };
         document.check_keys()?;
         Ok(document)
     }
@@ -74,6 +82,19 @@ impl Document {
             self.set(path, default.into()).map_err(|cause| self.error(path, &cause))?;
         }
         self.required(path)
+    }
+
+    /// [`Document::or`], of a number whose source the user is told.
+    pub(crate) fn choose(&mut self, path: &str, (value, source): (f64, String)) -> Result<Entry> {
+        if self.get(path).is_none() {
+            self.tell(self.label(path).trim_start_matches("component.").replace(['.', '_'], " "), (value, source));
+        }
+        self.or(path, value)
+    }
+
+    /// Notes a value that was chosen.
+    pub(crate) fn tell(&mut self, label: String, (value, source): (f64, String)) {
+        self.choices.push(Choice { label, value, source });
     }
 
     /// The one of `keys` that the table at `path` must have.

@@ -173,34 +173,47 @@ const COMPONENT: &[Key] = &[
     key("shear_viscosity", Form::Number, "Its shear viscosity; 0"),
     key("bulk_viscosity", Form::Number, "Its bulk viscosity; 0"),
     key("molar_mass", Form::Number, "For all components or none. With it, densities, kappa and potentials are molar"),
-    key("density", Form::Number, "Immiscible: its mass for each volume"),
+    key("density", Form::Number, "Immiscible: its mass for each volume. Real: that of its liquid at 60 F"),
     key("chain_length", Form::Number, "Flory-Huggins: its chain length; 1"),
-    key("critical_temperature", Form::Number, "Peng-Robinson: its critical temperature"),
-    key("critical_pressure", Form::Number, "Peng-Robinson: its critical pressure"),
-    key("acentric_factor", Form::Number, "Peng-Robinson: its acentric factor"),
+    key("critical_temperature", Form::Number, "Peng-Robinson and real: its critical temperature"),
+    key("critical_pressure", Form::Number, "Peng-Robinson and real: its critical pressure"),
+    key("acentric_factor", Form::Number, "Peng-Robinson and real: its acentric factor"),
+    key("alpha", Form::Number, "Real: its attraction over that at the critical temperature; automatic"),
+    key("volume_shift", Form::Number, "Real: by how much Peng-Robinson's molar volume is too large; automatic"),
+    key("viscosity_curve", Form::Numbers, "Real: the seven coefficients of its viscosity at all densities; automatic"),
     key("fluid", Form::Fluid, "A built-in fluid, which fills those three and molar_mass in SI"),
 ];
 
 const FREE_ENERGY: &[Key] = &[
-    required(
+    key(
         "model",
         Form::Choice(&MODELS),
-        "The bulk free energy. A program that calls the library supplies a custom one",
+        "The bulk free energy; real, if every component has a fluid. A program that calls the library supplies a custom one",
     ),
     key("chi", Form::NumberOrMatrix, "Flory-Huggins: the interaction of all pairs, or of each"),
     key("thermal_energy", Form::Number, "Flory-Huggins: the energy scale; 1"),
-    key("temperature", Form::Number, "Peng-Robinson: the temperature"),
+    key("temperature", Form::Number, "Peng-Robinson, real, and immiscible with named fluids: the temperature"),
+    key("pressure", Form::Number, "Immiscible with named fluids: the pressure at which their properties are taken"),
     key("gas_constant", Form::Number, "Peng-Robinson: the gas constant; its SI value"),
-    key("kij", Form::NumberOrMatrix, "Peng-Robinson: the interaction coefficient of all pairs, or of each; 0"),
+    key(
+        "kij",
+        Form::NumberOrMatrix,
+        "Peng-Robinson and real: the interaction coefficient of all pairs, or of each; 0, or automatic if real",
+    ),
+    key("kij_in_water", Form::Numbers, "Real: each component's kij with water, in the aqueous phase; automatic"),
     key("tension", Form::NumberOrMatrix, "Immiscible: the interfacial tension of all pairs, or of each"),
     key("width", Form::Number, "Immiscible: an interface's width; 4.5 cells"),
     key("expression", Form::Text, "The free energy density, in the components' names"),
     key(
         "kappa",
         Form::NumberOrMatrix,
-        "The gradient coefficient: a number times the identity, a matrix, or \"correlation\"; 0",
+        "The gradient coefficient: a number times the identity, a matrix, or \"correlation\"; 0, or automatic if real",
     ),
-    key("kappa_beta", Form::Number, "With the correlation, cross terms are (1 - beta) times the geometric mean; 0.5"),
+    key(
+        "kappa_beta",
+        Form::NumberOrMatrix,
+        "With the correlation, or if real, cross terms are (1 - beta) times the geometric mean; 0.5, or automatic",
+    ),
     key("shift", Form::Number, "eq-cn: the constant A that keeps h + A positive; automatic"),
     key("regularisation", Form::Numbers, "The density below which a logarithm becomes a parabola; automatic"),
 ];
@@ -212,6 +225,7 @@ const PHASES: &[Key] = &[
         Form::Number,
         "Where the denser phase is: a condition, or its share from 0 to 1, which may be a file",
     ),
+    key("second_liquid", Form::Number, "Where the middle one of three phases is, in the form of liquid"),
     key("composition", Form::Numbers, "For three or more components, their proportions in the mixture that splits"),
 ];
 
@@ -219,13 +233,14 @@ const TRANSPORT: &[Key] = &[
     key(
         "mobility",
         Form::NumberOrMatrix,
-        "A matrix, or m for m(N I - 1 1^T); either may depend on the components; 0, or automatic if immiscible",
+        "A matrix, or m for m(N I - 1 1^T); either may depend on the components; 0, or automatic if real or immiscible",
     ),
     key(
         "shear_viscosity",
         Form::Number,
         "The mixture's, in the components' names; or mass, volume or logarithmic; mass",
     ),
+    key("diffusivity", Form::Number, "Real: the diffusion coefficient that the mobility is made from; automatic"),
     key("flow", Form::Flag, "Whether the mixture flows; true"),
     key("gravity", Form::NumberPerAxis, "The acceleration along each axis; 0"),
     key(
@@ -255,17 +270,39 @@ const OUTPUT: &[Key] = &[
     key("every", Form::Number, "The spacing of snapshots"),
 ];
 
-/// The keys that only one model reads: that model, its keys in `[free_energy]`, and its keys in `[[component]]`.
-pub(crate) const OWN_KEYS: [(&str, &[&str], &[&str]); 4] = [
+/// The keys that only some models read: each model, its keys in `[free_energy]`, and its keys in `[[component]]`.
+const OWN_KEYS: [(&str, &[&str], &[&str]); 5] = [
     ("flory-huggins", &["chi", "thermal_energy"], &["chain_length"]),
     (
         "peng-robinson",
         &["temperature", "gas_constant", "kij"],
         &["critical_temperature", "critical_pressure", "acentric_factor"],
     ),
-    ("immiscible", &["tension", "width"], &["density"]),
+    (
+        "real",
+        &["temperature", "kij", "kij_in_water"],
+        &[
+            "critical_temperature",
+            "critical_pressure",
+            "acentric_factor",
+            "density",
+            "alpha",
+            "volume_shift",
+            "viscosity_curve",
+        ],
+    ),
+    ("immiscible", &["tension", "width", "temperature", "pressure"], &["density"]),
     ("expression", &["expression"], &[]),
 ];
+
+/// The keys of other models that `model` does not read, each with the first that does: in `[free_energy]`, and in
+/// `[[component]]`.
+pub(crate) fn foreign_keys(model: &str) -> [Vec<(&'static str, &'static str)>; 2] {
+    [0, 1].map(|table| {
+        let all = OWN_KEYS.iter().flat_map(|(owner, a, b)| [a, b][table].iter().map(move |key| (*key, *owner)));
+        all.clone().filter(|(key, _)| !all.clone().any(|own| own == (*key, model))).collect()
+    })
+}
 
 /// The spelling of a key that the tables above use.
 pub(crate) fn canonical(name: &str) -> String {

@@ -57,12 +57,22 @@ pub struct Input {
     pub overrides: Vec<String>,
     /// A free energy that replaces the text's own.
     pub energy: Option<Arc<dyn BulkEnergy>>,
+    /// Whether only the phases are asked for. The domain may then be missing, and under an equation of state the initial
+    /// densities too: those are then equal, and near the critical packing.
+    pub is_for_phases: bool,
 }
 
 impl Input {
     /// A text that is called `file` in messages.
     pub fn new(file: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { file: file.into(), text: text.into(), folder: PathBuf::new(), overrides: Vec::new(), energy: None }
+        Self {
+            file: file.into(),
+            text: text.into(),
+            folder: PathBuf::new(),
+            overrides: Vec::new(),
+            energy: None,
+            is_for_phases: false,
+        }
     }
 
     /// Reads a file in UTF-8, UTF-16 or Windows-1252.
@@ -92,6 +102,18 @@ impl Input {
     }
 }
 
+/// A value that a case left to be chosen.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Choice {
+    /// What it is.
+    pub label: String,
+    /// In SI.
+    pub value: f64,
+    /// Where it is from.
+    pub source: String,
+}
+
 /// A checked case.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -114,6 +136,12 @@ pub struct Case {
     pub output_times: Result<Vec<f64>>,
     /// The condition that ends a run before the last of those times, if there is one.
     pub ending: Option<Ending>,
+    /// The values that were chosen for its named fluids.
+    pub choices: Vec<Choice>,
+    /// Whether it is known to be in SI units.
+    pub is_si: bool,
+    /// Whether it gives a domain; see [`Input::is_for_phases`].
+    pub has_domain: bool,
     /// What is allowed but doubtful.
     pub warnings: Vec<String>,
     /// An estimate of the bytes that the fields of a run need, with an iterative solver.

@@ -4,8 +4,8 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::keys::{BODIES, DRIVES, ENERGIES, FEEDS, Form, IMAGE_KEYS, Key, OWN_KEYS, ROOT, SLIPS};
-use crate::words::{HYPHENS, SYNONYMS};
+use crate::keys::{BODIES, DRIVES, ENERGIES, FEEDS, Form, IMAGE_KEYS, Key, ROOT, SLIPS, foreign_keys};
+use crate::words::{HYPHENS, MODELS, SYNONYMS};
 
 /// The schema, given the values that `solver.method` may have.
 pub fn schema(solvers: &[&str]) -> String {
@@ -65,7 +65,10 @@ fn form(form: Form, pointer: &str, solvers: &[&str]) -> Value {
 
 /// What one key requires or forbids of others.
 fn conditions() -> Vec<Value> {
-    let is_model = |model| at("free_energy", at("model", word(&[model])));
+    let is_model = |model| {
+        let is_given = if model == "real" { json!(true) } else { has("model") };
+        at("free_energy", json!({ "allOf": [is_given, at("model", word(&[model]))] }))
+    };
     let components = |rule: Value| at("component", json!({ "items": rule }));
     let needs = |model, rule: Value| json!({ "if": is_model(model), "then": rule });
     let all = |keys: &[&str]| json!({ "allOf": keys.iter().map(|key| has(key)).collect::<Vec<_>>() });
@@ -90,12 +93,16 @@ fn conditions() -> Vec<Value> {
         }),
         json!({ "if": at("component", json!({ "minItems": 3 })), "then": at("phases", has("composition")) }),
         json!({ "anyOf": [
+            is_model("immiscible"),
             components(json!({ "anyOf": [has("molar_mass"), has("fluid")] })),
             components(none(&["molar_mass", "fluid"])),
         ] }),
         needs("flory-huggins", at("free_energy", has("chi"))),
-        needs("immiscible", at("free_energy", has("tension"))),
-        needs("immiscible", components(has("density"))),
+        json!({ "anyOf": [at("free_energy", has("model")), components(has("fluid"))] }),
+        needs("real", at("free_energy", has("temperature"))),
+        needs("real", components(json!({ "anyOf": [has("fluid"), has("density"), constants] }))),
+        needs("immiscible", json!({ "anyOf": [at("free_energy", has("tension")), components(has("fluid"))] })),
+        needs("immiscible", components(json!({ "anyOf": [has("fluid"), all(&["density", "shear_viscosity"])] }))),
         needs("immiscible", at("component", json!({ "minItems": 2, "maxItems": mixflow_model::MAX_FLUIDS }))),
         needs("expression", at("free_energy", has("expression"))),
         needs("peng-robinson", at("free_energy", has("temperature"))),
@@ -113,8 +120,10 @@ fn conditions() -> Vec<Value> {
     for list in ["wall", "solid"] {
         rules.extend([ENERGIES, SLIPS, FEEDS].map(|rivals| at(list, json!({ "items": { "not": all(&rivals) } }))));
     }
-    rules.extend(OWN_KEYS.map(|(model, own, of_components)| {
-        json!({ "if": is_model(model), "else": { "allOf": [at("free_energy", none(own)), components(none(of_components))] } })
+    rules.extend(MODELS.map(|model| {
+        let [own, of_components] =
+            foreign_keys(model).map(|keys| none(&keys.into_iter().map(|key| key.0).collect::<Vec<_>>()));
+        needs(model, json!({ "allOf": [at("free_energy", own), components(of_components)] }))
     }));
     rules
 }

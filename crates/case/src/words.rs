@@ -6,8 +6,8 @@ pub(crate) const SIDES: [&str; 6] = ["x-", "x+", "y-", "y+", "z-", "z+"];
 pub(crate) const ALL: &str = "all";
 pub(crate) const WALL_SIDES: [&str; 7] = ["x-", "x+", "y-", "y+", "z-", "z+", ALL];
 pub(crate) const MIXINGS: [&str; 3] = ["mass", "volume", "logarithmic"];
-pub(crate) const MODELS: [&str; 6] =
-    ["double-well", "flory-huggins", "peng-robinson", "immiscible", "expression", "custom"];
+pub(crate) const MODELS: [&str; 7] =
+    ["double-well", "flory-huggins", "peng-robinson", "real", "immiscible", "expression", "custom"];
 pub(crate) const SCHEMES: [&str; 2] = ["bdf2", "eq-cn"];
 
 /// Other programs' words, and the ones here that mean the same.

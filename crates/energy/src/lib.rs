@@ -21,6 +21,7 @@ mod flory_huggins;
 mod ideal;
 mod logarithm;
 mod peng_robinson;
+mod real;
 
 pub use derivatives::{BulkEnergy, Order, Point, hessian_row};
 pub use double_well::DoubleWell;
@@ -28,6 +29,7 @@ pub use flory_huggins::FloryHuggins;
 pub use logarithm::{Logarithm, Regularised};
 pub use mixflow_formula::Number;
 pub use peng_robinson::{CriticalPoint, PengRobinson};
+pub use real::RealFluids;
 
 /// The most components that a mixture may have. It lets the kernels keep their scratch space on the stack.
 pub const MAX_COMPONENTS: usize = 64;

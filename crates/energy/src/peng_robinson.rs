@@ -29,6 +29,11 @@ impl CriticalPoint {
         OMEGA_A * (gas_constant * self.temperature * alpha_root).powi(2) / self.pressure
     }
 
+    /// a at T_c.
+    pub fn critical_attraction(self, gas_constant: f64) -> f64 {
+        self.attraction(self.temperature, gas_constant)
+    }
+
     /// b = Ω_b RT_c/P_c.
     pub fn covolume(self, gas_constant: f64) -> f64 {
         OMEGA_B * gas_constant * self.temperature / self.pressure

@@ -1,21 +1,39 @@
-//! The constants of common fluids, by the names that people give them.
+//! Common fluids by the names that people give them, and what the model `real` takes from their measured properties.
+//! Everything is in SI. `data/README.md` has the tables' sources.
 
+mod cuts;
 mod names;
+mod pairs;
+mod pure;
+mod saturation;
 mod table;
+mod viscosity;
 
 use mixflow_energy::CriticalPoint;
 pub use names::{find, is_qualified};
+pub use pairs::{doubts, kappa_matrix};
+pub use viscosity::{Viscosity, ViscosityCurve, diffusivity};
 
-/// A pure substance.
-#[derive(Debug, PartialEq)]
+/// R in J/(mol K), which is exact in SI.
+pub const GAS_CONSTANT: f64 = 8.314_462_618_153_24;
+
+/// A pure substance, or a cut that stands for many.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Fluid {
-    /// The name, then its aliases.
-    names: &'static [&'static str],
+    /// The name, then its aliases. A fluid of one's own has none.
+    names: Vec<&'static str>,
     /// In SI.
     pub critical: CriticalPoint,
     /// In kg/mol.
     pub molar_mass: f64,
+    /// E-PPR78's groups, each with its count. There are none if it has no groups for the fluid.
+    groups: Vec<(&'static str, f64)>,
+    curves: table::Curves,
+    with_water: table::WithWater,
 }
+
+/// A value, and where it is from.
+pub type Sourced<T = f64> = (T, String);
 
 /// Every built-in fluid.
 pub fn all() -> &'static [Fluid] {
@@ -24,16 +42,32 @@ pub fn all() -> &'static [Fluid] {
 
 /// The fluid that has these constants, as closely as handbooks agree on them.
 pub fn with_constants(critical: CriticalPoint) -> Option<&'static Fluid> {
-    let is_near = |given: f64, known: f64| (given / known - 1.0).abs() < 0.01;
-    all().iter().find(|fluid| {
-        is_near(critical.temperature, fluid.critical.temperature) && is_near(critical.pressure, fluid.critical.pressure)
-    })
+    let errors = |fluid: &Fluid| {
+        let (own, off) = (fluid.critical, |given: f64, known: f64| (given / known - 1.0).abs());
+        off(critical.temperature, own.temperature).max(off(critical.pressure, own.pressure))
+    };
+    all().iter().filter(|fluid| errors(fluid) < 0.01).min_by(|a, b| errors(a).total_cmp(&errors(b)))
+}
+
+/// Σ termsₖ·xᵏ.
+fn polynomial(terms: &[f64], x: f64) -> f64 {
+    terms.iter().rev().fold(0.0, |sum, term| sum * x + term)
 }
 
 impl Fluid {
     /// Its usual name.
     pub fn name(&self) -> &'static str {
-        self.names[0]
+        self.names.first().unwrap_or(&"a fluid of one's own")
+    }
+
+    /// Its other names and its formula.
+    pub fn aliases(&self) -> &[&'static str] {
+        self.names.get(1..).unwrap_or_default()
+    }
+
+    /// Whether it is water.
+    pub fn is_water(&self) -> bool {
+        self.name() == "water"
     }
 
     /// Whether Peng–Robinson is known to be far off for this pair when kᵢⱼ is zero.
@@ -41,6 +75,7 @@ impl Fluid {
         let needs = |gas: &Self, other: &Self| match gas.name() {
             "carbon dioxide" | "nitrogen" | "hydrogen" => other.is_hydrocarbon() || other.name() == "hydrogen sulfide",
             "hydrogen sulfide" => other.is_hydrocarbon(),
+            "water" => !other.is_water(),
             _ => false,
         };
         needs(self, other) || needs(other, self)
@@ -48,5 +83,12 @@ impl Fluid {
 
     fn is_hydrocarbon(&self) -> bool {
         ["ane", "ene"].iter().any(|ending| self.name().ends_with(ending))
+    }
+
+    fn is_normal_alkane(&self) -> bool {
+        self.aliases()
+            .first()
+            .and_then(|alias| alias.strip_prefix('C'))
+            .is_some_and(|count| count.parse::<u8>().is_ok())
     }
 }

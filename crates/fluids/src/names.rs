@@ -6,12 +6,16 @@ use crate::{Fluid, all};
 
 /// Finds a fluid in any letter case, with or without spaces, hyphens, subscripts, and the `n` of a normal alkane.
 pub fn find(name: &str) -> Result<&'static Fluid, String> {
+    let is_exact = |fluid: &&Fluid| fluid.names.iter().any(|known| known.eq_ignore_ascii_case(name.trim()));
+    if let Some(fluid) = all().iter().find(is_exact) {
+        return Ok(fluid);
+    }
     if is_qualified(name) {
         return Err(format!("`{name}` is not a built-in fluid: it names a fraction, a range or another substance"));
     }
     let wanted = bare(name);
     let called = |wanted: &str| all().iter().find(|fluid| fluid.names.iter().any(|known| bare(known) == wanted));
-    let normal_alkane = || called(wanted.strip_prefix('n')?).filter(|fluid| fluid.name().ends_with("ane"));
+    let normal_alkane = || called(wanted.strip_prefix('n')?).filter(|fluid| fluid.is_normal_alkane());
     called(&wanted).or_else(normal_alkane).ok_or_else(|| format!("`{name}` is not a built-in fluid{}", hint(name)))
 }
 
@@ -44,7 +48,7 @@ fn hint(name: &str) -> String {
     let has_ending = |known: &&str| name.ends_with(&known[known.len() - ENDING..]) || known.starts_with(name);
     let names = || all().iter().map(Fluid::name);
     match suggestion(name, names().filter(has_ending)) {
-        hint if hint.is_empty() => format!("; there are {}", names().collect::<Vec<_>>().join(", ")),
+        hint if hint.is_empty() => "; `mixflow fluids` lists them".into(),
         hint => hint,
     }
 }

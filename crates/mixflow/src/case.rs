@@ -83,6 +83,14 @@ impl Case {
         Ok(self.input.geometry()?)
     }
 
+    /// [`Case::resolve`], where only the phases are asked for.
+    #[doc(hidden)]
+    pub fn resolve_for_phases(&self) -> Result<mixflow_case::Case, Error> {
+        let mut input = self.input.clone();
+        input.is_for_phases = true;
+        Ok(input.resolve(&solvers::names())?)
+    }
+
     /// The checked case, for the command line and the verification studies.
     #[doc(hidden)]
     pub fn resolve(&self) -> Result<mixflow_case::Case, Error> {

@@ -8,6 +8,7 @@ macro_rules! cases {
 pub(crate) const CASES: &[(&str, &str)] = cases![
     "gas-liquid",
     "gas-liquid-si",
+    "decane-drop",
     "co2-decane",
     "drop-3d",
     "rising-drop",
@@ -23,5 +24,6 @@ pub(crate) const CASES: &[(&str, &str)] = cases![
     "cavity",
     "grain-pack",
     "water-flood",
+    "co2-storage",
     "accuracy",
 ];

@@ -42,6 +42,8 @@ mod error;
 #[doc(hidden)]
 pub mod memory;
 #[doc(hidden)]
+pub mod phases;
+#[doc(hidden)]
 pub mod pool;
 mod resume;
 mod run;

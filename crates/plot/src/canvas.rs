@@ -49,7 +49,7 @@ impl Picture {
     }
 
     /// Pictures in a row.
-    pub(crate) fn side_by_side(pictures: &[Self]) -> Self {
+    pub fn side_by_side(pictures: &[Self]) -> Self {
         let height = pictures.iter().map(|picture| picture.height).min().unwrap_or(0);
         let row = |row: usize| {
             pictures.iter().flat_map(move |picture| &picture.pixels[row * picture.width..][..picture.width])

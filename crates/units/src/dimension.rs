@@ -105,3 +105,7 @@ pub const SOURCE: [Dimension; 2] = [
 ];
 /// That of a field that has no unit.
 pub const FRACTION_SOURCE: Dimension = dimension([0, 0, -1, 0, 0], "that of a fraction (1/s)");
+/// m³/mol
+pub const MOLAR_VOLUME: Dimension = dimension([3, 0, 0, -1, 0], "a molar volume (m^3/mol)");
+/// m²/s
+pub const DIFFUSIVITY: Dimension = dimension([2, 0, -1, 0, 0], "a diffusivity (m^2/s)");

@@ -15,6 +15,7 @@ mod openings;
 pub mod orders;
 pub mod paper;
 mod permeability;
+mod real;
 pub mod rock;
 pub mod stability;
 mod thermodynamics;
@@ -30,7 +31,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 46] = [
+pub const ALL: [(&str, Study); 49] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -71,6 +72,9 @@ pub const ALL: [(&str, Study); 46] = [
     ("Peng-Robinson", thermodynamics::states),
     ("coexistence", thermodynamics::coexistence),
     ("binaries", binaries::study),
+    ("real, pure fluids", real::pure),
+    ("real, mixtures", real::mixtures),
+    ("real, flat interface", real::flat),
     ("flat interface", interfaces::flat),
     ("Laplace", interfaces::laplace),
     ("permeability, cylinders", permeability::cylinders),

@@ -107,11 +107,21 @@ impl Thermodynamics {
         Ok(found)
     }
 
+    /// [`Thermodynamics::binary_at`] of two components, and the [`Thermodynamics::flash`] of any other number.
+    pub fn at_pressure(&self, pressure: f64, mean: &[f64]) -> Result<Equilibrium> {
+        if mean.len() == 2 { self.binary_at(pressure, mean) } else { self.flash(pressure, mean) }
+    }
+
     /// The flat interface between the two phases of `equilibrium`, by square-gradient theory. `None` unless there are two.
     pub fn interface(&self, equilibrium: &Equilibrium) -> Result<Option<FlatInterface>> {
         let [dense, light] = &equilibrium.phases[..] else { return Ok(None) };
+        self.interface_between(dense, light).map(Some)
+    }
+
+    /// That between any two phases of one equilibrium.
+    pub fn interface_between(&self, dense: &Phase, light: &Phase) -> Result<FlatInterface> {
         let middle: Vec<_> = dense.density.iter().zip(&light.density).map(|(a, b)| 0.5 * (a + b)).collect();
-        flat::solve(&Landscape::new(self, &middle)?, &self.kappa, [&dense.density, &light.density]).map(Some)
+        flat::solve(&Landscape::new(self, &middle)?, &self.kappa, [&dense.density, &light.density])
     }
 
     /// The landscape around `state`, if the mixture can be held at `pressure`.

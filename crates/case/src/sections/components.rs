@@ -4,9 +4,10 @@ use mixflow_energy::MAX_COMPONENTS;
 use mixflow_fluids::Fluid;
 use mixflow_model::Component;
 
+use super::free_energy::is_model;
+use crate::Result;
 use crate::document::Document;
 use crate::units::{self, Dimension};
-use crate::{Result, words};
 
 /// The components, and whether they have molar masses.
 pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
@@ -19,7 +20,8 @@ pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
     }
     let path = |index: usize, key: &str| format!("component.{index}.{key}");
     let gives_mass = |index| ["molar_mass", "fluid"].iter().any(|key| document.get(&path(index, key)).is_some());
-    let is_molar = (0..count).any(gives_mass) && !super::immiscible::is_chosen(document);
+    let [is_real, is_immiscible] = ["real", "immiscible"].map(|model| is_model(document, model));
+    let is_molar = is_real || (0..count).any(gives_mass) && !is_immiscible;
 
     let mut components: Vec<Component> = Vec::new();
     for index in 0..count {
@@ -31,7 +33,7 @@ pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
         if components.iter().any(|earlier| earlier.name == component.name) {
             return Err(name.error("is that of an earlier component"));
         }
-        if let Some(fluid) = fluid(document, index)? {
+        if let Some(fluid) = fluid(document, index)?.filter(|_| !is_immiscible) {
             let given = document.or(&path(index, "molar_mass"), fluid.molar_mass)?.positive(units::MOLAR_MASS)?;
             // A run's own case file has the constants filled in, so changing the fluid there changes nothing.
             if (given / fluid.molar_mass - 1.0).abs() > 1e-3 {
@@ -47,8 +49,11 @@ pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
             component.molar_mass =
                 document.get(&path(index, "molar_mass")).ok_or_else(missing)?.positive(units::MOLAR_MASS)?;
         }
-        component.shear_viscosity =
-            document.or(&path(index, "shear_viscosity"), 0.0)?.non_negative(units::VISCOSITY)?;
+        // Those two models do not take a fluid to be inviscid.
+        if !(is_real || is_immiscible) || document.get(&path(index, "shear_viscosity")).is_some() {
+            component.shear_viscosity =
+                document.or(&path(index, "shear_viscosity"), 0.0)?.non_negative(units::VISCOSITY)?;
+        }
         component.bulk_viscosity = document.or(&path(index, "bulk_viscosity"), 0.0)?.non_negative(units::VISCOSITY)?;
         components.push(component);
     }
@@ -63,6 +68,10 @@ pub(super) fn fluid(document: &Document, index: usize) -> Result<Option<&'static
     match mixflow_fluids::find(&name) {
         Ok(fluid) => Ok(Some(fluid)),
         Err(cause) if !mixflow_fluids::is_qualified(&name) => Err(entry.error(format!("cannot be used: {cause}"))),
+        Err(cause) if is_model(document, "immiscible") => Err(entry.error(format!("cannot be used: {cause}"))),
+        Err(cause) if !are_given && is_model(document, "real") => {
+            Err(entry.error(format!("cannot be used: {cause}; leave it out, and give molar_mass and density")))
+        }
         Err(cause) if !are_given => {
             Err(entry.error(format!("cannot be used: {cause}; leave it out, and give {}", constants.join(", "))))
         }
@@ -83,8 +92,7 @@ pub(super) fn fluid(document: &Document, index: usize) -> Result<Option<&'static
 /// The keys that a `fluid` fills under the case's model.
 fn constants_of_a_fluid(document: &Document) -> &'static [&'static str] {
     const KEYS: &[&str] = &["molar_mass", "critical_temperature", "critical_pressure", "acentric_factor"];
-    let model = document.get("free_energy.model").and_then(|model| model.as_str().map(words::plain));
-    if model.is_some_and(|model| model == "peng-robinson") { KEYS } else { &KEYS[..1] }
+    if is_model(document, "peng-robinson") || is_model(document, "real") { KEYS } else { &KEYS[..1] }
 }
 
 /// The dimension of a coefficient. The fields may be fractions, unless a molar mass or a unit makes them densities.

@@ -90,10 +90,10 @@ impl Reader<'_> {
         self.keep(source, &values, &format!("component.{component}.initial"), &format!("component_{component}"))
     }
 
-    pub(super) fn load_liquid(&mut self, source: &Source, model: &Model, fields: &mut Fields) -> Result<()> {
-        let values = shares(source.read(&self.frame, None, "liquid")?);
+    pub(super) fn load_liquid(&mut self, source: &Source, key: &str, model: &Model, fields: &mut Fields) -> Result<()> {
+        let values = shares(source.read(&self.frame, None, key)?);
         fill(fields, 0, &values, &self.frame, model);
-        self.keep(source, &values, "phases.liquid", "liquid")
+        self.keep(source, &values, &format!("phases.{key}"), key)
     }
 
     /// The file has every face, as a snapshot does, so one more than there are cells.

@@ -4,18 +4,16 @@ use std::sync::Arc;
 
 use mixflow_dense::Matrix;
 use mixflow_energy::{BulkEnergy, CriticalPoint, DoubleWell, FloryHuggins, PengRobinson};
+use mixflow_fluids::GAS_CONSTANT;
 use mixflow_formula::Formula;
 use mixflow_model::Component;
 
+use super::real::{self, Real};
 use crate::document::Document;
 use crate::entry::Entry;
-use crate::keys::OWN_KEYS;
 use crate::units::Dimension;
 use crate::words::MODELS;
-use crate::{Result, units};
-
-/// R in J/(mol K), which is exact in SI.
-pub(super) const GAS_CONSTANT: f64 = 8.314_462_618_153_24;
+use crate::{Result, keys, units, words};
 
 /// A free energy but for its regularisation, which depends on the initial state.
 pub(super) enum Recipe {
@@ -23,6 +21,7 @@ pub(super) enum Recipe {
     Formula(Formula),
     FloryHuggins(FloryHuggins),
     PengRobinson { fluids: Vec<CriticalPoint>, kij: Matrix, temperature: f64, gas_constant: f64 },
+    Real(Real),
 }
 
 impl Recipe {
@@ -34,8 +33,50 @@ impl Recipe {
             Self::PengRobinson { fluids, kij, temperature, gas_constant } => {
                 Arc::new(PengRobinson::new(fluids, kij, *temperature, *gas_constant, regularisation))
             }
+            Self::Real(real) => {
+                let mut energy = real.energy.clone();
+                energy.regularisation = regularisation;
+                Arc::new(energy)
+            }
         }
     }
+
+    /// The least volume of a mole of each component, under an equation of state.
+    pub(super) fn covolumes(&self) -> Option<Vec<f64>> {
+        match self {
+            Self::PengRobinson { fluids, gas_constant, .. } => {
+                Some(fluids.iter().map(|fluid| fluid.covolume(*gas_constant)).collect())
+            }
+            Self::Real(real) => {
+                Some(real.energy.covolumes.iter().zip(&real.energy.shifts).map(|(b, c)| b - c).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// A state with this `composition` from which a search for phases can start.
+    pub(super) fn typical(&self, composition: &[f64]) -> Vec<f64> {
+        /// b·n at the critical point of a Peng–Robinson fluid. Below T_c, a pure fluid of this density splits.
+        const CRITICAL_PACKING: f64 = 0.253;
+        let size = self.covolumes().map_or_else(
+            || composition.iter().sum(),
+            |covolumes| mixflow_dense::dot(&covolumes, composition) / CRITICAL_PACKING,
+        );
+        composition.iter().map(|share| share / size).collect()
+    }
+}
+
+/// Makes `real` the model of a case that names a fluid for each component, and no model.
+pub(super) fn default_model(document: &mut Document) -> Result<()> {
+    let count = document.len("component");
+    if count > 0 && (0..count).all(|index| document.get(&format!("component.{index}.fluid")).is_some()) {
+        document.or("free_energy.model", "real")?;
+    }
+    Ok(())
+}
+
+pub(super) fn is_model(document: &Document, name: &str) -> bool {
+    document.get("free_energy.model").is_some_and(|model| model.as_str().is_some_and(|word| words::plain(word) == name))
 }
 
 /// `None` for immiscible fluids.
@@ -47,7 +88,7 @@ pub(super) fn read(
 ) -> Result<Option<Recipe>> {
     let count = components.len();
     if let Some(energy) = custom {
-        if super::immiscible::is_chosen(document) {
+        if is_model(document, "immiscible") {
             return Err(document.error("free_energy.model", "is immiscible, whose free energy cannot be replaced"));
         }
         foreign_keys("custom", count).for_each(|(path, _)| document.remove(&path));
@@ -70,6 +111,7 @@ pub(super) fn read(
         "double-well" => Ok(Recipe::Ready(Arc::new(DoubleWell))),
         "flory-huggins" => flory_huggins(document, count, is_molar),
         "peng-robinson" => peng_robinson(document, count),
+        "real" => real::read(document, components).map(Recipe::Real),
         "expression" => expression(document, components),
         _ => Err(entry.error("is custom, so only the program that has this free energy can run the case")),
     }
@@ -78,11 +120,11 @@ pub(super) fn read(
 
 /// The paths of the keys that belong to a model other than `model`, each with that model.
 fn foreign_keys(model: &str, count: usize) -> impl Iterator<Item = (String, &'static str)> {
-    OWN_KEYS.into_iter().filter(move |(owner, ..)| *owner != model).flat_map(move |(owner, own, of_components)| {
-        let of_components =
-            (0..count).flat_map(move |index| of_components.iter().map(move |key| format!("component.{index}.{key}")));
-        own.iter().map(|key| format!("free_energy.{key}")).chain(of_components).map(move |path| (path, owner))
-    })
+    let [own, of_components] = keys::foreign_keys(model);
+    let of_components = of_components
+        .into_iter()
+        .flat_map(move |(key, owner)| (0..count).map(move |index| (format!("component.{index}.{key}"), owner)));
+    own.into_iter().map(|(key, owner)| (format!("free_energy.{key}"), owner)).chain(of_components)
 }
 
 fn flory_huggins(document: &mut Document, count: usize, is_molar: bool) -> Result<Recipe> {

@@ -8,7 +8,7 @@ use mixflow_model::{Bulk, Model, State, brief};
 
 use super::files::Source;
 use super::frame::Frame;
-use super::phases::{Phases, soften};
+use super::phases::{PLACES, Phases, soften};
 use super::regularisation::{DEEPEST_DIP, USUAL};
 use crate::Result;
 use crate::document::Document;
@@ -117,15 +117,30 @@ impl Reader<'_> {
         }
     }
 
-    /// Puts the liquid where `phases.liquid` says, and the gas elsewhere.
+    /// Puts each liquid where `[phases]` says, and the gas elsewhere. The denser liquid goes first.
     fn blend(&mut self, phases: &Phases, model: &Model, state: &mut State) -> Result<()> {
-        let [liquid, gas] = &phases.densities;
-        if let Some(typed) = (0..liquid.len()).find_map(|i| self.document.get(&path(i))) {
+        if let Some(typed) = (0..model.count()).find_map(|i| self.document.get(&path(i))) {
             return Err(typed.error("must be left out, since [phases] sets the densities"));
         }
-        let (entry, mut shares) = (self.document.required("phases.liquid")?, Fields::in_cells(state.domain(), 1));
+        let (gas, liquids) = phases.equilibrium.phases.split_last().expect("there are two or three");
+        state.update(|block| (0..model.count()).for_each(|i| block.slice(i).fill(gas.density[i])));
+        for (liquid, key) in liquids.iter().zip(PLACES).rev() {
+            let shares = self.shares(key, phases, model)?;
+            state.update(|block| {
+                for (i, own) in liquid.density.iter().enumerate() {
+                    block.cells(i).merge(shares.cells(0), |rest, share| share * own + (1.0 - share) * rest);
+                }
+            });
+        }
+        Ok(())
+    }
+
+    /// The share of each cell that a `key` of `[phases]` gives to its liquid.
+    fn shares(&mut self, key: &str, phases: &Phases, model: &Model) -> Result<Fields> {
+        let (entry, mut shares) =
+            (self.document.required(&format!("phases.{key}"))?, Fields::in_cells(model.domain(), 1));
         match Source::of(&entry, self.folder) {
-            Some(source) => self.load_liquid(&source, model, &mut shares)?,
+            Some(source) => self.load_liquid(&source, key, model, &mut shares)?,
             None => self.evaluate(&entry, units::NONE, &mut shares, 0)?,
         }
         let extent = shares.domain().extent(shares.cells(0));
@@ -137,16 +152,11 @@ impl Reader<'_> {
             )));
         }
         if extent.spread() == 0.0 {
-            self.document.warnings.push("phases.liquid is the same in every cell, so there is no interface".into());
+            self.document.warnings.push(format!("phases.{key} is the same in every cell, so there is no interface"));
         } else if shares.domain().max(shares.cells(0).map(|share| share * (1.0 - share))) == 0.0 {
             soften(&mut shares, phases.interface.as_ref().map_or(0.0, |interface| interface.width));
         }
-        let share = shares.cells(0);
-        state.update(|block| {
-            (0..liquid.len())
-                .for_each(|i| block.cells(i).set(share.map(|share| share * liquid[i] + (1.0 - share) * gas[i])))
-        });
-        Ok(())
+        Ok(shares)
     }
 
     /// Sets a field from a number or an expression. The coordinates of absent axes are zero.

@@ -2,16 +2,20 @@
 
 use mixflow_dense::Matrix;
 use mixflow_energy::CriticalPoint;
+use mixflow_fluids::GAS_CONSTANT;
 use mixflow_model::{Model, brief};
 
 use super::components::or_of_fractions;
-use super::free_energy::{GAS_CONSTANT, Recipe};
+use super::free_energy::Recipe;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::{Result, units};
 
 /// K, by mass.
 pub(super) fn read(document: &mut Document, model: &Model, recipe: &Recipe, is_molar: bool) -> Result<Matrix> {
+    if let Recipe::Real(real) = recipe {
+        real.choose_kappa(document, model)?;
+    }
     let entry = document.or("free_energy.kappa", 0.0)?;
     let is_correlation =
         |word| mixflow_formula::nearest(word, ["correlation"]).is_some() && entry.number(None).is_err();

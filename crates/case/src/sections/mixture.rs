@@ -5,8 +5,8 @@ use mixflow_model::Model;
 
 use super::free_energy::Recipe;
 use super::{
-    Filling, Vessel, feeds, inflow, initial, kappa, laws, mobility, omissions, pair, phases, regularisation, states,
-    surfaces, viscosity, wetting,
+    Filling, Vessel, feeds, inflow, initial, kappa, laws, mobility, omissions, pair, phases, real, regularisation,
+    states, surfaces, viscosity, wetting,
 };
 use crate::Result;
 
@@ -16,7 +16,9 @@ pub(super) fn read(reader: &mut initial::Reader, mut model: Model, recipe: &Reci
     model.shear_viscosity = viscosity::read(reader.document, &model, Some(recipe))?;
     let (tables, times) = vessel.shape(reader.document, &mut model, is_molar)?;
     model.kappa = kappa::read(reader.document, &model, recipe, is_molar)?;
-    let mobilities = mobility::read(reader.document, &mut model, is_molar)?;
+    let unmoved = real::without_mobility(reader.document, recipe)?;
+    let mobilities =
+        if unmoved.is_none() { mobility::read(reader.document, &mut model, is_molar)? } else { Vec::new() };
     let memory = super::memory_of(reader.document, &model)?;
 
     let phases = reader.document.get("phases").map(|_| phases::read(reader.document, &model, recipe)).transpose()?;
@@ -24,6 +26,10 @@ pub(super) fn read(reader: &mut initial::Reader, mut model: Model, recipe: &Reci
     let mut inflows = inflow::read(reader.document, &mut model, &initial, &times, is_molar)?;
     laws::sources(reader.document, &mut model, &initial, is_molar)?;
     let cells = states::of_cells(&model, &initial);
+    if let Some(real) = unmoved {
+        real.choose_mobility(reader.document, &model, &cells)?;
+        mobility::read(reader.document, &mut model, is_molar)?;
+    }
     let supply = feeds::supply(reader.document, &model, &tables, &states::extremes(&cells), &times, is_molar)?;
     inflows.extend(supply.reservoirs);
     model.energy =

@@ -21,6 +21,7 @@ mod pack;
 mod pair;
 mod phases;
 mod pure;
+mod real;
 mod regularisation;
 mod run;
 mod sample;
@@ -56,6 +57,13 @@ struct Filling {
 
 pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static str]) -> Result<Case> {
     let title = document.or("title", "")?.text()?;
+    if input.energy.is_none() {
+        free_energy::default_model(document)?;
+    }
+    let has_domain = !input.is_for_phases || document.get("domain").is_some() || document.len("solid") > 0;
+    if !has_domain {
+        document.or("domain.size", 1.0).and(document.or("domain.cells", 1))?;
+    }
     let mut sample = Sample::read(document, input)?;
     let (components, is_molar) = components::read(document)?;
     let flow = document.or("transport.flow", true)?.flag()?;
@@ -73,6 +81,14 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
 
     let vessel = Vessel { solids, is_axisymmetric, openings };
     let recipe = free_energy::read(document, &components, is_molar, input.energy.clone())?;
+    let starts = (0..count).map(initial::path).chain(["phases".into()]);
+    if let Some(recipe) = recipe.as_ref().filter(|recipe| input.is_for_phases && recipe.covolumes().is_some())
+        && starts.into_iter().all(|path| document.get(&path).is_none())
+    {
+        for (index, density) in recipe.typical(&vec![1.0; count]).into_iter().enumerate() {
+            document.or(&initial::path(index), density)?;
+        }
+    }
     let mut reader =
         initial::Reader { document, folder: &input.folder, frame, seed, is_molar, attachments: Vec::new() };
     let Filling { model, exact_energy, initial, inflows, memory } = match recipe {
@@ -92,6 +108,9 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
         output_times: run::output_times(document, input)?,
         resolved: document.to_text(),
         warnings: document.take_warnings(),
+        choices: std::mem::take(&mut document.choices),
+        has_domain,
+        is_si: voxel::is_si(document),
         title,
         model,
         exact_energy,

@@ -10,7 +10,9 @@ use crate::document::Document;
 
 /// `is_fed` says which components have a source or a flux.
 pub(super) fn warn(document: &mut Document, model: &Model, recipe: &Recipe, is_fed: &[bool]) -> Result<()> {
-    let fluids = (0..model.count()).map(|index| components::fluid(document, index)).collect::<Result<Vec<_>>>()?;
+    // The model `real` supplies all that a named fluid can lack.
+    let named = |index| Ok(components::fluid(document, index)?.filter(|_| !matches!(recipe, Recipe::Real(_))));
+    let fluids = (0..model.count()).map(named).collect::<Result<Vec<_>>>()?;
     let fluids_that = |lack: &dyn Fn(usize) -> bool| {
         let lacking = (0..model.count()).filter(|&i| fluids[i].is_some() && lack(i));
         Some(lacking.map(|i| model.components[i].name.as_str()).collect::<Vec<_>>().join(", "))

@@ -1,4 +1,4 @@
-//! `[phases]`: a start from a coexisting liquid and gas, with no densities typed.
+//! `[phases]`: a start from a coexisting liquid and gas, or from two liquids and a gas, with no densities typed.
 
 use std::f64::consts::TAU;
 
@@ -10,15 +10,13 @@ use super::free_energy::Recipe;
 use crate::document::Document;
 use crate::{Result, units};
 
-/// b·n at the critical point of a Peng–Robinson fluid. Below T_c, a pure fluid of this density splits.
-const CRITICAL_PACKING: f64 = 0.253;
+/// The keys that say where each phase is, but the lightest.
+pub(super) const PLACES: [&str; 2] = ["liquid", "second_liquid"];
 
-/// Two phases that coexist.
+/// Two or three phases that coexist.
 pub(super) struct Phases {
-    /// The densities of the liquid and of the gas.
-    pub(super) densities: [Vec<f64>; 2],
     pub(super) equilibrium: Equilibrium,
-    /// The flat interface between them, if it was found.
+    /// The flat interface between the densest and the lightest, if it was found.
     pub(super) interface: Option<FlatInterface>,
 }
 
@@ -37,15 +35,7 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Resul
     if composition.iter().all(|&share| share == 0.0) {
         return Err(document.error("phases.composition", "must have a share that is not zero"));
     }
-    // The searches need a state of the right order of magnitude.
-    let size = match recipe {
-        Recipe::PengRobinson { fluids, gas_constant, .. } => {
-            fluids.iter().zip(&composition).map(|(fluid, share)| share * fluid.covolume(*gas_constant)).sum::<f64>()
-                / CRITICAL_PACKING
-        }
-        _ => composition.iter().sum(),
-    };
-    let typical: Vec<_> = composition.iter().map(|share| share / size).collect();
+    let typical = recipe.typical(&composition);
 
     let (path, found) = if count == 1 {
         if document.get("phases.pressure").is_some() {
@@ -55,21 +45,26 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Resul
         ("phases", mixture.split(&typical))
     } else {
         let pressure = document.required("phases.pressure")?.number(units::PRESSURE)?;
-        (
-            "phases.pressure",
-            if count == 2 { mixture.binary_at(pressure, &typical) } else { mixture.flash(pressure, &typical) },
-        )
+        ("phases.pressure", mixture.at_pressure(pressure, &typical))
     };
     let found = found.map_err(|error| document.error(path, &format!("cannot be used: {error}")))?;
-    let (interface, pressure) = (mixture.interface(&found).ok().flatten(), found.pressure);
-    let densities: Vec<_> = found.phases.iter().map(|phase| phase.density.clone()).collect();
-    densities.try_into().map(|densities| Phases { densities, equilibrium: found, interface }).map_err(
-        |phases: Vec<_>| {
-            let number = if phases.len() == 1 { "one phase".into() } else { format!("{} phases", phases.len()) };
-            document
-                .error(path, &format!("gives {number}, not a liquid and a gas, at a pressure of {}", brief(pressure)))
-        },
-    )
+    let wanted = 2 + usize::from(document.get("phases.second_liquid").is_some());
+    if found.phases.len() != wanted {
+        let number =
+            if found.phases.len() == 1 { "one phase".into() } else { format!("{} phases", found.phases.len()) };
+        let (expected, advice) = match (wanted, found.phases.len()) {
+            (2, 3) => ("a liquid", "; say where the middle one is by phases.second_liquid"),
+            (2, _) => ("a liquid", ""),
+            _ => ("two liquids", ""),
+        };
+        let complaint =
+            format!("gives {number}, not {expected} and a gas, at a pressure of {}{advice}", brief(found.pressure));
+        return Err(document.error(path, &complaint));
+    }
+    Ok(Phases {
+        interface: mixture.interface_between(&found.phases[0], &found.phases[wanted - 1]).ok(),
+        equilibrium: found,
+    })
 }
 
 /// Diffuses a step from 0 to 1 until its steepest slope is 1/`width`. Beside a thin gas, the capillary force of a

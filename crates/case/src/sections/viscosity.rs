@@ -25,7 +25,14 @@ pub(super) fn typed(document: &Document, model: &Model) -> Option<Entry> {
 }
 
 pub(super) fn read(document: &Document, model: &Model, recipe: Option<&Recipe>) -> Result<Option<Law>> {
-    let Some(entry) = document.get(PATH) else { return Ok(None) };
+    let Some(entry) = document.get(PATH) else {
+        return Ok(if let Some(Recipe::Real(real)) = recipe { Some(real.viscosity.clone()) } else { None });
+    };
+    let lacking =
+        (0..model.count()).map(|i| format!("component.{i}.shear_viscosity")).find(|own| document.get(own).is_none());
+    if let Some(path) = lacking.filter(|_| rule(&entry, model).is_some()) {
+        return Err(document.error(&path, "is missing, and the rule of transport.shear_viscosity needs it"));
+    }
     let viscosities: Vec<_> = model.components.iter().map(|component| component.shear_viscosity).collect();
     let law: Law = match rule(&entry, model).transpose()? {
         Some("mass") if model.immiscible.is_none() => return Ok(None),
@@ -35,13 +42,8 @@ pub(super) fn read(document: &Document, model: &Model, recipe: Option<&Recipe>) 
                 let name = &inviscid.name;
                 return Err(entry.error(format!("is logarithmic, so the shear_viscosity of {name} must be positive")));
             }
-            let weights = match (recipe, &model.immiscible) {
-                (_, Some(fluids)) if rule == "mass" => fluids.densities.clone(),
-                (Some(Recipe::PengRobinson { fluids, gas_constant, .. }), _) => {
-                    fluids.iter().map(|fluid| fluid.covolume(*gas_constant)).collect()
-                }
-                _ => vec![1.0; model.count()],
-            };
+            let by_mass = model.immiscible.as_ref().filter(|_| rule == "mass").map(|fluids| fluids.densities.clone());
+            let weights = by_mass.or(recipe.and_then(Recipe::covolumes)).unwrap_or(vec![1.0; model.count()]);
             Arc::new(Mixing { viscosities, weights, is_logarithmic })
         }
         None => {
@@ -57,10 +59,11 @@ pub(super) fn read(document: &Document, model: &Model, recipe: Option<&Recipe>) 
     Ok(model.flow.then(|| laws::of_state(model, law)))
 }
 
-/// Checks an expression at the start, and returns its largest value at `states`.
+/// The largest value at `states` of a law that is not a mean of the components' own. An expression is checked at the start.
 pub(super) fn largest(document: &Document, model: &Model, initial: &State, states: &[Vec<f64>]) -> Result<Option<f64>> {
-    let (Some(entry), Some(law)) = (typed(document, model), &model.shear_viscosity) else { return Ok(None) };
+    let Some(law) = &model.shear_viscosity else { return Ok(None) };
     let largest = laws::values(law, states).fold(0.0, f64::max);
+    let Some(entry) = typed(document, model) else { return Ok(document.get(PATH).is_none().then_some(largest)) };
     laws::check(&entry, &**law, 0, -laws::HARMLESS_DIP * largest, (model, initial))?;
     Ok(Some(largest))
 }

@@ -1,11 +1,11 @@
 //! The size and the cells of a domain that images fill.
 
+use mixflow_fluids::GAS_CONSTANT;
 use mixflow_model::brief;
 use mixflow_raster::Edge;
 use toml::Value;
 
 use super::domain::counts;
-use super::free_energy::GAS_CONSTANT;
 use super::images::{Voxels, times};
 use crate::document::Document;
 use crate::{Result, units, words};
@@ -94,7 +94,7 @@ pub(super) fn is_si(document: &Document) -> bool {
     let model = document.get("free_energy.model").and_then(|model| model.as_str().map(words::plain));
     let is_usual = |constant: f64| (constant / GAS_CONSTANT - 1.0).abs() < 1e-3;
     let constant = document.get("free_energy.gas_constant");
-    let has_si_constant = model.is_some_and(|model| model == "peng-robinson")
+    let has_si_constant = model.is_some_and(|model| model == "peng-robinson" || model == "real")
         && constant.is_none_or(|constant| constant.number(units::GAS_CONSTANT).is_ok_and(is_usual));
     has_fluid || has_si_constant || document.has_unit()
 }

@@ -46,7 +46,14 @@ impl Check {
         }
         rows.extend(wall_rows(model, end));
         rows.extend(fluid.into_iter().chain(run).map(named));
-        Ok(format!("The case is valid.\n{}", aligned(&rows)))
+        let chosen: Vec<_> = case
+            .choices
+            .iter()
+            .map(|own| (&own.label, format!("{:<12}  {}", significant(own.value, 6), own.source)))
+            .collect();
+        let heading =
+            if chosen.is_empty() { "" } else { "These values were chosen, in SI. A run's case.toml keeps them.\n" };
+        Ok(format!("The case is valid.\n{}{heading}{}", aligned(&rows), aligned(&chosen)))
     }
 }
 

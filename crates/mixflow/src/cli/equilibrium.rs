@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use mixflow::Error;
+use mixflow::phases::Coexistence;
 use mixflow_analysis::{FlatInterface, Thermodynamics, cells_as_text};
 use mixflow_model::{Model, Surface, brief, significant};
 use mixflow_plot::{Chart, Style};
-use serde_json::json;
 
 use super::{CaseArgument, aligned, joined, save, tell};
 
@@ -15,7 +15,7 @@ use super::{CaseArgument, aligned, joined, save, tell};
 pub(super) struct Equilibrium {
     #[command(flatten)]
     case: CaseArgument,
-    /// Find a binary's coexisting pair at this pressure: a number, or a quantity such as "5 MPa"
+    /// Find a binary's coexisting pair, or the phases of any other mean composition, at this pressure: a number, or a quantity such as "5 MPa"
     #[arg(long, value_name = "P", value_parser = mixflow_case::parse_pressure, allow_negative_numbers = true)]
     pressure: Option<f64>,
     /// Print JSON
@@ -24,38 +24,32 @@ pub(super) struct Equilibrium {
     /// Draw the profile of the flat interface to a PNG file
     #[arg(long, value_name = "FILE", value_parser = super::png_file)]
     plot: Option<PathBuf>,
+    /// Draw a binary's phase envelope and its tension against pressure, in place of the profile
+    #[arg(long, requires = "plot")]
+    envelope: bool,
 }
 
 impl Equilibrium {
     pub(super) fn execute(self) -> Result<String, Error> {
         let case = self.case.mixture("equilibrium")?;
-        let (model, mean) = (&case.model, case.model.mean_densities(&case.initial));
-        let mixture = Thermodynamics::new(model, case.exact_energy.clone());
-        let found =
-            self.pressure.map_or_else(|| mixture.split(&mean), |pressure| mixture.binary_at(pressure, &mean))?;
-        let interface = mixture.interface(&found)?;
-        match (&self.plot, &interface) {
+        let (model, phases) = (&case.model, Coexistence::of(&case, self.pressure)?);
+        let (found, interface) = (&phases.found, phases.interface());
+        match (&self.plot, interface) {
+            (Some(file), _) if self.envelope => {
+                // Water and a gas never mix, so an envelope in SI ends where reservoirs do.
+                let highest = if case.is_si { 1e8 } else { 100.0 * found.pressure };
+                let mixture = Thermodynamics::new(model, case.exact_energy.clone());
+                let picture = super::envelope::draw(model, &mixture, &model.mean_densities(&case.initial), highest)?;
+                mixflow_io::write_whole(file, &picture.png()?)?;
+            }
             (Some(file), Some(interface)) if interface.width > 0.0 => save(file, &profile(model, interface))?,
             (Some(_), _) => tell("warning", "there is no profile to plot: that takes two phases and a kappa"),
             (None, _) => {}
         }
-        // A pair at a given pressure coexists in any proportion.
-        let share = |phase: &mixflow_analysis::Phase| self.pressure.is_none().then_some(phase.volume_fraction);
-
         if self.json {
-            let phases: Vec<_> = found
-                .phases
-                .iter()
-                .map(|phase| json!({ "density": phase.density, "volume_fraction": share(phase) }))
-                .collect();
-            let mut result =
-                json!({ "pressure": found.pressure, "chemical_potential": found.chemical_potential, "phases": phases });
-            if let Some(interface) = interface {
-                (result["tension"], result["width"]) = (interface.tension.into(), interface.width.into());
-                result["peak_density"] = interface.peak_density.into();
-            }
-            return Ok(format!("{result:#}\n"));
+            return Ok(format!("{:#}\n", phases.to_json()));
         }
+        let share = |phase: &mixflow_analysis::Phase| phases.has_shares.then_some(phase.volume_fraction);
         let list = |values: &[f64]| joined(values.iter().map(|&value| significant(value, 8)), ", ");
         let potentials = found
             .chemical_potential
@@ -70,11 +64,20 @@ impl Equilibrium {
             let share =
                 share(phase).map(|share| format!("  ({}% of the volume)", brief(100.0 * share))).unwrap_or_default();
             rows.push((format!("density in phase {number}"), list(&phase.density) + &share));
+            if model.components.iter().any(|component| component.molar_mass != 1.0) {
+                let viscosity = phases.shear_viscosity(phase).map(|own| format!(", and a viscosity of {}", brief(own)));
+                let mass = significant(phases.mass_density(phase), 6);
+                rows.push(("  by mass".into(), mass + &viscosity.unwrap_or_default()));
+            }
+        }
+        for ([first, second], own) in phases.interfaces.iter().filter(|_| interface.is_none()) {
+            rows.push((format!("tension of {} and {}", first + 1, second + 1), significant(own.tension, 5)));
         }
         if let Some(interface) = interface {
             let cells = cells_as_text(interface.width / model.grid.coarsest_spacing(), 2);
+            let cells = if case.has_domain { format!("  ({cells})") } else { String::new() };
             rows.push(("tension".into(), significant(interface.tension, 5)));
-            rows.push(("width".into(), format!("{}  ({cells})", brief(interface.width))));
+            rows.push(("width".into(), brief(interface.width) + &cells));
             rows.push((
                 "peak density".into(),
                 joined(interface.peak_density.iter().map(|&peak| significant(peak, 5)), ", "),
@@ -82,6 +85,9 @@ impl Equilibrium {
         }
         let verdict = match (found.phases.len(), self.pressure) {
             (1, None) => "One phase: the mean state is stable, and does not split.".into(),
+            (1, Some(_)) if model.count() != 2 => {
+                "One phase: at this pressure, the case's mean composition has:".into()
+            }
             (1, Some(_)) => {
                 "One phase: no two phases coexist at this pressure. At the case's mean composition it has:".into()
             }

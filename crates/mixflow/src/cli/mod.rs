@@ -1,8 +1,10 @@
 //! The arguments, and the exit status. Each command has a module of its own.
 
 mod check;
+mod envelope;
 mod equilibrium;
 mod example;
+mod fluids;
 mod immiscible;
 mod permeability;
 mod run;
@@ -50,6 +52,8 @@ enum Command {
     Permeability(permeability::Permeability),
     /// List the embedded cases, or print one to edit
     Example(example::Example),
+    /// List the built-in fluids, or print one's constants and their sources
+    Fluids(fluids::Fluids),
     /// Print the JSON schema of case files, for editors
     Schema,
     /// Print a completion script for a shell
@@ -91,7 +95,10 @@ impl CaseArgument {
 
     /// [`CaseArgument::resolve`], for a `command` that asks how a mixture mixes.
     fn mixture(&self, command: &str) -> Result<mixflow_case::Case, Error> {
-        Some(self.resolve()?).filter(|case| case.model.immiscible.is_none()).ok_or_else(|| {
+        let case = self.load()?;
+        let case = if command == "equilibrium" { case.resolve_for_phases() } else { case.resolve() }?;
+        case.warnings.iter().for_each(|warning| tell("warning", warning));
+        Some(case).filter(|case| case.model.immiscible.is_none()).ok_or_else(|| {
             Error::Input(format!(
                 "`{command}` does not serve free_energy.model = \"immiscible\": those fluids never mix, and their phases \
                  and tension are given. `check` prints them"
@@ -126,6 +133,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Equilibrium(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Permeability(command) => command.execute().map(Outcome::from),
         Command::Example(command) => command.execute().map(Outcome::from),
+        Command::Fluids(command) => command.execute().map(Outcome::from),
         Command::Schema => Ok(mixflow_case::schema(&mixflow::solvers::names()).into()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

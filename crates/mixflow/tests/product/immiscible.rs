@@ -41,7 +41,8 @@ fn advanced(case: &Case, time: f64) -> Simulation {
 
 #[test]
 fn layers_start_in_hydrostatic_balance_and_stay_at_rest() {
-    let case = Case::embedded("hysing-2").unwrap().set("domain.cells", "[4, 64]").set("component.gas.initial", "y > 1.2");
+    let case =
+        Case::embedded("hysing-2").unwrap().set("domain.cells", "[4, 64]").set("component.gas.initial", "y > 1.2");
     let case = case.set("domain.size", "[0.125, 2]");
     let start = advanced(&case, 0.0).snapshot().unwrap();
     let weight = 0.98 * (1000.0 * (1.2 - 1.0 / 64.0) + (0.8 - 1.0 / 64.0));
@@ -56,14 +57,16 @@ fn a_condition_gives_its_exact_volume_and_the_outputs_agree() {
     desk.ok("run case.toml --out out --set component.water.initial=x<20.3 --set solid.0.shape=x>99");
     let history = desk.text("out/history.csv");
     let rows: Vec<Vec<_>> = history.lines().map(|row| row.split(',').collect()).collect();
-    let cell = |row: usize, name| rows[row][rows[0].iter().position(|known| *known == name).unwrap()].parse::<f64>().unwrap();
+    let cell =
+        |row: usize, name| rows[row][rows[0].iter().position(|known| *known == name).unwrap()].parse::<f64>().unwrap();
     assert!((cell(1, "saturation_water") - 20.3 / 24.0).abs() < 5e-4);
     let last = rows.len() - 1;
     assert!((cell(last, "mass_water") - cell(1, "mass_water") - 2.0 * 0.05 * 16.0 * 10.0).abs() < 0.5);
     assert!((cell(last, "inflow_water") / 2.0 + cell(last, "inflow_oil") / 0.5).abs() < 1e-8);
     assert!((cell(last, "flow_rate_x+") + 0.8).abs() < 1e-8 && cell(last, "pressure_x-") > 3e4);
 
-    let [(shape, fraction), (_, density)] = ["fraction", "density"].map(|name| array(&desk.path("out/final.npz"), name));
+    let [(shape, fraction), (_, density)] =
+        ["fraction", "density"].map(|name| array(&desk.path("out/final.npz"), name));
     let cells = fraction.len() / 2;
     assert_eq!(shape, [2, 28, 16]);
     assert!((0..cells).all(|cell| (fraction[cell] + fraction[cells + cell] - 1.0).abs() < 1e-6));
@@ -133,9 +136,13 @@ fn check_prints_the_numbers_and_warns_of_what_is_too_small() {
     let desk = desk(FLOOD);
     let printed = desk.ok("check hysing-1");
     assert!(printed.contains("Bond number       9.0") && desk.run("check hysing-1").err.is_empty(), "{printed}");
-    assert!(desk.ok("check case.toml").contains("capillary number  0.15,") && desk.run("check water-flood").err.is_empty());
+    assert!(
+        desk.ok("check case.toml").contains("capillary number  0.15,") && desk.run("check water-flood").err.is_empty()
+    );
     for radius in ["0.03", "0.012"] {
-        let line = format!("check hysing-1 --set \"component.gas.initial=hypot(x-.5,y-.5)<.25 or hypot(x-.5,y-1.5)<{radius}\"");
+        let line = format!(
+            "check hysing-1 --set \"component.gas.initial=hypot(x-.5,y-.5)<.25 or hypot(x-.5,y-1.5)<{radius}\""
+        );
         desk.fails(&line, 0, "the smallest drop");
     }
     desk.fails("check case.toml --set solid.0.shape=abs(x-12)<3&abs(y-8)>2", 0, "throats are about 4 cells");
@@ -145,8 +152,13 @@ fn check_prints_the_numbers_and_warns_of_what_is_too_small() {
 fn a_run_in_three_dimensions_draws_its_interface() {
     let desk = Desk::new();
     let cube = "--set domain.size=[1,1,1] --set domain.cells=[12,12,12] --set domain.boundary=slip --set transport.gravity=[0,0,-1]";
-    desk.ok(&format!("run hysing-1 --out out {cube} --set time.end=0 --set component.gas.initial=hypot(x,y)^2+z^2<0.3"));
-    assert!(desk.text("out/report.html").contains("The surface of gas") && desk.path("out/plots/interface_000000.png").exists());
+    desk.ok(&format!(
+        "run hysing-1 --out out {cube} --set time.end=0 --set component.gas.initial=hypot(x,y)^2+z^2<0.3"
+    ));
+    assert!(
+        desk.text("out/report.html").contains("The surface of gas")
+            && desk.path("out/plots/interface_000000.png").exists()
+    );
 }
 
 #[test]

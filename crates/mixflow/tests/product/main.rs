@@ -11,6 +11,7 @@ mod mistakes;
 mod outputs;
 mod permeability;
 mod porous;
+mod real;
 mod resume;
 mod schedules;
 mod splits;

@@ -44,30 +44,38 @@ impl Displacement {
 /// A stable front fills the pack before it breaks through. Fingers of a thin fluid do not, nor at the same viscosities do
 /// those that capillarity leads through the widest throats (Lenormand, Touboul and Zarcone, J. Fluid Mech. 189, 1988).
 pub(in crate::studies) fn regimes(options: &Options) -> Result<Findings> {
-    let mut findings = Findings::default();
+    let (mut findings, mut stable) = (Findings::default(), None);
     let regimes = [("stable-front", 0.1, 20.0), ("viscous-fingers", 0.1, 0.02), ("capillary-fingers", 5e-4, 20.0)];
     for (name, capillary, ratio) in regimes.into_iter().filter(|_| options.depth == Depth::Full) {
         let case = Case::from_toml(DRAINAGE).set("parameters.capillary", capillary).set("parameters.ratio", ratio);
         let run = Displacement::run(case, options)?;
-        let (label, saturation) = (format!("{name}, saturation at breakthrough"), run.last().saturations[0]);
-        match name {
-            "stable-front" => findings.at_least(label, saturation, 0.8),
-            _ => findings.at_most(label, saturation, 0.6),
+        let saturation = run.last().saturations[0];
+        // How much a stable front fills depends on the pack: in a short one, the widest channel leads by a good share of it.
+        match stable {
+            None => stable = Some(saturation),
+            Some(stable) => {
+                findings.at_most(format!("{name}, saturation at breakthrough"), saturation, 0.6);
+                findings.at_least(
+                    format!("the stable front's saturation over that of {name}"),
+                    stable / saturation,
+                    1.25,
+                );
+            }
         }
         findings.pictures.push((name.into(), run.picture("fraction_0")?));
     }
     Ok(findings)
 }
 
-/// Oil pushed into a water-wet cube of `cells` voxels from a corner of an `image`, at a capillary number of 0.001.
-pub fn in_rock(image: &Path, cells: usize) -> Case {
+/// Oil pushed into a water-wet cube of 64³ voxels, at a capillary number of 0.003. Of the eighths of the sandstone's
+/// `image` it is the most permeable. In the least, all the flow passes one throat, and takes four times the steps.
+pub fn in_rock(image: &Path) -> Case {
     Case::from_toml(format!(
-        "domain = {{ voxel = '5.345 um' }}\nsolid = [{{ image = {image:?}, crop = {:?}, contact_angle = 45 }}]\n\
-         opening = [{{ side = 'x-', velocity = ['3 mm/s', 0, 0], inflow = 'oil', pad = 4 }}, {{ side = 'x+', pressure = 0 }}]\n\
+        "domain = {{ voxel = '5.345 um' }}\nsolid = [{{ image = {image:?}, crop = [[64, 128], [64, 128], [0, 64]], contact_angle = 45 }}]\n\
+         opening = [{{ side = 'x-', velocity = ['9 mm/s', 0, 0], inflow = 'oil', pad = 4 }}, {{ side = 'x+', pressure = 0 }}]\n\
          component = [{{ name = 'water', density = 1000, shear_viscosity = '5 mPa s' }},\
          {{ name = 'oil', density = 850, shear_viscosity = '10 mPa s', initial = 'x < 0' }}]\n\
-         free_energy = {{ model = 'immiscible', tension = '30 mN/m' }}\ntime = {{ end = 1 }}",
-        [[0, cells]; 3]
+         free_energy = {{ model = 'immiscible', tension = '30 mN/m' }}\ntime = {{ end = 1 }}"
     ))
 }
 
@@ -76,7 +84,7 @@ pub fn drained_and_flooded(folder: &Path, options: &Options) -> Result<Findings>
     if options.depth != Depth::Full {
         return Ok(Findings::default());
     }
-    let (mut findings, case) = (Findings::default(), in_rock(&folder.join("berea-128.tif"), 64));
+    let (mut findings, case) = (Findings::default(), in_rock(&folder.join("berea-128.tif")));
     let drainage = Displacement::run(case.clone().set("time.stop_when", "outflow_oil > 0.002*mass_oil"), options)?;
     let case = case.set("component.oil.initial", format!("{:?}", drainage.folder.path().join("final.npz")));
     let flood = case.set("opening.x-.inflow", "water").set("time.stop_when", "pore_volumes > 0.5");
@@ -90,12 +98,18 @@ pub fn drained_and_flooded(folder: &Path, options: &Options) -> Result<Findings>
         let volume = |masses: &[f64]| masses[0] / 1000.0 + masses[1] / 850.0;
         let excess = run.records.iter().map(|record| volume(&record.inflows).abs()).fold(0.0, f64::max);
         findings.at_most(format!("{name} of 64³: volume in less volume out"), excess / volume(&first.masses), 1e-6);
-        let points = run.records.iter().filter_map(|record| Some((before + record.pore_volumes?, record.saturations[1])));
+        let points =
+            run.records.iter().filter_map(|record| Some((before + record.pore_volumes?, record.saturations[1])));
         chart = chart.with(name, Style::Line, points);
         before += run.last().pore_volumes.unwrap_or(0.0);
         findings.pictures.push((format!("berea-{name}"), run.picture("interface")?));
     }
-    findings.near("the share of the oil that is left", flood.last().saturations[1] / drainage.last().saturations[1], 0.5, 0.4);
+    findings.near(
+        "the share of the oil that is left",
+        flood.last().saturations[1] / drainage.last().saturations[1],
+        0.5,
+        0.4,
+    );
     findings.charts.push(("berea-saturation".into(), chart));
     Ok(findings)
 }

@@ -4,6 +4,7 @@ mod angles;
 mod edges;
 mod fractions;
 mod inflow;
+mod named;
 
 use mixflow_model::{Component, Immiscible, MAX_FLUIDS, Mobility, Model, WettingPhases, brief};
 
@@ -14,17 +15,13 @@ use super::{Filling, Vessel, laws, surfaces, viscosity, wetting};
 use crate::document::Document;
 use crate::entry::Function;
 use crate::keys::FEEDS;
-use crate::{Result, units, words};
+use crate::{Result, units};
 
 /// The cells across an interface. Fewer let the grid hold it back, and more make small drops and throats worse.
 const CELLS: f64 = 4.5;
 const MOBILITY: &str = "transport.mobility";
 
-pub(super) fn is_chosen(document: &Document) -> bool {
-    document.get("free_energy.model").is_some_and(|model| model.as_str().map(words::plain) == Some("immiscible".into()))
-}
-
-pub(super) fn read(reader: &mut Reader, components: Vec<Component>, vessel: Vessel) -> Result<Filling> {
+pub(super) fn read(reader: &mut Reader, mut components: Vec<Component>, vessel: Vessel) -> Result<Filling> {
     let (document, grid, count) = (&mut *reader.document, reader.frame.grid, components.len());
     if !(2..=MAX_FLUIDS).contains(&count) {
         return Err(
@@ -32,6 +29,14 @@ pub(super) fn read(reader: &mut Reader, components: Vec<Component>, vessel: Vess
         );
     }
     refuse_the_rest(document, count)?;
+    named::supply(document, &components)?;
+    for (i, component) in components.iter_mut().enumerate() {
+        let viscosity = document.get(&format!("component.{i}.shear_viscosity"));
+        if viscosity.is_some() || document.get("transport.shear_viscosity").is_none() {
+            component.shear_viscosity =
+                document.required(&format!("component.{i}.shear_viscosity"))?.non_negative(units::VISCOSITY)?;
+        }
+    }
     let fluids = fluids(document, &components, &grid)?;
     let mut model = Model::new(grid, components, fluids.energy());
     (model.kappa, model.immiscible) = (fluids.kappa(), Some(fluids.clone()));
@@ -127,7 +132,6 @@ fn refuse_the_rest(document: &Document, count: usize) -> Result<()> {
         (of_energy.into(), "their tension and width set the free energy"),
         (vec!["phases".into()], "each one's `initial` says where it is"),
         (of_all("component", "molar_mass"), "each has a `density` by mass"),
-        (of_all("component", "fluid"), "give each one's `density` and `shear_viscosity`"),
         (of_all("component", "source"), ENTERS),
         (FEEDS.into_iter().flat_map(of_walls).collect(), ENTERS),
         (

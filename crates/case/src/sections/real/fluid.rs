@@ -1,0 +1,101 @@
+//! One component of the model `real`: a named fluid, or one's own.
+
+use mixflow_energy::CriticalPoint;
+use mixflow_fluids::{Fluid, GAS_CONSTANT, ViscosityCurve};
+use mixflow_model::{Component, brief};
+
+use crate::document::Document;
+use crate::sections::components;
+use crate::{Result, units};
+
+/// The molar masses and the densities of the cuts whose constants can be estimated.
+const CUT_MASSES: std::ops::RangeInclusive<f64> = 0.05..=0.5;
+const CUT_DENSITIES: std::ops::RangeInclusive<f64> = 550.0..=1100.0;
+
+pub(super) struct Pure {
+    pub(super) fluid: Fluid,
+    /// a.
+    pub(super) attraction: f64,
+    pub(super) shift: f64,
+    pub(super) viscosity: ViscosityCurve,
+}
+
+pub(super) fn read(document: &mut Document, index: usize, component: &Component, temperature: f64) -> Result<Pure> {
+    let path = |key: &str| format!("component.{index}.{key}");
+    let fluid = identify(document, index, component.molar_mass)?;
+    let alpha = document.choose(&path("alpha"), fluid.alpha(temperature))?.non_negative(units::NONE)?;
+    let shift = match document.get(&path("volume_shift")) {
+        Some(entry) => entry,
+        None => {
+            let missing =
+                || document.error(&path("volume_shift"), "is missing, and these constants give no liquid to match");
+            let chosen = fluid.volume_shift(temperature).ok_or_else(missing)?;
+            document.choose(&path("volume_shift"), chosen)?
+        }
+    };
+    let rule = format!("below the covolume, {}", brief(fluid.covolume()));
+    let shift = shift.number_that(units::MOLAR_VOLUME, &rule, |shift| shift < fluid.covolume())?;
+
+    let viscosity = if document.get(&path("shear_viscosity")).is_some() {
+        // A stored run has the curve, and may be given a viscosity in its place.
+        document.remove(&path("viscosity_curve"));
+        let constant = document.required(&path("shear_viscosity"))?.positive(units::VISCOSITY)?;
+        [constant, 0.0, f64::MAX, 0.0, 0.0, 0.0, 0.0]
+    } else {
+        let (curve, source) = fluid.viscosity(temperature);
+        if document.get(&path("viscosity_curve")).is_none() {
+            document.tell(format!("{} viscosity as a thin gas", component.name), (curve[0], source));
+        }
+        let entry = document.or(&path("viscosity_curve"), curve.to_vec())?;
+        let given = entry.each(curve.len(), "coefficient", |item| item.number(None))?;
+        if given[0] <= 0.0 || given[2] <= 0.0 {
+            return Err(entry.error("must have a positive first and third coefficient"));
+        }
+        std::array::from_fn(|term| given[term])
+    };
+    Ok(Pure { attraction: alpha * fluid.critical.critical_attraction(GAS_CONSTANT), fluid, shift, viscosity })
+}
+
+/// The fluid that a component names or describes, with any constants that it gives.
+fn identify(document: &mut Document, index: usize, molar_mass: f64) -> Result<Fluid> {
+    const KEYS: [&str; 3] = ["critical_temperature", "critical_pressure", "acentric_factor"];
+    let path = |key: &str| format!("component.{index}.{key}");
+    let (named, entry) = (components::fluid(document, index)?, document.get(&path("density")));
+    let density = entry.as_ref().map(|entry| entry.positive(units::DENSITY[0])).transpose()?;
+    let lacking = KEYS.into_iter().find(|key| document.get(&path(key)).is_none());
+    let known = match (named, density, lacking) {
+        (Some(fluid), ..) => Some((fluid.critical, "the library chemicals")),
+        (None, _, None) => None,
+        (None, Some(density), _) if CUT_MASSES.contains(&molar_mass) && CUT_DENSITIES.contains(&density) => {
+            Some((Fluid::constants_of_cut(molar_mass, density), "Riazi and Daubert, with Edmister"))
+        }
+        (None, Some(_), Some(key)) => {
+            let complaint = "is missing, and can be estimated only from 50 to 500 g/mol and from 550 to 1100 kg/m^3";
+            return Err(document.error(&path(key), complaint));
+        }
+        (None, None, Some(key)) => {
+            return Err(document.error(&path(key), "is missing; give it, a `density`, or a `fluid`"));
+        }
+    };
+    let mut constant = |key: usize, of: fn(CriticalPoint) -> f64| match known {
+        Some((critical, source)) => document.choose(&path(KEYS[key]), (of(critical), source.into())),
+        None => document.required(&path(KEYS[key])),
+    };
+    let critical = CriticalPoint {
+        temperature: constant(0, |own| own.temperature)?.positive(units::TEMPERATURE)?,
+        pressure: constant(1, |own| own.pressure)?.positive(units::PRESSURE)?,
+        acentric_factor: constant(2, |own| own.acentric_factor)?.number_that(
+            units::NONE,
+            "from -0.5 to 2.5",
+            |omega| (-0.5..=2.5).contains(&omega),
+        )?,
+    };
+    let fluid = named
+        .map_or_else(|| Fluid::like_an_alkane(critical, molar_mass), |own| own.corresponding(critical, molar_mass));
+    match entry.zip(density) {
+        Some((entry, density)) => fluid
+            .with_density(density)
+            .ok_or_else(|| entry.error("is that of the liquid at 60 °F, but this fluid has none")),
+        None => Ok(fluid),
+    }
+}

@@ -1,0 +1,139 @@
+//! `free_energy.model = "real"`. Each value that it supplies is written into the case, so a stored run keeps it.
+
+mod fluid;
+mod transport;
+
+use std::sync::Arc;
+
+use mixflow_dense::Matrix;
+use mixflow_energy::RealFluids;
+use mixflow_fluids::{Fluid, GAS_CONSTANT, Viscosity};
+use mixflow_model::{Component, Law, Model, brief};
+pub(super) use transport::without_mobility;
+
+use super::free_energy::interactions;
+use crate::document::Document;
+use crate::{Result, units};
+
+/// The temperatures that the model takes. Far outside them, its curves overflow.
+const TEMPERATURES: std::ops::RangeInclusive<f64> = 1.0..=3000.0;
+
+pub(super) struct Real {
+    /// Without regularisation.
+    pub(super) energy: RealFluids,
+    pub(super) viscosity: Law,
+    fluids: Vec<Fluid>,
+    temperature: f64,
+}
+
+pub(super) fn temperature(document: &Document) -> Result<f64> {
+    let entry = document.required("free_energy.temperature")?;
+    entry.number_that(units::TEMPERATURE, "from 1 to 3000 K", |kelvin| TEMPERATURES.contains(&kelvin))
+}
+
+pub(super) fn read(document: &mut Document, components: &[Component]) -> Result<Real> {
+    let (count, temperature) = (components.len(), temperature(document)?);
+    let each = (0..count).map(|index| fluid::read(document, index, &components[index], temperature));
+    let pure = each.collect::<Result<Vec<_>>>()?;
+    let fluids: Vec<_> = pure.iter().map(|own| own.fluid.clone()).collect();
+    let named: Vec<_> = components.iter().map(|component| component.name.as_str()).zip(&fluids).collect();
+    document.warnings.extend(mixflow_fluids::doubts(&named, temperature));
+    let mut waters = (0..count).filter(|&i| fluids[i].is_water());
+    let water = waters.next();
+    if let Some(second) = waters.next() {
+        return Err(document.error(&format!("component.{second}.fluid"), "is water a second time"));
+    }
+
+    let is_kij_given = document.get("free_energy.kij").is_some();
+    if !is_kij_given {
+        let mut kij = Matrix::zeros(count);
+        for (i, j) in mixflow_dense::pairs(count).filter(|(i, j)| i != j) {
+            let chosen = fluids[j].kij(&fluids[i], temperature);
+            (kij[(i, j)], kij[(j, i)]) = (chosen.0, chosen.0);
+            document.tell(format!("kij of {} and {}", named[j].0, named[i].0), chosen);
+        }
+        document.or("free_energy.kij", rows(&kij))?;
+    }
+    let kij = interactions(&document.required("free_energy.kij")?, count, units::NONE)?;
+    let mean = |i: usize, j: usize| (pure[i].attraction * pure[j].attraction).sqrt();
+    let mut energy = RealFluids::new(
+        GAS_CONSTANT * temperature,
+        fluids.iter().map(Fluid::covolume).collect(),
+        pure.iter().map(|own| own.shift).collect(),
+        Matrix::from_fn(count, |i, j| mean(i, j) * (1.0 - kij[(i, j)])),
+    );
+
+    const IN_WATER: &str = "free_energy.kij_in_water";
+    match (water, document.get(IN_WATER)) {
+        (None, Some(entry)) => return Err(entry.error("needs a component whose fluid is water")),
+        (None, None) => {}
+        (Some(water), given) => {
+            let mut chosen = vec![0.0; count];
+            for i in (0..count).filter(|&i| i != water && given.is_none()) {
+                // A kij that is given holds in both phases, unless that in water is given too.
+                let own = if is_kij_given {
+                    (kij[(i, water)], "the kij that is given".into())
+                } else {
+                    fluids[i].kij_in_water(temperature)
+                };
+                chosen[i] = own.0;
+                document.tell(format!("kij of {} in water", named[i].0), own);
+            }
+            let inside = document.or(IN_WATER, chosen)?.each(count, "component", |item| item.number(units::NONE))?;
+            let gain = |i: usize| if i == water { 0.0 } else { mean(i, water) * (kij[(i, water)] - inside[i]) };
+            energy.water = Some((water, (0..count).map(gain).collect()));
+        }
+    }
+    let viscosity = Arc::new(Viscosity::new(&energy, pure.iter().map(|own| own.viscosity).collect()));
+    Ok(Real { energy, viscosity, fluids, temperature })
+}
+
+fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {
+    (0..matrix.size()).map(|row| matrix.row(row).to_vec()).collect()
+}
+
+impl Real {
+    /// Writes κ into a case that has none. A β that it gives is then in that, and is taken out.
+    pub(super) fn choose_kappa(&self, document: &mut Document, model: &Model) -> Result<()> {
+        if document.get("free_energy.kappa").is_some() {
+            return Ok(());
+        }
+        let mut own = Vec::new();
+        for (fluid, component) in self.fluids.iter().zip(&model.components) {
+            let missing = || {
+                document.error(
+                    "free_energy.kappa",
+                    &format!("is missing, and {} has no liquid to take it from", component.name),
+                )
+            };
+            let chosen = fluid.kappa(self.temperature).filter(|kappa| kappa.0.is_normal()).ok_or_else(missing)?;
+            own.push(chosen.0);
+            document.tell(format!("{} kappa", component.name), chosen);
+        }
+        let kappa = match document.get("free_energy.kappa_beta") {
+            Some(entry) => {
+                let beta = interactions(&entry, own.len(), units::NONE)?;
+                if beta.nonzeros().any(|entry| !(0.0..=1.0).contains(&entry.2)) {
+                    return Err(entry.error("must be between 0 and 1"));
+                }
+                Matrix::from_fn(own.len(), |i, j| (own[i] * own[j]).sqrt() * (1.0 - beta[(i, j)]))
+            }
+            None => {
+                let kappa = mixflow_fluids::kappa_matrix(&self.fluids, &own);
+                for (i, j) in mixflow_dense::pairs(own.len()).filter(|(i, j)| i != j) {
+                    let beta = brief(1.0 - kappa[(i, j)] / (own[i] * own[j]).sqrt()).parse().unwrap_or(0.0);
+                    let source = if self.fluids.iter().any(Fluid::is_water) {
+                        "from the tensions of water with carbon dioxide and methane"
+                    } else {
+                        "nearly the geometric mean"
+                    };
+                    let [first, second] = [j, i].map(|k| &model.components[k].name);
+                    document.tell(format!("kappa beta of {first} and {second}"), (beta, source.into()));
+                }
+                kappa
+            }
+        };
+        document.remove("free_energy.kappa_beta");
+        document.or("free_energy.kappa", rows(&kappa)).map(drop)
+    }
+}

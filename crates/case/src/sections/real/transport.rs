@@ -1,0 +1,75 @@
+//! The mobility of the model `real`, from a diffusion coefficient.
+
+use mixflow_dense::{Matrix, dot};
+use mixflow_model::Model;
+
+use super::{Real, rows};
+use crate::document::Document;
+use crate::sections::free_energy::Recipe;
+use crate::{Result, units};
+
+const MOBILITY: &str = "transport.mobility";
+const DIFFUSIVITY: &str = "transport.diffusivity";
+/// A component counts with at least this share of the mass, so that one that the densest phase lacks can enter it.
+const LEAST: f64 = 0.01;
+
+/// The real fluids of `recipe`, if their mobility is still to be chosen.
+pub(in crate::sections) fn without_mobility<'a>(document: &Document, recipe: &'a Recipe) -> Result<Option<&'a Real>> {
+    match (recipe, document.get(MOBILITY), document.get(DIFFUSIVITY)) {
+        (Recipe::Real(real), None, _) => Ok(Some(real)),
+        (Recipe::Real(_), Some(_), Some(entry)) => {
+            Err(entry.error("and transport.mobility are both given; leave one out"))
+        }
+        (_, _, Some(entry)) => Err(entry.error("belongs to the model real; give transport.mobility")),
+        _ => Ok(None),
+    }
+}
+
+impl Real {
+    /// Writes the mobility that gives Fick's law in the densest of some `states`, if that is an ideal mixture:
+    /// Mᵢⱼ = (D/RT) Σₖ ρₖmₖ(δᵢₖ − wᵢ)(δⱼₖ − wⱼ), with the shares w of the mass. Without flow, w is left out.
+    pub(in crate::sections) fn choose_mobility(
+        &self,
+        document: &mut Document,
+        model: &Model,
+        states: &[Vec<f64>],
+    ) -> Result<()> {
+        let masses: Vec<_> = model.components.iter().map(|component| component.molar_mass).collect();
+        let Some(densest) = states.iter().max_by(|a, b| dot(a, &masses).total_cmp(&dot(b, &masses))) else {
+            return Ok(());
+        };
+        let diffusivity = match document.get(DIFFUSIVITY) {
+            Some(entry) => entry.non_negative(units::DIFFUSIVITY)?,
+            None => {
+                // The more plentiful a component is, the less it is what diffuses.
+                let total: f64 = densest.iter().sum();
+                let others = (model.count() - 1).max(1) as f64;
+                let shares: Vec<_> = densest
+                    .iter()
+                    .map(|own| if model.count() > 1 { (1.0 - own / total) / others } else { 1.0 })
+                    .collect();
+                let estimate = mixflow_fluids::diffusivity(&self.energy, &shares, self.viscosity.at(densest).energy);
+                if model.count() > 1 || !model.flow {
+                    document
+                        .tell("diffusivity".into(), (estimate, "Stokes and Einstein's, in the densest phase".into()));
+                }
+                estimate
+            }
+        };
+        let total = dot(densest, &masses);
+        let densities: Vec<_> = densest.iter().zip(&masses).map(|(n, mass)| (n * mass).max(LEAST * total)).collect();
+        let share = |i: usize| f64::from(model.flow) * densities[i] / densities.iter().sum::<f64>();
+        let mobility = Matrix::from_fn(model.count(), |i, j| {
+            let term = |k| densities[k] * masses[k] * ((f64::from(i == k) - share(i)) * (f64::from(j == k) - share(j)));
+            (0..model.count()).map(term).sum::<f64>() * diffusivity / self.energy.thermal_energy
+        });
+        // A state that has no mass or no value is refused later, by its own key.
+        let is_sound = total > 0.0 && mobility.nonzeros().all(|entry| entry.2.is_finite());
+        let mobility = if is_sound { mobility } else { Matrix::zeros(model.count()) };
+        if mobility.magnitude() > 0.0 {
+            document.tell("mobility, its largest entry".into(), (mobility.magnitude(), "from the diffusivity".into()));
+        }
+        document.remove(DIFFUSIVITY);
+        document.or(MOBILITY, rows(&mobility)).map(drop)
+    }
+}

@@ -1,0 +1,120 @@
+//! What the model `real` takes for a pair of fluids, and where that was checked.
+
+use std::collections::BTreeMap;
+
+use mixflow_dense::Matrix;
+
+use crate::table::between_groups;
+use crate::{Fluid, Sourced, polynomial};
+
+/// The temperature that both E-PPR78 and the curves for water refer to.
+const ROOM: f64 = 298.15;
+/// The curves for water are level outside these.
+const AQUEOUS: [f64; 2] = [260.0, 520.0];
+/// With β = 0, κ is singular, and a profile may jump. This much smooths it, and moves a tension by about 0.2%.
+const LEAST_BETA: f64 = 0.01;
+
+impl Fluid {
+    /// kᵢⱼ with `other`. With water it is that outside water.
+    pub fn kij(&self, other: &Self, temperature: f64) -> Sourced {
+        match [(self, other), (other, self)].into_iter().find(|(_, water)| water.is_water()) {
+            Some((own, _)) if own.name() == "carbon dioxide" => {
+                (own.with_water.outside, "fitted to its humidity".into())
+            }
+            Some((own, _)) => (own.with_water.outside, "a typical value".into()),
+            None => {
+                self.by_groups(other, temperature).map_or((0.0, "none is known".into()), |kij| (kij, "E-PPR78".into()))
+            }
+        }
+    }
+
+    /// kᵢⱼ with water, in water.
+    pub fn kij_in_water(&self, temperature: f64) -> Sourced {
+        let source = match (self.name(), self.with_water.source) {
+            ("carbon dioxide", _) => "fitted to its solubility",
+            (_, "IAPWS") => "matches Henry's constant, of IAPWS",
+            (_, "Sander") => "matches Henry's constant at 25 °C, of Sander",
+            _ => "that of a like fluid",
+        };
+        let distance = temperature.clamp(AQUEOUS[0], AQUEOUS[1]) / ROOM - 1.0;
+        (polynomial(&self.with_water.inside, distance), source.into())
+    }
+
+    /// kᵢⱼ = [−½ Σ dₖdₗ Aₖₗ(298.15/T)^(Bₖₗ/Aₖₗ − 1) − (δᵢ − δⱼ)²]/2δᵢδⱼ, where δ = √a/b and d is the difference in
+    /// each group's share.
+    fn by_groups(&self, other: &Self, temperature: f64) -> Option<f64> {
+        let mut differences = BTreeMap::new();
+        for (fluid, sign) in [(self, 1.0), (other, -1.0)] {
+            let total = fluid.groups.iter().map(|group| group.1).reduce(|sum, count| sum + count)?;
+            fluid
+                .groups
+                .iter()
+                .for_each(|(group, count)| *differences.entry(*group).or_insert(0.0) += sign * count / total);
+        }
+        differences.retain(|_, difference| *difference != 0.0);
+        let mut energy = 0.0;
+        for ((first, own), (second, others)) in
+            differences.iter().flat_map(|a| differences.range(..*a.0).map(move |b| (a, b)))
+        {
+            let [a, b] = between_groups(first, second)?;
+            energy -= own * others * a * (ROOM / temperature).powf(b / a - 1.0);
+        }
+        let [own, others] = [self, other].map(|fluid| fluid.attraction(temperature).sqrt() / fluid.covolume());
+        Some((energy - (own - others).powi(2)) / (2.0 * own * others))
+    }
+
+    /// The temperatures at which this pair was compared with measurements, and a little more.
+    fn checked_with(&self, other: &Self) -> Option<[f64; 2]> {
+        let range = |first: &Self, second: &Self| match (first.name(), second.name()) {
+            ("water", "carbon dioxide" | "methane" | "hydrogen") => Some([273.0, 480.0]),
+            ("carbon dioxide", _) if second.is_normal_alkane() => Some([310.0, 445.0]),
+            _ => (first.is_normal_alkane() && second.is_normal_alkane()).then_some([235.0, 435.0]),
+        };
+        range(self, other).or(range(other, self))
+    }
+}
+
+/// κᵢⱼ = (1 − βᵢⱼ)√(κᵢκⱼ), from each fluid's own.
+///
+/// β is the least, but with water. Each fluid then has an angle from water in one plane, which keeps κ positive.
+pub fn kappa_matrix(fluids: &[Fluid], own: &[f64]) -> Matrix {
+    let has_water = fluids.iter().any(Fluid::is_water);
+    let angle = |i: usize| {
+        if has_water { ((1.0 - fluids[i].with_water.beta) / (1.0 - LEAST_BETA)).min(1.0).acos() } else { 0.0 }
+    };
+    let share = |i: usize, j: usize| if i == j { 1.0 } else { (1.0 - LEAST_BETA) * (angle(i) - angle(j)).abs().cos() };
+    Matrix::from_fn(own.len(), |i, j| (own[i] * own[j]).sqrt() * share(i, j))
+}
+
+/// What was not checked of these named `fluids` at a `temperature`, each as a sentence.
+pub fn doubts(fluids: &[(&str, &Fluid)], temperature: f64) -> Vec<String> {
+    let (mut doubts, mut unchecked) = (Vec::new(), Vec::new());
+    for (index, (name, fluid)) in fluids.iter().enumerate() {
+        if fluid.names.is_empty() {
+            doubts.push(format!("{name} is taken to be like an alkane, which was not checked against measurements"));
+        } else if temperature < fluid.coldest() - 0.1 {
+            doubts.push(format!(
+                "{name} was checked from {:.0} K up, and at {temperature:.1} K its properties are extrapolated; it may be solid",
+                fluid.coldest()
+            ));
+        }
+        for (earlier, other) in
+            fluids[..index].iter().filter(|(_, other)| !(other.names.is_empty() || fluid.names.is_empty()))
+        {
+            match fluid.checked_with(other) {
+                Some([low, high]) if !(low..=high).contains(&temperature) => doubts.push(format!(
+                    "{earlier} with {name} was checked from {low} to {high} K, and not at {temperature:.1} K"
+                )),
+                Some(_) => {}
+                None => unchecked.push(format!("{earlier} with {name}")),
+            }
+        }
+    }
+    doubts.extend((!unchecked.is_empty()).then(|| {
+        format!(
+            "{} was not checked against measurements, so its solubilities and tension may be off",
+            unchecked.join(", and ")
+        )
+    }));
+    doubts
+}
