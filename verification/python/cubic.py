@@ -1,11 +1,12 @@
 """The equation of state of the model `real`, without its volume shift, as far as the fits of its tables need it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 R = 8.31446261815324
 ROOT = np.sqrt(2.0)
 

@@ -52,7 +52,7 @@ def carbon_dioxide(pair: list[Fluid]) -> tuple[float, Array]:
         found = []
         for row in (row for row in ROWS if row["x_light_liquid"]):
             t = float(row["T_K"])
-            in_water = np.polyval((curve + [*unknowns[1:], 0, 0])[::-1], t / ROOM - 1)
+            in_water = float(np.polyval((curve + [*unknowns[1:], 0, 0])[::-1], t / ROOM - 1))
             ours = solubilities(pair, [unknowns[0], in_water], t, float(row["p_Pa"]))
             measured = [row["x_light_liquid"], row["y_heavy_gas"]]
             found += [own / float(value) - 1 for own, value in zip(ours, measured) if value]
@@ -105,7 +105,7 @@ def main() -> None:
     of_gases = minimize_scalar(methane_error, bounds=(0.3, 0.95), args=(beta,), options=coarse).x
     warming = by_guideline([water, fluids["ethane"]], "C2H6") * [0, 1, 1, 1]
 
-    rows = []
+    rows: list[dict[str, str]] = []
     for name, fluid in fluids.items():
         pair, known = [water, fluid], IPDB.tables["Sander Const"].get(f"{numbers[name]} {numbers['water']}")
         henry = 1e6 * _Henry(ROOM, GUIDELINE[name]) if name in GUIDELINE else np.exp(known["A"]) if known else np.inf
@@ -117,7 +117,9 @@ def main() -> None:
         else:
             # An alkane takes that of the one before it.
             source = "none"
-            inside = np.array([float(term) for term in next(r for r in rows[::-1] if "ane" in r["name"])["in_water"].split()])
+            inside = np.array(
+                [float(term) for term in next(r for r in rows[::-1] if "ane" in r["name"])["in_water"].split()]
+            )
         outside = APOLAR if is_apolar else like_dioxide if henry > SOLUBLE else inside[0]
         row = {"name": name, "outside": listed([outside]), "in_water": listed(inside)}
         is_gas = float(critical[name]) < PERMANENT

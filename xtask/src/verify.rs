@@ -58,7 +58,17 @@ impl Verify {
 /// The benchmarks have no tests, and criterion would turn on features that rebuild every crate.
 fn tests() -> Result<Findings> {
     let status = crate::cargo()
-        .args(["test", "--release", "--workspace", "--exclude", "mixflow-benches", "--quiet", "--no-fail-fast"])
+        .args([
+            "test",
+            "--release",
+            "--workspace",
+            "--exclude",
+            "mixflow-benches",
+            "--exclude",
+            "mixflow-python",
+            "--quiet",
+            "--no-fail-fast",
+        ])
         .status()?;
     let mut findings = Findings::default();
     findings.near("exit status of cargo test", status.code().map_or(f64::NAN, f64::from), 0.0, 0.0);

@@ -34,7 +34,7 @@ impl Geometry {
         let fail = |cause: String| CaseError { location: path.display().to_string(), cause };
         let blame = |cause: String| fail(format!("the image {cause}"));
         let given = voxel.map(edge).transpose().map_err(|cause| fail(format!("the voxel cannot be used: {cause}")))?;
-        let image = images::load(path, None, None).map_err(blame)?;
+        let image = images::load(path, None, None, None).map_err(blame)?;
         let mut doubts = Vec::from_iter(images::doubt(&image));
         let (edges, is_si) = match (given, &image.voxel) {
             (Some((edge, has_unit)), _) => (vec![edge; image.dimensions], has_unit),

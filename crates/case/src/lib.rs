@@ -25,6 +25,7 @@ pub use geometry::Geometry;
 pub use memory::{available_memory, bytes_as_text, memory_shortage};
 use mixflow_energy::BulkEnergy;
 use mixflow_model::{Model, State};
+pub use mixflow_raster::Values;
 use mixflow_stepper::Scheme;
 use mixflow_units as units;
 pub use schema::schema;
@@ -55,6 +56,8 @@ pub struct Input {
     pub folder: PathBuf,
     /// `KEY=VALUE` changes, applied in order.
     pub overrides: Vec<String>,
+    /// Arrays that stand in for the files of these names.
+    pub arrays: Vec<(String, Arc<dyn Values>)>,
     /// A free energy that replaces the text's own.
     pub energy: Option<Arc<dyn BulkEnergy>>,
     /// Whether only the phases are asked for. The domain may then be missing, and under an equation of state the initial
@@ -70,6 +73,7 @@ impl Input {
             text: text.into(),
             folder: PathBuf::new(),
             overrides: Vec::new(),
+            arrays: Vec::new(),
             energy: None,
             is_for_phases: false,
         }
@@ -90,6 +94,14 @@ impl Input {
     /// Reads only the parameters, the seed, the domain and the solids, so the rest of a case may be missing.
     pub fn geometry(&self) -> Result<Geometry> {
         self.with_document(|document| sections::geometry(document, self))
+    }
+
+    /// The file that a key names, as messages call it, and the array that stands in for it.
+    fn locate(&self, name: &str) -> (PathBuf, Option<&dyn Values>) {
+        match self.arrays.iter().find(|(own, _)| own == name) {
+            Some((_, array)) => ("the array".into(), Some(&**array)),
+            None => (self.folder.join(name.replace('\\', "/")), None),
+        }
     }
 
     fn with_document<T>(&self, work: impl FnOnce(&mut Document) -> Result<T>) -> Result<T> {

@@ -100,6 +100,7 @@ fn conditions() -> Vec<Value> {
         needs("flory-huggins", at("free_energy", has("chi"))),
         json!({ "anyOf": [at("free_energy", has("model")), components(has("fluid"))] }),
         needs("real", at("free_energy", has("temperature"))),
+        needs("real", at("free_energy", at("kappa", json!({ "not": word(&["correlation"]) })))),
         needs("real", components(json!({ "anyOf": [has("fluid"), has("density"), constants] }))),
         needs("immiscible", json!({ "anyOf": [at("free_energy", has("tension")), components(has("fluid"))] })),
         needs("immiscible", components(json!({ "anyOf": [has("fluid"), all(&["density", "shear_viscosity"])] }))),

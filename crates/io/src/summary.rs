@@ -32,7 +32,7 @@ pub struct Summary {
     /// Why it failed, if it did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
-    /// The case's `time.stop_when`, if that ended the run.
+    /// The case's `time.stop_when`, if that ended the run, or `the caller`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped_by: Option<String>,
     /// The case's title.

@@ -50,10 +50,7 @@ impl Auto {
                 Some(spectral) => self.gmres.solve(stage, spectral, tolerance, increment),
                 None => Err(SolveError::NotConverged(Report::default())),
             },
-            Way::Multigrid => {
-                self.multigrid.prepare(stage);
-                self.gmres.solve(stage, &mut self.multigrid, tolerance, increment)
-            }
+            Way::Multigrid => self.multigrid.drive(&mut self.gmres, stage, tolerance, increment),
             Way::Direct => Direct::new(stage.model()).solve(stage, tolerance, increment),
         }
     }

@@ -60,6 +60,19 @@ impl Case {
         self
     }
 
+    /// Gives a key an array, indexed [x, y, z], in the place of a file: a component's `initial`, `phases.liquid`, an axis of
+    /// `transport.initial_velocity`, or a solid's `image`.
+    #[must_use]
+    pub fn array<T, D>(mut self, key: &str, values: ndarray::Array<T, D>) -> Self
+    where
+        T: Copy + Into<f64> + Send + Sync + 'static,
+        D: ndarray::Dimension,
+    {
+        let name = format!("array:{}.npy", self.input.arrays.len());
+        self.input.arrays.push((name.clone(), Arc::new(values.into_dyn())));
+        self.set(key, name)
+    }
+
     /// Replaces the bulk free energy.
     #[must_use]
     pub fn free_energy(mut self, energy: impl FreeEnergy + 'static) -> Self {
@@ -77,6 +90,12 @@ impl Case {
         &self.input.text
     }
 
+    /// The case as it was given, for bindings.
+    #[doc(hidden)]
+    pub fn input(&mut self) -> &mut Input {
+        &mut self.input
+    }
+
     /// The domain and the solids alone, for the command line and the verification studies.
     #[doc(hidden)]
     pub fn geometry(&self) -> Result<mixflow_case::Geometry, Error> {
@@ -84,8 +103,7 @@ impl Case {
     }
 
     /// [`Case::resolve`], where only the phases are asked for.
-    #[doc(hidden)]
-    pub fn resolve_for_phases(&self) -> Result<mixflow_case::Case, Error> {
+    pub(crate) fn resolve_for_phases(&self) -> Result<mixflow_case::Case, Error> {
         let mut input = self.input.clone();
         input.is_for_phases = true;
         Ok(input.resolve(&solvers::names())?)

@@ -34,15 +34,30 @@
 //! assert_eq!(simulation.snapshot()?.density.shape(), [1, 64, 64]);
 //! # Ok::<(), mixflow::Error>(())
 //! ```
+//!
+//! [`equilibrium`], [`stability`] and [`permeability`] need no run. An array serves wherever a file may:
+//!
+//! ```
+//! use mixflow::{Case, ndarray::Array2};
+//!
+//! let wall = Array2::from_shape_fn([8, 18], |(_, y)| y == 0 || y == 17);
+//! let slit = Case::from_toml("domain.voxel = 1").array("solid.0.image", wall);
+//! let along = mixflow::permeability(&slit, &[0])?.permeability[0].unwrap();
+//! assert!((along / (16.0 * 16.0 / 12.0 * 16.0 / 18.0) - 1.0).abs() < 0.01);
+//! # Ok::<(), mixflow::Error>(())
+//! ```
+//!
+//! [`Run::solver`] and [`Simulation::with_solver`] take a linear [`solver`] of your own.
 
+mod analyses;
 mod auto;
 mod case;
+#[doc(hidden)]
+pub mod cli;
 mod embedded;
 mod error;
 #[doc(hidden)]
 pub mod memory;
-#[doc(hidden)]
-pub mod phases;
 #[doc(hidden)]
 pub mod pool;
 mod resume;
@@ -52,11 +67,16 @@ mod simulation;
 #[doc(hidden)]
 pub mod solvers;
 
+pub use analyses::equilibrium::{Equilibrium, Interface, Phase, equilibrium};
+pub use analyses::permeability::{Permeability, permeability};
+pub use analyses::stability::{Stability, Wave, stability};
 pub use case::Case;
 pub use error::Error;
 pub use mixflow_energy::{FreeEnergy, Number};
 pub use mixflow_io::{Status, Summary};
 pub use mixflow_model::Snapshot;
+pub use mixflow_solver as solver;
 pub use mixflow_stepper::Record;
+pub use ndarray;
 pub use run::{Event, Run};
 pub use simulation::Simulation;

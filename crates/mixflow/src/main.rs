@@ -1,7 +1,5 @@
 //! The `mixflow` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    mixflow::cli::main(std::env::args_os()).into()
 }

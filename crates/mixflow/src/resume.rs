@@ -39,7 +39,7 @@ pub(crate) fn session<'a>(
     check_files(input, &case)?;
     memory::of_run(&case)?;
     let mut restore = |case: &Case| {
-        let (solver, mut stepper) = simulation::stepper(case)?;
+        let (solver, mut stepper) = simulation::stepper(case, hooks.solver.as_ref())?;
         checkpoint.restore(&mut stepper)?;
         check_state(case, &stepper).map(|()| (solver, stepper))
     };

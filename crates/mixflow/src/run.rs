@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use mixflow_energy::BulkEnergy;
 use mixflow_io::Folder;
+use mixflow_solver::{Model, Solver};
 
 use crate::session::{Hooks, Session};
 use crate::{Case, Error, FreeEnergy, Record, Summary, resume};
@@ -46,8 +47,13 @@ impl<'a> Run<'a> {
 
     /// The rest of the run in `folder`. It ends in the same bits as if it had never stopped.
     pub fn resume(folder: impl Into<PathBuf>) -> Self {
-        let hooks =
-            Hooks { observer: Box::new(|_| {}), must_stop: Box::new(|| false), interval: Duration::from_secs(120) };
+        let hooks = Hooks {
+            observer: Box::new(|_| {}),
+            must_stop: Box::new(|| false),
+            must_finish: Box::new(|| false),
+            solver: None,
+            interval: Duration::from_secs(120),
+        };
         Self { case: None, folder: folder.into(), overrides: Vec::new(), energy: None, force: false, threads: 0, hooks }
     }
 
@@ -60,6 +66,12 @@ impl<'a> Run<'a> {
     /// As [`Case::free_energy`]. A run that had a free energy of its own needs it again to be resumed.
     pub fn free_energy(mut self, energy: impl FreeEnergy + 'static) -> Self {
         self.energy = Some(Arc::new(energy));
+        self
+    }
+
+    /// Uses the solver that `create` makes, whatever `solver.method` says. It is not stored: give it again to resume.
+    pub fn solver<S: Solver + 'static>(mut self, create: impl Fn(&Model) -> S + Send + 'a) -> Self {
+        self.hooks.solver = Some(Box::new(move |model| Box::new(create(model))));
         self
     }
 
@@ -91,6 +103,12 @@ impl<'a> Run<'a> {
     /// It does so during the report too, which resuming then draws.
     pub fn stop_when(mut self, flag: &'a AtomicBool) -> Self {
         self.hooks.must_stop = Box::new(|| flag.load(Ordering::Relaxed));
+        self
+    }
+
+    /// Once `flag` is set, the run ends as done, with a last snapshot and its report, as under `time.stop_when`.
+    pub fn finish_when(mut self, flag: &'a AtomicBool) -> Self {
+        self.hooks.must_finish = Box::new(|| flag.load(Ordering::Relaxed));
         self
     }
 

@@ -11,12 +11,16 @@ use mixflow_model::significant;
 use mixflow_plot::{PlotError, Run};
 use mixflow_stepper::Stepper;
 
+use crate::solvers::Custom;
 use crate::{Error, Event, Snapshot, Status, Summary, memory, simulation};
 
-/// How the caller watches and stops a run.
+/// What the caller gives a run, beside its case.
 pub(crate) struct Hooks<'a> {
     pub(crate) observer: Box<dyn FnMut(Event) + Send + 'a>,
     pub(crate) must_stop: Box<dyn Fn() -> bool + Send + 'a>,
+    /// Whether to end as if the end time had come.
+    pub(crate) must_finish: Box<dyn Fn() -> bool + Send + 'a>,
+    pub(crate) solver: Option<Custom<'a>>,
     /// The wall time between checkpoints.
     pub(crate) interval: Duration,
 }
@@ -44,7 +48,7 @@ impl<'a> Session<'a> {
     ) -> Result<Self, Error> {
         case.output_times.clone()?;
         memory::of_run(&case)?;
-        let (solver, stepper) = simulation::stepper(&case)?;
+        let (solver, stepper) = simulation::stepper(&case, hooks.solver.as_ref())?;
         let mut folder = folder()?;
         for (name, bytes) in &case.attachments {
             folder.write_bytes(name, bytes)?;
@@ -128,14 +132,17 @@ impl<'a> Session<'a> {
                 break;
             }
         }
-        let is_met = self.meets_ending();
-        self.journal.summary.stopped_by =
-            self.case.ending.as_ref().filter(|_| is_met).map(|ending| ending.text().into());
+        self.journal.summary.stopped_by = match &self.case.ending {
+            _ if (self.hooks.must_finish)() => Some("the caller".into()),
+            Some(ending) => Some(ending.text().into()).filter(|_| self.meets_ending()),
+            None => None,
+        };
         Ok(Status::Done)
     }
 
     fn meets_ending(&mut self) -> bool {
-        self.case.ending.as_mut().is_some_and(|ending| ending.holds(self.stepper.record()))
+        (self.hooks.must_finish)()
+            || self.case.ending.as_mut().is_some_and(|ending| ending.holds(self.stepper.record()))
     }
 
     fn step(&mut self, until: f64, end: f64) -> Result<(), Error> {

@@ -1,30 +1,61 @@
-use mixflow_model::Model;
-use mixflow_stepper::Stepper;
+use mixflow_grid::{AXIS_NAMES, Fields};
+use mixflow_model::{Model, State};
+use mixflow_solver::Solver;
+use mixflow_stepper::{Stepper, history_columns};
+use ndarray::{ArrayD, Axis};
 
-use crate::{Case, Error, Record, Snapshot, memory, solvers};
+use crate::solvers::{self, Custom};
+use crate::{Case, Error, Record, Snapshot, memory};
 
 /// A case that is solved in memory, and writes no files. It works on the current rayon thread pool.
 pub struct Simulation {
-    model: Model,
+    case: mixflow_case::Case,
     stepper: Stepper,
+    solver: Option<Custom<'static>>,
 }
 
 impl Simulation {
     /// Checks `case`, and starts at time zero.
     pub fn new(case: &Case) -> Result<Self, Error> {
+        Self::start(case, None)
+    }
+
+    /// The same, under the solver that `create` makes, whatever `solver.method` says.
+    pub fn with_solver<S: Solver + 'static>(
+        case: &Case,
+        create: impl Fn(&Model) -> S + Send + 'static,
+    ) -> Result<Self, Error> {
+        Self::start(case, Some(Box::new(move |model| Box::new(create(model)))))
+    }
+
+    fn start(case: &Case, solver: Option<Custom<'static>>) -> Result<Self, Error> {
         let case = case.resolve()?;
         memory::with_solver(&case, 0.0)?;
-        Ok(Self { stepper: stepper(&case)?.1, model: case.model })
+        Ok(Self { stepper: stepper(&case, solver.as_ref())?.1, case, solver })
     }
 
     /// Steps to exactly `time`, whatever `time.end` and `time.stop_when` say. After an error the simulation still holds its
     /// last good state.
     pub fn advance(&mut self, time: f64) -> Result<(), Error> {
-        if !(self.record().time..f64::INFINITY).contains(&time) {
-            return Err(Error::Input(format!("cannot advance from t = {} to t = {time}", self.record().time)));
-        }
+        self.check_ahead(time)?;
         // From inside the pool, the many short parallel loops of a step start without waking a thread.
         Ok(rayon::scope(|_| self.stepper.advance(time))?)
+    }
+
+    /// Takes the next of the steps that [`Simulation::advance`] would take to `until`, if any is left.
+    pub fn step(&mut self, until: f64) -> Result<&Record, Error> {
+        self.check_ahead(until)?;
+        if self.record().time < until {
+            rayon::scope(|_| self.stepper.step(until).map(drop))?;
+        }
+        Ok(self.record())
+    }
+
+    fn check_ahead(&self, time: f64) -> Result<(), Error> {
+        if (self.record().time..f64::INFINITY).contains(&time) {
+            return Ok(());
+        }
+        Err(Error::Input(format!("cannot advance from t = {} to t = {time}", self.record().time)))
     }
 
     /// What was measured at the last step.
@@ -32,15 +63,76 @@ impl Simulation {
         self.stepper.record()
     }
 
+    /// The same, under the names of the history's columns.
+    #[doc(hidden)]
+    pub fn row(&self) -> Vec<(String, Option<f64>)> {
+        history_columns(&self.case.model, self.record())
+    }
+
+    /// What is doubtful in the case.
+    pub fn warnings(&self) -> &[String] {
+        &self.case.warnings
+    }
+
     /// The current fields.
     pub fn snapshot(&self) -> Result<Snapshot, Error> {
-        Ok(Snapshot::of(&self.model, self.stepper.state(), self.record().time)?)
+        Ok(Snapshot::of(&self.case.model, self.stepper.state(), self.record().time)?)
+    }
+
+    /// Takes the `density`, or of immiscible fluids the `fraction`, and the `velocity` of a snapshot that was changed. The
+    /// scheme starts afresh from those, at the current time. After an error nothing has changed.
+    pub fn set_state(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        let (case, state) = (&self.case, state_of(&self.case.model, snapshot)?);
+        let solver = solvers::create(case, self.solver.as_ref())?.1;
+        let stepper =
+            Stepper::after(self.record().clone(), &case.model, state, case.scheme, solver, case.solver_tolerance);
+        self.stepper = stepper.map_err(|error| Error::Input(format!("the state cannot be used: {error}")))?;
+        Ok(())
     }
 }
 
+fn state_of(model: &Model, snapshot: &Snapshot) -> Result<State, Error> {
+    let check = |name: &str, values: &ArrayD<f64>, shape: &[usize]| match values.shape() {
+        own if own != shape => Err(Error::Input(format!("{name} has the shape {own:?}, but must have {shape:?}"))),
+        _ if values.iter().any(|value| !value.is_finite()) => Err(Error::Input(format!("{name} is not finite"))),
+        _ => Ok(()),
+    };
+    let (grid, count, is_immiscible) = (&model.grid, model.count(), model.immiscible.is_some());
+    let (name, amounts) =
+        if is_immiscible { ("the fraction", snapshot.composition()) } else { ("the density", &snapshot.density) };
+    check(name, amounts, &[vec![count], grid.shape()].concat())?;
+    let mut state = State::zeros(model);
+    // The last field of immiscible fluids is their pressure, which the scheme finds.
+    for (i, values) in amounts.outer_iter().enumerate().take(count - usize::from(is_immiscible)) {
+        let scale = if is_immiscible { 1.0 } else { model.components[i].molar_mass };
+        state.fill(i, |number, _| scale * values[&grid.cell(number)[..grid.dimensions()]]);
+    }
+    if is_immiscible {
+        let (totals, mut errors) = (amounts.sum_axis(Axis(0)), Fields::in_cells(model.domain(), 1));
+        errors.fill(0, |number, _| (totals[&grid.cell(number)[..grid.dimensions()]] - 1.0).abs());
+        if model.domain().max(errors.cells(0)) > 1e-6 {
+            return Err(Error::Input("the fractions must add up to 1 in every cell of fluid".into()));
+        }
+    } else if model.flow && model.domain().extent(state.total_density().cells(0)).min <= 0.0 {
+        return Err(Error::Input("the total density must be positive in every cell of fluid".into()));
+    }
+    let mut velocity = Fields::staggered(model.domain(), 0, grid.dimensions());
+    for axis in grid.axes().filter(|_| model.flow) {
+        let name = format!("the velocity along {}", AXIS_NAMES[axis.index]);
+        let values = snapshot.velocity.get(axis.index).ok_or_else(|| Error::Input(format!("{name} is missing")))?;
+        let mut faces = grid.shape();
+        faces[axis.index] += 1;
+        check(&name, values, &faces)?;
+        velocity.fill_faces(axis, values);
+    }
+    if model.flow {
+        model.set_velocity(&mut state, &velocity);
+    }
+    Ok(state)
+}
+
 /// A stepper at the start of `case`, and its solver's name.
-pub(crate) fn stepper(case: &mixflow_case::Case) -> Result<(&'static str, Stepper), Error> {
-    let choice = solvers::find(case.solver, &case.model)?;
-    let solver = (choice.create)(&case.model);
-    Ok((choice.name, Stepper::new(&case.model, case.initial.clone(), case.scheme, solver, case.solver_tolerance)?))
+pub(crate) fn stepper(case: &mixflow_case::Case, custom: Option<&Custom>) -> Result<(&'static str, Stepper), Error> {
+    let (name, solver) = solvers::create(case, custom)?;
+    Ok((name, Stepper::new(&case.model, case.initial.clone(), case.scheme, solver, case.solver_tolerance)?))
 }

@@ -4,6 +4,7 @@
 //! An error is a phrase that completes "the file …".
 
 mod image;
+mod memory;
 mod numpy;
 mod picture;
 mod table;
@@ -12,6 +13,7 @@ use std::io::Read;
 use std::path::Path;
 
 pub use image::{Edge, Image, ImageRequest, MOST_VALUES};
+pub use memory::Values;
 use ndarray::{Array2, ArrayD, Axis};
 
 /// What a file holds.

@@ -21,7 +21,7 @@ pub(crate) fn archive(path: &Path, request: Request) -> Result<Raster> {
     request.raster(values.map_err(|cause| format!("has an array `{name}` that {cause}"))?, None)
 }
 
-fn check(shape: &[usize], request: Request) -> Result<()> {
+pub(crate) fn check(shape: &[usize], request: Request) -> Result<()> {
     if request.fits(shape) {
         return Ok(());
     }

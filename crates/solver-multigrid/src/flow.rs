@@ -128,6 +128,16 @@ impl Flow {
         });
     }
 
+    /// The mean share of inertia in what resists a force on a face. Without flow it is zero.
+    pub(crate) fn share_of_inertia(&self) -> f64 {
+        let (domain, mut sums) = (self.inertia.domain(), [0.0; 2]);
+        for axis in domain.grid().axes().take(self.inertia.count()) {
+            sums[0] += domain.sum(self.inertia(axis) * self.fluidity(axis));
+            sums[1] += domain.sum(self.fluidity(axis).map(|fluidity| f64::from(fluidity > 0.0)));
+        }
+        sums[0] / sums[1].max(f64::MIN_POSITIVE)
+    }
+
     /// ρ̄ᵢ on the faces.
     #[inline]
     pub(crate) fn carrier(&self, component: usize, axis: Axis) -> Faces<'_> {

@@ -23,6 +23,7 @@ pub(crate) struct Level {
     pub(crate) coefficients: Coefficients,
     pub(crate) unknowns: Fields,
     pub(crate) rhs: Fields,
+    pub(crate) is_visited_twice: bool,
     /// The smoother's prediction, or the residual.
     work: Fields,
     /// The smoother's change of μ, and the residual that it answers.
@@ -36,7 +37,15 @@ impl Level {
         let [unknowns, rhs, work] =
             std::array::from_fn(|_| Fields::staggered(domain, 2 * model.count(), model.flow_axes().len()));
         let change = Fields::in_cells(domain, 2 * model.count());
-        Self { coefficients: Coefficients::new(model, domain), unknowns, rhs, work, change, transfer }
+        Self {
+            coefficients: Coefficients::new(model, domain),
+            unknowns,
+            rhs,
+            is_visited_twice: false,
+            work,
+            change,
+            transfer,
+        }
     }
 
     pub(crate) fn coarsen_coefficients(&self, stage: &Stage, coarser: &mut Self) {

@@ -30,6 +30,9 @@ const CYCLE_GAIN: f64 = 6.0;
 /// A coarse mesh stands for its solids only roughly, so it is visited twice, if it has this many times fewer cells. On a
 /// sandstone that saves a third of the iterations, and a sixth of the time.
 const SECOND_VISIT: usize = 3;
+/// A coarse mesh is made to stand for viscous flow. Where inertia has more than this share of its resistance it may overshoot,
+/// and a second visit would square the error. In 3D there are more ways round a wall, and that sets in later.
+const MOST_INERTIA: [f64; 3] = [0.5, 0.5, 0.9];
 
 /// The multigrid solver.
 pub struct Multigrid {
@@ -61,8 +64,7 @@ impl Multigrid {
 
 impl Solver for Multigrid {
     fn solve(&mut self, stage: &Stage, tolerance: f64, increment: &mut State) -> Result<Report, SolveError> {
-        self.cycle.prepare(stage);
-        self.gmres.solve(stage, &mut self.cycle, tolerance, increment)
+        self.cycle.drive(&mut self.gmres, stage, tolerance, increment)
     }
 }
 
@@ -82,12 +84,38 @@ impl Cycle {
         Self { levels, repeats: 1 }
     }
 
+    /// Solves `stage` by `gmres` with these cycles. If that stalls, it tries once more without second visits.
+    pub fn drive(
+        &mut self,
+        gmres: &mut Gmres,
+        stage: &Stage,
+        tolerance: f64,
+        increment: &mut State,
+    ) -> Result<Report, SolveError> {
+        self.prepare(stage);
+        let stalled = match gmres.solve(stage, self, tolerance, increment) {
+            Err(SolveError::NotConverged(report)) if self.levels.iter().any(|level| level.is_visited_twice) => report,
+            outcome => return outcome,
+        };
+        self.levels.iter_mut().for_each(|level| level.is_visited_twice = false);
+        increment.clear();
+        let in_all = |report: Report| Report::new(stalled.iterations + report.iterations, report.error);
+        match gmres.solve(stage, self, tolerance, increment) {
+            Err(SolveError::NotConverged(report)) => Err(SolveError::NotConverged(in_all(report))),
+            outcome => outcome.map(in_all),
+        }
+    }
+
     /// Takes the coefficients of `stage` to every level.
     pub fn prepare(&mut self, stage: &Stage) {
         self.levels[0].coefficients.copy(stage);
         for index in 1..self.levels.len() {
             let (finer, coarser) = self.levels.split_at_mut(index);
             finer[index - 1].coarsen_coefficients(stage, &mut coarser[0]);
+            let [fine, coarse] = [&finer[index - 1], &coarser[0]].map(|level| level.rhs.domain().cell_count());
+            coarser[0].is_visited_twice = stage.model().solids.is_some()
+                && SECOND_VISIT * coarse < fine
+                && coarser[0].coefficients.flow.share_of_inertia() < MOST_INERTIA[stage.model().grid.dimensions() - 1];
         }
         self.repeats = self.levels.len().min(1 + self.amplification(stage).log(CYCLE_GAIN).ceil() as usize);
     }
@@ -123,8 +151,7 @@ fn cycle(stage: &Stage, levels: &mut [Level]) {
         level.restrict_residual(stage, next);
         next.smooth_from_zero(stage);
         cycle(stage, coarser);
-        let [fine, coarse] = [&level.rhs, &coarser[0].rhs].map(|fields| fields.domain());
-        if stage.model().solids.is_some() && SECOND_VISIT * coarse.cell_count() < fine.cell_count() {
+        if coarser[0].is_visited_twice {
             coarser[0].smooth(stage);
             cycle(stage, coarser);
         }

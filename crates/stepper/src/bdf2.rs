@@ -42,16 +42,11 @@ pub(crate) struct Candidate {
 
 impl Bdf2 {
     pub(crate) fn new(engine: &mut Engine, initial: State) -> Result<Self, StepError> {
-        let model = &engine.model().clone();
-        let at_start = |fault| Failure::Domain(fault).with_fixed_step(0.0);
+        let (model, time) = (&engine.model().clone(), engine.record.time);
+        let at_start = |fault| Failure::Domain(fault).with_fixed_step(time);
         let order = if model.openings.is_empty() { Order::Value } else { Order::Gradient };
         let bulk = Bulk::at(model, &initial, order).map_err(at_start)?;
-        engine.measure(Reached {
-            state: &initial,
-            bulk: &bulk,
-            energy: model.measure_energy(&initial, &bulk),
-            time: 0.0,
-        });
+        engine.measure(Reached { state: &initial, bulk: &bulk, energy: model.measure_energy(&initial, &bulk), time });
         engine.stage.linearise(&initial).map_err(at_start)?;
         let mut scales = Scales::new(&engine.stage, &initial);
         scales.update(&mut engine.stage, &initial);

@@ -14,8 +14,8 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub(crate) fn new(step: f64) -> Self {
-        Self { step, anchor: 0.0, ticks: 0 }
+    pub(crate) fn new(step: f64, start: f64) -> Self {
+        Self { step, anchor: start, ticks: 0 }
     }
 
     pub(crate) fn time(self) -> f64 {
@@ -50,7 +50,7 @@ mod tests {
     use super::*;
 
     fn steps(step: f64, until: f64) -> Vec<f64> {
-        let (mut clock, mut steps) = (Clock::new(step), Vec::new());
+        let (mut clock, mut steps) = (Clock::new(step, 0.0), Vec::new());
         while clock.time() < until {
             let (dt, next) = clock.tick(until);
             clock = next;

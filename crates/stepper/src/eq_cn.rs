@@ -40,12 +40,12 @@ pub(crate) struct EqCn {
 
 impl EqCn {
     pub(crate) fn new(engine: &mut Engine, initial: State, step: f64, shift: f64) -> Result<Self, StepError> {
-        let model = &engine.model().clone();
+        let (model, time) = (&engine.model().clone(), engine.record.time);
         let mut bulk = Bulk::new(model, Order::Gradient);
         let energy =
-            evaluate(model, &initial, 0.0, shift, &mut bulk).map_err(|failure| failure.with_fixed_step(0.0))?;
+            evaluate(model, &initial, time, shift, &mut bulk).map_err(|failure| failure.with_fixed_step(time))?;
         let quadratisation = Quadratisation::new(model, shift, &bulk);
-        engine.measure(Reached { state: &initial, bulk: &bulk, energy, time: 0.0 });
+        engine.measure(Reached { state: &initial, bulk: &bulk, energy, time });
         engine.record.modified_energy = Some(energy.without_bulk() + quadratisation.energy());
 
         // A velocity counts as large when it crosses a cell in half a step.
@@ -59,7 +59,7 @@ impl EqCn {
         let available =
             energy.kinetic + energy.gradient + model.domain().volume() * model.domain().max(bulk.energy() + shift);
         Ok(Self {
-            clock: Clock::new(step),
+            clock: Clock::new(step, time),
             steps: [0.0; GUESS_ORDER],
             increments: std::array::from_fn(|_| State::zeros(model)),
             states: [initial.clone(), initial, State::zeros(model)],

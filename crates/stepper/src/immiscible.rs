@@ -18,11 +18,11 @@ pub(crate) const COURANT: f64 = 0.6;
 /// Gives `initial` the pressure that it has at once, which at rest is the hydrostatic one. A velocity that would compress
 /// the fluids first loses that part, and they take up the flow that the openings give.
 pub(crate) fn balance(engine: &mut Engine, initial: &mut State) -> Result<(), Failure> {
-    let model = engine.model().clone();
+    let (model, time) = (engine.model().clone(), engine.record.time);
     let (Some(fluids), Some(swelling)) = (&model.immiscible, model.swelling()) else { return Ok(()) };
     // A pressure that is far from zero would otherwise take up the solver's tolerance.
     let level = model.open_faces().find_map(|(_, opening, faces)| match &opening.drive {
-        Drive::Pressure(given) => Some(given(faces.first()?.point, 0.0) / fluids.stiffness),
+        Drive::Pressure(given) => Some(given(faces.first()?.point, time) / fluids.stiffness),
         _ => None,
     });
     initial.fill(swelling, |_, _| level.unwrap_or(0.0));
@@ -31,7 +31,7 @@ pub(crate) fn balance(engine: &mut Engine, initial: &mut State) -> Result<(), Fa
     for fields in [swelling + 1..initial.count(), swelling..swelling + 1].into_iter().skip(usize::from(momentum == 0.0))
     {
         set_scales(fluids, initial, momentum, engine.stage.scales_mut());
-        let equation = Equation { sigma: fluids.shortest_step().recip(), base: initial, time: 0.0 };
+        let equation = Equation { sigma: fluids.shortest_step().recip(), base: initial, time };
         newton::linearise(engine, equation, initial)?;
         engine.increment.clear();
         engine.solve_to(TOLERANCE)?;

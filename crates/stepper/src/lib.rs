@@ -88,19 +88,34 @@ impl Stepper {
     /// Starts from `initial` at time zero.
     pub fn new(
         model: &Model,
+        initial: State,
+        scheme: Scheme,
+        solver: Box<dyn Solver>,
+        solver_tolerance: f64,
+    ) -> Result<Self, StepError> {
+        Self::after(Record::new(model), model, initial, scheme, solver, solver_tolerance)
+    }
+
+    /// Starts from `initial` at the time of a `record`, whose counts and totals go on.
+    pub fn after(
+        record: Record,
+        model: &Model,
         mut initial: State,
         scheme: Scheme,
         solver: Box<dyn Solver>,
         solver_tolerance: f64,
     ) -> Result<Self, StepError> {
-        model.impose_velocities(&mut initial, 0.0);
+        let time = record.time;
+        model.impose_velocities(&mut initial, time);
         let mut engine = Engine::new(model, &initial, solver, solver_tolerance);
-        immiscible::balance(&mut engine, &mut initial).map_err(|failure| failure.with_fixed_step(0.0))?;
+        engine.record = record;
+        immiscible::balance(&mut engine, &mut initial).map_err(|failure| failure.with_fixed_step(time))?;
         let method: Box<dyn Method> = match scheme {
             Scheme::EqCn { step, shift } => Box::new(eq_cn::EqCn::new(&mut engine, initial, step, shift)?),
-            Scheme::FixedBdf2 { step } => {
-                Box::new(bdf2::Fixed { clock: clock::Clock::new(step), scheme: bdf2::Bdf2::new(&mut engine, initial)? })
-            }
+            Scheme::FixedBdf2 { step } => Box::new(bdf2::Fixed {
+                clock: clock::Clock::new(step, time),
+                scheme: bdf2::Bdf2::new(&mut engine, initial)?,
+            }),
             Scheme::Bdf2 { first_step, tolerance, max_step } => {
                 let first_step = first_step.or(model.immiscible.as_ref().map(|fluids| fluids.shortest_step()));
                 let control = control::Control::new(first_step, tolerance, max_step);

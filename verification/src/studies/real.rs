@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Result};
 use mixflow::Case;
-use mixflow::phases::Coexistence;
 use mixflow_analysis::tension;
 use mixflow_model::significant;
 use serde_json::Value;
@@ -21,7 +20,7 @@ fn named(fluids: &[&str], temperature: f64) -> Case {
 
 /// What `mixflow equilibrium --json` prints.
 fn equilibrium(case: &Case, pressure: Option<f64>) -> Result<Value> {
-    Ok(Coexistence::of(&case.resolve_for_phases()?, pressure)?.to_json())
+    Ok(serde_json::to_value(mixflow::equilibrium(case, pressure)?)?)
 }
 
 /// A number of that, or NaN, which fails every check.

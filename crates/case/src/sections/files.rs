@@ -1,28 +1,30 @@
 //! Initial fields from files. The run keeps each as an `.npy` array, which its own case names in place of the file.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use mixflow_grid::{Axis, Fields, Grid};
 use mixflow_model::Model;
-use mixflow_raster::{Raster, Request};
+use mixflow_raster::{Raster, Request, Values};
 use mixflow_units::Dimension;
 use ndarray::ArrayD;
 
 use super::frame::Frame;
 use super::initial::Reader;
 use crate::entry::Entry;
-use crate::{Result, snapshot};
+use crate::{Input, Result, snapshot};
 
 /// A key that names a file.
 pub(super) struct Source<'a> {
     entry: &'a Entry,
     file: PathBuf,
+    array: Option<&'a dyn Values>,
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn of(entry: &'a Entry, folder: &Path) -> Option<Self> {
+    pub(super) fn of(entry: &'a Entry, input: &'a Input) -> Option<Self> {
         let name = entry.as_str().map(str::trim).filter(|name| mixflow_raster::is_file_name(name))?;
-        Some(Self { entry, file: folder.join(name.replace('\\', "/")) })
+        let (file, array) = input.locate(name);
+        Some(Self { entry, file, array })
     }
 
     fn blame<T>(&self, outcome: std::result::Result<T, String>) -> Result<T> {
@@ -34,7 +36,8 @@ impl<'a> Source<'a> {
         let on = |grid: &Grid| {
             let mut shape = grid.shape();
             faces.iter().for_each(|axis| shape[axis.index] += 1);
-            mixflow_raster::read(&self.file, Request { shape: &shape, name })
+            let request = Request { shape: &shape, name };
+            self.array.map_or_else(|| mixflow_raster::read(&self.file, request), |array| Raster::of(array, request))
         };
         self.blame(match on(&frame.sample) {
             Err(cause) if frame.is_padded() => on(&frame.grid).map_err(|_| cause),
@@ -103,12 +106,7 @@ impl Reader<'_> {
         let is_whole = values.len() == grid.cell_count() / axis.cells * (axis.cells + 1);
         let extended = (!is_whole).then(|| self.frame.extend(&values));
         let whole = extended.as_ref().unwrap_or(&values);
-        fields.fill(axis.index, |number, point| {
-            // An open face on the upper side has the number of the cell below it.
-            let mut face = grid.cell(number);
-            face[axis.index] += usize::from(point[axis.index] > axis.centre(face[axis.index]));
-            whole[&face[..grid.dimensions()]]
-        });
+        fields.fill_faces(axis, whole);
         self.keep(source, &values, &format!("transport.initial_velocity.{}", axis.index), &name)
     }
 

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use mixflow_model::brief;
-use mixflow_raster::{Image, ImageRequest, MOST_VALUES};
+use mixflow_raster::{Image, ImageRequest, MOST_VALUES, Values};
 use ndarray::{Axis, Slice};
 
 use super::domain::counts;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::keys::IMAGE_KEYS;
-use crate::{Result, available_memory, units};
+use crate::{Input, Result, available_memory, units};
 
 /// The part of an image that a solid takes.
 pub(super) struct Voxels {
@@ -26,11 +26,11 @@ pub(super) struct Voxels {
 }
 
 /// The images of all the solids that have one.
-pub(super) fn read(document: &mut Document, folder: &Path) -> Result<Vec<Voxels>> {
+pub(super) fn read(document: &mut Document, input: &Input) -> Result<Vec<Voxels>> {
     let mut images = Vec::new();
     for index in 0..document.len("solid") {
         if document.get(&format!("solid.{index}.image")).is_some() {
-            images.push(Voxels::read(document, index, folder)?);
+            images.push(Voxels::read(document, index, input)?);
         } else if let Some(stray) = IMAGE_KEYS.iter().find_map(|key| document.get(&format!("solid.{index}.{key}"))) {
             return Err(stray.error("serves only a solid that is an `image`"));
         }
@@ -38,9 +38,15 @@ pub(super) fn read(document: &mut Document, folder: &Path) -> Result<Vec<Voxels>
     Ok(images)
 }
 
-/// Reads a file, unless it would take over half of the memory. An error completes "the file …".
-pub(crate) fn load(file: &Path, labels: Option<&[f64]>, cells: Option<&[usize]>) -> std::result::Result<Image, String> {
-    Image::read(file, ImageRequest { labels, cells, most: (available_memory() / 2.0) as usize })
+/// Reads a file or its array, unless it would take over half of the memory. An error completes "the file …".
+pub(crate) fn load(
+    file: &Path,
+    array: Option<&dyn Values>,
+    labels: Option<&[f64]>,
+    cells: Option<&[usize]>,
+) -> std::result::Result<Image, String> {
+    let request = ImageRequest { labels, cells, most: (available_memory() / 2.0) as usize };
+    array.map_or_else(|| Image::read(file, request), |array| Image::of(array, request))
 }
 
 /// What is doubtful in taking all values but 0 as solid. It completes "the image …".
@@ -58,10 +64,10 @@ pub(crate) fn listed(image: &Image) -> String {
 }
 
 impl Voxels {
-    fn read(document: &mut Document, index: usize, folder: &Path) -> Result<Self> {
+    fn read(document: &mut Document, index: usize, input: &Input) -> Result<Self> {
         let path = |key: &str| format!("solid.{index}.{key}");
         let entry = document.required(&path("image"))?;
-        let file = folder.join(entry.text()?.trim().replace('\\', "/"));
+        let (file, array) = input.locate(entry.text()?.trim());
         let refine = usize::try_from(document.or(&path("refine"), 1)?.whole(1)?).unwrap_or(usize::MAX);
         let listing = document.get(&path("labels"));
         let numbers = |list: &Entry| list.items().iter().map(|label| label.number(units::NONE)).collect();
@@ -73,8 +79,10 @@ impl Voxels {
         let unsplit =
             cells.iter().filter(|cells| own_cells.is_none() && refine > 1 && cells.iter().all(|n| n % refine == 0));
         let unsplit: Option<Vec<_>> = unsplit.map(|cells| cells.iter().map(|count| count / refine).collect()).next();
-        let image = load(&file, labels.as_deref(), cells.as_deref())
-            .or_else(|cause| unsplit.and_then(|cells| load(&file, labels.as_deref(), Some(&cells)).ok()).ok_or(cause))
+        let image = load(&file, array, labels.as_deref(), cells.as_deref())
+            .or_else(|cause| {
+                unsplit.and_then(|cells| load(&file, array, labels.as_deref(), Some(&cells)).ok()).ok_or(cause)
+            })
             .map_err(|cause| entry.error(format!("names {}, which {cause}", file.display())))?;
         let mut voxels = Self { index, entry, file, whole: image.shape().into(), image, refine };
         if let Some((given, cells)) = own_cells.zip(cells).filter(|(_, cells)| *cells != voxels.whole) {

@@ -1,7 +1,5 @@
 //! The initial densities and velocity.
 
-use std::path::Path;
-
 use mixflow_energy::Order;
 use mixflow_grid::{AXIS_NAMES, Fields};
 use mixflow_model::{Bulk, Model, State, brief};
@@ -10,14 +8,14 @@ use super::files::Source;
 use super::frame::Frame;
 use super::phases::{PLACES, Phases, soften};
 use super::regularisation::{DEEPEST_DIP, USUAL};
-use crate::Result;
 use crate::document::Document;
 use crate::entry::Entry;
 use crate::units::{self, Dimension};
+use crate::{Input, Result};
 
 pub(super) struct Reader<'a> {
     pub(super) document: &'a mut Document,
-    pub(super) folder: &'a Path,
+    pub(super) input: &'a Input,
     pub(super) frame: Frame,
     pub(super) seed: u64,
     pub(super) is_molar: bool,
@@ -89,7 +87,7 @@ impl Reader<'_> {
         }
         let (mut velocity, mut speed) = (Fields::staggered(model.domain(), 0, dimensions), 0.0);
         for (axis, entry) in entry.each(dimensions, "axis", |item| Ok(item.clone()))?.iter().enumerate() {
-            match Source::of(entry, self.folder) {
+            match Source::of(entry, self.input) {
                 Some(source) => self.load_velocity(&source, &mut velocity, grid.axis(axis))?,
                 None => self.evaluate(entry, units::VELOCITY, &mut velocity, axis)?,
             }
@@ -111,7 +109,7 @@ impl Reader<'_> {
     fn density(&mut self, model: &Model, state: &mut State, component: usize) -> Result<()> {
         let entry = self.document.required(&path(component))?;
         let dimension = units::DENSITY[usize::from(self.is_molar)];
-        match Source::of(&entry, self.folder) {
+        match Source::of(&entry, self.input) {
             Some(source) => self.load_density(&source, model, dimension, state, component),
             None => self.evaluate(&entry, dimension, state, component),
         }
@@ -139,7 +137,7 @@ impl Reader<'_> {
     fn shares(&mut self, key: &str, phases: &Phases, model: &Model) -> Result<Fields> {
         let (entry, mut shares) =
             (self.document.required(&format!("phases.{key}"))?, Fields::in_cells(model.domain(), 1));
-        match Source::of(&entry, self.folder) {
+        match Source::of(&entry, self.input) {
             Some(source) => self.load_liquid(&source, key, model, &mut shares)?,
             None => self.evaluate(&entry, units::NONE, &mut shares, 0)?,
         }

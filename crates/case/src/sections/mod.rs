@@ -89,8 +89,7 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
             document.or(&initial::path(index), density)?;
         }
     }
-    let mut reader =
-        initial::Reader { document, folder: &input.folder, frame, seed, is_molar, attachments: Vec::new() };
+    let mut reader = initial::Reader { document, input, frame, seed, is_molar, attachments: Vec::new() };
     let Filling { model, exact_energy, initial, inflows, memory } = match recipe {
         Some(recipe) => {
             let mut model = Model::new(grid, components, recipe.build(vec![0.0; count]));

@@ -22,7 +22,7 @@ impl Sample {
         let seed = document.or("seed", 0)?.whole(0)?;
         parameters(document)?;
         solids::kinds(document)?;
-        let mut images = images::read(document, &input.folder)?;
+        let mut images = images::read(document, input)?;
         let grid = domain::grid(document, &mut images)?;
         Ok(Self { frame: Frame::bare(grid), is_axisymmetric: domain::is_axisymmetric(document, &grid)?, seed, images })
     }

@@ -1,7 +1,7 @@
 //! `mixflow check`.
 
+use crate::Error;
 use clap::Args;
-use mixflow::Error;
 use mixflow_analysis::{Access, Scales, cells_as_text, porosity};
 use mixflow_grid::{OpenFace, Outline};
 use mixflow_model::{Drive, Model, Opening, brief, significant};
@@ -22,7 +22,7 @@ impl Check {
         let (model, times) = (&case.model, case.output_times.clone()?);
         let end = times[times.len() - 1];
         let scales = Scales::until(model, &case.initial, end);
-        let memory = mixflow::memory::of_run(&case)?;
+        let memory = crate::memory::of_run(&case)?;
         scales.warnings().iter().for_each(|warning| tell("warning", warning));
 
         let shape = joined(model.grid.shape(), " × ");

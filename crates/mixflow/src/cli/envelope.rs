@@ -1,6 +1,6 @@
 //! A binary's phase envelope, and its tension against pressure.
 
-use mixflow::Error;
+use crate::Error;
 use mixflow_analysis::{Thermodynamics, geometric};
 use mixflow_model::Model;
 use mixflow_plot::{Chart, Picture, Style};

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
+use crate::Error;
+use crate::analyses::equilibrium;
 use clap::Args;
-use mixflow::Error;
-use mixflow::phases::Coexistence;
 use mixflow_analysis::{FlatInterface, Thermodynamics, cells_as_text};
 use mixflow_model::{Model, Surface, brief, significant};
 use mixflow_plot::{Chart, Style};
@@ -32,8 +32,8 @@ pub(super) struct Equilibrium {
 impl Equilibrium {
     pub(super) fn execute(self) -> Result<String, Error> {
         let case = self.case.mixture("equilibrium")?;
-        let (model, phases) = (&case.model, Coexistence::of(&case, self.pressure)?);
-        let (found, interface) = (&phases.found, phases.interface());
+        let (model, found) = (&case.model, equilibrium::of(&case, self.pressure)?);
+        let interface = found.flat.as_ref();
         match (&self.plot, interface) {
             (Some(file), _) if self.envelope => {
                 // Water and a gas never mix, so an envelope in SI ends where reservoirs do.
@@ -47,9 +47,8 @@ impl Equilibrium {
             (None, _) => {}
         }
         if self.json {
-            return Ok(format!("{:#}\n", phases.to_json()));
+            return Ok(super::as_json(&found));
         }
-        let share = |phase: &mixflow_analysis::Phase| phases.has_shares.then_some(phase.volume_fraction);
         let list = |values: &[f64]| joined(values.iter().map(|&value| significant(value, 8)), ", ");
         let potentials = found
             .chemical_potential
@@ -61,16 +60,19 @@ impl Equilibrium {
             ("chemical potential".into(), joined(potentials, ", ")),
         ];
         for (number, phase) in (1..).zip(&found.phases) {
-            let share =
-                share(phase).map(|share| format!("  ({}% of the volume)", brief(100.0 * share))).unwrap_or_default();
+            let share = phase
+                .volume_fraction
+                .map(|share| format!("  ({}% of the volume)", brief(100.0 * share)))
+                .unwrap_or_default();
             rows.push((format!("density in phase {number}"), list(&phase.density) + &share));
             if model.components.iter().any(|component| component.molar_mass != 1.0) {
-                let viscosity = phases.shear_viscosity(phase).map(|own| format!(", and a viscosity of {}", brief(own)));
-                let mass = significant(phases.mass_density(phase), 6);
+                let viscosity = phase.shear_viscosity.map(|own| format!(", and a viscosity of {}", brief(own)));
+                let mass = significant(phase.mass_density, 6);
                 rows.push(("  by mass".into(), mass + &viscosity.unwrap_or_default()));
             }
         }
-        for ([first, second], own) in phases.interfaces.iter().filter(|_| interface.is_none()) {
+        for own in &found.interfaces {
+            let [first, second] = own.phases;
             rows.push((format!("tension of {} and {}", first + 1, second + 1), significant(own.tension, 5)));
         }
         if let Some(interface) = interface {

@@ -1,7 +1,7 @@
 //! `mixflow example`.
 
+use crate::{Case, Error};
 use clap::Args;
-use mixflow::{Case, Error};
 
 #[derive(Args)]
 pub(super) struct Example {

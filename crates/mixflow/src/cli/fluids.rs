@@ -1,7 +1,7 @@
 //! `mixflow fluids`.
 
+use crate::Error;
 use clap::Args;
-use mixflow::Error;
 use mixflow_model::significant;
 
 use super::aligned;

@@ -12,13 +12,14 @@ mod signals;
 mod stability;
 mod walls;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
+use crate::analyses::mixture;
+use crate::{Case, Error, pool};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
-use mixflow::{Case, Error, pool};
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -98,12 +99,7 @@ impl CaseArgument {
         let case = self.load()?;
         let case = if command == "equilibrium" { case.resolve_for_phases() } else { case.resolve() }?;
         case.warnings.iter().for_each(|warning| tell("warning", warning));
-        Some(case).filter(|case| case.model.immiscible.is_none()).ok_or_else(|| {
-            Error::Input(format!(
-                "`{command}` does not serve free_energy.model = \"immiscible\": those fluids never mix, and their phases \
-                 and tension are given. `check` prints them"
-            ))
-        })
+        mixture(case, command)
     }
 
     /// Loads and checks the case, and prints its warnings.
@@ -124,8 +120,9 @@ impl From<String> for Outcome {
     }
 }
 
-pub(crate) fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+/// Runs a command line, whose first word is the program, and returns the exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let outcome = match Cli::parse_from(arguments).command {
         Command::Run(command) => command.execute(),
         Command::Resume(command) => command.execute(),
         Command::Check(command) => pool::install(0, || command.execute()).map(Outcome::from),
@@ -134,25 +131,27 @@ pub(crate) fn main() -> ExitCode {
         Command::Permeability(command) => command.execute().map(Outcome::from),
         Command::Example(command) => command.execute().map(Outcome::from),
         Command::Fluids(command) => command.execute().map(Outcome::from),
-        Command::Schema => Ok(mixflow_case::schema(&mixflow::solvers::names()).into()),
+        Command::Schema => Ok(mixflow_case::schema(&crate::solvers::names()).into()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mixflow", &mut script);
             Ok(String::from_utf8_lossy(&script).into_owned().into())
         }
     };
-    let printed = outcome.and_then(|Outcome { text, status }| match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::Output(format!("cannot print the result: {error}")))
+    let printed = outcome.and_then(|Outcome { text, status }| {
+        match std::io::stdout().write_all(text.as_bytes()).and_then(|()| std::io::stdout().flush()) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(Error::Output(format!("cannot print the result: {error}")))
+            }
+            _ => Ok(status),
         }
-        _ => Ok(status),
     });
     let status = printed.unwrap_or_else(|error| {
         tell("error", &error.to_string());
         if matches!(error, Error::Input(_)) { BAD_INPUT } else { FAILED }
     });
     signals::pass_on();
-    ExitCode::from(status)
+    status
 }
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
@@ -172,6 +171,10 @@ fn progress_bar() -> ProgressBar {
 fn aligned(rows: &[(impl AsRef<str>, String)]) -> String {
     let width = rows.iter().map(|(name, _)| name.as_ref().chars().count()).max().unwrap_or(0);
     joined(rows.iter().map(|(name, value)| format!("  {:width$}  {value}\n", name.as_ref())), "")
+}
+
+fn as_json(result: &impl serde::Serialize) -> String {
+    format!("{:#}\n", serde_json::json!(result))
 }
 
 fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {

@@ -2,17 +2,15 @@
 
 use std::path::PathBuf;
 
+use crate::analyses::permeability::DARCY;
+use crate::{Case, Error, pool};
 use clap::Args;
-use mixflow::{Case, Error, pool};
-use mixflow_case::{Geometry, memory_shortage};
-use mixflow_grid::{AXIS_NAMES, Outline};
+use mixflow_case::Geometry;
+use mixflow_grid::{AXIS_NAMES, Grid};
 use mixflow_model::{brief, significant};
-use mixflow_permeability::{Porosity, Sample, flow_axes};
 
 use super::{BAR_STEPS, Overrides, aligned, joined, progress_bar, tell};
 
-/// In m²: 1 cm/s of a fluid of 1 cP, under 1 atm/cm.
-const DARCY: f64 = 1e-7 / 101_325.0;
 /// The solve leaves the fifth digit in doubt.
 const DIGITS: usize = 4;
 
@@ -44,17 +42,15 @@ fn axis(name: &str) -> Result<usize, &'static str> {
 impl Permeability {
     pub(super) fn execute(self) -> Result<String, Error> {
         pool::install(self.threads.unwrap_or(0) as usize, || {
-            let Geometry { solids, is_axisymmetric, is_si, warnings, .. } = self.geometry()?;
-            warnings.iter().for_each(|warning| tell("warning", warning));
-            let mut outline = Outline::new(solids);
-            outline.is_axisymmetric = is_axisymmetric;
-            let axes = if self.axis.is_empty() { flow_axes(&outline) } else { self.axis.clone() };
-            let (porosity, permeability) = solve(&outline, &axes)?;
-            Ok(if self.json {
-                as_json(porosity, &permeability, is_si)
-            } else {
-                as_text(&outline, porosity, &permeability, is_si)
-            })
+            let geometry = self.geometry()?;
+            geometry.warnings.iter().for_each(|warning| tell("warning", warning));
+            let (grid, bar) = (*geometry.solids.grid(), progress_bar());
+            let found = crate::Permeability::of(geometry, &self.axis, |axis, share| {
+                bar.set_message(format!("along {}", AXIS_NAMES[axis]));
+                bar.set_position(bar.position().max((share * BAR_STEPS as f64) as u64));
+            });
+            bar.finish_and_clear();
+            Ok(if self.json { super::as_json(&found?) } else { as_text(&grid, &found?) })
         })
     }
 
@@ -71,53 +67,14 @@ impl Permeability {
     }
 }
 
-/// The porosity, and the permeability along each axis that is among `axes`. All are checked before any is solved.
-fn solve(outline: &Outline, axes: &[usize]) -> Result<(Porosity, Vec<Option<f64>>), Error> {
-    let fit = |bytes| match memory_shortage(bytes) {
-        Some(shortage) => Err(Error::Input(format!("the flow {shortage}; use fewer cells, or `crop` an image"))),
-        None => Ok(()),
-    };
-    fit(Sample::tracing_memory(outline))?;
-    let sample = Sample::new(outline)?;
-    for &axis in axes {
-        sample.check(axis)?;
-        fit(sample.memory(axis))?;
-    }
-    let chosen: Vec<_> = (0..AXIS_NAMES.len()).filter(|axis| axes.contains(axis)).collect();
-    let (mut permeability, bar) = (vec![None; outline.solids.grid().dimensions()], progress_bar());
-    let solved = chosen.iter().enumerate().try_for_each(|(done, &axis)| {
-        bar.set_message(format!("along {}", AXIS_NAMES[axis]));
-        let show = |share: f64| {
-            let position = (done as f64 + share) / chosen.len() as f64 * BAR_STEPS as f64;
-            bar.set_position(bar.position().max(position as u64));
-        };
-        sample.flow(axis, show).map(|flow| permeability[axis] = Some(flow.permeability))
-    });
-    bar.finish_and_clear();
-    solved?;
-    Ok((sample.porosity(axes), permeability))
-}
-
-fn as_json(porosity: Porosity, permeability: &[Option<f64>], is_si: bool) -> String {
-    let mut json = serde_json::json!({
-        "porosity": porosity.total,
-        "connected_porosity": porosity.connected,
-        "permeability": permeability,
-    });
-    if is_si {
-        json["permeability_darcy"] = permeability.iter().map(|area| area.map(|area| area / DARCY)).collect();
-    }
-    format!("{json:#}\n")
-}
-
-fn as_text(outline: &Outline, porosity: Porosity, permeability: &[Option<f64>], is_si: bool) -> String {
-    let grid = outline.solids.grid();
+fn as_text(grid: &Grid, found: &crate::Permeability) -> String {
+    let is_si = found.permeability_darcy.is_some();
     let spacings = joined(grid.axes().map(|axis| brief(axis.spacing())), " × ");
     let mut rows = vec![
-        ("porosity".to_owned(), significant(porosity.total, DIGITS)),
-        ("connected porosity".to_owned(), significant(porosity.connected, DIGITS)),
+        ("porosity".to_owned(), significant(found.porosity, DIGITS)),
+        ("connected porosity".to_owned(), significant(found.connected_porosity, DIGITS)),
     ];
-    for (axis, area) in grid.axes().filter_map(|axis| Some((axis, permeability[axis.index]?))) {
+    for (axis, area) in grid.axes().filter_map(|axis| Some((axis, found.permeability[axis.index]?))) {
         let value = match area {
             0.0 => format!("0: no path leads {} the box", if axis.is_periodic() { "round" } else { "across" }),
             _ if is_si => format!("{} m² = {} darcy", significant(area, DIGITS), significant(area / DARCY, DIGITS)),

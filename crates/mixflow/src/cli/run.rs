@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use crate::{Error, Event, Run, Status, Summary};
 use clap::Args;
 use indicatif::ProgressBar;
-use mixflow::{Error, Event, Run, Status, Summary};
 use mixflow_model::{brief, significant};
 
 use super::{BAR_STEPS, CaseArgument, INTERRUPTED, Outcome, Overrides, aligned, progress_bar, signals, tell};

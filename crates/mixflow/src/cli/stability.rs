@@ -1,21 +1,18 @@
 //! `mixflow stability`.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 use std::path::PathBuf;
 
+use crate::Error;
+use crate::analyses::stability::{self, RESOLVED_CELLS, SAMPLES};
 use clap::Args;
-use mixflow::Error;
 use mixflow_analysis::{Dispersion, UnstableBand, cells_as_text};
 use mixflow_grid::Axis;
 use mixflow_model::{Model, brief, significant};
 use mixflow_plot::{Chart, Style};
-use serde_json::json;
 
 use super::equilibrium::limits_of_mean;
 use super::{CaseArgument, aligned, joined, save};
-
-/// With this many cells to a wavelength, the grid's k² is within 5% of the true one.
-const RESOLVED_CELLS: f64 = 8.0;
 
 #[derive(Args)]
 pub(super) struct Stability {
@@ -40,35 +37,19 @@ fn wavenumber(text: &str) -> Result<f64, String> {
 impl Stability {
     pub(super) fn execute(self) -> Result<String, Error> {
         let case = self.case.mixture("stability")?;
-        let (model, mean) = (&case.model, case.model.mean_densities(&case.initial));
-        let (dispersion, shortest) = (Dispersion::new(model, &mean)?, PI / model.grid.finest_spacing());
-        let band = dispersion.unstable_band(shortest)?;
-        let end = band.map(|band| 1.25 * band.cutoff).filter(|end| end.is_finite()).unwrap_or(shortest);
-        let range = |count: u32| (1..=count).map(|step| end * f64::from(step) / f64::from(count)).collect::<Vec<_>>();
-        let rates = |wavenumbers: &[f64]| {
-            wavenumbers.iter().map(|&wavenumber| dispersion.growth_rate(wavenumber)).collect::<Result<Vec<_>, _>>()
-        };
         if let Some(file) = &self.plot {
-            let chart =
-                Chart::new("Growth rate", "wavenumber", "rate").with("", Style::Guide, [(0.0, 0.0), (end, 0.0)]);
-            save(file, &chart.with("", Style::Line, range(200).into_iter().zip(rates(&range(200))?)))?;
+            let whole = stability::of(&case, &[], SAMPLES)?;
+            let level = [(0.0, 0.0), (whole.wavenumber[whole.wavenumber.len() - 1], 0.0)];
+            let chart = Chart::new("Growth rate", "wavenumber", "rate").with("", Style::Guide, level);
+            save(file, &chart.with("", Style::Line, whole.wavenumber.into_iter().zip(whole.growth_rate)))?;
         }
-
-        let wavenumbers =
-            if self.wavenumber.is_empty() { range(if self.json { 200 } else { 20 }) } else { self.wavenumber };
-        let rates = rates(&wavenumbers)?;
+        let found = stability::of(&case, &self.wavenumber, if self.json { SAMPLES } else { 20 })?;
         if self.json {
-            let fastest = band.map(|band| {
-                let cells = TAU / band.fastest / model.grid.coarsest_spacing();
-                json!({ "wavenumber": band.fastest, "wavelength": TAU / band.fastest, "growth_rate": band.rate, "cells": cells, "resolved": cells >= RESOLVED_CELLS })
-            });
-            return Ok(format!(
-                "{:#}\n",
-                json!({ "wavenumber": wavenumbers, "growth_rate": rates, "mean_density": mean, "fastest": fastest })
-            ));
+            return Ok(super::as_json(&found));
         }
-        let rows =
-            wavenumbers.iter().zip(rates).map(|(&wavenumber, rate)| (significant(wavenumber, 6), significant(rate, 8)));
+        let (model, mean, band) = (&case.model, found.mean_density, found.band);
+        let rows = found.wavenumber.into_iter().zip(found.growth_rate);
+        let rows = rows.map(|(wavenumber, rate)| (significant(wavenumber, 6), significant(rate, 8)));
         let table: Vec<_> = std::iter::once(("wavenumber".into(), "growth rate".into())).chain(rows).collect();
         let (verdict, notes) = (verdict(model, &mean, band), notes(model, &mean));
         let mean = joined(mean.into_iter().map(brief), ", ");

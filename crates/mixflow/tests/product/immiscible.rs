@@ -61,7 +61,7 @@ fn a_condition_gives_its_exact_volume_and_the_outputs_agree() {
         |row: usize, name| rows[row][rows[0].iter().position(|known| *known == name).unwrap()].parse::<f64>().unwrap();
     assert!((cell(1, "saturation_water") - 20.3 / 24.0).abs() < 5e-4);
     let last = rows.len() - 1;
-    assert!((cell(last, "mass_water") - cell(1, "mass_water") - 2.0 * 0.05 * 16.0 * 10.0).abs() < 0.5);
+    assert!((cell(last, "inflow_water") + cell(last, "outflow_water") - 2.0 * 0.05 * 16.0 * 10.0).abs() < 1e-3);
     assert!((cell(last, "inflow_water") / 2.0 + cell(last, "inflow_oil") / 0.5).abs() < 1e-8);
     assert!((cell(last, "flow_rate_x+") + 0.8).abs() < 1e-8 && cell(last, "pressure_x-") > 3e4);
 
@@ -187,4 +187,16 @@ fn what_cannot_work_is_refused_by_name() {
     three.fails("check case.toml --set free_energy.tension=1", 2, "Young's relation");
     three.fails("check case.toml --set free_energy.tension=[[0,1,5],[1,0,1],[5,1,0]]", 2, "too unequal");
     three.fails("check case.toml --set component.c.initial=x<5", 2, "must not overlap");
+}
+
+#[test]
+fn short_steps_in_an_image_take_few_iterations() {
+    let page = include_str!("../../../../docs/displacement.md");
+    let desk = desk(page.split("```").nth(1).unwrap().strip_prefix("toml").unwrap());
+    desk.write("sample.png", include_bytes!("../../../../docs/images/sample.png"));
+    for crop in ["[[0,120],[0,90]]", "[[10,130],[20,110]]"] {
+        desk.ok(&format!("run case.toml --force --out out --set time.end=1e-6 --set solid.0.crop={crop}"));
+        let [iterations, steps] = ["iterations", "steps"].map(|count| desk.summary("out")[count].as_f64().unwrap());
+        assert!(iterations < 15.0 * steps, "{iterations} in {steps}");
+    }
 }

@@ -6,6 +6,7 @@ mod endings;
 mod forms;
 mod fuzz;
 mod immiscible;
+mod library;
 mod manual;
 mod mistakes;
 mod outputs;

@@ -72,7 +72,7 @@ fn a_mistake_on_the_command_line_is_quoted() {
         ("run co2-decane --set phases.pressure=50MPa", "gives one phase"),
         ("run co2-decane --set component.co2.initial=1", "since [phases] sets the densities"),
         ("equilibrium case.toml --pressure 1", "has no pressure"),
-        ("equilibrium ternary-blend --pressure 1", "only of two components"),
+        ("equilibrium ternary-blend --pressure 1", "has no pressure"),
         ("stability case.toml --wavenumber nan", "not a finite number"),
         ("equilibrium co2-decane --pressure 0", "must be positive"),
         ("stability case.toml --plot case.toml", "must end in .png"),

@@ -129,7 +129,7 @@ fn mistakes_are_named() {
     ] {
         desk.fails(&format!("check case.toml --set {change}"), 2, cause);
     }
-    desk.fails("fluids watre", 2, "did you mean `water`");
+    desk.fails("fluids watter", 2, "did you mean `water`");
     desk.write("case.toml", THREE);
     desk.fails("equilibrium case.toml --plot a.png --envelope", 2, "two components");
 }

@@ -35,7 +35,8 @@ fn a_poor_solvent_holds_next_to_no_polymer() {
 #[test]
 fn a_pure_solvent_is_one_phase() {
     let found = equilibrium(include_str!("splits/pure-solvent.toml"), "");
-    assert_eq!(found["phases"], serde_json::json!([{ "density": [0.0, 1.0], "volume_fraction": 1.0 }]));
+    let phase = serde_json::json!({ "density": [0.0, 1.0], "volume_fraction": 1.0, "mass_density": 1.0, "shear_viscosity": null });
+    assert_eq!(found["phases"], serde_json::json!([phase]));
     assert!(found["chemical_potential"][0].is_null());
 }
 

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use ndarray::{Array3, ArrayView3};
 
-use crate::{Result, extension};
+use crate::{Result, Values, extension};
 pub use sieve::MOST_VALUES;
 
 /// The solid voxels of an image.
@@ -63,6 +63,13 @@ impl Image {
         let others =
             "is in a format that is not read; save it as .npy, .png, .tif, or .raw with a .mhd or .nhdr header";
         reader(path).ok_or(others)?(path, request)
+    }
+
+    /// The same, of an array.
+    pub fn of(array: &dyn Values, request: ImageRequest) -> Result<Self> {
+        let mut sieve = sieve::Sieve::new(array.shape(), request)?;
+        array.each(&mut |value| sieve.push(value));
+        sieve.finish(sieve::Order::LastAxisFastest)
     }
 
     /// Whether a name ends like that of an image that is read.

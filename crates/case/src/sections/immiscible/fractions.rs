@@ -28,7 +28,7 @@ impl Reader<'_> {
                 continue;
             };
             let is_step = |given: &Fields| domain.max(given.cells(i).map(|n| (n * (1.0 - n)).abs())) == 0.0;
-            if let Some(source) = Source::of(&entry, self.folder) {
+            if let Some(source) = Source::of(&entry, self.input) {
                 self.load_density(&source, model, units::NONE, &mut given, i)?;
                 is_sharp &= is_step(&given);
             } else {

@@ -1,0 +1,101 @@
+//! The phases of a case, and their interfaces.
+
+use mixflow_analysis::{FlatInterface, Thermodynamics};
+use serde::Serialize;
+
+use crate::{Case, Error};
+
+/// Phases that coexist, in the case's own densities.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Equilibrium {
+    /// The pressure.
+    pub pressure: f64,
+    /// Each component's μ. One that is absent under a logarithm has none.
+    pub chemical_potential: Vec<Option<f64>>,
+    /// The densest by mass comes first.
+    pub phases: Vec<Phase>,
+    /// Of two phases: the tension of their flat interface.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tension: Option<f64>,
+    /// Its width.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub width: Option<f64>,
+    /// Each component's greatest density in it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak_density: Option<Vec<f64>>,
+    /// Of three phases: their interfaces, but for one that the third phase wets.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub interfaces: Vec<Interface>,
+    /// What is doubtful in the case.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) flat: Option<FlatInterface>,
+}
+
+/// One uniform phase of an [`Equilibrium`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Phase {
+    /// Each component's density.
+    pub density: Vec<f64>,
+    /// Its share of the volume. A binary's pair at a given pressure coexists in any proportion, and has none.
+    pub volume_fraction: Option<f64>,
+    /// Its mass for each volume.
+    pub mass_density: f64,
+    /// Its viscosity, if it has one.
+    pub shear_viscosity: Option<f64>,
+}
+
+/// The flat interface between two of three phases.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Interface {
+    /// Their indices.
+    pub phases: [usize; 2],
+    /// The tension.
+    pub tension: f64,
+    /// The width.
+    pub width: f64,
+}
+
+/// The phases that the mean densities of `case` split into; or at a `pressure`, a binary's coexisting pair or the phases
+/// of any other mean composition.
+pub fn equilibrium(case: &Case, pressure: Option<f64>) -> Result<Equilibrium, Error> {
+    if pressure.is_some_and(|pressure| !pressure.is_finite()) {
+        return Err(Error::Input("the pressure must be finite".into()));
+    }
+    of(&super::mixture(case.resolve_for_phases()?, "equilibrium")?, pressure)
+}
+
+pub(crate) fn of(case: &mixflow_case::Case, pressure: Option<f64>) -> Result<Equilibrium, Error> {
+    let model = &case.model;
+    let (mixture, mean) = (Thermodynamics::new(model, case.exact_energy.clone()), model.mean_densities(&case.initial));
+    let found = pressure.map_or_else(|| mixture.split(&mean), |pressure| mixture.at_pressure(pressure, &mean))?;
+    let between = |[a, b]: [usize; 2]| {
+        let FlatInterface { tension, width, .. } =
+            mixture.interface_between(&found.phases[a], &found.phases[b]).ok()?;
+        Some(Interface { phases: [a, b], tension, width })
+    };
+    let interfaces =
+        [[0, 1], [0, 2], [1, 2]].into_iter().filter(|_| found.phases.len() == 3).filter_map(between).collect();
+    let phase = |phase: &mixflow_analysis::Phase| Phase {
+        density: phase.density.clone(),
+        volume_fraction: (pressure.is_none() || mean.len() > 2).then_some(phase.volume_fraction),
+        mass_density: phase.density.iter().zip(&model.components).map(|(density, own)| density * own.molar_mass).sum(),
+        shear_viscosity: Some(model.shear_viscosity_at(&phase.density)).filter(|&viscosity| viscosity > 0.0),
+    };
+    let flat = mixture.interface(&found)?;
+    Ok(Equilibrium {
+        pressure: found.pressure,
+        phases: found.phases.iter().map(phase).collect(),
+        chemical_potential: found.chemical_potential,
+        tension: flat.as_ref().map(|flat| flat.tension),
+        width: flat.as_ref().map(|flat| flat.width),
+        peak_density: flat.as_ref().map(|flat| flat.peak_density.clone()),
+        interfaces,
+        warnings: case.warnings.clone(),
+        flat,
+    })
+}

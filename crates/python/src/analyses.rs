@@ -1,0 +1,58 @@
+//! Each gives the JSON of the command of its name, and the warnings.
+
+use std::path::PathBuf;
+
+use mixflow::{Error, Permeability};
+use mixflow_case::{Geometry, parse_pressure, parse_wavenumber};
+use pyo3::prelude::*;
+use serde_json::json;
+
+use crate::cases::Source;
+use crate::worker::pooled;
+
+type Answer = PyResult<(String, Vec<String>)>;
+
+#[pyfunction]
+pub(crate) fn equilibrium(py: Python, case: Source, pressure: Option<&str>) -> Answer {
+    let found = pooled(py, 1, |_| {
+        let pressure = pressure.map(parse_pressure).transpose();
+        mixflow::equilibrium(&case.into_case(), pressure.map_err(|cause| Error::Input(format!("pressure: {cause}")))?)
+    })?;
+    Ok((json!(found).to_string(), found.warnings))
+}
+
+#[pyfunction]
+pub(crate) fn stability(py: Python, case: Source, wavenumbers: Vec<String>) -> Answer {
+    let found = pooled(py, 1, |_| {
+        let wavenumbers = wavenumbers.iter().map(|text| parse_wavenumber(text)).collect::<Result<Vec<_>, _>>();
+        mixflow::stability(
+            &case.into_case(),
+            &wavenumbers.map_err(|cause| Error::Input(format!("wavenumbers: {cause}")))?,
+        )
+    })?;
+    Ok((json!(found).to_string(), found.warnings))
+}
+
+/// A case, or an image's file and its voxel.
+#[derive(FromPyObject)]
+pub(crate) enum Sample {
+    Image(PathBuf, Option<String>),
+    Case(Source),
+}
+
+#[pyfunction]
+pub(crate) fn permeability(py: Python, sample: Sample, axes: Vec<usize>, threads: usize) -> Answer {
+    let found = pooled(py, threads, |line| {
+        let geometry = match sample {
+            Sample::Image(path, voxel) => Geometry::of_image(&path, voxel.as_deref())?,
+            Sample::Case(case) => case.into_case().geometry()?,
+        };
+        Permeability::of(geometry, &axes, |_, _| {
+            // The solve keeps nothing, so it can be left at any point. The caller raises its own exception.
+            if line.is_stopped() {
+                std::panic::resume_unwind(Box::new(()));
+            }
+        })
+    })?;
+    Ok((json!(found).to_string(), found.warnings))
+}

@@ -1,0 +1,31 @@
+"""A simulator for compressible, viscous mixtures with diffuse interfaces.
+
+>>> import mixflow
+>>> result = mixflow.run(mixflow.Case.example("accuracy"))
+>>> result.summary["status"]
+'done'
+"""
+
+from ._analyses import equilibrium, permeability, stability
+from ._cases import Case
+from ._native import VERSION, InputError, RunError
+from ._results import Result, load
+from ._runs import resume, run
+from ._simulation import Simulation
+from ._values import MixflowWarning
+
+__version__ = VERSION
+__all__ = [
+    "Case",
+    "InputError",
+    "MixflowWarning",
+    "Result",
+    "RunError",
+    "Simulation",
+    "equilibrium",
+    "load",
+    "permeability",
+    "resume",
+    "run",
+    "stability",
+]

@@ -1,0 +1,108 @@
+"""Python's values in the forms that the compiled module takes, and back."""
+
+import json
+import numbers
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._native import InputError
+
+Packed = tuple[tuple[int, ...], bytes]
+Fields = dict[str, NDArray[Any]]
+
+# The history's columns that are whole numbers.
+COUNTS = ("step", "iterations")
+# The keys whose values may be files.
+FIELDS = ("initial", "liquid", "second_liquid", "image", "initial_velocity")
+# No key of a case lies deeper.
+DEEPEST = 8
+
+
+class MixflowWarning(UserWarning):
+    """The case is valid, but it or its result is doubtful."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Warns, in the name of the first caller outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    for message in messages:
+        warnings.warn(message, MixflowWarning, stacklevel=level)
+
+
+def packed(name: str, values: ArrayLike) -> Packed:
+    """A copy of an array of any real type, order and strides."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked values; fill them")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise InputError(f"{name} is no array: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold real numbers, not {array.dtype}")
+    is_small = array.dtype.kind != "f" and array.size > 0 and array.min() >= 0 and array.max() <= 255
+    return array.shape, array.astype(np.uint8 if is_small else np.float64).tobytes()
+
+
+def toml(key: str, value: Any, arrays: list[tuple[str, Packed]], depth: int = 0) -> str:
+    """A value as TOML on one line. A field is added to `arrays`, and stands as its name there."""
+    if depth > DEEPEST:
+        raise InputError(f"{key} is nested too deeply")
+    if isinstance(value, str | os.PathLike):
+        text = os.fsdecode(value)
+        if any("\ud800" <= letter <= "\udfff" for letter in text):
+            raise InputError(f"{key} is not valid Unicode")
+        return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+    if isinstance(value, bool | np.bool_):
+        return str(bool(value)).lower()
+    if isinstance(value, numbers.Integral) and abs(int(value)) < 2**63:
+        return str(int(value))
+    if isinstance(value, numbers.Real | Decimal):
+        return repr(float(value))
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(entries(f"{key}.", value, arrays, depth + 1)) + "}"
+    if hasattr(value, "__array__"):
+        array = np.asanyarray(value)
+        own = key.rpartition(".")[2].lower().replace("-", "_")
+        if array.ndim > 0 and _is_field(key, own, array):
+            arrays.append((f"array:{len(arrays)}.npy", packed(key, array)))
+            return f'"{arrays[-1][0]}"'
+        return toml(key, array.tolist(), arrays, depth + 1)
+    if isinstance(value, list | tuple | range):
+        return "[" + ", ".join(toml(f"{key}.{i}", item, arrays, depth + 1) for i, item in enumerate(value)) + "]"
+    raise InputError(f"{key} cannot be a {type(value).__name__}")
+
+
+def _is_field(key: str, own: str, array: NDArray[Any]) -> bool:
+    if own == "initial_velocity":
+        # Up to three numbers are one for each axis.
+        return array.ndim == 1 and len(array) > 3
+    return own in FIELDS or "initial_velocity." in key
+
+
+def entries(prefix: str, table: Mapping[Any, Any], arrays: list[tuple[str, Packed]], depth: int = 0) -> list[str]:
+    """Each `key = value` of a table. A key whose value is None is left out."""
+    given = ((str(key), value) for key, value in table.items() if value is not None)
+    return [f"{toml('a key', key, [])} = {toml(prefix + key, value, arrays, depth)}" for key, value in given]
+
+
+def thread_count(threads: int | None) -> int:
+    """0 stands for one for each core."""
+    if threads is None:
+        return 0
+    if not isinstance(threads, numbers.Integral) or not 1 <= threads <= 1024:
+        raise InputError(f"threads must be a whole number from 1 to 1024, not {threads!r}")
+    return int(threads)
+
+
+def row(cells: Iterable[tuple[str, float | None]]) -> dict[str, float]:
+    """A row of the history. An empty cell is NaN."""
+    return {name: np.nan if cell is None else int(cell) if name in COUNTS else cell for name, cell in cells}
