@@ -96,7 +96,8 @@ fn pressure_speed(model: &Model, initial: &State, times: &[f64], resistance: Res
     };
     let greatest =
         |of: &dyn Fn(&f64) -> f64| times.iter().map(of).filter(|value| value.is_finite()).fold(0.0, f64::max);
-    let bulk = Bulk::at(model, initial, Order::Gradient);
+    // Immiscible fluids take the level of their openings at once.
+    let bulk = Bulk::at(model, initial, Order::Gradient).ok().filter(|_| model.immiscible.is_none());
     let jump = bulk.map_or(0.0, |bulk| greatest(&|&time| model.pressure_drive(initial, &bulk, time)));
     let wave = resistance.sound_speed.map_or(f64::INFINITY, |sound| jump / (resistance.density * sound));
     resistance.steady_speed(greatest(&drop), length).max(resistance.steady_speed(jump, length).min(wave))

@@ -77,7 +77,8 @@ impl EqCn {
         let [now, before, next] = &mut self.states;
 
         // Extrapolate to the middle of the step: (3xⁿ − xⁿ⁻¹)/2 for equal steps, and x⁰ in the first.
-        let reach = if engine.record.step == 0 { 0.0 } else { (0.5 * dt / engine.record.dt).min(1.0) };
+        let known = self.steps.iter().filter(|&&step| step > 0.0).count();
+        let reach = if known == 0 { 0.0 } else { (0.5 * dt / engine.record.dt).min(1.0) };
         engine.stage.freeze(&[(1.0 + reach, now), (-reach, before)]);
         self.quadratisation.linearise(reach, now, engine.stage.bulk_mut());
 
@@ -85,7 +86,7 @@ impl EqCn {
         engine.stage.impose_velocities(now, middle);
         engine.stage.assemble(2.0 / dt, now, now, middle);
         engine.model().impose_velocities(now, start);
-        guess(&self.increments, &self.steps, GUESS_ORDER.min(engine.record.step), dt, &mut engine.increment);
+        guess(&self.increments, &self.steps, known, dt, &mut engine.increment);
         engine.solve(1.0)?;
 
         // The pressure of immiscible fluids has no past of its own, and would alternate. It stays that of the middle.

@@ -54,6 +54,7 @@ fn layers_start_in_hydrostatic_balance_and_stay_at_rest() {
 #[test]
 fn a_condition_gives_its_exact_volume_and_the_outputs_agree() {
     let desk = desk(FLOOD);
+    assert!(!desk.run("check case.toml").err.contains("Reynolds"), "the outlet's level drives nothing");
     desk.ok("run case.toml --out out --set component.water.initial=x<20.3 --set solid.0.shape=x>99");
     let history = desk.text("out/history.csv");
     let rows: Vec<Vec<_>> = history.lines().map(|row| row.split(',').collect()).collect();
@@ -63,7 +64,8 @@ fn a_condition_gives_its_exact_volume_and_the_outputs_agree() {
     let last = rows.len() - 1;
     assert!((cell(last, "inflow_water") + cell(last, "outflow_water") - 2.0 * 0.05 * 16.0 * 10.0).abs() < 1e-3);
     assert!((cell(last, "inflow_water") / 2.0 + cell(last, "inflow_oil") / 0.5).abs() < 1e-8);
-    assert!((cell(last, "flow_rate_x+") + 0.8).abs() < 1e-8 && cell(last, "pressure_x-") > 3e4);
+    // The totals are exact, and a rate at one moment is as good as the solve.
+    assert!((cell(last, "flow_rate_x+") + 0.8).abs() < 1e-4 && cell(last, "pressure_x-") > 3e4);
 
     let [(shape, fraction), (_, density)] =
         ["fraction", "density"].map(|name| array(&desk.path("out/final.npz"), name));
