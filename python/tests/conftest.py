@@ -13,7 +13,7 @@ def blend():
         {
             "domain": {"size": (12, 8), "cells": (12, 8)},
             "component": [
-                {"name": "a", "initial": "0.5 + 0.1*cos(x)*cos(y)", "shear_viscosity": 1},
+                {"name": "a", "initial": "0.5 + 0.1*cos(pi*x/12)*cos(pi*y/8)", "shear_viscosity": 1},
                 {"name": 'b, "other"', "initial": 0.5, "shear_viscosity": 1},
             ],
             "free_energy": {"model": "flory-huggins", "chi": 3, "kappa": 4},
