@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     import xarray
 
 DAMAGE = (OSError, ValueError, EOFError, zipfile.BadZipFile)
+# Snapshots of up to this many bytes in all are read at once, and so outlast their folder.
+AT_ONCE = 100e6
 
 
 def _fields(path: Path) -> Fields:
@@ -33,20 +35,25 @@ def _fields(path: Path) -> Fields:
 
 
 class _Snapshots(Sequence[Fields]):
-    """Reads each when it is asked for, since a long run's may not fit in memory."""
+    """Reads each when it is asked for, since a long run's may not fit in memory. Each file has its time of writing."""
 
-    def __init__(self, paths: list[Path]) -> None:
-        self._paths = paths
+    def __init__(self, files: list[tuple[Path, int]]) -> None:
+        self._files = files
 
     def __len__(self) -> int:
-        return len(self._paths)
+        return len(self._files)
 
     @overload
     def __getitem__(self, index: int) -> Fields: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[Fields]: ...
     def __getitem__(self, index: int | slice) -> Fields | Sequence[Fields]:
-        return _Snapshots(self._paths[index]) if isinstance(index, slice) else _fields(self._paths[index])
+        if isinstance(index, slice):
+            return _Snapshots(self._files[index])
+        path, written = self._files[index]
+        if not path.exists() or path.stat().st_mtime_ns != written:
+            raise InputError(f"{path} has been replaced or removed since this result was made")
+        return _fields(path)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle may go where the folder is not.
@@ -133,7 +140,10 @@ def load(folder: str | os.PathLike[str]) -> Result:
         report = page.read_text("utf-8") if has_ended and page.exists() else None
     except (*DAMAGE, KeyError, TypeError) as error:
         raise InputError(f"{folder} holds no run that can be read: {error}") from None
-    snapshots = _Snapshots(sorted((path / "snapshots").glob("snapshot_*.npz")))
+    files = {file: file.stat() for file in sorted((path / "snapshots").glob("snapshot_*.npz"))}
+    snapshots: Sequence[Fields] = _Snapshots([(file, own.st_mtime_ns) for file, own in files.items()])
+    if sum(own.st_size for own in files.values()) <= AT_ONCE:
+        snapshots = list(snapshots)
     last = path / "final.npz"
     final = _fields(last) if has_ended and last.exists() else snapshots[-1] if snapshots else {}
     return Result(history, final, snapshots, summary, report, path)

@@ -11,8 +11,9 @@ from typing import Any
 
 from . import _native
 from ._cases import Case, Source, source_of
+from ._native import InputError
 from ._results import Result, columns, in_memory, load
-from ._values import row, thread_count, toml, warn
+from ._values import Packed, row, thread_count, toml, warn
 
 Callback = Callable[[dict[str, float]], object]
 
@@ -101,6 +102,9 @@ def resume(
     progress: bool | None = None,
 ) -> Result:
     """Goes on from a folder's checkpoint, with `changes` such as {"time.end": 60}. The rest is as in `run`."""
-    given = [(key, toml(key, value, [])) for key, value in (changes or {}).items()]
+    arrays: list[tuple[str, Packed]] = []
+    given = [(key, toml(key, value, arrays)) for key, value in (changes or {}).items()]
+    if arrays:
+        raise InputError("a resumed run cannot change its fields or solids, so start a new one")
     settings = Settings(Path(folder).absolute(), False, thread_count(threads), given, callback is not None)
     return _execute(None, settings, callback, progress)

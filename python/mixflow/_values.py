@@ -71,21 +71,21 @@ def toml(key: str, value: Any, arrays: list[tuple[str, Packed]], depth: int = 0)
         return "{" + ", ".join(entries(f"{key}.", value, arrays, depth + 1)) + "}"
     if hasattr(value, "__array__"):
         array = np.asanyarray(value)
-        own = key.rpartition(".")[2].lower().replace("-", "_")
-        if array.ndim > 0 and _is_field(key, own, array):
+        if array.ndim > 0 and _is_field(key, array):
             arrays.append((f"array:{len(arrays)}.npy", packed(key, array)))
             return f'"{arrays[-1][0]}"'
-        return toml(key, array.tolist(), arrays, depth + 1)
+        return toml(key, list(array) if array.ndim > 1 else array.tolist(), arrays, depth + 1)
     if isinstance(value, list | tuple | range):
         return "[" + ", ".join(toml(f"{key}.{i}", item, arrays, depth + 1) for i, item in enumerate(value)) + "]"
     raise InputError(f"{key} cannot be a {type(value).__name__}")
 
 
-def _is_field(key: str, own: str, array: NDArray[Any]) -> bool:
+def _is_field(key: str, array: NDArray[Any]) -> bool:
+    *_, outer, own = f".{key}".lower().replace("-", "_").split(".")
     if own == "initial_velocity":
         # Up to three numbers are one for each axis.
         return array.ndim == 1 and len(array) > 3
-    return own in FIELDS or "initial_velocity." in key
+    return own in FIELDS or outer == "initial_velocity"
 
 
 def entries(prefix: str, table: Mapping[Any, Any], arrays: list[tuple[str, Packed]], depth: int = 0) -> list[str]:

@@ -29,6 +29,8 @@ def test_solids_velocities_lists_and_scalars_may_be_numpys(blend):
     assert np.array_equal(mixflow.Simulation(case).snapshot()["solid"], solid)
     moving = blend.set("domain.boundary", "periodic").set("transport.initial_velocity", [np.full((13, 8), 0.25), 0])
     assert np.allclose(mixflow.Simulation(moving).snapshot()["velocity_x"], 0.25)
+    line = moving.set("domain.size", 8).set("domain.cells", 8).set("transport.initial-velocity", np.ones((1, 9)))
+    assert np.allclose(mixflow.Simulation(line).snapshot()["velocity_x"], 1)
     uniform = moving.set("transport.initial_velocity", np.array([0.0, 0.5]))
     assert np.allclose(mixflow.Simulation(uniform).snapshot()["velocity_y"], 0.5)
 

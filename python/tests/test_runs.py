@@ -115,7 +115,18 @@ def test_a_sweep_runs_in_other_processes(blend, method):
             assert_same(result.final, final)
 
 
-def test_a_pickled_result_needs_no_folder(blend):
+def test_a_result_never_shows_a_later_run(blend, monkeypatch):
+    small = mixflow.run(blend, "out")
+    monkeypatch.setattr("mixflow._results.AT_ONCE", 0)
+    large = mixflow.load("out")
+    mixflow.run(blend.set("component.a.initial", 0.3), "out", force=True)
+    assert_same(small.snapshots[-1], small.final)
+    with pytest.raises(mixflow.InputError, match="replaced"):
+        large.snapshots[-1]
+
+
+def test_a_pickled_result_needs_no_folder(blend, monkeypatch):
+    monkeypatch.setattr("mixflow._results.AT_ONCE", 0)
     result = mixflow.run(blend, "out")
     copy, last = pickle.dumps(result), result.snapshots[-1]
     shutil.rmtree("out")

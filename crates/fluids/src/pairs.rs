@@ -112,8 +112,8 @@ pub fn doubts(fluids: &[(&str, &Fluid)], temperature: f64) -> Vec<String> {
     }
     doubts.extend((!unchecked.is_empty()).then(|| {
         format!(
-            "{} was not checked against measurements, so its solubilities and tension may be off",
-            unchecked.join(", and ")
+            "solubilities and tensions may be off, since no measurement was compared for {}",
+            unchecked.join(", or for ")
         )
     }));
     doubts

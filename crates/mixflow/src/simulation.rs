@@ -1,5 +1,6 @@
+use mixflow_energy::Order;
 use mixflow_grid::{AXIS_NAMES, Fields};
-use mixflow_model::{Model, State};
+use mixflow_model::{Bulk, Model, State};
 use mixflow_solver::Solver;
 use mixflow_stepper::{Stepper, history_columns};
 use ndarray::{ArrayD, Axis};
@@ -116,6 +117,8 @@ fn state_of(model: &Model, snapshot: &Snapshot) -> Result<State, Error> {
     } else if model.flow && model.domain().extent(state.total_density().cells(0)).min <= 0.0 {
         return Err(Error::Input("the total density must be positive in every cell of fluid".into()));
     }
+    Bulk::at(model, &state, Order::Hessian)
+        .map_err(|fault| Error::Input(format!("the state is outside the free energy's domain {fault}")))?;
     let mut velocity = Fields::staggered(model.domain(), 0, grid.dimensions());
     for axis in grid.axes().filter(|_| model.flow) {
         let name = format!("the velocity along {}", AXIS_NAMES[axis.index]);

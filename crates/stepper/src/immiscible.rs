@@ -28,17 +28,29 @@ pub(crate) fn balance(engine: &mut Engine, initial: &mut State) -> Result<(), Fa
     initial.fill(swelling, |_, _| level.unwrap_or(0.0));
     let fastest = model.flow_axes().map(|axis| model.domain().max(initial.weighted_velocity(axis).map(f64::abs)));
     let momentum = fastest.fold(0.0, f64::max);
-    for fields in [swelling + 1..initial.count(), swelling..swelling + 1].into_iter().skip(usize::from(momentum == 0.0))
-    {
-        set_scales(fluids, initial, momentum, engine.stage.scales_mut());
-        let equation = Equation { sigma: fluids.shortest_step().recip(), base: initial, time };
-        newton::linearise(engine, equation, initial)?;
+    let step_from = |engine: &mut Engine, state: &State, length: f64| {
+        set_scales(fluids, state, momentum, engine.stage.scales_mut());
+        newton::linearise(
+            engine,
+            Equation { sigma: (length * fluids.shortest_step()).recip(), base: state, time },
+            state,
+        )?;
         engine.increment.clear();
-        engine.solve_to(TOLERANCE)?;
-        engine.stage.release();
-        initial
-            .update(|block| fields.clone().for_each(|field| block.values(field).add(engine.increment.values(field))));
+        engine.solve_to(TOLERANCE).map(|()| engine.stage.release())
+    };
+    if momentum > 0.0 {
+        // The forces change the velocity in proportion to the step, so twice a step less a double one leaves them out.
+        let before = initial.clone();
+        for (length, weight) in [(1.0, 2.0), (2.0, -1.0)] {
+            step_from(engine, &before, length)?;
+            let (velocities, change) = (swelling + 1..initial.count(), &engine.increment);
+            initial.update(|block| {
+                velocities.clone().for_each(|field| block.values(field).add(change.values(field) * weight))
+            });
+        }
     }
+    step_from(engine, initial, 1.0)?;
+    initial.update(|block| block.values(swelling).add(engine.increment.values(swelling)));
     Ok(())
 }
 

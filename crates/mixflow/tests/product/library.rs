@@ -99,3 +99,12 @@ fn a_run_that_is_told_to_finish_has_all_its_outputs() {
     assert_eq!((summary.status, summary.steps), (Status::Done, 3));
     assert!(desk.path("out/report.html").exists() && array(&desk.path("out/final.npz"), "time").1 == [summary.time]);
 }
+
+#[test]
+fn setting_the_same_state_does_not_push_immiscible_fluids() {
+    let mut simulation = Simulation::new(&Case::embedded("hysing-1").unwrap().set("domain.cells", "[32, 64]")).unwrap();
+    simulation.advance(0.05).unwrap();
+    let before = simulation.record().kinetic_energy;
+    simulation.set_state(&simulation.snapshot().unwrap()).unwrap();
+    assert!((simulation.record().kinetic_energy / before - 1.0).abs() < 5e-3, "{before} {:?}", simulation.record());
+}

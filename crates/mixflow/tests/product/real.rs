@@ -53,6 +53,8 @@ fn a_stored_run_depends_on_no_table() {
     desk.ok("run renamed.toml --out second");
     assert_eq!(array(&desk.path("first/final.npz"), "density"), array(&desk.path("second/final.npz"), "density"));
     desk.ok("resume first --set time.end=30ps");
+    assert!(desk.run("check first/case.toml").err.is_empty());
+    assert!(desk.run("check first/case.toml --set free_energy.temperature=400").err.contains("another temperature"));
 }
 
 #[test]
@@ -60,7 +62,7 @@ fn what_was_not_checked_is_warned_of() {
     let desk = desk(LAYER);
     for (change, warning) in [
         ("free_energy.temperature=450", "checked from 235 to 435 K"),
-        ("component.gas.fluid=argon", "oil with gas was not checked"),
+        ("component.gas.fluid=argon", "compared for oil with gas"),
         ("free_energy.temperature=230", "may be solid"),
     ] {
         assert!(desk.run(&format!("check case.toml --set {change}")).err.contains(warning), "{change}");
@@ -114,6 +116,7 @@ fn immiscible_fluids_take_the_phases_of_their_names() {
     desk.fails("check case.toml --set component.co2.fluid=ethanol", 2, "mix into one phase");
     desk.ok("run case.toml --set time.end=1e-6");
     desk.ok("resume out/case --set time.end=2e-6");
+    assert!(desk.run("check out/case/case.toml --set free_energy.pressure=1e6").err.contains("has no effect"));
 }
 
 #[test]

@@ -29,9 +29,18 @@ pub(super) fn supply(document: &mut Document, all: &[Component]) -> Result<()> {
         ["density", "shear_viscosity"].iter().all(|key| document.get(&path(index, key)).is_some())
     };
     if has_tension && named.iter().all(is_whole) {
+        let changed = ["free_energy.temperature", PRESSURE]
+            .into_iter()
+            .filter(|key| !named.is_empty() && document.location(key).starts_with("--set"));
+        changed
+            .filter_map(|key| document.get(key))
+            .for_each(|entry| entry.warn("has no effect, since the case gives every density, viscosity and tension"));
         return Ok(());
     }
 
+    if let Some((i, _)) = mixflow_dense::pairs(named.len()).find(|&(i, j)| i != j && named[i].1 == named[j].1) {
+        return Err(document.error(&path(named[i].0, "fluid"), &format!("is {} a second time", named[i].1)));
+    }
     let (temperature, entry) = (real::temperature(document)?, document.required(PRESSURE)?);
     let pressure = entry.positive(units::PRESSURE)?;
     let fail = |cause: String| entry.error(format!("of {} Pa, at {} K, {cause}", brief(pressure), brief(temperature)));

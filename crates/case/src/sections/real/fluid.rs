@@ -24,6 +24,10 @@ pub(super) fn read(document: &mut Document, index: usize, component: &Component,
     let path = |key: &str| format!("component.{index}.{key}");
     let fluid = identify(document, index, component.molar_mass)?;
     let alpha = document.choose(&path("alpha"), fluid.alpha(temperature))?.non_negative(units::NONE)?;
+    // Only a stored run has a curve.
+    if document.get(&path("viscosity_curve")).is_some() && (alpha / fluid.alpha(temperature).0 - 1.0).abs() > 1e-4 {
+        document.required(&path("alpha"))?.warn("is that of another temperature or fluid; delete the values that a run has stored, and they are chosen anew");
+    }
     let shift = match document.get(&path("volume_shift")) {
         Some(entry) => entry,
         None => {
@@ -69,9 +73,13 @@ fn identify(document: &mut Document, index: usize, molar_mass: f64) -> Result<Fl
         (None, Some(density), _) if CUT_MASSES.contains(&molar_mass) && CUT_DENSITIES.contains(&density) => {
             Some((Fluid::constants_of_cut(molar_mass, density), "Riazi and Daubert, with Edmister"))
         }
-        (None, Some(_), Some(key)) => {
-            let complaint = "is missing, and can be estimated only from 50 to 500 g/mol and from 550 to 1100 kg/m^3";
-            return Err(document.error(&path(key), complaint));
+        (None, Some(density), Some(key)) => {
+            let complaint = format!(
+                "is missing, and can be estimated only from 50 to 500 g/mol and from 550 to 1100 kg/m^3; this has {} g/mol and {} kg/m^3",
+                brief(1e3 * molar_mass),
+                brief(density)
+            );
+            return Err(document.error(&path(key), &complaint));
         }
         (None, None, Some(key)) => {
             return Err(document.error(&path(key), "is missing; give it, a `density`, or a `fluid`"));
