@@ -120,6 +120,12 @@ impl Reader<'_> {
         if let Some(typed) = (0..model.count()).find_map(|i| self.document.get(&path(i))) {
             return Err(typed.error("must be left out, since [phases] sets the densities"));
         }
+        if !phases.is_placed {
+            let mean =
+                |i: usize| phases.equilibrium.phases.iter().map(|own| own.volume_fraction * own.density[i]).sum();
+            state.update(|block| (0..model.count()).for_each(|i| block.slice(i).fill(mean(i))));
+            return Ok(());
+        }
         let (gas, liquids) = phases.equilibrium.phases.split_last().expect("there are two or three");
         state.update(|block| (0..model.count()).for_each(|i| block.slice(i).fill(gas.density[i])));
         for (liquid, key) in liquids.iter().zip(PLACES).rev() {

@@ -21,7 +21,11 @@ pub(super) fn read(reader: &mut initial::Reader, mut model: Model, recipe: &Reci
         if unmoved.is_none() { mobility::read(reader.document, &mut model, is_molar)? } else { Vec::new() };
     let memory = super::memory_of(reader.document, &model)?;
 
-    let phases = reader.document.get("phases").map(|_| phases::read(reader.document, &model, recipe)).transpose()?;
+    let phases = reader
+        .document
+        .get("phases")
+        .map(|_| phases::read(reader.document, &model, recipe, reader.input.is_for_phases))
+        .transpose()?;
     let mut initial = reader.densities(&model, phases.as_ref())?;
     let mut inflows = inflow::read(reader.document, &mut model, &initial, &times, is_molar)?;
     laws::sources(reader.document, &mut model, &initial, is_molar)?;
@@ -49,7 +53,8 @@ pub(super) fn read(reader: &mut initial::Reader, mut model: Model, recipe: &Reci
     let (mixture, mean) = (Thermodynamics::new(&model, exact_energy.clone()), model.mean_densities(&initial));
     let search =
         pair::Search { mixture: &mixture, energy: &*exact_energy, mean, cells: &cells, extremes: [&first, &all] };
-    model.wetting_phases = wetting::phases(reader.document, &model, &tables, phases.as_ref(), &search)?;
+    model.wetting_phases =
+        wetting::phases(reader.document, &model, &tables, phases.as_ref().filter(|phases| phases.is_placed), &search)?;
     wetting::set_energies(reader.document, &mut model, &tables, &initial)?;
     surfaces::warn(reader.document, &model, &tables)?;
     omissions::warn(reader.document, &model, recipe, &supply.is_fed)?;

@@ -18,9 +18,12 @@ pub(super) struct Phases {
     pub(super) equilibrium: Equilibrium,
     /// The flat interface between the densest and the lightest, if it was found.
     pub(super) interface: Option<FlatInterface>,
+    /// Whether the case says where each is. Otherwise their mean fills the domain.
+    pub(super) is_placed: bool,
 }
 
-pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Result<Phases> {
+/// Where the case `is_for_phases` alone, a composition may split in any way.
+pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe, is_for_phases: bool) -> Result<Phases> {
     let (count, mixture) = (model.count(), Thermodynamics::new(model, model.energy.clone()));
     let composition = match document.get("phases.composition") {
         Some(entry) => entry.each(count, "component", |share| share.non_negative(units::NONE))?,
@@ -49,7 +52,9 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Resul
     };
     let found = found.map_err(|error| document.error(path, &format!("cannot be used: {error}")))?;
     let wanted = 2 + usize::from(document.get("phases.second_liquid").is_some());
-    if found.phases.len() != wanted {
+    if found.phases.len() != wanted && is_for_phases && count > 2 {
+        return Ok(Phases { equilibrium: found, interface: None, is_placed: false });
+    } else if found.phases.len() != wanted {
         let number =
             if found.phases.len() == 1 { "one phase".into() } else { format!("{} phases", found.phases.len()) };
         let (expected, advice) = match (wanted, found.phases.len()) {
@@ -64,6 +69,7 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe) -> Resul
     Ok(Phases {
         interface: mixture.interface_between(&found.phases[0], &found.phases[wanted - 1]).ok(),
         equilibrium: found,
+        is_placed: true,
     })
 }
 

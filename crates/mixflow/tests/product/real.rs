@@ -79,6 +79,14 @@ fn water_oil_and_gas_are_three_phases_that_can_start_a_run() {
     );
     assert_eq!(found["interfaces"].as_array().unwrap().len(), 3);
 
+    for (pressure, count) in [("5MPa", 3), ("60MPa", 2)] {
+        let feed = format!("--set phases.pressure={pressure} --set phases.composition=[1,1,1] --set phases.liquid=0.5");
+        assert_eq!(
+            equilibrium(&desk, &format!("{feed} --pressure {pressure}"))["phases"].as_array().unwrap().len(),
+            count
+        );
+    }
+
     let start = "phases = { pressure = 5e6, composition = [1, 1, 1], liquid = 'x < 4e-9', second_liquid = 'x > 4e-9 and x < 10e-9' }";
     desk.write(
         "case.toml",
