@@ -52,12 +52,10 @@ impl Search<'_> {
         let mut pressures: Vec<_> = self.cells.iter().map(|state| pure::pressure(self.energy, state)).collect();
         pressures.sort_by(f64::total_cmp);
         let pressure = Some(pressures[pressures.len() / 2]).filter(|pressure| pressure.is_finite())?;
-        let found = match (state.len(), state.iter().filter(|&&density| density != 0.0).count()) {
-            (_, 0 | 1) => return None,
-            (2, _) => self.mixture.binary_at(pressure, state),
-            _ => self.mixture.flash(pressure, state),
-        };
-        found.ok().filter(|found| found.phases.len() == 2)
+        if state.iter().filter(|&&density| density != 0.0).count() < 2 {
+            return None;
+        }
+        self.mixture.at_pressure(pressure, state).ok().filter(|found| found.phases.len() == 2)
     }
 
     /// More wells may coexist than a split of `state` needs, as the four of two double wells do. If the case's own states

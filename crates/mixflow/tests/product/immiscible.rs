@@ -27,12 +27,6 @@ free_energy = { model = "immiscible", tension = [[0, 1, 0.7], [1, 0, 1.12], [0.7
 time = { end = 40 }
 "#;
 
-fn desk(case: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write("case.toml", case);
-    desk
-}
-
 fn advanced(case: &Case, time: f64) -> Simulation {
     let mut simulation = Simulation::new(case).unwrap_or_else(|error| panic!("{error}"));
     simulation.advance(time).unwrap();
@@ -53,7 +47,7 @@ fn layers_start_in_hydrostatic_balance_and_stay_at_rest() {
 
 #[test]
 fn a_condition_gives_its_exact_volume_and_the_outputs_agree() {
-    let desk = desk(FLOOD);
+    let desk = Desk::with(FLOOD);
     assert!(!desk.run("check case.toml").err.contains("Reynolds"), "the outlet's level drives nothing");
     desk.ok("run case.toml --out out --set component.water.initial=x<20.3 --set solid.0.shape=x>99");
     let history = desk.text("out/history.csv");
@@ -80,7 +74,7 @@ fn a_condition_gives_its_exact_volume_and_the_outputs_agree() {
 #[test]
 fn a_run_resumes_to_the_bit_on_other_threads_under_both_schemes() {
     for scheme in ["", "--set time.scheme=eq-cn --set time.step=0.125"] {
-        let desk = desk(FLOOD);
+        let desk = Desk::with(FLOOD);
         desk.ok(&format!("run case.toml --out whole --threads 1 {scheme}"));
         desk.ok(&format!("run case.toml --out parts --set time.end=5 {scheme}"));
         desk.ok("resume parts --set time.end=10 --threads 3");
@@ -135,7 +129,7 @@ fn an_absent_fluid_appears_neither_between_the_others_nor_at_their_contact_line(
 
 #[test]
 fn check_prints_the_numbers_and_warns_of_what_is_too_small() {
-    let desk = desk(FLOOD);
+    let desk = Desk::with(FLOOD);
     let printed = desk.ok("check hysing-1");
     assert!(printed.contains("Bond number       9.0") && desk.run("check hysing-1").err.is_empty(), "{printed}");
     assert!(
@@ -165,7 +159,7 @@ fn a_run_in_three_dimensions_draws_its_interface() {
 
 #[test]
 fn what_cannot_work_is_refused_by_name() {
-    let (desk, three) = (desk(FLOOD), desk(THREE));
+    let (desk, three) = (Desk::with(FLOOD), Desk::with(THREE));
     for (change, cause) in [
         ("free_energy.kappa=1", "free_energy.kappa does not serve immiscible"),
         ("component.oil.source=1", "component.oil.source does not serve"),
@@ -194,7 +188,7 @@ fn what_cannot_work_is_refused_by_name() {
 #[test]
 fn short_steps_in_an_image_take_few_iterations() {
     let page = include_str!("../../../../docs/displacement.md");
-    let desk = desk(page.split("```").nth(1).unwrap().strip_prefix("toml").unwrap());
+    let desk = Desk::with(page.split("```").nth(1).unwrap().strip_prefix("toml").unwrap());
     desk.write("sample.png", include_bytes!("../../../../docs/images/sample.png"));
     for crop in ["[[0,120],[0,90]]", "[[10,130],[20,110]]"] {
         desk.ok(&format!("run case.toml --force --out out --set time.end=1e-6 --set solid.0.crop={crop}"));

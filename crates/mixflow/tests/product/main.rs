@@ -60,8 +60,12 @@ struct Outcome {
 
 impl Desk {
     fn new() -> Self {
+        Self::with(CASE)
+    }
+
+    fn with(case: &str) -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        desk.write("case.toml", CASE);
+        desk.write("case.toml", case);
         desk
     }
 

@@ -15,19 +15,13 @@ const THREE: &str = r#"component = [{ name = "water", fluid = "H2O" }, { name = 
 free_energy = { temperature = "50 degC" }
 "#;
 
-fn desk(case: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write("case.toml", case);
-    desk
-}
-
 fn equilibrium(desk: &Desk, arguments: &str) -> Value {
     serde_json::from_str(&desk.ok(&format!("equilibrium case.toml --json {arguments}"))).unwrap()
 }
 
 #[test]
 fn names_a_temperature_a_pressure_and_a_shape_run_without_a_warning() {
-    let desk = desk(LAYER);
+    let desk = Desk::with(LAYER);
     for options in [
         "",
         "--set time.scheme=eq-cn --set time.step=1e-13",
@@ -46,7 +40,7 @@ fn names_a_temperature_a_pressure_and_a_shape_run_without_a_warning() {
 
 #[test]
 fn a_stored_run_depends_on_no_table() {
-    let desk = desk(LAYER);
+    let desk = Desk::with(LAYER);
     desk.ok("run case.toml --out first");
     // Other names stand in for a later table.
     desk.write("renamed.toml", desk.text("first/case.toml").replace("\"decane\"", "\"nonane\"").replace("CH4", "C2H6"));
@@ -59,7 +53,7 @@ fn a_stored_run_depends_on_no_table() {
 
 #[test]
 fn what_was_not_checked_is_warned_of() {
-    let desk = desk(LAYER);
+    let desk = Desk::with(LAYER);
     for (change, warning) in [
         ("free_energy.temperature=450", "checked from 235 to 435 K"),
         ("component.gas.fluid=argon", "compared for oil with gas"),
@@ -71,7 +65,7 @@ fn what_was_not_checked_is_warned_of() {
 
 #[test]
 fn water_oil_and_gas_are_three_phases_that_can_start_a_run() {
-    let desk = desk(THREE);
+    let desk = Desk::with(THREE);
     let found = equilibrium(&desk, "--pressure 5MPa");
     let densities = [0, 1, 2].map(|phase| found["phases"][phase]["mass_density"].as_f64().unwrap());
     assert!(
@@ -99,7 +93,7 @@ fn water_oil_and_gas_are_three_phases_that_can_start_a_run() {
 
 #[test]
 fn a_cut_like_decane_behaves_like_it() {
-    let desk = desk(LAYER);
+    let desk = Desk::with(LAYER);
     let named = equilibrium(&desk, "--pressure 10MPa");
     desk.write(
         "case.toml",
@@ -118,7 +112,7 @@ fn a_cut_like_decane_behaves_like_it() {
 
 #[test]
 fn immiscible_fluids_take_the_phases_of_their_names() {
-    let desk = desk(&desk("").ok("example co2-storage"));
+    let desk = Desk::with(&Desk::with("").ok("example co2-storage"));
     let printed = desk.run("check case.toml");
     assert!(printed.err.is_empty() && printed.out.contains("0.0293"), "{}{}", printed.out, printed.err);
     desk.fails("check case.toml --set component.co2.fluid=ethanol", 2, "mix into one phase");
@@ -129,7 +123,7 @@ fn immiscible_fluids_take_the_phases_of_their_names() {
 
 #[test]
 fn mistakes_are_named() {
-    let desk = desk(LAYER);
+    let desk = Desk::with(LAYER);
     for (change, cause) in [
         ("free_energy.temperature=-3", "from 1 to 3000 K"),
         ("free_energy.kij_in_water=[0,0]", "needs a component whose fluid is water"),

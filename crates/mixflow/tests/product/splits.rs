@@ -5,14 +5,8 @@ use serde_json::Value;
 use crate::Desk;
 use crate::commands::assert_near;
 
-fn desk(case: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write("case.toml", case);
-    desk
-}
-
 fn equilibrium(case: &str, options: &str) -> Value {
-    serde_json::from_str(&desk(case).ok(&format!("equilibrium case.toml --json {options}"))).unwrap()
+    serde_json::from_str(&Desk::with(case).ok(&format!("equilibrium case.toml --json {options}"))).unwrap()
 }
 
 #[test]
@@ -53,7 +47,7 @@ fn check_sees_an_interface_without_mobility() {
     let case = include_str!("splits/no-mobility.toml");
     assert_near(&equilibrium(case, "")["width"], 2.07e-9, 5e-3);
     let width = |options: &str| {
-        let report = desk(case).ok(&format!("check case.toml {options}"));
+        let report = Desk::with(case).ok(&format!("check case.toml {options}"));
         let text = report.lines().find_map(|line| line.trim().strip_prefix("interface width")).unwrap();
         text.trim().parse::<f64>().unwrap()
     };

@@ -28,12 +28,6 @@ flow = false
 end = 0.2
 "#;
 
-fn desk(case: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write("case.toml", case);
-    desk
-}
-
 #[track_caller]
 fn assert_says(text: &str, phrases: &[&str]) {
     let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -52,15 +46,15 @@ fn check_gives_each_walls_condition() {
         "shear viscosity varies",
         "sources of a",
     ];
-    assert_says(&desk(EVERYTHING).ok("check case.toml"), &rows);
+    assert_says(&Desk::with(EVERYTHING).ok("check case.toml"), &rows);
     // σ = ⅔√(2κ).
     let rows = ["wall y- contact angle 120°", "through 1 against -1", "tension 1.333"];
-    assert_says(&desk(DROP).ok("check case.toml"), &rows);
+    assert_says(&Desk::with(DROP).ok("check case.toml"), &rows);
 }
 
 #[test]
 fn stability_tells_a_state_that_cannot_move_from_a_stable_one() {
-    let desk = desk(DROP);
+    let desk = Desk::with(DROP);
     let at = |mean: f64| {
         desk.ok(&format!("stability case.toml --set component.c.initial={mean} --set transport.mobility=c^2"))
     };
@@ -72,7 +66,7 @@ fn stability_tells_a_state_that_cannot_move_from_a_stable_one() {
 
 #[test]
 fn the_report_of_a_drop_has_its_angle() {
-    let desk = desk(DROP);
+    let desk = Desk::with(DROP);
     desk.ok("run case.toml --out drop");
     let degrees = desk.summary("drop")["contact_angle"].as_f64().unwrap();
     assert!((degrees - 120.0).abs() < 1.0, "{degrees}");
