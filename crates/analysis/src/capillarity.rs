@@ -105,7 +105,7 @@ pub(crate) fn scales(model: &Model, fluids: &Immiscible, initial: &State, times:
             capillary_number: viscosity * speed / tension,
             bond_number: contrast * gravity * length * length / tension,
             smallest_drop: radii.reduce(f64::min),
-            throat: sizes::throat(model),
+            throat: domain.team().ask_leader(|| sizes::throat(model)),
         }),
         ..Scales::default()
     }

@@ -1,6 +1,6 @@
 //! The interfaces of a state, measured from its gradients.
 
-use mixflow_grid::{Extent, Fields, Geometry, on_geometry};
+use mixflow_grid::{Fields, Geometry, Place, Pore, on_geometry};
 use mixflow_model::{Model, Opening, State, Surface, significant};
 
 use crate::layers::tension_beyond_layers;
@@ -22,11 +22,13 @@ pub(crate) fn contrasted(model: &Model, state: &State) -> impl Iterator<Item = (
     let spread = move |i: usize| {
         let whole = domain.extent(state.density(i));
         let spread = domain.mesh().map_or(whole.spread(), |mesh| {
-            let extents = mesh.pores().iter().filter_map(|pore| {
+            let of_pore = |pore: &Pore| {
                 let values = pore.runs.iter().flat_map(|run| &state.padded(i)[run.clone()]);
-                values.map(|&value| Extent { min: value, max: value }).reduce(Extent::union)
-            });
-            extents.map(Extent::spread).fold(0.0, f64::max)
+                values.fold([f64::MIN; 2], |[low, high], &value| [low.max(-value), high.max(value)])
+            };
+            let mut ends: Vec<_> = mesh.pores().iter().map(of_pore).collect();
+            domain.team().merge(ends.as_flattened_mut(), f64::max);
+            ends.into_iter().map(|[low, high]| low + high).fold(0.0, f64::max)
         });
         (spread > CONTRAST * whole.magnitude()).then_some(spread)
     };
@@ -94,11 +96,12 @@ fn largest_steps(model: &Model, state: &State, component: usize) -> [f64; 2] {
             steps[0] = steps[0].max(domain.max(density.diff_to_faces(axis).map(f64::abs)) * axis.spacing());
             continue;
         };
-        for (cell, next) in (0..domain.cell_count()).filter_map(|cell| Some((cell, mesh.neighbour(cell, axis, true)?)))
+        for (cell, next) in
+            domain.points(Place::Cell).filter_map(|(cell, _)| Some((cell, mesh.neighbour(cell, axis, true)?)))
         {
             let step = &mut steps[usize::from([cell, next].into_iter().any(|slot| is_at_opening(domain.cell(slot))))];
             *step = step.max((density.at(next) - density.at(cell)).abs());
         }
     }
-    steps
+    steps.map(|step| domain.greatest(step))
 }

@@ -15,12 +15,12 @@ const LAYER_WIDTHS: f64 = 1.5;
 pub(crate) fn tension_beyond_layers(model: &Model, state: &State, component: usize) -> Option<f64> {
     let (domain, density, mobile) = (model.domain(), state.density(component), mobile(model));
     let ends = |is_clear: &dyn Fn([usize; 3]) -> bool| {
-        let clear = || domain.points(Place::Cell).filter(|&(_, cell)| is_clear(cell)).map(|(offset, _)| offset);
-        let order = |a: &usize, b: &usize| density.at(*a).total_cmp(&density.at(*b));
-        Some([clear().min_by(order)?, clear().max_by(order)?].map(|offset| {
-            let given = |i: usize| state.density(i).at(offset) / model.components[i].molar_mass;
-            (0..model.count()).map(given).collect::<Vec<_>>()
-        }))
+        let clear = || domain.points(Place::Cell).filter(|&(_, cell)| is_clear(cell));
+        let cells = [-1.0, 1.0].map(|sign| {
+            let most = domain.greatest(clear().map(|(offset, _)| sign * density.at(offset)).fold(f64::MIN, f64::max));
+            domain.first_of(clear().find(|&(offset, _)| sign * density.at(offset) == most).map(|(_, cell)| cell))
+        });
+        <[Vec<f64>; 2]>::try_from(model.densities_in(state, &[cells[0]?, cells[1]?])).ok()
     };
     let width = |[low, high]: &[Vec<f64>; 2]| interface_width(model, between(low, high));
     let is_near = near_energetic_walls(model, LAYER_WIDTHS * width(&ends(&|_| true)?)?);

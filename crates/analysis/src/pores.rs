@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use mixflow_grid::{Axis, Boundary, Side};
+use mixflow_grid::{Axis, Boundary, Place, Side, Tally};
 use mixflow_model::Model;
 
 /// The share of the box that is fluid, with the openings' buffers left out of both.
@@ -38,8 +38,8 @@ impl Access {
         }
         let reached = mesh.pores().iter().zip(&sides).filter(|(_, sides)| **sides != 0);
         let slots = reached.flat_map(|(pore, _)| pore.runs.iter().cloned().flatten());
-        let volume: f64 =
-            slots.filter(|&slot| !model.is_in_buffer(domain.cell(slot))).map(|slot| mesh.cell_volume(slot)).sum();
+        let volumes = slots.filter(|&slot| !model.is_in_buffer(domain.cell(slot))).map(|slot| mesh.cell_volume(slot));
+        let [volume] = domain.team().add_up([volumes.sum()]);
         Some(Self {
             share: if volume > 0.0 { volume * model.grid.cell_volume() / model.pore_volume() } else { 0.0 },
             sealed: sides.iter().filter(|&&sides| sides == 0).count(),
@@ -58,27 +58,28 @@ pub(crate) fn hydraulic_radius(model: &Model) -> f64 {
             axis.boundary == Boundary::Wall && model.openings.iter().all(|opening| opening.side != side)
         }
     };
-    let mut area = 0.0;
-    for cell in (0..domain.cell_count()).map(|index| domain.cell(index)) {
+    let mut area = Tally::default();
+    for (_, cell) in domain.points(Place::Cell) {
         let faces = grid.axes().flat_map(|axis| [(axis, false), (axis, true)]);
         for (axis, is_upper) in faces.filter(|&(axis, is_upper)| sticks(cell, axis, is_upper)) {
             let x = if axis.index == 0 { axis.face(cell[0] + usize::from(is_upper)) } else { grid.centre(cell)[0] };
-            area += girth(model, x) / axis.spacing();
+            area += Tally::of(girth(model, x) / axis.spacing());
         }
     }
-    domain.volume() / (area * grid.cell_volume())
+    domain.volume() / (domain.team().add_up([area])[0] * grid.cell_volume())
 }
 
 /// The least area of fluid in any layer of cells across `axis`.
 pub(crate) fn narrowest_section(model: &Model, axis: Axis) -> f64 {
-    let (domain, mut layers) = (model.domain(), vec![0.0; axis.cells]);
-    for cell in (0..domain.cell_count()).map(|index| domain.cell(index)) {
-        layers[cell[axis.index]] += girth(model, model.grid.centre(cell)[0]);
+    let (domain, mut layers) = (model.domain(), vec![Tally::default(); axis.cells]);
+    for (_, cell) in domain.points(Place::Cell) {
+        layers[cell[axis.index]] += Tally::of(girth(model, model.grid.centre(cell)[0]));
     }
-    layers.into_iter().fold(f64::INFINITY, f64::min) * model.grid.cell_volume() / axis.spacing()
+    domain.team().merge(&mut layers, std::ops::Add::add);
+    layers.into_iter().map(Tally::value).fold(f64::INFINITY, f64::min) * model.grid.cell_volume() / axis.spacing()
 }
 
-fn is_fluid(model: &Model, cell: [usize; 3]) -> bool {
+pub(crate) fn is_fluid(model: &Model, cell: [usize; 3]) -> bool {
     model.solids.as_ref().is_none_or(|solids| solids.body(cell).is_none())
 }
 

@@ -1,6 +1,5 @@
 //! The states that reservoirs drive the fluid towards.
 
-use mixflow_grid::Patch;
 use mixflow_model::Model;
 
 use crate::well_below;
@@ -9,12 +8,11 @@ use crate::well_below;
 pub(crate) fn reservoir_states(model: &Model, starts: &[Vec<f64>], times: &[f64]) -> Vec<Vec<f64>> {
     let mut potentials = Vec::new();
     for (surface, given) in model.reservoirs() {
-        let places = || surface.patches().iter().flat_map(|patch| times.iter().map(move |&time| (patch, time)));
+        let places = || surface.fed_points().iter().flat_map(|&point| times.iter().map(move |&time| (point, time)));
         for (own, sign) in given.iter().flat_map(|own| [(own, -1.0), (own, 1.0)]) {
-            let height = |&(patch, time): &(&Patch, f64)| sign * own(patch.point, time);
-            let Some((patch, time)) = places().max_by(|a, b| height(a).total_cmp(&height(b))) else { continue };
-            let molar =
-                given.iter().zip(&model.components).map(|(given, own)| given(patch.point, time) * own.molar_mass);
+            let height = |&(point, time): &([f64; 3], f64)| sign * own(point, time);
+            let Some((point, time)) = places().max_by(|a, b| height(a).total_cmp(&height(b))) else { continue };
+            let molar = given.iter().zip(&model.components).map(|(given, own)| given(point, time) * own.molar_mass);
             let molar: Vec<_> = molar.collect();
             if !potentials.contains(&molar) {
                 potentials.push(molar);

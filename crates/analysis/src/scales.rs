@@ -180,8 +180,5 @@ fn extremes(model: &Model, state: &State) -> [Vec<f64>; 2] {
     let domain = model.domain();
     let spread = |i: &usize| domain.extent(state.density(*i)).spread();
     let variable = (0..model.count()).max_by(|a, b| spread(a).total_cmp(&spread(b))).unwrap_or(0);
-    [-1.0, 1.0].map(|sign| {
-        let offset = domain.offset(domain.argmax(state.density(variable) * sign).0).unwrap_or(0);
-        (0..model.count()).map(|i| state.density(i).at(offset) / model.components[i].molar_mass).collect()
-    })
+    [-1.0, 1.0].map(|sign| model.densities_in(state, &[domain.argmax(state.density(variable) * sign).0]).remove(0))
 }

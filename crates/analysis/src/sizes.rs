@@ -1,9 +1,11 @@
-//! How small the drops and the throats of a state are, in cells.
+//! How small the drops and the throats of a state are, in cells. The first rank finds that, from a few bytes for each cell.
 
 use std::collections::VecDeque;
 
-use mixflow_grid::{Cell, Expr, Place, Side, Stencil};
+use mixflow_grid::{Cell, Expr, Fastest, Fields, Place, Side, Stencil};
 use mixflow_model::Model;
+
+use crate::pores::is_fluid;
 
 /// The cells of a model's grid, by their numbers.
 struct Lattice<'a>(&'a Model);
@@ -19,11 +21,10 @@ impl Lattice<'_> {
         side.touches(&self.0.grid, self.0.grid.cell(number))
     }
 
-    /// A value for each cell: `of` its offset in the fluid, and `in_solid` elsewhere.
-    fn map<T: Clone>(&self, in_solid: T, of: impl Fn(usize) -> T) -> Vec<T> {
-        let mut values = vec![in_solid; self.0.grid.cell_count()];
-        self.0.domain().points(Place::Cell).for_each(|(offset, cell)| values[self.0.grid.number(cell)] = of(offset));
-        values
+    /// A value for each cell: `of` its number in the fluid, and `in_solid` elsewhere.
+    fn map<T: Copy>(&self, in_solid: T, of: impl Fn(usize) -> T) -> Vec<T> {
+        let each = 0..self.0.grid.cell_count();
+        each.map(|number| if is_fluid(self.0, self.0.grid.cell(number)) { of(number) } else { in_solid }).collect()
     }
 
     /// Gives each cell that is [`UNREACHED`] its steps from the nearest that is 0.
@@ -60,10 +61,21 @@ const DEEPEST: u8 = 32;
 pub(crate) fn smallest_drop(model: &Model, fraction: Expr<Cell, impl Stencil>) -> Option<f64> {
     /// A drop that is narrower than an interface never reaches a half.
     const FAINT: f64 = 0.02;
+    let (mut field, mut levels) = (Fields::in_cells(model.domain(), 1), Vec::new());
+    field.update(|block| block.cells(0).set(fraction));
+    for piece in model.grid.pieces(Place::Cell, Fastest::Last) {
+        let values = field.gather(0, &piece, Fastest::Last);
+        levels.extend(values.into_iter().map(|value| u8::from(value > FAINT) + u8::from(value > 0.5)));
+    }
+    model.domain().team().ask_leader(|| smallest_among(model, &levels))
+}
+
+/// The same, where each cell's level is 2 in the fluid, 1 where it has a trace of it, and else 0.
+fn smallest_among(model: &Model, levels: &[u8]) -> Option<f64> {
     let lattice = Lattice(model);
-    let mut depths = lattice.map(BARRED, |offset| if fraction.at(offset) > 0.5 { UNREACHED } else { 0 });
+    let mut depths = lattice.map(BARRED, |number| if levels[number] == 2 { UNREACHED } else { 0 });
     lattice.measure(&mut depths);
-    let (mut is_open, mut smallest) = (lattice.map(false, |offset| fraction.at(offset) > FAINT), DEEPEST);
+    let (mut is_open, mut smallest) = (lattice.map(false, |number| levels[number] > 0), DEEPEST);
     for start in 0..depths.len() {
         let mut deepest = None;
         lattice.flood([start].into_iter(), &mut is_open, |number| {

@@ -2,7 +2,7 @@
 
 use mixflow_dense::{Matrix, dot};
 use mixflow_energy::MAX_COMPONENTS;
-use mixflow_grid::{Mesh, Pore};
+use mixflow_grid::{Mesh, Pore, Tally};
 use mixflow_model::{Bulk, Model, State};
 
 use crate::Frozen;
@@ -36,19 +36,23 @@ impl Exchange {
     /// Adds what crosses each opening.
     pub(crate) fn add<'a>(
         &mut self,
-        cell_volume: f64,
+        model: &Model,
         openings: impl Iterator<Item = impl Iterator<Item = Crossing<'a>>>,
     ) {
+        let (count, cell_volume) = (model.count(), model.grid.cell_volume());
         for crossings in openings {
-            let mut entering = 0.0;
+            // For each component, what enters and what leaves; and then the volume that enters.
+            let mut sums = [[Tally::default(); 2]; MAX_COMPONENTS + 1];
             for crossing in crossings {
-                entering += crossing.flow_rate();
-                for (i, (inflow, outflow)) in self.inflows.iter_mut().zip(&mut self.outflows).enumerate() {
-                    *inflow += cell_volume * crossing.inflow(i);
-                    *outflow -= if crossing.outward > 0.0 { cell_volume * crossing.inflow(i) } else { 0.0 };
-                }
+                sums[count][0] += Tally::of(crossing.flow_rate());
+                (0..count).for_each(|i| sums[i][usize::from(crossing.outward > 0.0)] += Tally::of(crossing.inflow(i)));
             }
-            self.volume += cell_volume * f64::max(entering, 0.0);
+            model.domain().team().merge(&mut sums[..=count], Tally::add_each);
+            for ((inflow, outflow), [entering, leaving]) in self.inflows.iter_mut().zip(&mut self.outflows).zip(sums) {
+                *inflow += cell_volume * (entering + leaving).value();
+                *outflow -= cell_volume * leaving.value();
+            }
+            self.volume += cell_volume * sums[count][0].value().max(0.0);
         }
     }
 }
@@ -64,6 +68,10 @@ pub(crate) struct Balance {
     drains: Vec<f64>,
     /// For each pore: the volume of its free faces' half cells, and then their change of u.
     vents: Vec<[f64; 2]>,
+    /// Room for the sums behind those three, for each pore and component.
+    tallies: Vec<[Tally; 3]>,
+    /// Room for three numbers for each pore and component.
+    work: Vec<[f64; 3]>,
     /// For each pore, whether it touches a reservoir.
     is_fed: Vec<bool>,
     /// The projection on the changes of the masses that diffusion can make.
@@ -73,40 +81,45 @@ pub(crate) struct Balance {
 impl Balance {
     pub(crate) fn new(model: &Model) -> Self {
         let pores = model.domain().pore_count();
-        let (zeros, mut is_fed) = (vec![0.0; pores * model.count()], vec![false; pores]);
-        model.reservoirs().flat_map(|(surface, _)| surface.patches()).for_each(|patch| is_fed[patch.pore] = true);
+        let (zeros, mut is_fed) = (vec![0.0; pores * model.count()], vec![0u8; pores]);
+        model.reservoirs().flat_map(|(surface, _)| surface.patches()).for_each(|patch| is_fed[patch.pore] = 1);
+        model.domain().team().merge(&mut is_fed, u8::max);
         Self {
             count: model.count(),
+            tallies: vec![Default::default(); zeros.len()],
+            work: vec![[0.0; 3]; zeros.len()],
             resting: zeros.clone(),
             means: zeros.clone(),
             drains: zeros,
             vents: vec![[0.0; 2]; pores],
-            is_fed,
+            is_fed: is_fed.into_iter().map(|flag| flag == 1).collect(),
             diffusible: range_of(&model.mobility),
         }
     }
 
-    /// `mean(component, pore)` is the mean increment if nothing crosses the boundary.
-    pub(crate) fn open(&mut self, mean: impl Fn(usize, usize) -> f64) {
-        (0..)
-            .zip(&mut self.resting)
-            .for_each(|(index, resting)| *resting = mean(index % self.count, index / self.count));
+    /// `parts(component, add)` shows `add` each pore with each part of its mean increment if nothing crosses the boundary.
+    pub(crate) fn open(&mut self, model: &Model, parts: impl Fn(usize, &mut dyn FnMut(usize, f64))) {
+        self.resting.fill(0.0);
+        (0..model.count()).for_each(|i| parts(i, &mut |pore, part| self.resting[pore * self.count + i] += part));
     }
 
     /// Books what crosses the boundary.
     pub(crate) fn book<'a>(&mut self, model: &Model, sigma: f64, crossings: impl Iterator<Item = Crossing<'a>>) {
         self.means.copy_from_slice(&self.resting);
-        let Some(mesh) = model.domain().mesh() else { return };
-        self.drains.fill(0.0);
-        self.vents.fill([0.0; 2]);
+        let Some(mesh) = model.domain().mesh().filter(|_| !model.openings.is_empty()) else { return };
+        self.tallies.fill(Default::default());
         for crossing in crossings {
-            let pore = crossing.face.pore;
-            let (scale, is_free) = ((sigma * mesh.pores()[pore].volume).recip(), f64::from(crossing.is_free));
-            self.vents[pore][0] += is_free * 0.5 * crossing.face.area;
-            for i in 0..self.count {
-                self.means[pore * self.count + i] += scale * crossing.inflow(i);
-                self.drains[pore * self.count + i] += is_free * scale * crossing.carrier(i);
+            let is_free = f64::from(crossing.is_free);
+            for (i, sums) in self.tallies[crossing.face.pore * self.count..][..self.count].iter_mut().enumerate() {
+                let terms = [crossing.inflow(i), is_free * crossing.carrier(i), is_free * 0.5 * crossing.face.area];
+                *sums = Tally::add_each(*sums, terms.map(Tally::of));
             }
+        }
+        model.domain().team().merge(&mut self.tallies, Tally::add_each);
+        for (index, [inflow, drain, vent]) in self.tallies.iter().enumerate() {
+            let scale = (sigma * mesh.pores()[index / self.count].volume).recip();
+            self.means[index] += scale * inflow.value();
+            (self.drains[index], self.vents[index / self.count]) = (scale * drain.value(), [vent.value(), 0.0]);
         }
     }
 
@@ -139,9 +152,13 @@ impl Balance {
     /// the solution's μ is the same, but magnifies the solver's error by the square of the cells across the domain.
     pub(crate) fn book_reservoirs(&mut self, model: &Model, sigma: f64, increment: &mut State, inflows: &mut [f64]) {
         let (domain, count) = (model.domain(), self.count);
+        for i in 0..count {
+            let keep = |pore: usize, mean| self.work[pore * count + i][0] = mean;
+            domain.pore_means(increment.density(i), |pore| self.is_fed[pore], keep);
+        }
         for pore in (0..domain.pore_count()).filter(|&pore| self.is_fed[pore]) {
             let (means, mut gains) = (&mut self.means[pore * count..][..count], [0.0; MAX_COMPONENTS]);
-            (0..count).for_each(|i| gains[i] = domain.pore_mean(pore, increment.density(i)) - means[i]);
+            (0..count).for_each(|i| gains[i] = self.work[pore * count + i][0] - means[i]);
             let volume = domain.mesh().map_or(domain.cell_count() as f64, |mesh| mesh.pores()[pore].volume)
                 * model.grid.cell_volume();
             for (i, (mean, inflow)) in means.iter_mut().zip(&mut *inflows).enumerate() {
@@ -162,23 +179,35 @@ impl Balance {
     pub(crate) fn settle(&mut self, model: &Model, mesh: &Mesh, bulk: &Bulk, frozen: &Frozen, increment: &mut State) {
         let (domain, count) = (model.domain(), self.count);
         let density = |i| frozen.carrier(i) / frozen.inverse_root();
-        for (pore, Pore { runs, volume, .. }) in mesh.pores().iter().enumerate().filter(|(_, pore)| pore.is_vented) {
-            let (means, drains) = (&self.means[pore * count..], &self.drains[pore * count..]);
-            let (mut lacks, [mut pressure, mut relief, mut modulus]) = ([0.0; MAX_COMPONENTS], [0.0; 3]);
-            for i in 0..count {
-                lacks[i] = means[i] - domain.pore_mean(pore, increment.density(i));
-                let slope: f64 = (0..count).map(|j| domain.pore_mean(pore, density(j) * bulk.hessian(i, j))).sum();
-                pressure += slope * lacks[i];
-                relief += slope * drains[i];
-                modulus += slope * domain.pore_mean(pore, density(i));
+        let (is_vented, work) = (|pore: usize| mesh.pores()[pore].is_vented, &mut self.work);
+        // What each density lacks, how fast the pressure rises with it, and its mean.
+        work.fill([0.0; 3]);
+        for i in 0..count {
+            let (at, means) = (|pore: usize| pore * count + i, &self.means);
+            domain.pore_means(increment.density(i), is_vented, |pore, mean| work[at(pore)][0] = means[at(pore)] - mean);
+            for j in 0..count {
+                domain.pore_means(density(j) * bulk.hessian(i, j), is_vented, |pore, mean| work[at(pore)][1] += mean);
+            }
+            domain.pore_means(density(i), is_vented, |pore, mean| work[at(pore)][2] = mean);
+        }
+        for (pore, Pore { volume, .. }) in mesh.pores().iter().enumerate().filter(|(_, pore)| pore.is_vented) {
+            let [mut pressure, mut relief, mut modulus] = [0.0; 3];
+            for ([lack, slope, mean], drain) in work[pore * count..][..count].iter().zip(&self.drains[pore * count..]) {
+                pressure += slope * lack;
+                relief += slope * drain;
+                modulus += slope * mean;
             }
             let [vent, change] = &mut self.vents[pore];
             *change =
                 if modulus > 0.0 { pressure * relief / (relief * relief + modulus * *vent / volume) } else { 0.0 };
-            for i in 0..count {
-                // In proportion to the density, so that a trace stays one.
-                let size = domain.pore_mean(pore, (density(i) + increment.density(i)).map(f64::abs));
-                let lack = lacks[i] - *change * drains[i];
+        }
+        for i in 0..count {
+            // In proportion to the density, so that a trace stays one.
+            let keep = |pore: usize, size| work[pore * count + i][2] = size;
+            domain.pore_means((density(i) + increment.density(i)).map(f64::abs), is_vented, keep);
+            for (pore, Pore { runs, .. }) in mesh.pores().iter().enumerate().filter(|(_, pore)| pore.is_vented) {
+                let [lack, _, size] = work[pore * count + i];
+                let lack = lack - self.vents[pore][1] * self.drains[pore * count + i];
                 for cell in runs.iter().cloned().flatten() {
                     let own = (density(i) + increment.density(i)).at(cell).abs();
                     increment.add_at(i, cell, lack * if size > 0.0 { own / size } else { 1.0 });
@@ -186,11 +215,12 @@ impl Balance {
             }
         }
         for (_, opening, faces) in
-            model.open_faces().filter(|(_, opening, _)| opening.condition() == mixflow_grid::Condition::Pressure)
+            model.held_faces().filter(|(_, opening, _)| opening.condition() == mixflow_grid::Condition::Pressure)
         {
             let (field, outward) = (count + opening.side.axis, opening.side.outward());
             faces.iter().for_each(|face| increment.add_at(field, face.face, outward * self.vents[face.pore][1]));
         }
+        increment.refill();
     }
 }
 

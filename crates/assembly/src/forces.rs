@@ -45,10 +45,10 @@ impl Forces {
         });
     }
 
-    /// The mean of r for one component in one pore.
-    pub(crate) fn mean_source(&self, component: usize, pore: usize) -> f64 {
+    /// Shows `add` each part of the mean of r for one component, with its pore.
+    pub(crate) fn mean_sources(&self, component: usize, mut add: impl FnMut(usize, f64)) {
         let each = self.sources.as_deref().into_iter().chain(&self.created);
-        each.map(|sources| sources.domain().pore_mean(pore, sources.cells(component))).fold(0.0, |sum, mean| sum + mean)
+        each.for_each(|sources| sources.domain().pore_means(sources.cells(component), |_| true, &mut add));
     }
 
     /// The mass of a component that its source and the walls' given fluxes add for each time.

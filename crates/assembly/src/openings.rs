@@ -4,7 +4,7 @@
 //! What differs from that is here: the mixture that enters, the given pressure, the given velocity along the side, and
 //! the momentum that the flow takes with it.
 
-use mixflow_grid::{Mesh, OpenFace, Side};
+use mixflow_grid::{Mesh, OpenFace, Place, Side};
 use mixflow_model::{Bulk, Drive, Model, Opening, State};
 
 use crate::{Frozen, Scratch};
@@ -80,7 +80,7 @@ impl Openings {
             let for_components = vec![0.0; faces.len() * model.count()];
             Port { initial: for_components.clone(), outward: vec![0.0; faces.len()], surplus: for_components }
         };
-        let ports: Vec<_> = model.open_faces().map(port).collect();
+        let ports: Vec<_> = model.held_faces().map(port).collect();
         let faces: usize = ports.iter().map(|port| port.outward.len()).sum();
         Self {
             ports,
@@ -91,7 +91,7 @@ impl Openings {
 
     /// Takes what enters by default from the `initial` state.
     pub(crate) fn start_from(&mut self, model: &Model, initial: &State) {
-        for (port, (_, _, faces)) in self.ports.iter_mut().zip(model.open_faces()) {
+        for (port, (_, _, faces)) in self.ports.iter_mut().zip(model.held_faces()) {
             let densities = faces
                 .iter()
                 .flat_map(|face| (0..model.count()).map(|i| initial.density(i).at(face.cell) + model.whole(i)));
@@ -108,14 +108,13 @@ impl Openings {
         let Setting { model, about, .. } = setting;
         self.couplings.clear();
         self.unsound = None;
-        for (port, (mesh, opening, faces)) in self.ports.iter_mut().zip(model.open_faces()) {
+        for (port, (mesh, opening, faces)) in self.ports.iter_mut().zip(model.held_faces()) {
             let mut side = Assembly { setting, mesh, opening, rhs, couplings: &mut self.couplings, is_finite: true };
             let normal = about.weighted_velocity(model.grid.axis(opening.side.axis));
             // All that enters through an inlet brings its momentum. What flows back through an outlet must bring none,
             // or it would feed the kinetic energy (Dong, Karniadakis and Chryssostomidis, 2014).
-            let [net, gross] = faces.iter().fold([0.0; 2], |[net, gross], face| {
-                [net - face.area * side.speed(face), gross + face.area * side.speed(face).abs()]
-            });
+            let [net, gross] = model
+                .sum_over(opening.side, |face| [-face.area * side.speed(face), face.area * side.speed(face).abs()]);
             let inlet = if net > 0.0 { net / gross } else { 0.0 };
             for (index, face) in faces.iter().enumerate() {
                 let components = index * model.count()..(index + 1) * model.count();
@@ -124,10 +123,14 @@ impl Openings {
                 side.press(face, inlet);
                 side.shear(face);
             }
-            self.unsound = self.unsound.or(Some(opening.side).filter(|_| !side.is_finite));
+            self.unsound = self.unsound.or(model.domain().team().any(!side.is_finite).then_some(opening.side));
         }
         self.add_terms(about, -1.0, rhs);
         clear_given(model, rhs);
+        // The pressure in the halo lacks some of its neighbours.
+        if !self.ports.is_empty() {
+            rhs.refill();
+        }
     }
 
     /// Adds `factor` times the openings' part of the operator.
@@ -137,16 +140,17 @@ impl Openings {
         }
     }
 
-    /// Each open face, with `increment` added to its velocity.
+    /// Each of this rank's own open faces, with `increment` added to its velocity.
     pub(crate) fn crossings<'a>(
         &'a self,
         model: &'a Model,
         frozen: &'a Frozen,
         increment: Option<&'a State>,
     ) -> impl Iterator<Item = impl Iterator<Item = Crossing<'a>>> {
-        self.ports.iter().zip(model.open_faces()).map(move |(port, (_, Opening { side, drive, .. }, faces))| {
+        self.ports.iter().zip(model.held_faces()).map(move |(port, (_, Opening { side, drive, .. }, faces))| {
             let axis = model.grid.axis(side.axis);
-            faces.iter().zip(&port.outward).zip(port.surplus.chunks(model.count())).map(
+            let each = faces.iter().zip(&port.outward).zip(port.surplus.chunks(model.count()));
+            each.filter(|((face, _), _)| model.domain().owns(Place::Cell, face.cell)).map(
                 move |((face, about), surplus)| Crossing {
                     face,
                     is_free: matches!(drive, Drive::Pressure(_)),
@@ -164,7 +168,7 @@ impl Openings {
 
 /// A given velocity is no unknown, so its increment and its right-hand side are zero.
 pub(crate) fn clear_given(model: &Model, state: &mut State) {
-    for (_, opening, faces) in model.open_faces().filter(|(_, opening, _)| !matches!(opening.drive, Drive::Pressure(_)))
+    for (_, opening, faces) in model.held_faces().filter(|(_, opening, _)| !matches!(opening.drive, Drive::Pressure(_)))
     {
         faces.iter().for_each(|face| state.set_at(model.count() + opening.side.axis, face.face, 0.0));
     }

@@ -1,7 +1,7 @@
 //! The spatial operators, matrix-free. One application is two sweeps: the first derives μ and v from the unknowns,
 //! and the second sums the terms of each equation.
 
-use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Geometry, Span, Stencil, Target};
+use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Geometry, Span, Stencil, Tally, Target};
 use mixflow_model::{Bulk, Model, State};
 
 use crate::Frozen;
@@ -98,24 +98,22 @@ impl<'a, G: Geometry> Operator<'a, G> {
     }
 
     /// vᵀVv + Σ Mᵢⱼ ∇μᵢ·∇μⱼ on a span, in units of a cell's volume.
-    pub(crate) fn dissipation(self, derived: &Scratch, span: Span) -> f64 {
-        let (geometry, mut sum) = (self.geometry, 0.0);
+    pub(crate) fn dissipation(self, derived: &Scratch, span: Span) -> Tally {
+        let (geometry, mut sum) = (self.geometry, Tally::default());
         for axis in self.model.grid.axes() {
             let slope = |component| geometry.slope(derived.potential(component), axis);
             for (i, j) in mixflow_dense::pairs(self.model.count()) {
                 let (square, twice) = (geometry.weigh_faces(slope(i) * slope(j)), if i == j { 1.0 } else { 2.0 });
-                sum += twice
-                    * match self.frozen.mobilities().variable(self.model, i, j, axis) {
-                        Some((mobility, entry)) => entry * span.sum(mobility * square),
-                        None if self.model.variable_mobility.is_some() || self.model.mobility[(i, j)] == 0.0 => 0.0,
-                        None => self.model.mobility[(i, j)] * span.sum(square),
-                    };
+                sum += match self.frozen.mobilities().variable(self.model, i, j, axis) {
+                    Some((mobility, entry)) => span.tally(mobility * square * (twice * entry)),
+                    None if self.model.variable_mobility.is_some() || self.model.mobility[(i, j)] == 0.0 => continue,
+                    None => span.tally(square * (twice * self.model.mobility[(i, j)])),
+                };
             }
         }
         for axis in self.model.flow_axes() {
-            let mut power = Power { span, flow: geometry.weigh_faces(derived.velocity(axis)), sum: 0.0 };
-            self.viscosity(derived, axis, &mut power);
-            sum -= power.sum;
+            let flow = geometry.weigh_faces(derived.velocity(axis)) * -1.0;
+            self.viscosity(derived, axis, &mut Power { span, flow, sum: &mut sum });
         }
         sum
     }
@@ -172,12 +170,12 @@ impl<S: Stencil> Sink for Resisting<'_, S> {
 struct Power<'a, S> {
     span: Span<'a>,
     flow: Expr<Face, S>,
-    sum: f64,
+    sum: &'a mut Tally,
 }
 
 impl<S: Stencil> Sink for Power<'_, S> {
     #[inline(always)]
     fn take(&mut self, force: Expr<Face, impl Stencil>) {
-        self.sum += self.span.sum(self.flow * force);
+        *self.sum += self.span.tally(self.flow * force);
     }
 }

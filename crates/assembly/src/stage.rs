@@ -134,8 +134,9 @@ impl Stage {
         let Self { model, bulk, frozen, forces, openings, balance, .. } = self;
         self.are_reservoirs_finite = self.surfaces.assemble(model, frozen, about, time, &mut self.rhs);
         openings.assemble(Setting { model, bulk, frozen, about, derived: &self.about, time }, &mut self.rhs);
-        balance.open(|i, pore| {
-            model.domain().pore_mean(pore, base.density(i) - about.density(i)) + forces.mean_source(i, pore) / sigma
+        balance.open(model, |i, add| {
+            model.domain().pore_means(base.density(i) - about.density(i), |_| true, &mut *add);
+            forces.mean_sources(i, |pore, mean| add(pore, mean / sigma));
         });
         balance.book(model, sigma, openings.crossings(model, frozen, None).flatten());
     }
@@ -230,7 +231,7 @@ impl Stage {
         balance.book_reservoirs(model, self.sigma, increment, &mut exchange.inflows);
         if let Some(mesh) = model.domain().mesh().filter(|_| !model.openings.is_empty()) {
             balance.settle(model, mesh, bulk, frozen, increment);
-            exchange.add(model.grid.cell_volume(), openings.crossings(model, frozen, Some(increment)));
+            exchange.add(model, openings.crossings(model, frozen, Some(increment)));
         }
     }
 
@@ -243,7 +244,7 @@ impl Stage {
                     .for_each(|i| scratch.cells(i).add_all(operator.hessian_terms(increment, i)));
                 operator.add_derived(increment, scratch);
             });
-            self.model.domain().total(|span| operator.dissipation(&self.about, span))
+            self.model.domain().add_up(|span| [operator.dissipation(&self.about, span)])[0]
         });
         let at_walls = self.surfaces.dissipation(&self.model, &self.frozen, self.sigma, increment, &self.about);
         (inside + at_walls) * self.model.grid.cell_volume()

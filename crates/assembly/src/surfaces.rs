@@ -2,7 +2,7 @@
 
 use mixflow_dense::Matrix;
 use mixflow_energy::{MAX_COMPONENTS, hessian_row};
-use mixflow_grid::{Axis, Geometry, Patch, Site, on_geometry};
+use mixflow_grid::{Axis, Geometry, Patch, Place, Site, on_geometry};
 use mixflow_model::{Bulk, Model, Slip, State, Surface};
 
 use crate::{Frozen, Scratch};
@@ -50,6 +50,10 @@ fn relaxations(model: &Model) -> impl DoubleEndedIterator<Item = (&Patch, usize,
     })
 }
 
+fn relaxes(model: &Model) -> bool {
+    model.surfaces.iter().any(|surface| !surface.relaxation.is_empty())
+}
+
 impl Surfaces {
     pub(crate) fn new(model: &Model) -> Self {
         let slipping: usize =
@@ -70,7 +74,7 @@ impl Surfaces {
             let lead = (about.density(i) - base.density(i)).at(patch.offset);
             *kept = Relaxing { lead, stiffness: bulk.hessian(i, i).at(patch.offset) };
         }
-        if !self.relaxing.is_empty() {
+        if relaxes(model) {
             bulk.scatter(|add| {
                 for (kept, (patch, i, gamma)) in self.relaxing.iter().zip(relaxations(model)) {
                     add(1 + i, patch.offset, gamma * sigma * kept.lead);
@@ -82,7 +86,7 @@ impl Surfaces {
 
     /// Gives L back the stiffness of h alone, which short steps would otherwise drown.
     pub(crate) fn release(&self, model: &Model, bulk: &mut Bulk) {
-        for i in (0..model.count()).filter(|_| !self.relaxing.is_empty()) {
+        for i in (0..model.count()).filter(|_| relaxes(model)) {
             let own = self.relaxing.iter().zip(relaxations(model)).filter(|(_, (_, component, _))| *component == i);
             bulk.edit(hessian_row(model.count(), i, i), |values| {
                 own.for_each(|(kept, (patch, ..))| values[patch.offset] = kept.stiffness)
@@ -117,7 +121,7 @@ impl Surfaces {
             }
         });
         self.add_slip(about, -1.0, rhs);
-        self.potentials.iter().all(|potential| potential.is_finite())
+        !model.domain().team().any(self.potentials.iter().any(|potential| !potential.is_finite()))
     }
 
     /// The shear stress on a wall is η·v/(h/2 + b), with v half a cell from it. A box has that with b = 0, and a mesh with
@@ -186,20 +190,28 @@ impl Surfaces {
         increment: &State,
         solved: &Scratch,
     ) -> f64 {
-        let slip =
-            self.slips.iter().map(|slip| slip.volume * slip.drag * solved.velocity(slip.axis).at(slip.face).powi(2));
-        let relaxation = self.relaxing.iter().zip(relaxations(model)).map(|(kept, (patch, i, gamma))| {
+        let (domain, owns) = (model.domain(), |patch: &Patch| model.domain().owns(Place::Cell, patch.offset));
+        let slip = self.slips.iter().filter(|slip| domain.owns(Place::Face(slip.axis.index), slip.face));
+        let slip = slip.map(|slip| slip.volume * slip.drag * solved.velocity(slip.axis).at(slip.face).powi(2));
+        let relaxation = self.relaxing.iter().zip(relaxations(model)).filter(|(_, (patch, ..))| owns(patch));
+        let relaxation = relaxation.map(|(kept, (patch, i, gamma))| {
             patch.volume * gamma * (sigma * (kept.lead + increment.density(i).at(patch.offset))).powi(2)
         });
         let patches = model.reservoirs().flat_map(|(surface, _)| surface.patches());
-        let exchange = self.potentials.chunks(model.count()).zip(patches).map(|(given, patch)| {
-            let mut gaps = [0.0; MAX_COMPONENTS];
-            gaps.iter_mut()
-                .zip(given)
-                .enumerate()
-                .for_each(|(i, (gap, given))| *gap = solved.potential(i).at(patch.offset) - given);
-            patch.volume * frozen.conductance(model, patch, &mut self.spare).form(&gaps, &gaps)
-        });
-        slip.chain(relaxation).chain(exchange).sum()
+        let exchange = self.potentials.chunks(model.count()).zip(patches).filter(|(_, patch)| owns(patch)).map(
+            |(given, patch)| {
+                let mut gaps = [0.0; MAX_COMPONENTS];
+                gaps.iter_mut()
+                    .zip(given)
+                    .enumerate()
+                    .for_each(|(i, (gap, given))| *gap = solved.potential(i).at(patch.offset) - given);
+                patch.volume * frozen.conductance(model, patch, &mut self.spare).form(&gaps, &gaps)
+            },
+        );
+        if model.surfaces.is_empty() {
+            0.0
+        } else {
+            domain.team().add_up([slip.chain(relaxation).chain(exchange).sum()])[0]
+        }
     }
 }

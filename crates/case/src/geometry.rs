@@ -52,7 +52,7 @@ impl Geometry {
         if grid.cell_count() > limits::MESH_CELLS {
             return Err(blame(format!("has {} voxels, but the limit is {}", grid.cell_count(), limits::MESH_CELLS)));
         }
-        let mut solids = Solids::none(&grid);
+        let mut solids = Solids::none(&grid.shared());
         solids.add_voxels(|number| image.solid[grid.cell(number)]);
         match solids.fluid_count() {
             0 => return Err(blame(format!("has no pore: that is 0, but its values are {}", images::listed(&image)))),

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use mixflow_energy::Order;
-use mixflow_grid::{Grid, Mesh, Patch};
+use mixflow_grid::{Grid, Mesh, Patch, Team};
 use mixflow_model::{Mobility, Model};
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
@@ -21,13 +21,10 @@ pub(crate) fn of_box(grid: &Grid, components: usize, velocities: usize) -> f64 {
 
 /// The same on a mesh, whose fields store `stored` values each, with its tables and the arrays that span the whole box.
 pub(crate) fn of_mesh(grid: &Grid, stored: usize, components: usize, velocities: usize) -> f64 {
-    /// The solids' owners, a snapshot's mask, and a run's copy of an image.
-    const MASKS: usize = 3;
-    // A snapshot has densities, potentials, the pressure and the velocities, and two more arrays while it is made or
-    // written. The slots and pore labels of a mesh under construction are less, and are gone by then.
-    let dense = MASKS + (2 * components + 1 + grid.dimensions() + 2) * size_of::<f64>();
+    /// The solids' owners, an image, and what tracing a drop or a wall through the whole box takes.
+    const DENSE: usize = 24;
     let tables = stored as f64 * Mesh::bytes_per_cell(grid.dimensions());
-    of_fields(stored, components, velocities) + tables + grid.cell_count() as f64 * dense as f64
+    of_fields(stored, components, velocities) + tables + grid.cell_count() as f64 * DENSE as f64
 }
 
 /// What a model's walls, laws and sources add to either.
@@ -71,13 +68,14 @@ pub fn available_memory() -> f64 {
     installed().min(left_by_ulimit().unwrap_or(f64::INFINITY))
 }
 
-/// If `needed` bytes are more than there are, the rest of a sentence that says so.
+/// If `needed` bytes are more than there are, the rest of a sentence that says so. All ranks must ask.
 pub fn memory_shortage(needed: f64) -> Option<String> {
     let available = available_memory();
     let cause = if available < installed() { "`ulimit` leaves room for" } else { "the limit here is" };
-    (needed > available).then(|| {
-        format!("would need about {} of memory, but {cause} {}", bytes_as_text(needed), bytes_as_text(available))
-    })
+    let each = if Team::world().size() > 1 { " on a rank" } else { "" };
+    Team::world().first_complaint((needed > available).then(|| {
+        format!("would need about {} of memory{each}, but {cause} {}", bytes_as_text(needed), bytes_as_text(available))
+    }))
 }
 
 /// A size in MB or GB.
@@ -86,7 +84,8 @@ pub fn bytes_as_text(bytes: f64) -> String {
     format!("{} {name}", mixflow_model::significant(bytes / unit, 2))
 }
 
-/// The machine's memory, or the least limit of this process's control group and those above it.
+/// The machine's memory, or the least limit of this process's control group and those above it. The ranks on a
+/// machine each get an equal share.
 fn installed() -> f64 {
     static BYTES: LazyLock<Option<u64>> = LazyLock::new(|| {
         let mut system = System::new().ok()?;
@@ -99,7 +98,7 @@ fn installed() -> f64 {
         let group = own.or_else(|| system.cgroup_limits()).map(|limits| limits.total_memory);
         group.into_iter().chain([system.total_memory()]).filter(|&bytes| bytes > 0).min()
     });
-    BYTES.map_or(ASSUMED_MEMORY, |bytes| bytes as f64)
+    BYTES.map_or(ASSUMED_MEMORY, |bytes| bytes as f64) / Team::world().lodgers() as f64
 }
 
 /// The memory that can still be had under `ulimit -v` and `-d`. They count addresses, used or not, and an allocation

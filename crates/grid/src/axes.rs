@@ -44,12 +44,31 @@ pub struct Axis {
     pub index: usize,
     pub(crate) stride: usize,
     pub(crate) inverse_spacing: f64,
+    /// The number of parts that ranks cut it into, and the one that this rank has.
+    pub(crate) parts: usize,
+    pub(crate) part: usize,
+    /// That part's first cell, and its number of cells.
+    pub(crate) first: usize,
+    pub(crate) held: usize,
 }
 
 impl Axis {
     /// An axis to pass to [`Grid::new`].
     pub fn new(cells: usize, length: f64, origin: f64, boundary: Boundary) -> Self {
-        Self { cells, length, origin, boundary, index: 0, stride: 0, inverse_spacing: cells as f64 / length }
+        let (inverse_spacing, held) = (cells as f64 / length, cells);
+        Self {
+            cells,
+            length,
+            origin,
+            boundary,
+            index: 0,
+            stride: 0,
+            inverse_spacing,
+            parts: 1,
+            part: 0,
+            first: 0,
+            held,
+        }
     }
 
     /// The width of a cell.
@@ -101,8 +120,10 @@ impl Axis {
 pub struct Grid {
     /// Axes past `dimensions` have one cell, no stride and no inverse spacing, so differences along them vanish.
     pub(crate) axes: [Axis; 3],
-    dimensions: usize,
-    padded_len: usize,
+    pub(crate) dimensions: usize,
+    pub(crate) padded_len: usize,
+    /// See [`Grid::is_shared`].
+    pub(crate) is_shared: bool,
 }
 
 impl Grid {
@@ -112,7 +133,7 @@ impl Grid {
             return Err(GridError::Dimensions(axes.len()));
         }
         let absent = Axis { inverse_spacing: 0.0, ..Axis::new(1, 1.0, -0.5, Boundary::Slip) };
-        let mut grid = Self { axes: [absent; 3], dimensions: axes.len(), padded_len: 1 };
+        let mut grid = Self { axes: [absent; 3], dimensions: axes.len(), padded_len: 1, is_shared: false };
         for (index, axis) in axes.iter().enumerate().rev() {
             let axis = Axis::new(axis.cells, axis.length, axis.origin, axis.boundary);
             if axis.cells == 0 || axis.length <= 0.0 || !(axis.length + axis.origin + axis.inverse_spacing).is_finite()
@@ -175,7 +196,7 @@ impl Grid {
         self.axes().map(|axis| axis.length).fold(0.0, f64::max)
     }
 
-    /// The number of values that a field stores, ghosts included.
+    /// The number of values that a field stores on this rank, ghosts included.
     pub fn padded_len(&self) -> usize {
         self.padded_len
     }
@@ -196,9 +217,9 @@ impl Grid {
         std::array::from_fn(|index| self.axes[index].centre(cell[index]))
     }
 
-    /// Where a field stores `cell`, or the face below it.
+    /// Where a field stores `cell`, or the face below it. It must lie in this rank's part.
     pub fn offset(&self, cell: [usize; 3]) -> usize {
-        (0..3).map(|index| (cell[index] + 1) * self.axes[index].stride).sum()
+        (0..3).map(|index| (cell[index] + 1 - self.axes[index].first) * self.axes[index].stride).sum()
     }
 
     /// The contiguous axis.

@@ -3,12 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use mixflow_team::Team;
+
 use crate::{Axis, Grid, Mesh, Place};
 
 /// A plain box, or the part of one that a [`Mesh`] describes. It is a view, and cheap to copy.
 ///
 /// It owns the layout of the fields, the sweeps over them and the integrals. The operators are those of
 /// [`Geometry`](crate::Geometry), which [`on_geometry!`](crate::on_geometry) reaches.
+///
+/// Where ranks share it, each owns some cells with the faces below them, and holds a halo of the others' too. Indices of
+/// cells are always those in the whole box. Every rank must take part in each update of a field and in each integral.
 #[derive(Clone, Copy)]
 pub struct Domain<'a> {
     pub(crate) grid: &'a Grid,
@@ -51,15 +56,20 @@ impl<'a> Domain<'a> {
         self.mesh.map_or(self.grid.padded_len(), |mesh| mesh.stored_len())
     }
 
+    /// The ranks that it is split among.
+    pub fn team(self) -> Team {
+        let is_split = if self.mesh.is_some() { self.grid.is_shared() } else { self.grid.is_split() };
+        if is_split { Team::world() } else { Team::ALONE }
+    }
+
     /// The number of fluid cells.
     pub fn cell_count(self) -> usize {
-        self.mesh.map_or_else(|| self.grid.cell_count(), |mesh| mesh.numbers.len())
+        self.mesh.map_or_else(|| self.grid.cell_count(), |mesh| mesh.cell_count)
     }
 
     /// The volume of the fluid.
     pub fn volume(self) -> f64 {
-        let cells = self.mesh.map_or(self.cell_count() as f64, |mesh| mesh.pores.iter().map(|pore| pore.volume).sum());
-        cells * self.grid.cell_volume()
+        self.mesh.map_or(self.cell_count() as f64, |mesh| mesh.fluid_volume) * self.grid.cell_volume()
     }
 
     /// The number of pores, each of which keeps its own masses unless it has an opening.
@@ -73,33 +83,54 @@ impl<'a> Domain<'a> {
         (axis.cells.div_ceil(merged), axis.spacing() * merged as f64)
     }
 
-    /// The indices of the `index`-th fluid cell.
+    /// The indices of the `index`-th fluid cell that this rank holds.
     pub fn cell(self, index: usize) -> [usize; 3] {
-        self.grid.cell(self.mesh.map_or(index, |mesh| mesh.numbers[index] as usize))
-    }
-
-    /// Where a field stores `cell`, unless that is solid.
-    pub fn offset(self, cell: [usize; 3]) -> Option<usize> {
+        let [x, y, z] = self.grid.axes;
         match self.mesh {
-            Some(mesh) => mesh.numbers.binary_search(&(self.grid.number(cell) as u32)).ok(),
-            None => Some(self.grid.offset(cell)),
+            Some(mesh) => self.grid.cell(mesh.numbers[index] as usize),
+            None => [x.first + index / (y.held * z.held), y.first + index / z.held % y.held, z.first + index % z.held],
         }
     }
 
-    /// Where a field stores the face of `axis` below or above a fluid `cell`, unless that is closed.
+    /// Where a field stores `cell`, unless that is solid or another rank's.
+    pub fn offset(self, cell: [usize; 3]) -> Option<usize> {
+        match self.mesh {
+            Some(mesh) => {
+                let slot = mesh.numbers.binary_search(&(self.grid.number(cell) as u32)).ok();
+                slot.filter(|&slot| mesh.owns(Place::Cell, slot))
+            }
+            None => {
+                self.grid.window().iter().zip(cell).all(|(own, at)| own.contains(&at)).then(|| self.grid.offset(cell))
+            }
+        }
+    }
+
+    /// Whether the cell or face that a field stores at `offset` is this rank's own, and not in its halo.
+    #[inline]
+    pub fn owns(self, place: Place, offset: usize) -> bool {
+        self.mesh.is_none_or(|mesh| mesh.owns(place, offset))
+    }
+
+    /// Where a field stores the face of `axis` below or above a fluid `cell` that this rank holds, unless that is closed.
     pub fn face_offset(self, cell: [usize; 3], axis: Axis, is_up: bool) -> Option<usize> {
         match self.mesh {
-            Some(mesh) => mesh.face_of(self.offset(cell)?, axis, is_up),
+            Some(mesh) => mesh.face_of(mesh.numbers.binary_search(&(self.grid.number(cell) as u32)).ok()?, axis, is_up),
             None => axis.step(cell, is_up).map(|next| self.grid.offset(if is_up { next } else { cell })),
         }
     }
 
-    /// Each cell or open face: where a field stores it, and its indices. A face has those of the cell above it.
+    /// Each of this rank's cells or open faces: where a field stores it, and its indices. A face has those of the cell
+    /// above it.
     pub fn points(self, place: Place) -> impl Iterator<Item = (usize, [usize; 3])> + 'a {
-        let len = self.mesh.map_or(self.cell_count(), |mesh| mesh.stored_len());
+        self.held_points(place).filter(move |&(offset, _)| self.owns(place, offset))
+    }
+
+    /// The same with the halo of a mesh.
+    pub(crate) fn held_points(self, place: Place) -> impl Iterator<Item = (usize, [usize; 3])> + 'a {
+        let len = self.mesh.map_or(crate::split::volume(&self.grid.window()), |mesh| mesh.stored_len());
         (0..len).filter_map(move |index| match self.mesh {
             Some(mesh) => Some((index, mesh.point(place, index)?)),
-            None => Some(self.grid.cell(index))
+            None => Some(self.cell(index))
                 .filter(|cell| !matches!(place, Place::Face(a) if cell[a] == 0 && !self.grid.axis(a).is_periodic()))
                 .map(|cell| (self.grid.offset(cell), cell)),
         })
@@ -107,9 +138,9 @@ impl<'a> Domain<'a> {
 
     /// The stored values that are not ghosts, as runs in an order that depends on the domain alone.
     pub fn runs(self) -> impl Iterator<Item = Range<usize>> + 'a {
-        let len = self.mesh.map_or(self.grid.last_axis().cells, |mesh| mesh.used_len);
-        let starts = (0..self.mesh.map_or(self.cell_count() / len, |_| 1))
-            .map(move |row| if self.mesh.is_some() { 0 } else { self.grid.offset(self.grid.cell(row * len)) });
+        let len = self.mesh.map_or(self.grid.last_axis().held, |mesh| mesh.used_len);
+        let starts = (0..self.mesh.map_or_else(|| crate::split::volume(&self.grid.window()) / len, |_| 1))
+            .map(move |row| if self.mesh.is_some() { 0 } else { self.grid.offset(self.cell(row * len)) });
         starts.map(move |start| start..start + len)
     }
 }

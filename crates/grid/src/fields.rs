@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::{ArrayD, ArrayView2, ArrayViewD, ArrayViewMut2, Axis as ArrayAxis, Slice};
+use ndarray::{ArrayView2, ArrayViewMut2, Axis as ArrayAxis, Slice};
 use rayon::prelude::*;
 
 use crate::block::{face, row};
@@ -125,35 +125,54 @@ impl Fields {
             result
         };
         let result = domain.sweep_rows(self.values.view_mut(), on_span, merge);
-        if domain.mesh.is_some() {
-            return result;
-        }
-        let (mut values, ghost_count) = (self.values.view_mut(), grid.padded_len() - grid.cell_count());
-        let fields = values.outer_iter_mut().into_par_iter().zip(places).with_min_len(TASK_LEN.div_ceil(ghost_count));
-        fields.for_each(|(values, &place)| {
-            let values = values.into_slice().expect("rows are contiguous");
-            grid.axes().rev().skip(1).for_each(|axis| ghosts::fill(values, axis, place));
-        });
+        self.fill_ghosts(0..self.count(), true);
         result
+    }
+
+    /// Fills the halo of some `fields`, and in a box the other ghosts, of which those that end the rows may be `done`.
+    fn fill_ghosts(&mut self, fields: Range<usize>, done: bool) {
+        let Self { grid, mesh, places, values } = self;
+        if let Some(mesh) = mesh {
+            return mesh.fill_halo(places, values, fields);
+        }
+        let fill = |values: &mut Rows<f64>, axes: Range<usize>| {
+            let mut rows = values.view_mut().slice_axis_move(ArrayAxis(0), Slice::from(fields.clone()));
+            let ghost_count = grid.padded_len() - crate::split::volume(&grid.window());
+            let rows = rows.outer_iter_mut().into_par_iter().zip(&places[fields.clone()]);
+            rows.with_min_len(TASK_LEN.div_ceil(ghost_count)).for_each(|(values, &place)| {
+                let values = values.into_slice().expect("rows are contiguous");
+                axes.clone().rev().for_each(|axis| ghosts::fill(values, grid.axis(axis), place));
+            });
+        };
+        let mut filled = grid.dimensions() - usize::from(done);
+        for axis in grid.axes().rev().filter(|axis| axis.parts > 1) {
+            fill(values, axis.index..filled);
+            ghosts::trade(grid, axis, values, fields.clone());
+            filled = axis.index;
+        }
+        fill(values, 0..filled);
     }
 
     /// Changes single values of one field's storage, and then refills the ghosts.
     pub fn edit<R>(&mut self, field: usize, change: impl FnOnce(&mut [f64]) -> R) -> R {
         let result = change(self.values.row_mut(field));
-        let (place, values) = (self.places[field], self.values.row_mut(field));
-        match &self.mesh {
-            Some(mesh) => mesh.mask(place, 0, values, 0.0),
-            None => self.grid.axes().rev().for_each(|axis| ghosts::fill(values, axis, place)),
-        }
+        self.mesh.iter().for_each(|mesh| mesh.mask(self.places[field], 0, self.values.row_mut(field), 0.0));
+        self.fill_ghosts(field..field + 1, false);
         result
     }
 
-    /// Lets `work` add to single cells and open faces, each by its field and its offset, and then refills the ghosts.
+    /// Lets `work` add to single cells and open faces, each by its field and its offset, and then refills a box's
+    /// ghosts. On a mesh, `work` must serve the halo too.
     pub fn scatter(&mut self, work: impl FnOnce(&mut dyn FnMut(usize, usize, f64))) {
         work(&mut |field, offset, change| self.values.row_mut(field)[offset] += change);
         if self.mesh.is_none() {
-            (0..self.count()).for_each(|field| self.edit(field, |_| {}));
+            self.refill();
         }
+    }
+
+    /// Refills the ghosts and the halo, after single values were set.
+    pub fn refill(&mut self) {
+        self.fill_ghosts(0..self.count(), false);
     }
 
     /// Sets one cell or open face of a mesh, which has no ghosts to refill.
@@ -188,7 +207,7 @@ impl Fields {
                     span.range().zip(values).for_each(|(slot, out)| *out = mesh.point(place, slot).map_or(0.0, at))
                 }
                 None => span.rows().for_each(|(first, positions)| {
-                    (first..).zip(&mut values[positions]).for_each(|(number, out)| *out = at(grid.cell(number)));
+                    (first..).zip(&mut values[positions]).for_each(|(index, out)| *out = at(span.domain.cell(index)));
                 }),
             }
         });
@@ -201,7 +220,8 @@ impl Fields {
 
     /// Whether every value is zero.
     pub fn is_zero(&self) -> bool {
-        (0..self.count()).all(|field| self.domain().max(self.values(field).map(f64::abs)) == 0.0)
+        let is_zero = |span: Span| (0..self.count()).all(|field| span.max(self.values(field).map(f64::abs)) <= 0.0);
+        !self.domain().team().any(!self.domain().reduce(is_zero, |a, b| a && b))
     }
 
     /// Copies fields of the same layout.
@@ -223,35 +243,5 @@ impl Fields {
             face[axis.index] += usize::from(point[axis.index] > axis.centre(face[axis.index]));
             values[&face[..grid.dimensions()]]
         });
-    }
-
-    /// One field without its ghosts. A field on faces has both ends of its axis, so it is one longer there. It
-    /// is zero in solids.
-    pub fn to_array(&self, field: usize) -> ArrayD<f64> {
-        if self.mesh.is_some() {
-            return self.scattered(field);
-        }
-        let padded: Vec<_> = self.grid.axes().map(|axis| axis.cells + 2).collect();
-        let array = ArrayViewD::from_shape(padded, self.padded(field)).expect("the layout is the grid's");
-        let inside = array.slice_each_axis(|along| {
-            let has_upper_face = self.places[field] == Place::Face(along.axis.index());
-            Slice::from(1..along.len - 1 + usize::from(has_upper_face))
-        });
-        inside.as_standard_layout().into_owned()
-    }
-
-    fn scattered(&self, field: usize) -> ArrayD<f64> {
-        let (place, dimensions, mut shape) = (self.places[field], self.grid.dimensions(), self.grid.shape());
-        let own = self.grid.axes().find(|axis| place == Place::Face(axis.index));
-        own.iter().for_each(|axis| shape[axis.index] += 1);
-        let mut array = ArrayD::zeros(shape);
-        for (slot, mut cell) in self.domain().points(place) {
-            array[&cell[..dimensions]] = self.padded(field)[slot];
-            if let Some(axis) = own.filter(|axis| axis.is_periodic() && cell[axis.index] == 0) {
-                cell[axis.index] = axis.cells;
-                array[&cell[..dimensions]] = self.padded(field)[slot];
-            }
-        }
-        array
     }
 }

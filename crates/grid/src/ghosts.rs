@@ -1,13 +1,15 @@
-//! The boundary conditions, as values for the ghosts.
+//! The values of the ghosts: the boundary conditions, and the cells of other ranks.
 
-use crate::{Axis, Boundary, Place};
+use mixflow_team::Team;
+
+use crate::{Axis, Boundary, Grid, Place, Rows};
 
 /// Fills the ghosts along `axis` of `values`, which holds a whole number of runs from one end of that axis to the other.
 ///
 /// A cell value is mirrored, so that no flux crosses a wall. A normal velocity is zero on the wall. A tangential
-/// velocity is mirrored past a slip wall and negated past a no-slip wall.
+/// velocity is mirrored past a slip wall and negated past a no-slip wall. Beside another rank, [`trade`] must follow.
 pub(crate) fn fill(values: &mut [f64], axis: Axis, place: Place) {
-    let (cells, stride) = (axis.cells, axis.stride);
+    let (cells, stride) = (axis.held, axis.stride);
     let sticks = axis.boundary == Boundary::Wall && place != Place::Cell;
     let sign = if sticks { -1.0 } else { 1.0 };
     for run in values.chunks_exact_mut((cells + 2) * stride) {
@@ -15,13 +17,41 @@ pub(crate) fn fill(values: &mut [f64], axis: Axis, place: Place) {
         let (inside, above) = rest.split_at_mut(cells * stride);
         if !axis.is_periodic() && place == Place::Face(axis.index) {
             for ((below, wall), above) in below.iter_mut().zip(inside).zip(above) {
-                (*below, *wall, *above) = (0.0, 0.0, 0.0);
+                (*below, *wall, *above) = (0.0, if axis.first == 0 { 0.0 } else { *wall }, 0.0);
             }
             continue;
         }
         let ends = inside.iter().zip(&inside[(cells - 1) * stride..]);
         for ((below, above), (&first, &last)) in below.iter_mut().zip(above).zip(ends) {
             (*below, *above) = if axis.is_periodic() { (last, first) } else { (sign * first, sign * last) };
+        }
+    }
+}
+
+/// Trades the outer layers along `axis` of some `fields` for those of the next ranks. A layer has the ghosts of the
+/// other axes in it, so one axis after another fills the edges and corners too.
+pub(crate) fn trade(grid: &Grid, axis: Axis, values: &mut Rows<f64>, fields: std::ops::Range<usize>) {
+    let (stride, run) = (axis.stride, (axis.held + 2) * axis.stride);
+    let next =
+        |is_up: bool, layers: [usize; 2]| Some((grid.next_rank(axis, is_up)?, layers[usize::from(is_up)] * stride));
+    let len = fields.len() * grid.padded_len() / (axis.held + 2);
+    let pack = |(rank, start): (usize, usize)| {
+        let mut message = Vec::with_capacity(len);
+        for run in fields.clone().flat_map(|field| values.row(field).chunks_exact(run)) {
+            if stride == 1 { message.push(run[start]) } else { message.extend_from_slice(&run[start..][..stride]) }
+        }
+        (rank, message)
+    };
+    // Where both neighbours are one rank, what it sends downwards comes first, and arrives from above.
+    let messages = [false, true].into_iter().filter_map(|is_up| next(is_up, [1, axis.held])).map(pack).collect();
+    let ghosts = [true, false].into_iter().filter_map(|is_up| next(is_up, [0, axis.held + 1]));
+    let received = Team::world().trade(messages, ghosts.clone().map(|(rank, _)| (rank, len)));
+    for ((_, start), message) in ghosts.zip(received) {
+        let mut layers = message.chunks_exact(stride);
+        for field in fields.clone() {
+            for (run, layer) in values.row_mut(field).chunks_exact_mut(run).zip(&mut layers) {
+                if stride == 1 { run[start] = layer[0] } else { run[start..][..stride].copy_from_slice(layer) }
+            }
         }
     }
 }

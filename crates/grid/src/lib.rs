@@ -18,35 +18,46 @@
 //! # Ok::<(), mixflow_grid::GridError>(())
 //! ```
 
+mod arrays;
 mod axes;
 mod block;
 mod domain;
+mod excerpt;
 mod expr;
 mod fields;
 mod geometry;
 mod ghosts;
 mod mesh;
+mod partition;
 mod patches;
 mod per_thread;
 mod plain;
 mod pores;
+mod reductions;
 mod rows;
 mod side;
 mod solids;
+mod split;
 mod stencil;
 mod sweep;
 
+pub use arrays::Fastest;
 pub use axes::{AXIS_NAMES, Axis, Boundary, Grid, GridError};
 pub use block::{Block, Target};
 pub use domain::Domain;
+pub use excerpt::Excerpt;
 pub use expr::{Cell, Edge, Expr, Face, Stored};
 pub use fields::{Fields, Place};
 pub use geometry::Geometry;
 pub use mesh::{Coarsening, Condition, EdgeValues, Mesh, MeshTransfer, OpenFace, Outline, Pore};
+pub use mixflow_team::{Route, Tally, Team};
+pub use partition::{Partition, Region};
 pub use patches::{Patch, Site};
 pub use per_thread::PerThread;
+pub use reductions::Extent;
 pub use rows::Rows;
 pub use side::Side;
 pub use solids::{MAX_BODIES, Pores, Shape, Solids};
+pub use split::Window;
 pub use stencil::Stencil;
-pub use sweep::{Extent, Span};
+pub use sweep::Span;

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::{Axis, Domain, Grid, Outline, Place, Side};
+use crate::mesh::HALO;
+use crate::{Axis, Domain, Grid, Outline, Partition, Place, Region, Side};
 
 /// A wall's normal is the mean over about this many cells …
 const BLUR: f64 = 1.5;
@@ -41,15 +42,24 @@ pub struct Patch {
     pub density: f64,
 }
 
+/// For each cell of a region, a bit for each [`Side::index`] on which it is fluid and touches a solid.
+pub(crate) struct SolidSides {
+    region: Region,
+    bits: Vec<u8>,
+}
+
 impl Outline {
-    /// The patches of a `site` of this outline's `domain`, in the order of their cells.
+    /// The patches of a `site` of this outline's `domain`, in the order of their cells. Those in a mesh's halo are among them.
     pub fn patches(&self, domain: Domain, site: Site) -> Vec<Patch> {
-        let (grid, mut pores) = (domain.grid(), vec![0; domain.mesh().map_or(0, |mesh| mesh.stored_len())]);
-        for (index, pore) in domain.mesh().iter().flat_map(|mesh| mesh.pores()).enumerate() {
-            pore.runs.iter().for_each(|run| pores[run.clone()].fill(index as u32));
+        let (grid, mut pores) = (domain.grid(), vec![0.0; domain.mesh().map_or(0, |mesh| mesh.stored_len())]);
+        if let Some(mesh) = domain.mesh() {
+            for (index, pore) in mesh.pores().iter().enumerate() {
+                pore.runs.iter().for_each(|run| pores[run.clone()].fill(index as f64));
+            }
+            mesh.refresh(Place::Cell, &mut pores);
         }
         let mut patches = Vec::new();
-        for (offset, cell) in domain.points(Place::Cell) {
+        for (offset, cell) in domain.held_points(Place::Cell) {
             for (axis, is_upper) in grid.axes().flat_map(|axis| [(axis, false), (axis, true)]) {
                 let side = Side { axis: axis.index, is_upper };
                 if self.site_beyond(cell, axis, is_upper) == Some(site) {
@@ -70,8 +80,8 @@ impl Outline {
                 }
             }
         }
-        if matches!(site, Site::Body(_)) {
-            let walls = self.solid_sides();
+        if let (Site::Body(_), Some(mesh)) = (site, domain.mesh()) {
+            let walls = self.solid_sides(&mesh.partition);
             patches.par_iter_mut().for_each(|patch| patch.density *= facing(grid, &walls, patch.cell, patch.side));
         }
         patches
@@ -86,9 +96,9 @@ impl Outline {
         }
     }
 
-    /// For each cell, a bit for each [`Side::index`] on which it is fluid and touches a solid.
-    pub(crate) fn solid_sides(&self) -> Vec<u8> {
-        let grid = self.solids.grid();
+    /// Those within reach of the cells that this rank holds.
+    pub(crate) fn solid_sides(&self, partition: &Partition) -> SolidSides {
+        let (grid, region) = (self.solids.grid(), partition.region([2 * HALO + REACH as usize; 3], [1; 3]));
         let of_cell = |cell: [usize; 3]| {
             let sides =
                 grid.axes().flat_map(|axis| [(axis, false), (axis, true)]).filter(|_| self.solids.body(cell).is_none());
@@ -96,13 +106,13 @@ impl Outline {
                 sides.filter(|&(axis, is_upper)| matches!(self.site_beyond(cell, axis, is_upper), Some(Site::Body(_))));
             solid.map(|(axis, is_upper)| 1 << Side { axis: axis.index, is_upper }.index()).sum::<u8>()
         };
-        (0..grid.cell_count()).into_par_iter().map(|number| of_cell(grid.cell(number))).collect()
+        SolidSides { bits: region.cells().map(of_cell).collect(), region }
     }
 }
 
 /// The part of the wall's normal along that of one side of a cell. The normal is the blurred sum of the steps around it, but for
 /// those that face it: they are the other side of a throat or of a thin wall.
-pub(crate) fn facing(grid: &Grid, walls: &[u8], cell: [usize; 3], own: Side) -> f64 {
+pub(crate) fn facing(grid: &Grid, walls: &SolidSides, cell: [usize; 3], own: Side) -> f64 {
     let mut normal = [0.0; 3];
     let opposite = Side { is_upper: !own.is_upper, ..own };
     // Each index within reach along an axis, and its distance from the patch.
@@ -115,7 +125,7 @@ pub(crate) fn facing(grid: &Grid, walls: &[u8], cell: [usize; 3], own: Side) -> 
     let [x, y, z] = [0, 1, 2].map(|index| Axis { index, ..grid.axes[index] });
     for (i, j) in around(x).flat_map(|i| around(y).map(move |j| (i, j))) {
         for k in around(z) {
-            let bits = walls[grid.number([i.0, j.0, k.0])];
+            let bits = walls.region.place([i.0, j.0, k.0]).map_or(0, |place| walls.bits[place]);
             let sides =
                 (0..6).filter(|bit| bits >> bit & 1 == 1).map(|bit| Side { axis: bit / 2, is_upper: bit % 2 == 1 });
             for side in sides.filter(|side| *side != opposite) {

@@ -1,6 +1,14 @@
 //! Integrals, over the whole domain and over each pore.
 
-use crate::{Cell, Domain, Expr, Fields, Geometry, Pore, Stencil, on_geometry};
+use std::iter::repeat;
+use std::ops::{Add, Range};
+use std::sync::PoisonError;
+
+use mixflow_team::Tally;
+
+use crate::stencil::Gathered;
+use crate::sweep::SPAN_LEN;
+use crate::{Axis, Cell, Domain, Expr, Fields, Geometry, Pore, Stencil, on_geometry};
 
 impl Domain<'_> {
     /// ∫ `cells` over the fluid.
@@ -8,16 +16,57 @@ impl Domain<'_> {
         on_geometry!(self, |geometry| self.sum(geometry.weigh_cells(cells))) * self.grid.cell_volume()
     }
 
+    /// The coordinate of each cell's centre along `axis`.
+    pub fn centres(self, axis: Axis) -> Expr<Cell, impl Stencil> {
+        let (grid, numbers) = (self.grid, self.mesh.map(|mesh| &mesh.numbers[..]));
+        let beyond = grid.axes[axis.index + 1..].iter().map(|axis| axis.cells).product::<usize>() as u32;
+        let index = move |offset: usize| match numbers {
+            Some(numbers) => f64::from(numbers.get(offset).map_or(0, |number| number / beyond % axis.cells as u32)),
+            None => (offset / axis.stride % (axis.held + 2) + axis.first) as f64 - 1.0,
+        };
+        let spacing = axis.spacing();
+        Expr { place: Cell, stencil: Gathered(move |offset| axis.origin + (index(offset) + 0.5) * spacing) }
+    }
+
     /// The mean of `cells` by volume in one pore.
     pub fn pore_mean(self, pore: usize, cells: Expr<Cell, impl Stencil>) -> f64 {
-        match self.mesh() {
-            Some(mesh) => {
-                let Pore { runs, volume, .. } = &mesh.pores()[pore];
-                let weighted = mesh.weigh_cells(cells);
-                runs.iter().map(|run| weighted.sum_over(run.clone())).sum::<f64>() / volume
-            }
-            None => self.mean(cells),
+        let mut mean = 0.0;
+        self.pore_means(cells, |other| other == pore, |_, found| mean = found);
+        mean
+    }
+
+    /// Shows `take` the mean of `cells` by volume in each pore that is `wanted`, after one reduction.
+    pub fn pore_means(
+        self,
+        cells: Expr<Cell, impl Stencil>,
+        wanted: impl Fn(usize) -> bool,
+        mut take: impl FnMut(usize, f64),
+    ) {
+        let Some(mesh) = self.mesh() else {
+            return (0..1).filter(|_| wanted(0)).for_each(|_| take(0, self.mean(cells)));
+        };
+        let (weighted, pores) =
+            (mesh.weigh_cells(cells), mesh.pores().iter().enumerate().filter(|pore| wanted(pore.0)));
+        if !self.grid.is_shared() {
+            let sum = |runs: &[Range<usize>]| runs.iter().map(|run| weighted.sum_over(run.clone())).sum::<f64>();
+            return pores.for_each(|(index, pore)| take(index, sum(&pore.runs) / pore.volume));
         }
+        let mut terms = Vec::new();
+        let mut tally = |pore: &Pore| {
+            let mut tally = Tally::default();
+            for (start, run) in pore.runs.iter().flat_map(|run| run.clone().step_by(SPAN_LEN).zip(repeat(run))) {
+                let filled = terms.len();
+                terms.resize(filled + SPAN_LEN.min(run.end - start), 0.0);
+                weighted.write(start, &mut terms[filled..], |term| term);
+                if terms.len() >= SPAN_LEN {
+                    tally += Tally::of_all(terms.drain(..).as_slice());
+                }
+            }
+            tally + Tally::of_all(terms.drain(..).as_slice())
+        };
+        let mut tallies: Vec<_> = pores.clone().map(|(_, pore)| tally(pore)).collect();
+        self.team().merge(&mut tallies, Add::add);
+        pores.zip(tallies).for_each(|((index, pore), tally)| take(index, tally.value() / pore.volume));
     }
 }
 
@@ -32,15 +81,14 @@ impl Fields {
     ) {
         /// The fields of a box are shifted this many at a time.
         const GROUP: usize = 8;
-        let shift = |fields: &Self, field: usize, pore: usize| {
-            let domain = fields.domain();
-            let lack = target(field, pore)? - domain.pore_mean(pore, fields.cells(field));
-            Some(lack / shapes(field).map_or(1.0, |shape| domain.pore_mean(pore, shape)))
+        let shift = |fields: &Self, field: usize| {
+            let lack = target(field, 0)? - fields.domain().mean(fields.cells(field));
+            Some(lack / shapes(field).map_or(1.0, |shape| fields.domain().mean(shape)))
         };
         let Some(mesh) = self.mesh.clone() else {
             for first in (0..count).step_by(GROUP) {
                 let shifts: [_; GROUP] =
-                    std::array::from_fn(|k| (first + k < count).then(|| shift(self, first + k, 0)).flatten());
+                    std::array::from_fn(|k| (first + k < count).then(|| shift(self, first + k)).flatten());
                 self.update(|block| {
                     for (field, shift) in (first..).zip(shifts).filter_map(|(field, shift)| Some((field, shift?))) {
                         match shapes(field) {
@@ -52,15 +100,18 @@ impl Fields {
             }
             return;
         };
-        for (pore, Pore { runs, .. }) in mesh.pores().iter().enumerate() {
-            for field in 0..count {
-                let (Some(shift), shape) = (shift(self, field, pore), shapes(field)) else { continue };
-                let values = self.values.row_mut(field);
-                runs.iter()
-                    .cloned()
-                    .flatten()
-                    .for_each(|cell| values[cell] += shift * shape.map_or(1.0, |shape| shape.stencil[cell]));
+        let mut shifts = mesh.for_pores.lock().unwrap_or_else(PoisonError::into_inner);
+        for field in 0..count {
+            let (domain, shape, has_target) = (self.domain(), shapes(field), |pore| target(field, pore).is_some());
+            let lack = |pore, mean| shifts[pore] = target(field, pore).unwrap_or(mean) - mean;
+            domain.pore_means(self.cells(field), has_target, lack);
+            shape.into_iter().for_each(|shape| domain.pore_means(shape, has_target, |pore, mean| shifts[pore] /= mean));
+            let values = self.values.row_mut(field);
+            for (pore, Pore { runs, .. }) in mesh.pores().iter().enumerate().filter(|pore| has_target(pore.0)) {
+                let cells = runs.iter().cloned().flatten();
+                cells.for_each(|cell| values[cell] += shifts[pore] * shape.map_or(1.0, |shape| shape.stencil[cell]));
             }
         }
+        self.refill();
     }
 }

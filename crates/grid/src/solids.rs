@@ -91,6 +91,22 @@ impl Solids {
         self.owners.iter().filter(|&&owner| owner == 0).count()
     }
 
+    /// The number of fluid cells in a `window`.
+    pub(crate) fn fluid_in(&self, [x, y, z]: &crate::Window) -> usize {
+        let rows = x.clone().flat_map(|x| y.clone().map(move |y| self.grid.number([x, y, z.start])));
+        rows.map(|start| self.owners[start..][..z.len()].iter().filter(|&&owner| owner == 0).count()).sum()
+    }
+
+    /// For each of some ascending [`Grid::number`]s, how many fluid cells come before it.
+    pub(crate) fn fluid_before(&self, numbers: &[u32]) -> Vec<u32> {
+        let advance = |(done, fluid): &mut (usize, usize), &number: &u32| {
+            let passed = &self.owners[std::mem::replace(done, number as usize)..number as usize];
+            *fluid += passed.iter().filter(|&&owner| owner == 0).count();
+            Some(*fluid as u32)
+        };
+        numbers.iter().scan((0, 0), advance).collect()
+    }
+
     /// θ: how many cells lie between an open face and the wall that closes the next face.
     ///
     /// The face is normal to `axis`, and has the fluid `cells` below and above it; on the side of the box, both are the

@@ -1,20 +1,16 @@
-//! The one parallel walk over the grid, and the reductions built on it.
+//! The one parallel walk over the grid.
 
-use std::cell::RefCell;
 use std::ops::Range;
 
-use multiversion::multiversion;
 use ndarray::{ArrayViewMut2, Axis as ArrayAxis};
 
 use crate::mesh::ROW;
-use crate::{Domain, Expr, Stencil, Stored};
+use crate::{Domain, Place};
 
 /// A span holds about this many values, so that a kernel's outputs stay in the first-level cache.
-const SPAN_LEN: usize = 1664;
+pub(crate) const SPAN_LEN: usize = 1664;
 /// Work on fewer values than this is not worth offering to another thread.
 pub(crate) const TASK_LEN: usize = 4096;
-/// Reductions keep this many partial results side by side, which lets them use vector instructions in a fixed order.
-const LANES: usize = 32;
 
 /// A run of whole rows of the padded layout, from its first cell to its last. The ghosts between them are included.
 /// On a mesh it is a run of slots.
@@ -23,50 +19,6 @@ pub struct Span<'a> {
     pub(crate) domain: Domain<'a>,
     first_row: usize,
     row_count: usize,
-}
-
-/// The least and the greatest of some values. It is NaN if any of them is.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Extent {
-    /// The least value.
-    pub min: f64,
-    /// The greatest value.
-    pub max: f64,
-}
-
-impl Extent {
-    /// max − min.
-    pub fn spread(self) -> f64 {
-        self.max - self.min
-    }
-
-    /// The extent of both sets of values.
-    #[must_use]
-    pub fn union(self, other: Self) -> Self {
-        Self { min: -greater(-self.min, -other.min), max: greater(self.max, other.max) }
-    }
-
-    /// The greatest absolute value.
-    pub fn magnitude(self) -> f64 {
-        greater(-self.min, self.max)
-    }
-}
-
-#[inline(always)]
-fn greater(a: f64, b: f64) -> f64 {
-    if a > b || a.is_nan() { a } else { b }
-}
-
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn merge_lanes<M: Fn(f64, f64) -> f64>(lanes: &mut [f64; LANES], values: &[f64], merge: &M) {
-    let ((chunks, tail), mut merged) = (values.as_chunks::<LANES>(), *lanes);
-    for chunk in chunks {
-        for (lane, &value) in merged.iter_mut().zip(chunk) {
-            *lane = merge(*lane, value);
-        }
-    }
-    *lanes = merged;
-    lanes.iter_mut().zip(tail).for_each(|(lane, &value)| *lane = merge(*lane, value));
 }
 
 impl<'a> Span<'a> {
@@ -101,36 +53,19 @@ impl<'a> Span<'a> {
         }
     }
 
-    /// The sum of `expr` over the span's cells or faces.
-    pub fn sum<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
-        self.fold(expr, 0.0, |a, b| a + b)
-    }
-
-    /// The greatest value of `expr` over the span's cells or faces, or NaN if there is one.
-    pub fn max<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
-        self.fold(expr, f64::NEG_INFINITY, greater)
-    }
-
-    fn fold<P: Stored>(self, expr: Expr<P, impl Stencil>, unit: f64, merge: impl Fn(f64, f64) -> f64) -> f64 {
-        thread_local!(static BUFFER: RefCell<[f64; SPAN_LEN]> = const { RefCell::new([0.0; SPAN_LEN]) });
-        let (range, mut lanes) = (self.range(), [unit; LANES]);
-        // A span that is longer than the buffer is a single row, so either all of it is ghosts or none.
-        for start in range.clone().step_by(SPAN_LEN).filter(|_| self.rows().next().is_some()) {
-            BUFFER.with_borrow_mut(|buffer| {
-                let values = &mut buffer[..SPAN_LEN.min(range.end - start)];
-                expr.write(start, values, |value| value);
-                match self.domain.mesh {
-                    Some(mesh) => mesh.mask(expr.place.place(), start, values, unit),
-                    None if self.row_count > 1 => self.fill_ghosts(values, unit),
-                    None => {}
-                }
-                merge_lanes(&mut lanes, values, &merge);
-            });
+    /// Sets all among the `values` from `start` on to `value` that are not this rank's own cells or faces.
+    #[inline]
+    pub fn mask<T: Copy>(self, place: Place, start: usize, values: &mut [T], value: T) {
+        match self.domain.mesh {
+            Some(mesh) => {
+                mesh.mask(place, start, values, value);
+                mesh.mask_halo(place, start, values, value);
+            }
+            None if self.row_count > 1 => self.fill_ghosts(values, value),
+            // Only a single row can be longer than a buffer, and either all of it is ghosts or none.
+            None if self.rows().next().is_none() => values.fill(value),
+            None => {}
         }
-        for half in (0..LANES.ilog2()).rev().map(|level| 1 << level) {
-            (0..half).for_each(|lane| lanes[lane] = merge(lanes[lane], lanes[lane + half]));
-        }
-        lanes[0]
     }
 
     fn fill_ghosts<T: Copy>(self, values: &mut [T], value: T) {
@@ -161,7 +96,7 @@ impl<'a> Span<'a> {
         match self.domain.grid.dimensions() {
             // Only in 3D are there rows of ghosts between the first true row and the last.
             3 => {
-                let cells = self.domain.grid.axes[1].cells;
+                let cells = self.domain.grid.axes[1].held;
                 let row = (padded % (cells + 2)).checked_sub(1).filter(|&row| row < cells)?;
                 Some((padded / (cells + 2) - 1) * cells + row)
             }
@@ -191,7 +126,8 @@ impl<'a> Span<'a> {
 }
 
 impl Domain<'_> {
-    /// Calls `work` on every span, in parallel, and merges the results in an order that no thread count changes.
+    /// Calls `work` on every span, in parallel, and merges the results in an order that no thread count changes. They are
+    /// those of this rank alone.
     ///
     /// `out` has a row of [`Domain::stored_len`] values for each field; `work` gets the part at its [`Span::range`].
     pub fn sweep<T: Send, R: Send>(
@@ -211,7 +147,7 @@ impl Domain<'_> {
         merge: impl Fn(R, R) -> R + Sync,
     ) -> R {
         let pitch = self.pitch();
-        let first_row = if self.mesh.is_some() { 0 } else { self.grid.offset([0; 3]) / pitch };
+        let first_row = if self.mesh.is_some() { 0 } else { self.grid.offset(self.cell(0)) / pitch };
         let span = Span { domain: self, first_row, row_count: self.stored_len() / pitch - 2 * first_row };
         span.split(trim(out, first_row * pitch), &work, &merge)
     }
@@ -222,43 +158,8 @@ impl Domain<'_> {
         self.sweep_rows(nothing, |span, _| work(span), merge)
     }
 
-    /// The sum of what `work` gives for each span.
-    pub fn total(self, work: impl Fn(Span) -> f64 + Sync) -> f64 {
-        self.reduce(work, |a, b| a + b)
-    }
-
-    /// The sum of `expr` over all cells or faces.
-    pub fn sum<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
-        self.total(|span| span.sum(expr))
-    }
-
-    /// The sum of `expr` over the number of cells, whatever their volumes.
-    pub fn mean<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
-        self.sum(expr) / self.cell_count() as f64
-    }
-
-    /// The greatest value of `expr`, or NaN if there is one.
-    pub fn max<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
-        self.reduce(|span| span.max(expr), greater)
-    }
-
-    /// The least and the greatest value of `expr`.
-    pub fn extent<P: Stored>(self, expr: Expr<P, impl Stencil>) -> Extent {
-        let (low, max) =
-            self.reduce(|span| (span.max(expr * -1.0), span.max(expr)), |a, b| (greater(a.0, b.0), greater(a.1, b.1)));
-        Extent { min: -low, max }
-    }
-
-    /// The first cell where `expr` is NaN, or else the first where it is greatest; and the value there.
-    pub fn argmax<P: Stored>(self, expr: Expr<P, impl Stencil>) -> ([usize; 3], f64) {
-        let max = self.max(expr);
-        let is_max = |(offset, _): &(usize, _)| Some(expr.at(*offset)).is_some_and(|at| at == max || at.is_nan());
-        let last = |cell: [usize; 3]| std::array::from_fn(|a| cell[a].min(self.grid.axes[a].cells - 1));
-        (self.points(expr.place.place()).find(is_max).map_or_else(|| self.cell(0), |(_, cell)| last(cell)), max)
-    }
-
     fn pitch(self) -> usize {
-        if self.mesh.is_some() { ROW } else { self.grid.last_axis().cells + 2 }
+        if self.mesh.is_some() { ROW } else { self.grid.last_axis().held + 2 }
     }
 }
 

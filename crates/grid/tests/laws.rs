@@ -53,7 +53,7 @@ fn no_level_joins_what_a_thin_wall_parts() {
     // A wall one cell thick, with a gap at its top, and a sealed cell in a corner.
     let outline = around(&square(32), |x, y| ((x - 0.42).abs() < 0.015 && y < 0.9) || (0.04..0.07).contains(&x.max(y)));
     let levels = levels(&outline);
-    assert!(levels.iter().all(|mesh| mesh.pores().len() == 2));
+    assert_eq!([levels[0].pores().len(), Domain::from(&levels[levels.len() - 1]).cell_count()], [2; 2]);
     assert!(levels.iter().all(|mesh| (Domain::from(mesh).volume() - Domain::from(&levels[0]).volume()).abs() < 1e-14));
     // In blocks of 8, the wall parts three of the sixteen, and the sealed cell a fourth.
     assert_eq!(Domain::from(&levels[3]).cell_count(), 20);

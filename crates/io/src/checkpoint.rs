@@ -1,12 +1,13 @@
 //! `checkpoint.npz`: the format version, the [`Journal`] as JSON, and an array for each thing that the stepper carries.
 
 use std::io::{self, Seek, Write};
+use std::path::Path;
 
 use mixflow_grid::Fields;
 use mixflow_stepper::{Carrier, Stepper};
-use ndarray::{Array2, aview0, aview1};
 use serde::{Deserialize, Serialize};
 
+use crate::latch::write_together;
 use crate::{CHECKPOINT, Folder, Result, Summary, npz, unusable};
 
 /// The format that is written. Every earlier one stays readable.
@@ -44,12 +45,13 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// Replaces the folder's checkpoint.
-    pub fn write(folder: &mut Folder, journal: &Journal, stepper: &mut Stepper) -> Result<()> {
-        folder.write(CHECKPOINT, |out| {
+    /// Replaces the checkpoint. All ranks take part, and the first has the `folder`.
+    pub fn write(folder: Option<&mut Folder>, journal: &Journal, stepper: &mut Stepper) -> Result<()> {
+        write_together(folder, CHECKPOINT, |out| {
             npz::write(out, |archive| {
-                archive.add("format_version", aview0(&FORMAT_VERSION))?;
-                archive.add("journal", aview1(&serde_json::to_vec(journal)?))?;
+                let journal = serde_json::to_vec(journal)?;
+                archive.start("format_version", "<i8", &[])?.write_all(&FORMAT_VERSION.to_le_bytes())?;
+                archive.start("journal", "|u1", &[journal.len()])?.write_all(&journal)?;
                 let mut saver = Saver { archive, outcome: Ok(()) };
                 stepper.carry(&mut saver);
                 saver.outcome
@@ -57,9 +59,9 @@ impl Checkpoint {
         })
     }
 
-    /// Opens the folder's checkpoint and reads its journal.
-    pub fn open(folder: &Folder) -> Result<Self> {
-        let path = folder.path(CHECKPOINT);
+    /// Opens a folder's checkpoint and reads its journal.
+    pub fn open(folder: &Path) -> Result<Self> {
+        let path = folder.join(CHECKPOINT);
         let mut archive = npz::Reader::open(&path)?;
         if !archive.has("format_version") {
             return Err(unusable(&path, "is damaged, or is not a mixflow checkpoint: it has no format version"));
@@ -81,7 +83,7 @@ impl Checkpoint {
         Ok(Self { journal, archive })
     }
 
-    /// Puts a stepper of the same case into the saved state. After an error the stepper is not to be used.
+    /// Puts a stepper of the same case into the saved state. After an error on any rank it is not to be used.
     pub fn restore(&mut self, stepper: &mut Stepper) -> Result<()> {
         let mut loader = Loader { archive: &mut self.archive, outcome: Ok(()) };
         stepper.carry(&mut loader);
@@ -89,31 +91,38 @@ impl Checkpoint {
     }
 }
 
-fn columns(fields: &Fields) -> usize {
-    fields.domain().runs().map(|run| run.len()).sum()
-}
-
-struct Saver<'a, 'b, W: Write + Seek> {
-    archive: &'a mut npz::Writer<'b, W>,
+struct Saver<'a, W: Write + Seek> {
+    archive: &'a mut npz::Writer<W>,
     outcome: io::Result<()>,
 }
 
-impl<W: Write + Seek> Carrier for Saver<'_, '_, W> {
-    /// A row for each field, with a column for each fluid cell or the face below it. Those of the faces on an upper side
-    /// that is open come last.
+impl<W: Write + Seek> Saver<'_, W> {
+    fn write(&mut self, write: impl FnOnce(&mut npz::Writer<W>) -> io::Result<()>) {
+        self.outcome = std::mem::replace(&mut self.outcome, Ok(())).and_then(|()| write(self.archive));
+    }
+}
+
+impl<W: Write + Seek> Carrier for Saver<'_, W> {
+    /// A row for each field, as [`Fields::save`] gives it.
     fn fields(&mut self, name: &str, fields: &mut Fields) {
-        let mut array = Array2::zeros((fields.count(), columns(fields)));
-        for (field, mut values) in array.outer_iter_mut().enumerate() {
-            let stored = fields.domain().runs().flat_map(|run| &fields.padded(field)[run]);
-            values.iter_mut().zip(stored).for_each(|(value, stored)| *value = *stored);
-        }
-        self.outcome = std::mem::replace(&mut self.outcome, Ok(())).and_then(|()| self.archive.add(name, array.view()));
+        self.write(|archive| {
+            let (out, mut outcome) = (archive.start(name, npz::DOUBLE, &shape(fields))?, Ok(()));
+            for field in 0..fields.count() {
+                fields.save(field, |piece| {
+                    outcome = std::mem::replace(&mut outcome, Ok(())).and(npz::write_doubles(out, piece))
+                });
+            }
+            outcome
+        });
     }
 
     fn numbers(&mut self, name: &str, numbers: &mut [f64]) {
-        self.outcome =
-            std::mem::replace(&mut self.outcome, Ok(())).and_then(|()| self.archive.add(name, aview1(numbers)));
+        self.write(|archive| archive.add(name, &[numbers.len()], numbers));
     }
+}
+
+fn shape(fields: &Fields) -> [usize; 2] {
+    [fields.count(), fields.domain().column_count()]
 }
 
 struct Loader<'a> {
@@ -122,15 +131,22 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn read(&mut self, name: &str, shape: &[usize]) -> Option<Vec<f64>> {
-        self.outcome.as_ref().ok()?;
-        let checked = self.archive.array(name).and_then(|array| {
-            if array.shape() == shape && array.iter().all(|value| value.is_finite()) {
-                return Ok(array.into_iter().collect());
-            }
-            Err(self.archive.damaged(name, "does not fit the case, or is not finite"))
-        });
-        checked.map_err(|error| self.outcome = Err(error)).ok()
+    /// Calls `load` once, with what gives the next values of an array. After an error that leaves them as they are.
+    fn read(&mut self, name: &str, shape: &[usize], reads: bool, load: impl FnOnce(&mut dyn FnMut(&mut [f64]))) {
+        const MISFIT: &str = "does not fit the case, or is not finite";
+        let mut load = Some(load);
+        if reads && self.outcome.is_ok() {
+            self.outcome = self.archive.with_shape(name, (shape, MISFIT), |archive| {
+                let (mut stream, mut outcome, mut is_finite) = (archive.stream(name)?, Ok(()), true);
+                let mut give = |values: &mut [f64]| {
+                    outcome = outcome.clone().and_then(|()| stream.read(values));
+                    is_finite &= values.iter().all(|value| value.is_finite());
+                };
+                load.take().into_iter().for_each(|load| load(&mut give));
+                outcome.and_then(|()| stream.finish()).and(if is_finite { Ok(()) } else { Err(MISFIT.into()) })
+            });
+        }
+        load.into_iter().for_each(|load| load(&mut |_| {}));
     }
 }
 
@@ -140,20 +156,12 @@ impl Carrier for Loader<'_> {
     }
 
     fn fields(&mut self, name: &str, fields: &mut Fields) {
-        let (columns, runs) = (columns(fields), fields.domain().runs().collect::<Vec<_>>());
-        for (field, saved) in
-            self.read(name, &[fields.count(), columns]).unwrap_or_default().chunks(columns).enumerate()
-        {
-            fields.edit(field, |values| {
-                runs.iter().cloned().flatten().zip(saved).for_each(|(offset, saved)| values[offset] = *saved)
-            });
-        }
+        let (shape, leads) = (shape(fields), fields.domain().team().leads());
+        self.read(name, &shape, leads, |give| (0..shape[0]).for_each(|field| fields.load(field, &mut *give)));
     }
 
     fn numbers(&mut self, name: &str, numbers: &mut [f64]) {
-        if let Some(values) = self.read(name, &[numbers.len()]) {
-            numbers.copy_from_slice(&values);
-        }
+        self.read(name, &[numbers.len()], true, |give| give(numbers));
     }
 }
 

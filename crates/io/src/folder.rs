@@ -25,6 +25,11 @@ const MANIFEST: &str = ".mixflow";
 /// subfolder may be a link to another file system, and no rename crosses to one.
 const PARTIAL: &str = ".mixflow.partial";
 
+/// What is said of a folder that another run has, or has had.
+pub const IN_USE: &str = "is in use by another mixflow process";
+/// See [`IN_USE`].
+pub const ALREADY_HOLDS: &str = "already holds";
+
 /// A folder that this process alone writes a run to.
 pub struct Folder {
     path: PathBuf,
@@ -44,7 +49,7 @@ impl Folder {
         let foreign_case =
             || unusable(&path.join(CASE), "was not written by a run, and would be overwritten; choose another --out");
         let earlier = |name| {
-            unusable(path, format!("already holds {name}; use --force to replace the run, or choose another --out"))
+            unusable(path, format!("{ALREADY_HOLDS} {name}; use --force to replace the run, or choose another --out"))
         };
         if !exists(&MANIFEST) {
             match in_the_way() {
@@ -119,7 +124,7 @@ impl Folder {
         let manifest = File::options().read(true).append(true).create(true).open(&file).map_err(cannot_write(&file))?;
         // Some network file systems have no locks at all, which must not stop a run.
         if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
-            return Err(unusable(path, "is in use by another mixflow process"));
+            return Err(unusable(path, IN_USE));
         }
         let (mut folder, mut listed) = (Self { path: path.into(), manifest, own: BTreeSet::new() }, Vec::new());
         folder

@@ -3,6 +3,7 @@
 mod checkpoint;
 mod folder;
 mod history;
+mod latch;
 mod npz;
 mod snapshot;
 mod summary;
@@ -11,9 +12,9 @@ mod vtk;
 use std::path::{Path, PathBuf};
 
 pub use checkpoint::{Checkpoint, Journal};
-pub use folder::{CASE, CHECKPOINT, FINAL, Folder, HISTORY, REPORT, write_whole};
+pub use folder::{ALREADY_HOLDS, CASE, CHECKPOINT, FINAL, Folder, HISTORY, IN_USE, REPORT, write_whole};
 pub use history::{History, history_rows, read_history};
-pub use snapshot::{read_snapshot, snapshot_name, write_npz, write_series, write_snapshot};
+pub use snapshot::{SnapshotFile, snapshot_name, write_npz, write_series, write_snapshot};
 pub use summary::{Status, Summary, mass_drift};
 pub use vtk::escape;
 

@@ -1,13 +1,15 @@
 //! VTK's XML image and collection files. Arrays are inline in base64, so that each file is well-formed XML.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
-use mixflow_grid::Axis;
-use mixflow_model::{Model, Snapshot};
-use ndarray::ArrayViewD;
+use mixflow_grid::{Axis, Fastest, Fields, Geometry, Place, Team, on_geometry};
+use mixflow_model::{Model, Observed};
 
+use crate::npz::write_doubles;
+use crate::snapshot::write_flags;
 use crate::snapshot_name;
 
 /// Text that stays text inside an element or a quoted attribute of XML or HTML.
@@ -25,7 +27,7 @@ pub fn escape(text: &str) -> String {
     text.chars().map(one).collect()
 }
 
-pub(crate) fn image(out: &mut impl Write, model: &Model, snapshot: &Snapshot) -> io::Result<()> {
+pub(crate) fn image(out: &mut impl Write, model: &Model, observed: &Observed) -> io::Result<()> {
     let grid = &model.grid;
     let per_axis = |of: fn(Axis) -> String, absent: String| {
         let values: Vec<_> = grid.axes().map(of).chain(std::iter::repeat(absent)).take(3).collect();
@@ -35,48 +37,61 @@ pub(crate) fn image(out: &mut impl Write, model: &Model, snapshot: &Snapshot) ->
     let origin = per_axis(|axis| format!("{:?}", axis.origin), "0".into());
     let spacing = per_axis(|axis| format!("{:?}", axis.spacing()), format!("{:?}", grid.finest_spacing()));
     let first = escape(&model.components[0].name);
-    let shown = if snapshot.fraction.is_some() { "fraction" } else { "density" };
+    let shown = if observed.fraction().is_some() { "fraction" } else { "density" };
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
     writeln!(out, r#"<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">"#)?;
     let time = r#"<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">"#;
-    writeln!(out, "<FieldData>{time}{:?}</DataArray></FieldData>", snapshot.time)?;
+    writeln!(out, "<FieldData>{time}{:?}</DataArray></FieldData>", observed.time)?;
     writeln!(out, r#"<Piece Extent="{extent}"><CellData Scalars="{shown}_{first}" Vectors="velocity">"#)?;
-    let always = [("density", &snapshot.density), ("chemical_potential", &snapshot.chemical_potential)];
-    for (kind, stacked) in always.into_iter().chain(snapshot.fraction.iter().map(|stacked| ("fraction", stacked))) {
-        for (component, values) in model.components.iter().zip(stacked.outer_iter()) {
-            array(out, &format!("{kind}_{}", component.name), &[values], 1)?;
+    let always = [("density", observed.density()), ("chemical_potential", observed.chemical_potential())];
+    for (kind, fields) in always.into_iter().chain(observed.fraction().map(|fields| ("fraction", fields))) {
+        for (component, field) in model.components.iter().zip(fields) {
+            array(out, &format!("{kind}_{}", component.name), &observed.cells, field..field + 1, 1)?;
         }
     }
-    array(out, "pressure", &[snapshot.pressure.view()], 1)?;
-    let velocity: Vec<_> = (0..grid.dimensions()).map(|axis| snapshot.centred_velocity(axis)).collect();
-    array(out, "velocity", &velocity.iter().map(|part| part.view()).collect::<Vec<_>>(), 3)?;
-    if let Some(solid) = &snapshot.solid {
+    array(out, "pressure", &observed.cells, observed.pressure()..observed.pressure() + 1, 1)?;
+    let mut centred = Fields::in_cells(model.domain(), grid.dimensions());
+    centred.update(|block| {
+        for axis in 0..block.count() {
+            on_geometry!(model.domain(), |geometry| block
+                .cells(axis)
+                .set(geometry.mean_to_cells(observed.velocity.faces(axis))));
+        }
+    });
+    array(out, "velocity", &centred, 0..centred.count(), 3)?;
+    if let Some(solids) = model.solids.as_ref().filter(|_| Team::world().leads()) {
         write!(out, r#"<DataArray type="UInt8" Name="solid" NumberOfComponents="1" format="binary">"#)?;
-        close_array(out, &solid.t().iter().map(|&is_solid| u8::from(is_solid)).collect::<Vec<_>>())?;
+        close_array(out, grid.cell_count(), |out| write_flags(out, solids, Fastest::First))?;
     }
     writeln!(out, "</CellData></Piece></ImageData></VTKFile>")
 }
 
-/// An array of `width` values for each cell: those of `parts`, and then zeros. In VTK, x varies fastest.
-fn array(out: &mut impl Write, name: &str, parts: &[ArrayViewD<f64>], width: usize) -> io::Result<()> {
+/// An array of `width` values for each cell: those of some `fields`, and then zeros.
+fn array(out: &mut impl Write, name: &str, source: &Fields, fields: Range<usize>, width: usize) -> io::Result<()> {
     write!(out, r#"<DataArray type="Float64" Name="{}" NumberOfComponents="{width}" format="binary">"#, escape(name))?;
-    let mut values = vec![[0; 8]; parts[0].len() * width];
-    for (position, part) in parts.iter().enumerate() {
-        values[position..]
-            .iter_mut()
-            .step_by(width)
-            .zip(part.t())
-            .for_each(|(bytes, value)| *bytes = value.to_le_bytes());
-    }
-    close_array(out, values.as_flattened())
+    close_array(out, source.grid().cell_count() * width * size_of::<f64>(), |out| {
+        source.grid().pieces(Place::Cell, Fastest::First).try_for_each(|piece| {
+            let mut values = Vec::new();
+            for (position, field) in fields.clone().enumerate() {
+                let part = source.gather(field, &piece, Fastest::First);
+                values.resize(part.len() * width, 0.0);
+                values.chunks_exact_mut(width).zip(part).for_each(|(cell, value)| cell[position] = value);
+            }
+            write_doubles(out, &values)
+        })
+    })
 }
 
-/// The content of an array, after its length, and the end of its element.
-fn close_array(out: &mut impl Write, bytes: &[u8]) -> io::Result<()> {
+/// The `content` of an array, after its length in `bytes`, and the end of its element.
+fn close_array(
+    out: &mut impl Write,
+    bytes: usize,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let mut encoder = EncoderWriter::new(out, &STANDARD);
-    encoder.write_all(&(bytes.len() as u64).to_le_bytes())?;
-    encoder.write_all(bytes)?;
+    encoder.write_all(&(bytes as u64).to_le_bytes())?;
+    content(&mut encoder)?;
     writeln!(encoder.finish()?, "</DataArray>")
 }
 

@@ -19,23 +19,28 @@ enum Way {
 
 pub(crate) struct Auto {
     gmres: Gmres,
-    /// Only a plain box has one. Immiscible fluids always have interfaces, and so a contrast that it is slow under.
     spectral: Option<SpectralInverse>,
     multigrid: Cycle,
+}
+
+/// Only a plain box has transforms. Immiscible fluids always have interfaces, and so a contrast that those are slow under.
+/// A rank by itself does without them too, so that it gives the bits of several.
+fn has_spectral(model: &Model) -> bool {
+    Spectral::serves(model) && model.immiscible.is_none() && !model.grid.is_shared()
 }
 
 impl Auto {
     pub(crate) fn new(model: &Model) -> Self {
         Self {
             gmres: Gmres::new(model),
-            spectral: (Spectral::serves(model) && model.immiscible.is_none()).then(|| SpectralInverse::new(model)),
+            spectral: has_spectral(model).then(|| SpectralInverse::new(model)),
             multigrid: Cycle::new(model),
         }
     }
 
     /// The bytes of both iterative ways. The rare last resort comes on top.
     pub(crate) fn memory(model: &Model) -> f64 {
-        Spectral::memory(model) + Multigrid::memory(model)
+        f64::from(has_spectral(model)) * Spectral::memory(model) + Multigrid::memory(model)
     }
 
     fn solve_by(
@@ -67,7 +72,8 @@ impl Solver for Auto {
             Some(_) => &[Way::Spectral, Way::Multigrid],
             None => &[Way::Multigrid],
         };
-        let last_resort = (Direct::memory(stage.model()) <= SMALL_FACTORS).then_some(Way::Direct);
+        let last_resort =
+            (!stage.model().grid.is_shared() && Direct::memory(stage.model()) <= SMALL_FACTORS).then_some(Way::Direct);
         let mut stalled = Report::default();
         for way in iterative.iter().copied().chain(last_resort) {
             let in_all = |report: Report| Report::new(stalled.iterations + report.iterations, report.error);

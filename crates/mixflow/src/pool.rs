@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use mixflow_case::memory_shortage;
+use mixflow_grid::Team;
 
 use crate::Error;
 
@@ -15,7 +16,7 @@ const STACK_BYTES: usize = 8 << 20;
 const PATIENCE: Duration = Duration::from_millis(2);
 const NAP: Duration = Duration::from_micros(200);
 
-/// Calls `work` inside a pool of `threads`, or of one for each core if that is 0.
+/// Calls `work` inside a pool of `threads`, or of one for each core if that is 0. Ranks on one machine share its cores.
 ///
 /// A step is hundreds of parallel loops of some microseconds each. Rayon's threads would fall asleep between them, and
 /// take longer to wake than a loop takes, so here they keep looking for work.
@@ -34,6 +35,7 @@ pub fn install<R: Send>(threads: usize, work: impl FnOnce() -> Result<R, Error> 
     if let Some(shortage) = memory_shortage(STACK_BYTES as f64) {
         return Err(Error::Input(format!("a single thread {shortage}")));
     }
+    let threads = if threads == 0 && Team::world().lodgers() > 1 { share_of_cores() } else { threads };
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build().map_err(|error| {
             Error::Failed(format!("cannot start the threads: {error}; ask for fewer, or raise `ulimit -v` or `-u`"))
@@ -55,4 +57,12 @@ pub fn install<R: Send>(threads: usize, work: impl FnOnce() -> Result<R, Error> 
         });
         work()
     })
+}
+
+/// The cores that a rank is bound to, but no more than its share of the machine's.
+fn share_of_cores() -> usize {
+    let own = std::thread::available_parallelism().map_or(1, usize::from);
+    let listed = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let all = listed.lines().filter(|line| line.starts_with("processor")).count().max(own);
+    own.min(all / Team::world().lodgers()).max(1)
 }

@@ -10,7 +10,8 @@ use mixflow_io::{CASE, CHECKPOINT, Checkpoint, Folder, HISTORY, History, read_hi
 use mixflow_model::{Bulk, brief};
 use mixflow_stepper::{Scheme, Stepper};
 
-use crate::session::{Hooks, Session};
+use crate::error::{agree, on_leader};
+use crate::session::{Files, Hooks, Session};
 use crate::{Error, memory, simulation, solvers};
 
 pub(crate) fn session<'a>(
@@ -20,27 +21,29 @@ pub(crate) fn session<'a>(
     hooks: Hooks<'a>,
     started: Instant,
 ) -> Result<Session<'a>, Error> {
-    let folder = Folder::open(path)?;
-    let has_stepped = || read_history(&folder.path(HISTORY)).is_ok_and(|rows| rows.len() > 1);
+    let mut folder = on_leader(|| Ok(Folder::open(path)?))?;
+    let has_stepped = || read_history(&path.join(HISTORY)).is_ok_and(|rows| rows.len() > 1);
     // A run that was killed before its first checkpoint starts over.
     let checkpoint =
-        (folder.path(CHECKPOINT).exists() || has_stepped()).then(|| Checkpoint::open(&folder)).transpose()?;
+        agree((path.join(CHECKPOINT).exists() || has_stepped()).then(|| Checkpoint::open(path)).transpose())?;
 
     // The folder's case file comes first, so that an edit to it is honoured or refused like any other change.
-    let mut input = match &checkpoint {
-        Some(checkpoint) if !folder.path(CASE).exists() => Input::new(CHECKPOINT, &checkpoint.journal.case),
-        _ => Input::read(&folder.path(CASE))?,
-    };
+    let mut input = agree(match &checkpoint {
+        Some(checkpoint) if !path.join(CASE).exists() => Ok(Input::new(CHECKPOINT, &checkpoint.journal.case)),
+        _ => Input::read(&path.join(CASE)),
+    })?;
     (input.folder, input.overrides, input.energy) = (path.into(), overrides, energy);
     let mut case = input.resolve(&solvers::names())?;
-    let Some(mut checkpoint) = checkpoint else { return Session::start(case, || Ok(folder), hooks, started) };
+    let Some(mut checkpoint) = checkpoint else {
+        return Session::start(case, || folder.take().map_or_else(|| Ok(Folder::open(path)?), Ok), hooks, started);
+    };
 
     check_changes(&checkpoint.journal.case, &case)?;
     check_files(input, &case)?;
     memory::of_run(&case)?;
     let mut restore = |case: &Case| {
         let (solver, mut stepper) = simulation::stepper(case, hooks.solver.as_ref())?;
-        checkpoint.restore(&mut stepper)?;
+        agree(checkpoint.restore(&mut stepper))?;
         check_state(case, &stepper).map(|()| (solver, stepper))
     };
     // A format 1 checkpoint may come from a run whose typed logarithms were not continued. It goes on that way.
@@ -48,9 +51,11 @@ pub(crate) fn session<'a>(
         case.model.energy = case.exact_energy.clone();
         restore(&case).map_err(|_| error)
     })?;
-    let history = History::reopen(&folder, checkpoint.journal.history_bytes, stepper.record().step + 1)?;
+    let (bytes, rows) = (checkpoint.journal.history_bytes, stepper.record().step + 1);
+    let files = folder.map(|folder| History::reopen(&folder, bytes, rows).map(|history| Files { folder, history }));
+    let files = agree(files.transpose())?;
     checkpoint.journal.summary.solver = solver.into();
-    Session::new(case, stepper, folder, history, checkpoint.journal, hooks, started)
+    Session::new(case, stepper, files, checkpoint.journal, hooks, started)
 }
 
 fn check_changes(saved: &str, case: &Case) -> Result<(), Error> {

@@ -4,15 +4,17 @@ use std::time::{Duration, Instant};
 
 use mixflow_analysis::{MIN_CELLS, Scales, cells_as_text, contact_angle, steepest_interface, tension};
 use mixflow_case::Case;
+use mixflow_grid::Team;
 use mixflow_io::{
     CASE, Checkpoint, FINAL, Folder, History, Journal, mass_drift, write_npz, write_series, write_snapshot,
 };
-use mixflow_model::significant;
+use mixflow_model::{Observed, significant};
 use mixflow_plot::{PlotError, Run};
 use mixflow_stepper::Stepper;
 
+use crate::error::{agree, on_leader};
 use crate::solvers::Custom;
-use crate::{Error, Event, Snapshot, Status, Summary, memory, simulation};
+use crate::{Error, Event, Status, Summary, memory, simulation};
 
 /// What the caller gives a run, beside its case.
 pub(crate) struct Hooks<'a> {
@@ -25,13 +27,18 @@ pub(crate) struct Hooks<'a> {
     pub(crate) interval: Duration,
 }
 
+pub(crate) struct Files {
+    pub(crate) folder: Folder,
+    pub(crate) history: History,
+}
+
 pub(crate) struct Session<'a> {
     case: Case,
     output_times: Vec<f64>,
     scales: Scales,
     stepper: Stepper,
-    folder: Folder,
-    history: History,
+    /// Only the first rank has them.
+    files: Option<Files>,
     journal: Journal,
     hooks: Hooks<'a>,
     /// The wall time up to here is in the summary.
@@ -49,13 +56,16 @@ impl<'a> Session<'a> {
         case.output_times.clone()?;
         memory::of_run(&case)?;
         let (solver, stepper) = simulation::stepper(&case, hooks.solver.as_ref())?;
-        let mut folder = folder()?;
-        for (name, bytes) in &case.attachments {
-            folder.write_bytes(name, bytes)?;
-        }
-        folder.write_bytes(CASE, &case.resolved)?;
-        let mut history = History::create(&mut folder, &case.model)?;
-        history.push(stepper.record())?;
+        let files = on_leader(|| {
+            let mut folder = folder()?;
+            for (name, bytes) in &case.attachments {
+                folder.write_bytes(name, bytes)?;
+            }
+            folder.write_bytes(CASE, &case.resolved)?;
+            let mut history = History::create(&mut folder, &case.model)?;
+            history.push(stepper.record())?;
+            Ok(Files { folder, history })
+        })?;
         let mut journal = Journal {
             case: case.resolved.clone(),
             initial_masses: stepper.record().masses.clone(),
@@ -63,21 +73,20 @@ impl<'a> Session<'a> {
             ..Journal::default()
         };
         journal.summary.solver = solver.into();
-        Self::new(case, stepper, folder, history, journal, hooks, started)
+        Self::new(case, stepper, files, journal, hooks, started)
     }
 
     /// Goes on from wherever `stepper` is.
     pub(crate) fn new(
-        case: Case,
+        mut case: Case,
         stepper: Stepper,
-        mut folder: Folder,
-        history: History,
+        mut files: Option<Files>,
         mut journal: Journal,
         hooks: Hooks<'a>,
         started: Instant,
     ) -> Result<Self, Error> {
         if journal.case != case.resolved {
-            folder.write_bytes(CASE, &case.resolved)?;
+            agree(files.iter_mut().try_for_each(|files| files.folder.write_bytes(CASE, &case.resolved)))?;
             journal.case.clone_from(&case.resolved);
         }
         let summary = &mut journal.summary;
@@ -86,7 +95,8 @@ impl<'a> Session<'a> {
 
         let output_times = case.output_times.clone()?;
         let scales = Scales::until(&case.model, &case.initial, output_times.last().copied().unwrap_or(0.0));
-        Ok(Self { case, output_times, scales, stepper, folder, history, journal, hooks, accounted: started })
+        case.attachments.clear();
+        Ok(Self { case, output_times, scales, stepper, files, journal, hooks, accounted: started })
     }
 
     /// Runs until the end, a failure or an interruption, and leaves the folder in order.
@@ -115,10 +125,10 @@ impl<'a> Session<'a> {
         for until in self.output_times.clone().into_iter().filter(is_due) {
             let mut saved = Instant::now();
             while !self.meets_ending() && self.stepper.record().time < until {
-                if (self.hooks.must_stop)() {
+                if Team::world().any((self.hooks.must_stop)()) {
                     return Ok(Status::Interrupted);
                 }
-                if saved.elapsed() >= self.hooks.interval {
+                if Team::world().any(saved.elapsed() >= self.hooks.interval) {
                     self.save()?;
                     saved = Instant::now();
                 }
@@ -151,7 +161,7 @@ impl<'a> Session<'a> {
         let outcome = self.stepper.step(until);
         summary.stepping_seconds += began.elapsed().as_secs_f64();
         let record = outcome?;
-        self.history.push(record)?;
+        agree(self.files.iter_mut().try_for_each(|files| files.history.push(record)))?;
         for (i, (initial, scale)) in self.journal.initial_masses.iter().zip(&self.journal.mass_scales).enumerate() {
             let drift = mass_drift(record, i, *initial, *scale).map_or(0.0, f64::abs);
             summary.mass_drift = summary.mass_drift.max(drift);
@@ -174,31 +184,31 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    fn snapshot(&self) -> Result<Snapshot, Error> {
-        Ok(Snapshot::of(&self.case.model, self.stepper.state(), self.stepper.record().time)?)
+    fn snapshot(&self) -> Result<Observed, Error> {
+        Ok(Observed::of(&self.case.model, self.stepper.state(), self.stepper.record().time)?)
     }
 
     fn take_snapshot(&mut self) -> Result<(), Error> {
         let snapshot = self.snapshot()?;
-        write_snapshot(&mut self.folder, self.journal.snapshot_times.len(), &self.case.model, &snapshot)?;
+        agree(write_snapshot(folder(&mut self.files), self.journal.snapshot_times.len(), &self.case.model, &snapshot))?;
         self.journal.snapshot_times.push(snapshot.time);
         // A start from a sharp step is the user's choice, and soon relaxes. Immiscible fluids have the width that they are given.
-        let steepest = steepest_interface(&self.case.model, self.stepper.state())
-            .filter(|_| snapshot.time > 0.0 && snapshot.fraction.is_none());
+        let is_formed = snapshot.time > 0.0 && snapshot.fraction().is_none();
+        let steepest = is_formed.then(|| steepest_interface(&self.case.model, self.stepper.state())).flatten();
         self.journal.thinnest_interface = self
             .journal
             .thinnest_interface
             .into_iter()
             .chain(steepest.map(|cells| (cells, snapshot.time)))
             .min_by(|a, b| a.0.total_cmp(&b.0));
-        Ok(write_series(&mut self.folder, &self.journal.snapshot_times)?)
+        agree(self.files.iter_mut().try_for_each(|files| write_series(&mut files.folder, &self.journal.snapshot_times)))
     }
 
     /// Writes a checkpoint, after all that it refers to.
     fn save(&mut self) -> Result<(), Error> {
-        self.journal.history_bytes = self.history.sync()?;
+        self.journal.history_bytes = agree(self.files.as_ref().map_or(Ok(0), |files| files.history.sync()))?;
         self.write_summary()?;
-        Ok(Checkpoint::write(&mut self.folder, &self.journal, &mut self.stepper)?)
+        agree(Checkpoint::write(folder(&mut self.files), &self.journal, &mut self.stepper))
     }
 
     fn close(&mut self) -> Result<(), Error> {
@@ -208,25 +218,28 @@ impl<'a> Session<'a> {
         if self.journal.summary.status == Status::Interrupted {
             return Ok(());
         }
-        let angle = contact_angle(&self.case.model, self.stepper.state());
-        self.journal.summary.contact_angle =
-            angle.filter(|angle| angle.is_telling(&self.case.model)).map(|angle| angle.degrees);
+        let contact =
+            contact_angle(&self.case.model, self.stepper.state()).filter(|angle| angle.is_telling(&self.case.model));
+        self.journal.summary.contact_angle = contact.map(|angle| angle.degrees);
         let last = self.snapshot()?;
-        write_npz(&mut self.folder, FINAL, &last)?;
+        agree(write_npz(folder(&mut self.files), FINAL, &self.case.model, &last))?;
+        drop(last);
         if let Some((cells, time)) = self.journal.thinnest_interface.filter(|&(cells, _)| cells < MIN_CELLS) {
             let (cells, time) = (cells_as_text(cells, 2), significant(time, 4));
             self.warn(format!("the run's steepest interface was {cells} wide, at t = {time}, and is resolved from {MIN_CELLS}; raise domain.cells"));
         }
-        let run = Run { model: &self.case.model, folder: &self.folder.path(""), journal: &self.journal, last: &last };
-        match run.write_report(&mut self.folder, &self.hooks.must_stop) {
-            // The checkpoint is at the end, so that resuming takes no step and draws the report.
-            Err(PlotError::Stopped) if self.journal.summary.status == Status::Done => {
-                self.journal.summary.status = Status::Interrupted;
-                Ok(())
-            }
-            Err(PlotError::Stopped) => Ok(()),
-            outcome => Ok(outcome?),
+        let drawn = folder(&mut self.files).map_or(Ok(()), |folder| {
+            let run = Run { model: &self.case.model, folder: &folder.path(""), journal: &self.journal, contact };
+            run.write_report(folder, &self.hooks.must_stop)
+        });
+        if !Team::world().any(matches!(drawn, Err(PlotError::Stopped))) {
+            return agree(drawn);
         }
+        // The checkpoint is at the end, so that resuming takes no step and draws the report.
+        if self.journal.summary.status == Status::Done {
+            self.journal.summary.status = Status::Interrupted;
+        }
+        Ok(())
     }
 
     fn write_summary(&mut self) -> Result<(), Error> {
@@ -234,7 +247,7 @@ impl<'a> Session<'a> {
         (summary.time, summary.energy, summary.steps) = (record.time, record.energy, record.step);
         (summary.rejected_steps, summary.iterations) = (self.stepper.rejected_steps(), self.stepper.iterations());
         summary.seconds += std::mem::replace(&mut self.accounted, Instant::now()).elapsed().as_secs_f64();
-        Ok(self.folder.write_summary(summary)?)
+        agree(self.files.iter_mut().try_for_each(|files| files.folder.write_summary(summary)))
     }
 
     fn warn(&mut self, warning: String) {
@@ -243,6 +256,10 @@ impl<'a> Session<'a> {
             self.journal.summary.warnings.push(warning);
         }
     }
+}
+
+fn folder(files: &mut Option<Files>) -> Option<&mut Folder> {
+    files.as_mut().map(|files| &mut files.folder)
 }
 
 /// ∫|ρᵢ| at the start. A component that is absent takes the largest, and an immiscible fluid what would fill the domain.

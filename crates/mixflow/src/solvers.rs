@@ -1,6 +1,7 @@
 //! The one place that names the solvers.
 
 use mixflow_case::memory_shortage;
+use mixflow_grid::Team;
 use mixflow_solver::{Model, Solver};
 use mixflow_solver_direct::Direct;
 use mixflow_solver_multigrid::Multigrid;
@@ -59,6 +60,9 @@ pub const SOLVERS: [Choice; 4] = [
     },
 ];
 
+/// Those that serve a domain which is split among ranks.
+const SHARED: [&str; 2] = ["auto", "multigrid"];
+
 /// The values that `solver.method` may have.
 pub fn names() -> Vec<&'static str> {
     SOLVERS.map(|solver| solver.name).into()
@@ -68,6 +72,11 @@ pub fn names() -> Vec<&'static str> {
 pub(crate) fn find(method: &str, model: &Model) -> Result<Choice, Error> {
     let unknown = || Error::Input(format!("the solver must be one of {}, not `{method}`", names().join(", ")));
     let choice = SOLVERS.into_iter().find(|solver| method == solver.name).ok_or_else(unknown)?;
+    if Team::world().size() > 1 && !SHARED.contains(&choice.name) {
+        return Err(Error::Input(format!(
+            "solver.method = \"{method}\" needs whole fields, and so serves only one rank; use \"auto\""
+        )));
+    }
     if (choice.serves)(model) {
         return Ok(choice);
     }

@@ -46,10 +46,8 @@ impl Bulk {
             let input = |field| first_cell(span, &state.padded(field)[span.range()], f64::is_finite);
             faulty.or(results).or_else(|| (0..state.count()).find_map(input))
         };
-        match self.fields.update_and_reduce(expand, Option::or) {
-            Some(number) => Err(model.fault(state, model.domain().cell(number))),
-            None => Ok(()),
-        }
+        let (domain, faulty) = (model.domain(), self.fields.update_and_reduce(expand, Option::or));
+        domain.first_of(faulty.map(|index| domain.cell(index))).map_or(Ok(()), |cell| Err(model.fault(state, cell)))
     }
 
     /// Replaces the derivatives by those of an approximation to h. `write` fills the rows that [`Order`] describes.

@@ -22,20 +22,27 @@ pub struct Fault {
 impl Model {
     /// Describes `state` at `cell`, in the terms of the case file.
     pub fn fault(&self, state: &State, cell: [usize; 3]) -> Fault {
-        let offset = self.domain().offset(cell).unwrap_or(0);
+        let domain = self.domain();
         let density = |(i, component): (usize, &crate::Component)| {
             let value = match &self.immiscible {
-                Some(fluids) => fluids.fraction(state, i).at(offset),
-                None => state.density(i).at(offset) / component.molar_mass,
+                Some(fluids) => domain.value_at(cell, fluids.fraction(state, i)),
+                None => domain.value_at(cell, state.density(i)) / component.molar_mass,
             };
             format!("{} = {}", component.name, brief(value))
         };
         let densities = self.components.iter().enumerate().map(density).collect::<Vec<_>>().join(", ");
-        let each = || (0..self.count()).map(|i| state.density(i).at(offset));
+        let each = || (0..self.count()).map(|i| domain.value_at(cell, state.density(i)));
         let is_emptied = self.flow
             && self.immiscible.is_none()
             && each().sum::<f64>() <= EMPTIED * each().map(f64::abs).sum::<f64>();
         Fault { position: position(&self.grid, cell), densities, is_emptied }
+    }
+
+    /// The densities in some `cells`, as the case gives them.
+    pub fn densities_in(&self, state: &State, cells: &[[usize; 3]]) -> Vec<Vec<f64>> {
+        let of = |i: usize| self.domain().values_at(cells, state.density(i) / self.components[i].molar_mass);
+        let components: Vec<_> = (0..self.count()).map(of).collect();
+        (0..cells.len()).map(|cell| components.iter().map(|values| values[cell]).collect()).collect()
     }
 
     /// The cell of a flowing mixture that has the least mass, if that is next to none.

@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use mixflow_grid::{Fields, Geometry, Span, on_geometry};
+use mixflow_grid::{Axis, Fields, Geometry, Span, Tally, on_geometry};
 
 use crate::{Bulk, Immiscible, Model, State};
 
@@ -48,15 +48,25 @@ impl Add for Energy {
 impl Model {
     /// The energy of `state`, at which `bulk` was evaluated.
     pub fn measure_energy(&self, state: &State, bulk: &Bulk) -> Energy {
-        on_geometry!(self.domain(), |geometry| self
-            .domain()
-            .reduce(|span| self.energy_on(geometry, state, bulk, span), Energy::add))
+        let sums = on_geometry!(self.domain(), |geometry| self.domain().add_up(|span| {
+            let square = |axis| geometry.weigh_faces(state.weighted_velocity(axis).map(|u| 0.5 * u * u));
+            [
+                self.flow_axes().map(|axis| span.tally(square(axis))).sum(),
+                span.tally(geometry.weigh_cells(bulk.energy())),
+                self.gradient_tally(geometry, state, span),
+                self.potential_tally(geometry, state, span),
+            ]
+        }));
+        let [kinetic, bulk, gradient, potential] = sums.map(|sum| sum * self.grid.cell_volume());
+        Energy { kinetic, bulk, gradient, potential }
     }
 
     /// ½ ∫ Σ Kᵢⱼ ∇ρᵢ·∇ρⱼ.
     pub fn gradient_energy(&self, state: &State) -> f64 {
-        on_geometry!(self.domain(), |geometry| self.domain().total(|span| self.gradient_sum(geometry, state, span)))
-            * self.grid.cell_volume()
+        let [sum] = on_geometry!(self.domain(), |geometry| self
+            .domain()
+            .add_up(|span| [self.gradient_tally(geometry, state, span)]));
+        sum * self.grid.cell_volume()
     }
 
     /// The integral of a component's density as the case gives it: moles, if it has a molar mass.
@@ -87,49 +97,24 @@ impl Model {
         (0..self.count()).map(|component| self.amount(state, component) / volume).collect()
     }
 
-    fn energy_on(&self, geometry: impl Geometry, state: &State, bulk: &Bulk, span: Span) -> Energy {
-        let volume = self.grid.cell_volume();
-        let kinetic =
-            self.flow_axes().map(|axis| span.sum(geometry.weigh_faces(state.weighted_velocity(axis).map(|u| u * u))));
-        Energy {
-            kinetic: 0.5 * volume * kinetic.fold(0.0, f64::add),
-            bulk: volume * span.sum(geometry.weigh_cells(bulk.energy())),
-            gradient: volume * self.gradient_sum(geometry, state, span),
-            potential: volume * self.potential_sum(geometry, state, span),
-        }
-    }
-
-    fn gradient_sum(&self, geometry: impl Geometry, state: &State, span: Span) -> f64 {
-        let terms = self.kappa.nonzeros().flat_map(|(i, j, kappa)| {
+    fn gradient_tally(&self, geometry: impl Geometry, state: &State, span: Span) -> Tally {
+        let terms = self.kappa.nonzeros().filter(|(i, j, _)| j <= i).flat_map(|(i, j, kappa)| {
             let slopes = move |axis| geometry.slope(state.density(i), axis) * geometry.slope(state.density(j), axis);
-            self.grid.axes().map(move |axis| kappa * span.sum(geometry.weigh_faces(slopes(axis))))
+            let factor = if i == j { 0.5 * kappa } else { kappa };
+            self.grid.axes().map(move |axis| span.tally(geometry.weigh_faces(slopes(axis)) * factor))
         });
-        0.5 * terms.fold(0.0, f64::add)
+        terms.sum()
     }
 
-    fn potential_sum(&self, geometry: impl Geometry, state: &State, span: Span) -> f64 {
-        let mut sum = 0.0;
-        for axis in self.flow_axes().filter(|axis| !axis.is_periodic() && self.gravity[axis.index] != 0.0) {
-            let step = usize::from(axis.index + 1 == self.grid.dimensions());
-            for (first, row) in span.rows().filter(|(_, row)| !row.is_empty()) {
-                let start = self.domain().cell(first)[axis.index];
-                let arm = |cell: usize| match geometry.mesh() {
-                    Some(mesh) => {
-                        mesh.cell_volume(first + cell) * axis.centre(self.domain().cell(first + cell)[axis.index])
-                    }
-                    None => axis.centre(start + step * cell),
-                };
-                if self.immiscible.is_some() {
-                    let weight = |cell: usize| self.total_at(state, span.range().start + row.start + cell) * arm(cell);
-                    sum -= self.gravity[axis.index] * (0..row.len()).map(weight).sum::<f64>();
-                    continue;
-                }
-                for component in 0..self.count() {
-                    let densities = state.padded(component)[span.range()][row.clone()].iter().enumerate();
-                    sum -= self.gravity[axis.index] * densities.map(|(cell, density)| density * arm(cell)).sum::<f64>();
-                }
+    fn potential_tally(&self, geometry: impl Geometry, state: &State, span: Span) -> Tally {
+        let pulled = self.flow_axes().filter(|axis| !axis.is_periodic() && self.gravity[axis.index] != 0.0);
+        let of_axis = |axis: Axis| {
+            let height = geometry.weigh_cells(self.domain().centres(axis)) * -self.gravity[axis.index];
+            match &self.immiscible {
+                Some(fluids) => span.tally(fluids.density(state) * height),
+                None => (0..self.count()).map(|i| span.tally(state.density(i) * height)).sum(),
             }
-        }
-        sum
+        };
+        pulled.map(of_axis).sum()
     }
 }

@@ -127,9 +127,12 @@ impl Model {
         outline.slip_lengths =
             self.surfaces.iter().filter_map(|surface| Some((surface.site, surface.slip?.nominal_length()))).collect();
         let has_solids = outline.solids.body_count() > 0;
-        self.mesh = (has_solids || is_axisymmetric || !openings.is_empty()).then(|| Arc::new(outline.mesh()));
+        // Slip acts on the faces around a patch, and only a mesh holds the patches of the next rank.
+        let has_shared_slip = self.grid.is_shared() && !outline.slip_lengths.is_empty();
+        self.mesh = (has_solids || is_axisymmetric || !openings.is_empty() || has_shared_slip)
+            .then(|| Arc::new(outline.mesh()));
         let domain = Domain::new(&self.grid, self.mesh.as_ref());
-        self.surfaces.iter_mut().for_each(|surface| surface.patches = outline.patches(domain, surface.site).into());
+        self.surfaces.iter_mut().for_each(|surface| surface.find_patches(&outline, domain));
         (self.solids, self.openings) = (has_solids.then(|| Arc::new(outline.solids)), openings);
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mixflow_grid::{Condition, Extent, Fields, Geometry, Mesh, OpenFace, Side};
+use mixflow_grid::{Condition, Extent, Fields, Geometry, Mesh, OpenFace, Place, Side, Tally};
 
 use crate::{Bulk, Model, State};
 
@@ -53,6 +53,20 @@ impl Model {
         self.openings.iter().filter_map(move |opening| Some((mesh?, opening, mesh?.opening(opening.side))))
     }
 
+    /// The same with the faces that this rank holds. Only their slots may be used.
+    pub fn held_faces(&self) -> impl Iterator<Item = (&Mesh, &Opening, &[OpenFace])> {
+        self.open_faces().map(|(mesh, opening, _)| (mesh, opening, mesh.held_opening(opening.side)))
+    }
+
+    /// The sums of some `terms` over the faces of all ranks on an open `side`.
+    pub fn sum_over<const N: usize>(&self, side: Side, terms: impl Fn(&OpenFace) -> [f64; N]) -> [f64; N] {
+        let held = self.domain().mesh().map_or(&[][..], |mesh| mesh.held_opening(side));
+        let own = held.iter().filter(|face| self.domain().owns(Place::Cell, face.cell));
+        self.domain()
+            .team()
+            .add_up(own.map(|face| terms(face).map(Tally::of)).fold([Tally::default(); N], Tally::add_each))
+    }
+
     /// The area of one of the grid's faces on `side`.
     pub fn face_area(&self, side: Side) -> f64 {
         self.grid.cell_volume() / self.grid.axis(side.axis).spacing()
@@ -60,9 +74,7 @@ impl Model {
 
     /// The volume of the fluid, less the openings' buffers.
     pub fn pore_volume(&self) -> f64 {
-        let (domain, Some(mesh)) = (self.domain(), self.domain().mesh()) else { return self.domain().volume() };
-        let sample = (0..domain.cell_count()).filter(|&slot| !self.is_in_buffer(domain.cell(slot)));
-        sample.map(|slot| mesh.cell_volume(slot)).sum::<f64>() * self.grid.cell_volume()
+        self.domain().integral(self.sample().cells(0))
     }
 
     /// 0 in the openings' buffers, and 1 elsewhere.
@@ -97,12 +109,12 @@ impl Model {
 
     /// The same, with `root` as the √ρ of a cell.
     pub fn impose_velocities_with(&self, state: &mut State, time: f64, root: impl Fn(&State, usize) -> f64) {
-        for (_, opening, faces) in self.open_faces() {
+        for (mesh, opening, faces) in self.held_faces() {
             let side = opening.side;
             let uniform = match &opening.drive {
                 Drive::Pressure(_) => continue,
                 Drive::FlowRate(rate) => {
-                    let area = faces.iter().map(|face| face.area).sum::<f64>() * self.face_area(side);
+                    let area = mesh.opening(side).iter().map(|face| face.area).sum::<f64>() * self.face_area(side);
                     -side.outward() * rate([0.0; 3], time) / area
                 }
                 Drive::Velocity(_) => 0.0,
@@ -160,22 +172,22 @@ impl Model {
                     1.5 * at(face.cell) - 0.5 * at(mesh.neighbour(face.cell, axis, !side.is_upper).unwrap_or(face.cell))
                 }
             };
-            let total = |of: &dyn Fn(&OpenFace) -> f64| faces.iter().map(|face| face.area * of(face)).sum::<f64>();
-            let mean_pressure = if faces.is_empty() { 0.0 } else { total(&pressure) / total(&|_| 1.0) };
-            [0.0 - side.outward() * total(&speed) * self.face_area(*side), mean_pressure]
+            let [area, rate, force] =
+                self.sum_over(*side, |face| [1.0, speed(face), pressure(face)].map(|own| face.area * own));
+            [0.0 - side.outward() * rate * self.face_area(*side), if faces.is_empty() { 0.0 } else { force / area }]
         })
     }
 
     /// The most by which a given pressure differs from that of the fluid beside it.
     pub fn pressure_drive(&self, state: &State, bulk: &Bulk, time: f64) -> f64 {
-        let differences = self.open_faces().flat_map(|(mesh, opening, faces)| {
-            faces.iter().filter_map(move |face| match &opening.drive {
+        let differences = self.held_faces().flat_map(|(mesh, opening, faces)| {
+            faces.iter().filter(|face| mesh.owns(Place::Cell, face.cell)).filter_map(move |face| match &opening.drive {
                 Drive::Pressure(given) => {
                     Some(given(face.point, time) - self.normal_pressure(mesh, state, bulk, face.cell))
                 }
                 _ => None,
             })
         });
-        differences.map(f64::abs).fold(0.0, f64::max)
+        self.domain().greatest(differences.map(f64::abs).fold(0.0, f64::max))
     }
 }

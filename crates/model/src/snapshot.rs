@@ -1,10 +1,10 @@
 //! A state as users see it.
 
-use mixflow_energy::Order;
-use mixflow_grid::{Block, Fields, Geometry, on_geometry};
+use std::ops::Range;
+
 use ndarray::{Array1, ArrayD, Axis};
 
-use crate::{Bulk, Fault, Immiscible, Model, State};
+use crate::{Fault, Model, Observed, State};
 
 /// The fields at one time, in the case's own densities: molar ones if it gives molar masses.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -31,49 +31,22 @@ pub struct Snapshot {
 impl Snapshot {
     /// Measures `state`.
     pub fn of(model: &Model, state: &State, time: f64) -> Result<Self, Fault> {
-        let (grid, count) = (&model.grid, model.count());
-        let bulk = Bulk::at(model, state, Order::Gradient)?;
-        // The walls' energy belongs to μ, but not to the pressure.
-        let without_walls = model.surfaces.iter().any(crate::Surface::has_energy).then(|| {
-            let mut bare = model.clone();
-            bare.surfaces.clear();
-            Bulk::at(&bare, state, Order::Gradient)
-        });
-        let without_walls = without_walls.transpose()?;
-        let bare = without_walls.as_ref().unwrap_or(&bulk);
-        let mut fields = Fields::in_cells(model.domain(), 2 * count + 1);
-        fields.update(|block| {
-            block.cells(2 * count).set(bare.energy() * -1.0);
-            for (i, component) in model.components.iter().enumerate() {
-                block.cells(i).set(state.density(i) / component.molar_mass);
-                block.cells(count + i).set(bulk.potential(i) * component.molar_mass);
-                block.cells(2 * count).add(state.density(i) * bare.potential(i));
-            }
-            for (i, j, kappa) in model.kappa.nonzeros() {
-                let (mut out, factor) = (block.cells(count + i), kappa * model.components[i].molar_mass);
-                on_geometry!(model.domain(), |geometry| out.subtract(geometry.laplacian(state.density(j)) * factor));
-            }
-            model.immiscible.iter().for_each(|fluids| part_fluids(fluids, state, block));
-        });
-        let stack = |first: usize| {
-            let mut stacked = ArrayD::zeros([vec![count], grid.shape()].concat());
-            (first..).zip(stacked.outer_iter_mut()).for_each(|(field, mut out)| out.assign(&fields.to_array(field)));
+        let (grid, observed) = (&model.grid, Observed::of(model, state, time)?);
+        let stack = |fields: Range<usize>| {
+            let mut stacked = ArrayD::zeros([vec![fields.len()], grid.shape()].concat());
+            fields
+                .zip(stacked.outer_iter_mut())
+                .for_each(|(field, mut out)| out.assign(&observed.cells.to_array(field)));
             stacked
         };
-        let (mut density, fraction) = (stack(0), model.immiscible.as_ref().map(|_| stack(0)));
-        for (mut values, own) in density.outer_iter_mut().zip(model.immiscible.iter().flat_map(|of| &of.densities)) {
-            values *= *own;
-        }
-        let velocity =
-            if model.flow { model.velocity(state) } else { Fields::staggered(model.domain(), 0, grid.dimensions()) };
         Ok(Self {
             time,
             centres: grid.axes().map(|axis| (0..axis.cells).map(|cell| axis.centre(cell)).collect()).collect(),
-            density,
-            fraction,
-            chemical_potential: stack(count),
-            pressure: fields.to_array(2 * count),
-            velocity: (0..grid.dimensions()).map(|axis| velocity.to_array(axis)).collect(),
+            density: stack(observed.density()),
+            fraction: observed.fraction().map(stack),
+            chemical_potential: stack(observed.chemical_potential()),
+            pressure: observed.cells.to_array(observed.pressure()),
+            velocity: (0..grid.dimensions()).map(|axis| observed.velocity.to_array(axis)).collect(),
             solid: model.solids.as_ref().map(|solids| {
                 let cells = (0..grid.cell_count()).map(|number| solids.body(grid.cell(number)).is_some());
                 ArrayD::from_shape_vec(grid.shape(), cells.collect()).expect("there is a value for each cell")
@@ -91,17 +64,5 @@ impl Snapshot {
     pub fn centred_velocity(&self, axis: usize) -> ArrayD<f64> {
         let faces = |range: ndarray::Slice| self.velocity[axis].slice_axis(Axis(axis), range);
         (&faces((..-1).into()) + &faces((1..).into())) * 0.5
-    }
-}
-
-/// Turns a block of a state's fields, their potentials and a pressure into the fractions, each fluid's μ for each mass, and
-/// Σ ρᵢμᵢ.
-fn part_fluids(fluids: &Immiscible, state: &State, block: &mut Block) {
-    let (count, last) = (state.components(), state.components() - 1);
-    block.cells(last).set(fluids.fraction(state, last));
-    for mut cell in block.view().columns_mut() {
-        let common = std::mem::take(&mut cell[count + last]);
-        cell[2 * count] = common + (0..last).map(|i| cell[i] * cell[count + i]).sum::<f64>();
-        (0..count).for_each(|i| cell[count + i] = (cell[count + i] + common) / fluids.densities[i]);
     }
 }

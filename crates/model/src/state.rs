@@ -102,9 +102,9 @@ impl State {
     /// The root mean square over cells of the length of the vector of all fields, each divided by its scale.
     pub fn norm(&self, scales: &[f64]) -> f64 {
         let square = |span: Span, field: usize| {
-            span.sum((self.values(field) * scales[field].recip()).map(|value| value * value))
+            span.tally((self.values(field) * scales[field].recip()).map(|value| value * value))
         };
-        let sum = self.domain().total(|span| (0..self.count()).map(|field| square(span, field)).sum());
+        let [sum] = self.domain().add_up(|span| [(0..self.count()).map(|field| square(span, field)).sum()]);
         (sum / self.domain().cell_count() as f64).sqrt()
     }
 }

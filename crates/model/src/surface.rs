@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mixflow_dense::{Matrix, dot};
 use mixflow_energy::{FreeEnergy, Number, Order};
-use mixflow_grid::{Block, Patch, Site};
+use mixflow_grid::{Block, Domain, Outline, Patch, Place, Site};
 
 use crate::{Law, Model, Profile, State};
 
@@ -59,7 +59,9 @@ pub struct Surface {
     pub contact_angles: Option<[f64; 2]>,
     /// f_w but for a factor; and for each patch that factor, times its area over its cell's volume.
     energy: Option<(Law, Arc<[f64]>)>,
-    pub(crate) patches: Arc<[Patch]>,
+    patches: Arc<[Patch]>,
+    /// See [`Surface::fed_points`].
+    fed_points: Arc<[[f64; 3]]>,
 }
 
 impl Surface {
@@ -73,10 +75,29 @@ impl Surface {
             contact_angles: None,
             energy: None,
             patches: Arc::new([]),
+            fed_points: Arc::new([]),
         }
     }
 
-    /// The sides of the cells that touch it.
+    pub(crate) fn find_patches(&mut self, outline: &Outline, domain: Domain) {
+        self.patches = outline.patches(domain, self.site).into();
+        if self.feed.is_some() {
+            let own = self.patches.iter().filter(|patch| domain.owns(Place::Cell, patch.offset));
+            let keyed = |patch: &Patch| {
+                [domain.grid().number(patch.cell) as f64, patch.point[0], patch.point[1], patch.point[2]]
+            };
+            let mut all = domain.team().pool(own.map(keyed).collect());
+            all.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            self.fed_points = all.into_iter().map(|[_, point @ ..]| point).collect();
+        }
+    }
+
+    /// The centres of the patches of all ranks, if mass crosses it.
+    pub fn fed_points(&self) -> &[[f64; 3]] {
+        &self.fed_points
+    }
+
+    /// The sides of the cells that touch it, of those that this rank holds.
     pub fn patches(&self) -> &[Patch] {
         &self.patches
     }

@@ -1,13 +1,14 @@
 //! `.npz` archives, stored or deflated.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
 use ndarray::ArrayD;
 use zip::ZipArchive;
 
-use crate::HEADER_BYTES;
+use crate::parts::unreadable;
+use crate::{Element, HEADER_BYTES, Header, Sampler, Stream};
 
 /// An archive of named arrays. An error about one of them completes "the array …".
 pub struct Archive(ZipArchive<BufReader<File>>);
@@ -41,11 +42,43 @@ impl Archive {
         }
     }
 
+    /// An array, to be read in order.
+    pub fn stream(&mut self, name: &str) -> Result<Stream<'_>, String> {
+        let (index, header) = (self.index(name)?, Header::parse(&self.start(name, HEADER_BYTES)?)?);
+        if header.is_fortran {
+            let (source, start) = self.rewritten(name)?;
+            return Ok(Stream {
+                source: Box::new(Cursor::new(source[start..].to_vec())),
+                element: Element::named("<f8")?,
+            });
+        }
+        let mut entry = self.0.by_index(index).map_err(unreadable)?;
+        entry.read_exact(&mut vec![0; header.len]).map_err(unreadable)?;
+        Ok(Stream { source: Box::new(entry), element: Element::named(&header.element)? })
+    }
+
+    /// An array, to be read here and there.
+    pub fn sampler(&mut self, name: &str) -> Result<Sampler<'_>, String> {
+        let (index, header) = (self.index(name)?, Header::parse(&self.start(name, HEADER_BYTES)?)?);
+        if header.is_fortran || header.element != "<f8" || self.0.by_index_seek(index).is_err() {
+            return self.rewritten(name).map(|(bytes, start)| Sampler::new(Cursor::new(bytes), start));
+        }
+        Ok(Sampler::new(self.0.by_index_seek(index).map_err(unreadable)?, header.len))
+    }
+
+    /// An array that another program has saved, as a plain file of doubles; and where those start.
+    fn rewritten(&mut self, name: &str) -> Result<(Vec<u8>, usize), String> {
+        let bytes = crate::to_bytes(&self.array(name)?);
+        Header::parse(&bytes).map(|header| (bytes, header.len))
+    }
+
+    fn index(&self, name: &str) -> Result<usize, &'static str> {
+        self.0.index_for_name(&format!("{name}.npy")).or_else(|| self.0.index_for_name(name)).ok_or("is missing")
+    }
+
     fn start(&mut self, name: &str, limit: usize) -> Result<Vec<u8>, String> {
-        let index = self.0.index_for_name(&format!("{name}.npy")).or_else(|| self.0.index_for_name(name));
-        let (entry, mut bytes) = (self.0.by_index(index.ok_or("is missing")?), Vec::new());
-        let read =
-            entry.map_err(std::io::Error::other).and_then(|entry| entry.take(limit as u64).read_to_end(&mut bytes));
-        read.map(|_| bytes).map_err(|error| format!("cannot be read ({error})"))
+        let (index, mut bytes) = (self.index(name)?, Vec::new());
+        let entry = self.0.by_index(index).map_err(unreadable)?;
+        entry.take(limit as u64).read_to_end(&mut bytes).map(|_| bytes).map_err(unreadable)
     }
 }

@@ -42,3 +42,13 @@ impl Header {
         })
     }
 }
+
+/// The header of a row-major array of this `shape`, whose `element` is as NumPy names it.
+pub fn header_bytes(element: &str, shape: &[usize]) -> Vec<u8> {
+    /// The data starts at a multiple of this.
+    const ALIGNMENT: usize = 64;
+    let lengths: String = shape.iter().map(|len| format!("{len}, ")).collect();
+    let text = format!("{{'descr': '{element}', 'fortran_order': False, 'shape': ({lengths}), }}");
+    let len = (10 + text.len() + 1).next_multiple_of(ALIGNMENT) - 10;
+    [&b"\x93NUMPY\x01\x00"[..], &(len as u16).to_le_bytes(), format!("{text:0$}\n", len - 1).as_bytes()].concat()
+}

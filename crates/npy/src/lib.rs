@@ -6,11 +6,13 @@
 mod archive;
 mod element;
 mod header;
+mod parts;
 
 pub use archive::Archive;
 pub use element::Element;
-pub use header::Header;
+pub use header::{Header, header_bytes};
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
+pub use parts::{Sampler, Stream};
 
 /// No header of a plain array is longer: it is the most that the first format can hold. NumPy's take 128 bytes.
 pub const HEADER_BYTES: usize = 10 + u16::MAX as usize;
@@ -34,8 +36,9 @@ pub fn parse(bytes: &[u8]) -> Result<ArrayD<f64>, String> {
 }
 
 /// The `.npy` file of an array.
-pub fn to_bytes(array: &ArrayD<f64>) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::new();
-    ndarray_npy::WriteNpyExt::write_npy(array, &mut bytes).map_err(|error| format!("cannot be copied: {error}"))?;
-    Ok(bytes)
+pub fn to_bytes(array: &ArrayD<f64>) -> Vec<u8> {
+    let mut bytes = header_bytes("<f8", array.shape());
+    bytes.reserve_exact(size_of::<f64>() * array.len());
+    array.iter().for_each(|value| bytes.extend(value.to_le_bytes()));
+    bytes
 }

@@ -47,7 +47,7 @@ fn every_form_of_header() {
     ] {
         let array = parse(&file(version, header, &[1, 4, 2, 5, 3, 6, 99])).unwrap();
         assert_eq!(array, arr2(&[[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]]).into_dyn());
-        assert_eq!(parse(&to_bytes(&array).unwrap()).unwrap(), array);
+        assert_eq!(parse(&to_bytes(&array)).unwrap(), array);
     }
     let records = "{'descr': [('a', '<f8')], 'fortran_order': False, 'shape': (2,), }";
     assert!(shape(&file(1, records, &[])).unwrap_err().contains("plain array"));
@@ -62,7 +62,7 @@ fn a_deflated_archive_is_read_within_what_its_headers_claim() {
     for (name, padding) in [("a.npy", 0), ("padded.npy", 1 << 20)] {
         let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Deflated);
         writer.start_file(name, options).unwrap();
-        writer.write_all(&[to_bytes(&array).unwrap(), vec![0; padding]].concat()).unwrap();
+        writer.write_all(&[to_bytes(&array), vec![0; padding]].concat()).unwrap();
     }
     writer.finish().unwrap();
     let mut archive = Archive::open(saved.path()).unwrap();

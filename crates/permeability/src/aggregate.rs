@@ -2,6 +2,8 @@
 //!
 //! Only linked nodes merge, so no coarse node joins what a wall parts.
 
+use mixflow_grid::Team;
+
 use crate::network::{Link, NONE, Network};
 
 /// Nodes are paired until there are this many times fewer, which bounds the cost of a W-cycle.
@@ -13,21 +15,31 @@ const TIE: f32 = 1.05;
 /// The smoother alone deals with a node that leaks this share of its diagonal.
 const LEAKY: f32 = 0.4;
 
-/// The coarse network PᵀAP, and each node's place in it, or [`NONE`].
-pub(crate) fn coarsen(fine: &Network) -> (Network, Vec<u32>) {
-    let (mut coarse, mut groups) = halve(fine);
-    while coarse.len() * COARSENING > fine.len() {
-        let (coarser, merged) = halve(&coarse);
+/// The coarse network PᵀAP, and each node's place in it, or [`NONE`]. Where the network is the part within a rank's
+/// tiles, each node also has `outer` links of some weight, and the count of the nodes is that of the `team`.
+pub(crate) fn coarsen(fine: &Network, outer: &[f32], team: Team) -> (Network, Vec<u32>) {
+    let count = |network: &Network| team.merged(network.len(), |a, b| a + b);
+    let ((mut coarse, mut groups), first) = (halve(fine, outer), count(fine));
+    let mut before = first;
+    // Nodes that only links between tiles hold cannot pair until their tiles have grown.
+    while let Some(now) = Some(count(&coarse)).filter(|&now| now * COARSENING > first && now < before) {
+        let mut summed = vec![0.0; if outer.is_empty() { 0 } else { coarse.len() }];
+        groups
+            .iter()
+            .zip(outer)
+            .filter(|(group, _)| **group != NONE)
+            .for_each(|(&group, weight)| summed[group as usize] += weight);
+        let (coarser, merged) = halve(&coarse, &summed);
         groups.iter_mut().filter(|group| **group != NONE).for_each(|group| *group = merged[*group as usize]);
-        coarse = coarser;
+        (coarse, before) = (coarser, now);
     }
     (coarse, groups)
 }
 
 /// Each node pairs with a free neighbour, or else joins the group of its strongest, so at most half are left.
-fn halve(fine: &Network) -> (Network, Vec<u32>) {
+fn halve(fine: &Network, outer: &[f32]) -> (Network, Vec<u32>) {
     const FREE: u32 = NONE - 1;
-    let is_left_out = |node: usize| fine.leaks[node] >= LEAKY * fine.diagonal(node);
+    let is_left_out = |node: usize| fine.leaks[node] >= LEAKY * (fine.diagonal(node) + outer.get(node).unwrap_or(&0.0));
     let mut groups: Vec<_> = (0..fine.len()).map(|node| if is_left_out(node) { NONE } else { FREE }).collect();
     let mut count = 0;
     for node in 0..fine.len() {
@@ -35,7 +47,10 @@ fn halve(fine: &Network) -> (Network, Vec<u32>) {
             continue;
         }
         let links = fine.links(node);
-        let Some(firmest) = strongest(links.iter()) else { continue };
+        let Some(firmest) = strongest(links.iter()) else {
+            (groups[node], count) = (count, count + 1);
+            continue;
+        };
         groups[node] = match strongest(links.iter().filter(|link| groups[link.to as usize] == FREE)) {
             Some(link) if link.weight >= WEAK * firmest.weight => {
                 groups[link.to as usize] = count;

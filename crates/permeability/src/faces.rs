@@ -3,9 +3,13 @@
 //! The weights are those of the time-stepping mesh, so a run's steady flow has the same permeability. With a uniform
 //! viscosity and no divergence its stress is the Laplacian of each component, and the components decouple.
 
-use mixflow_grid::{Axis, Boundary, Grid, Outline};
+use mixflow_grid::{Axis, Boundary, Grid, Outline, Partition, Region};
 
 use crate::network::{Link, NONE, Network};
+use crate::tiles::Name;
+
+/// A rank holds this many cells around its own, so that those beside its own have all their faces.
+const HALO: usize = 2;
 
 /// The cells of the pores that lead along the axis of the flow.
 pub(crate) struct Fluid<'a> {
@@ -14,7 +18,9 @@ pub(crate) struct Fluid<'a> {
     /// The axis of the flow. Unless it is periodic, its sides are open.
     pub(crate) flow: usize,
     cells: Vec<[u32; 3]>,
-    /// For each [`Grid::number`], its place among the `cells`.
+    pub(crate) partition: &'a Partition,
+    /// The cells of the box that this rank holds, and the place of each among the `cells`.
+    region: Region,
     slots: Vec<u32>,
 }
 
@@ -42,14 +48,30 @@ pub(crate) struct Faces {
 }
 
 impl<'a> Fluid<'a> {
-    pub(crate) fn new(outline: &'a Outline, flow: usize, leads: impl Fn(usize) -> bool) -> Self {
-        let grid = *outline.solids.grid();
-        let (mut cells, mut slots) = (Vec::new(), vec![NONE; grid.cell_count()]);
-        for number in (0..grid.cell_count()).filter(|&number| leads(number)) {
-            slots[number] = cells.len() as u32;
-            cells.push(grid.cell(number).map(|index| index as u32));
+    pub(crate) fn new(
+        outline: &'a Outline,
+        partition: &'a Partition,
+        flow: usize,
+        leads: impl Fn(usize) -> bool,
+    ) -> Self {
+        let (grid, region) = (*outline.solids.grid(), partition.region([HALO; 3], [1; 3]));
+        let (mut cells, mut slots) = (Vec::new(), vec![NONE; region.cell_count()]);
+        for (slot, cell) in slots.iter_mut().zip(region.cells()).filter(|(_, cell)| leads(grid.number(*cell))) {
+            *slot = cells.len() as u32;
+            cells.push(cell.map(|index| index as u32));
         }
-        Self { outline, grid, flow, cells, slots }
+        Self { outline, grid, flow, cells, partition, region, slots }
+    }
+
+    /// The name of the face between two `cells`, or of the second of those.
+    pub(crate) fn name(&self, cells: [u32; 2]) -> Name {
+        let is_last = cells[1] == NONE;
+        2 * self.grid.number(self.cell(cells[usize::from(!is_last)])) as Name + Name::from(is_last)
+    }
+
+    /// Whether that is this rank's own.
+    pub(crate) fn owns(&self, cells: [u32; 2]) -> bool {
+        self.partition.owns(self.cell(cells[usize::from(cells[1] != NONE)]))
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -81,7 +103,7 @@ impl<'a> Fluid<'a> {
 
     /// The next cell, which is [`NONE`] in a solid, unless it is outside the box.
     fn neighbour(&self, slot: u32, along: Axis, is_up: bool) -> Option<u32> {
-        along.step(self.cell(slot), is_up).map(|cell| self.slots[self.grid.number(cell)])
+        along.step(self.cell(slot), is_up).map(|cell| self.region.place(cell).map_or(NONE, |at| self.slots[at]))
     }
 
     /// Where a face's centre is, in cells from the lower corner.

@@ -19,6 +19,7 @@ mod network;
 mod paths;
 mod sample;
 mod stokes;
+mod tiles;
 
 pub use paths::{Porosity, flow_axes};
 pub use sample::{Flow, PermeabilityError, Sample};

@@ -22,15 +22,16 @@ pub(crate) fn work(stokes: &mut Stokes, tolerance: f64, mut progress: impl FnMut
         stokes.apply(&x, &mut residual);
         update(&mut residual, [&force], |product, [force]| force - product);
         stokes.precondition(&residual, &mut preconditioned);
-        let (error, work) = (dot(&residual, &preconditioned), dot(&force, &x) + dot(&x, &residual));
+        let (error, work) =
+            (stokes.dot(&residual, &preconditioned), stokes.dot(&force, &x) + stokes.dot(&x, &residual));
         if error.abs() <= tolerance * work {
             return Some((work, iterations));
         }
         if iterations >= MAX_ITERATIONS || !error.is_normal() || error < 0.0 {
             return None;
         }
-        iterate(stokes, &mut x, [residual, preconditioned], |x, left| {
-            let goal = tolerance * dot(&force, x).abs();
+        iterate(stokes, &force, &mut x, [residual, preconditioned], |work, left| {
+            let goal = tolerance * work.abs();
             iterations += 1;
             progress(((error / left).ln() / (error / goal).ln()).clamp(0.0, 1.0));
             left > goal && iterations < MAX_ITERATIONS
@@ -38,25 +39,26 @@ pub(crate) fn work(stokes: &mut Stokes, tolerance: f64, mut progress: impl FnMut
     }
 }
 
-/// Improves x, whose residual is v with z = M⁻¹v, for as long as `goes_on(x, rᵀM⁻¹r)`.
+/// Improves x, whose residual is v with z = M⁻¹v, for as long as `goes_on(fᵀx, rᵀM⁻¹r)`.
 ///
 /// The names are those of Elman, Silvester and Wathen's algorithm. v and z are γ times the Lanczos vectors.
 fn iterate(
     stokes: &mut Stokes,
+    force: &[f64],
     x: &mut [f64],
     [mut v, mut z]: [Vec<f64>; 2],
-    mut goes_on: impl FnMut(&[f64], f64) -> bool,
+    mut goes_on: impl FnMut(f64, f64) -> bool,
 ) {
     let [mut v_old, mut w, mut w_old, mut spare] = [(); 4].map(|()| vec![0.0; x.len()]);
-    let (mut gamma, mut gamma_old) = (dot(&v, &z).sqrt(), 1.0);
+    let (mut gamma, mut gamma_old) = (stokes.dot(&v, &z).sqrt(), 1.0);
     let (mut eta, [mut c, mut c_old], [mut s, mut s_old]) = (gamma, [1.0; 2], [0.0; 2]);
     loop {
         stokes.apply(&z, &mut spare);
-        let (delta, unit, back) = (dot(&spare, &z) / (gamma * gamma), gamma.recip(), gamma / gamma_old);
+        let (delta, unit, back) = (stokes.dot(&spare, &z) / (gamma * gamma), gamma.recip(), gamma / gamma_old);
         update(&mut v_old, [&spare, &v], |old, [product, v]| (product - delta * v) * unit - back * old);
         std::mem::swap(&mut v, &mut v_old);
         stokes.precondition(&v, &mut spare);
-        (gamma_old, gamma) = (gamma, dot(&v, &spare).max(0.0).sqrt());
+        (gamma_old, gamma) = (gamma, stokes.dot(&v, &spare).max(0.0).sqrt());
 
         let lead = c * delta - c_old * s * gamma_old;
         let (pivot, near, far) = (lead.hypot(gamma).recip(), s * delta + c_old * c * gamma_old, s_old * gamma_old);
@@ -66,7 +68,7 @@ fn iterate(
         std::mem::swap(&mut z, &mut spare);
         update(x, [&w], |x, [w]| x + c * eta * w);
         eta *= -s;
-        if !goes_on(x, eta * eta) {
+        if !goes_on(stokes.dot(force, x), eta * eta) {
             return;
         }
     }
@@ -80,7 +82,7 @@ fn update<const N: usize>(values: &mut [f64], others: [&[f64]; N], rule: impl Fn
     });
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     /// Separate sums, which fill the vector registers.
     const LANES: usize = 8;
     let of_piece = |(a, b): (&[f64], &[f64])| {

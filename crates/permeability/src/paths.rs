@@ -1,6 +1,6 @@
 //! Which pores lead across a sample, and how much of it they fill.
 
-use mixflow_grid::{Axis, Boundary, Grid, Outline, Pores, Side, Solids};
+use mixflow_grid::{Axis, Boundary, Grid, Outline, Pores, Side, Solids, Team};
 
 /// The shares of a box's volume that are pore, counted in whole cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,12 +33,10 @@ pub fn flow_axes(outline: &Outline) -> Vec<usize> {
     (usize::from(outline.is_axisymmetric)..outline.solids.grid().dimensions()).collect()
 }
 
-/// The axes along which each cell's pore leads across the box.
-pub(crate) struct Paths {
-    /// The pores of the box when it is cut open at its periodic seams.
-    pieces: Vec<u32>,
-    leads: Vec<[bool; 3]>,
-}
+/// For each cell, a bit for each axis along which its pore leads across the box, and [`FLUID`].
+pub(crate) struct Paths(Vec<u8>);
+
+const FLUID: u8 = 1 << 3;
 
 /// A step through a periodic seam into another piece, or into the same.
 #[derive(Clone, Copy)]
@@ -48,7 +46,14 @@ struct Seam {
 }
 
 impl Paths {
+    /// The first rank traces them for all.
     pub(crate) fn of(solids: &Solids) -> Self {
+        let team = if solids.grid().is_shared() { Team::world() } else { Team::ALONE };
+        Self(team.broadcast(if team.leads() { Self::trace(solids) } else { Vec::new() }))
+    }
+
+    /// The pieces are the pores of the box when it is cut open at its periodic seams.
+    fn trace(solids: &Solids) -> Vec<u8> {
         let grid = solids.grid();
         let closed: Vec<_> = grid.axes().map(|axis| Axis::new(axis.cells, 1.0, 0.0, Boundary::Wall)).collect();
         let mut cut = Solids::none(&Grid::new(&closed).expect("the cells are those of a grid"));
@@ -67,12 +72,14 @@ impl Paths {
                 }
             }
         }
-        Self { pieces, leads: join(&touched, &seams) }
+        let bits = |leads: [bool; 3]| (0..3).fold(FLUID, |bits, axis| bits | u8::from(leads[axis]) << axis);
+        let of_piece: Vec<_> = join(&touched, &seams).into_iter().map(bits).collect();
+        pieces.iter().map(|&piece| of_piece.get(piece as usize).copied().unwrap_or(0)).collect()
     }
 
     /// Whether the cell with this [`Grid::number`] is in a pore that leads along `axis`.
     pub(crate) fn leads(&self, number: usize, axis: usize) -> bool {
-        self.leads.get(self.pieces[number] as usize).is_some_and(|leads| leads[axis])
+        axis < 3 && self.0[number] >> axis & 1 == 1
     }
 
     pub(crate) fn porosity(&self, outline: &Outline, axes: &[usize]) -> Porosity {
@@ -85,7 +92,7 @@ impl Paths {
         };
         let whole = volume(&|_| true);
         Porosity {
-            total: volume(&|number| self.pieces[number] != Pores::SOLID) / whole,
+            total: volume(&|number| self.0[number] & FLUID != 0) / whole,
             connected: volume(&|number| axes.iter().any(|&axis| self.leads(number, axis))) / whole,
         }
     }

@@ -1,11 +1,12 @@
 //! A sample, and what can be asked of it.
 
-use mixflow_grid::{AXIS_NAMES, Boundary, Outline};
+use mixflow_grid::{AXIS_NAMES, Boundary, Outline, Partition};
 
 use crate::faces::Fluid;
 use crate::minres::{self, MAX_ITERATIONS};
 use crate::paths::{Paths, Porosity};
 use crate::stokes::Stokes;
+use crate::tiles::TILE;
 
 /// The estimated relative error at which a solve stops. The true one has been up to 14 times as large.
 const TOLERANCE: f64 = 5e-6;
@@ -16,6 +17,8 @@ const MAX_ASPECT: f64 = 1e5;
 /// The bytes that a solve holds for each unknown, and for each cell of the box: a little more than is measured.
 const UNKNOWN_BYTES: f64 = 210.0;
 const CELL_BYTES: f64 = 10.0;
+/// Ranks need this many times as much, for their tiles and routes.
+const SHARED: f64 = 1.8;
 
 /// Why there is no permeability to give.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -66,6 +69,7 @@ pub struct Flow {
 pub struct Sample<'a> {
     outline: &'a Outline,
     paths: Paths,
+    partition: Partition,
 }
 
 impl<'a> Sample<'a> {
@@ -81,7 +85,11 @@ impl<'a> Sample<'a> {
         match grid.cell_count() {
             cells if cells > MAX_CELLS => Err(PermeabilityError::TooLarge(cells)),
             _ if aspect > MAX_ASPECT => Err(PermeabilityError::TooFlat(aspect)),
-            _ => Ok(Self { outline, paths: Paths::of(&outline.solids) }),
+            _ => Ok(Self {
+                outline,
+                paths: Paths::of(&outline.solids),
+                partition: Partition::new(&outline.solids, TILE),
+            }),
         }
     }
 
@@ -110,7 +118,8 @@ impl<'a> Sample<'a> {
     pub fn memory(&self, axis: usize) -> f64 {
         let grid = self.outline.solids.grid();
         let cells = (0..grid.cell_count()).filter(|&number| self.paths.leads(number, axis)).count();
-        UNKNOWN_BYTES * (cells * (grid.dimensions() + 1)) as f64 + Self::tracing_memory(self.outline)
+        let share = if grid.is_shared() { SHARED / self.partition.team().size() as f64 } else { 1.0 };
+        share * UNKNOWN_BYTES * (cells * (grid.dimensions() + 1)) as f64 + Self::tracing_memory(self.outline)
     }
 
     /// Solves along `axis`: under a body force if it is periodic, and else between two pressures.
@@ -118,8 +127,8 @@ impl<'a> Sample<'a> {
     /// `progress` is told how much of the work is done, from 0 to 1.
     pub fn flow(&self, axis: usize, progress: impl FnMut(f64)) -> Result<Flow, PermeabilityError> {
         self.check(axis)?;
-        let fluid = Fluid::new(self.outline, axis, |number| self.paths.leads(number, axis));
-        if fluid.count() == 0 {
+        let fluid = Fluid::new(self.outline, &self.partition, axis, |number| self.paths.leads(number, axis));
+        if !self.partition.team().any(fluid.count() > 0) {
             return Ok(Flow { permeability: 0.0, iterations: 0 });
         }
         let (grid, volume, unit) = (fluid.grid, fluid.box_volume(), fluid.grid.finest_spacing());

@@ -8,11 +8,14 @@
 //! A is the viscous form and G the gradient. Within a pore the pressure's Schur complement is like the cells' volumes V.
 //! From pore to pore it is like a Darcy operator, whose conductances C are the velocities under a unit force.
 //!
-//! A vector holds each axis's velocities, and then the pressures. Each of those parts is a task of its own.
+//! A vector holds each axis's velocities, and then the pressures. Each of those parts is a task of its own, unless
+//! ranks share the work. The values far out in their halos are wrong, but reach none of a rank's own.
 
+use mixflow_grid::{Tally, Team};
 use rayon::prelude::*;
 
 use crate::faces::{Face, Faces, Fluid};
+use crate::minres::dot;
 use crate::multigrid::Multigrid;
 use crate::network::{Link, NONE, Network};
 
@@ -26,6 +29,9 @@ pub(crate) struct Stokes {
     inverse_volumes: Vec<f32>,
     /// The axis of the force.
     flow: usize,
+    team: Team,
+    /// Where ranks share a vector: whether each value is this one's own.
+    is_own: Option<Vec<bool>>,
 }
 
 /// The velocity along one axis.
@@ -56,17 +62,20 @@ impl Component {
 
 impl Stokes {
     pub(crate) fn new(fluid: Fluid) -> Self {
+        let team = fluid.partition.team();
         let component = |index| {
             let axis = fluid.grid.axis(index);
             let faces = fluid.faces(axis);
-            let viscous = Multigrid::new(fluid.viscous(axis, &faces));
+            let viscous = Multigrid::new(fluid.viscous(axis, &faces), fluid.partition, || {
+                faces.list.iter().map(|face| fluid.name(face.cells)).collect()
+            });
             let Faces { list, of_cell } = faces;
             let mut component = Component { faces: list, spacing: fluid.spacing(axis), viscous };
             let conductances = component.conductances();
             (component, (of_cell, conductances))
         };
         let (components, throats): (Vec<_>, Vec<_>) =
-            (0..fluid.grid.dimensions()).into_par_iter().map(component).unzip();
+            (0..fluid.grid.dimensions()).into_par_iter().with_min_len(task(team)).map(component).unzip();
 
         let mut darcy = Network::with_capacity(fluid.count(), 2 * components.len() * fluid.count());
         let mut links = Vec::new();
@@ -84,7 +93,24 @@ impl Stokes {
             links.clear();
         }
         let inverse_volumes = fluid.volumes().map(|volume| volume.recip() as f32).collect();
-        Self { components, darcy: Multigrid::new(darcy), inverse_volumes, flow: fluid.flow }
+        let cells = || (0..fluid.count() as u32).map(|cell| [cell; 2]);
+        let darcy = Multigrid::new(darcy, fluid.partition, || cells().map(|cell| fluid.name(cell)).collect());
+        let points = components.iter().flat_map(|component| &component.faces).map(|face| face.cells).chain(cells());
+        let is_own = fluid.grid.is_shared().then(|| points.map(|cells| fluid.owns(cells)).collect());
+        Self { components, darcy, inverse_volumes, flow: fluid.flow, team, is_own }
+    }
+
+    /// a·b, in the same bits for any threads and ranks.
+    pub(crate) fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        let Some(is_own) = &self.is_own else { return dot(a, b) };
+        let tally = Tally::of_terms(a.len(), |first, terms| {
+            let factors = a[first..].iter().zip(&b[first..]).zip(&is_own[first..]);
+            terms
+                .iter_mut()
+                .zip(factors)
+                .for_each(|(term, ((a, b), &is_own))| *term = if is_own { a * b } else { 0.0 });
+        });
+        self.team.add_up([tally])[0]
     }
 
     /// A unit force along the flow. Between two pressures, it stands for their uniform gradient.
@@ -135,7 +161,7 @@ impl Stokes {
     /// `out` = M⁻¹ `residual`.
     pub(crate) fn precondition(&mut self, residual: &[f64], out: &mut [f64]) {
         let ((forces, inflows), (velocities, pressure)) = (self.split(residual), self.split_mut(out));
-        let of_pressure = || {
+        let mut of_pressure = || {
             let local = inflows.iter().zip(&self.inverse_volumes).map(|(inflow, &inverse)| inflow * f64::from(inverse));
             let both = self.darcy.solve(inflows).zip(local).map(|(far, near)| DARCY_WEIGHT * far + LOCAL_WEIGHT * near);
             pressure.iter_mut().zip(both).for_each(|(out, value)| *out = value);
@@ -143,6 +169,17 @@ impl Stokes {
         let of_velocity = |((component, force), velocity): ((&mut Component, &[f64]), &mut [f64])| {
             velocity.iter_mut().zip(component.viscous.solve(force)).for_each(|(out, value)| *out = value);
         };
-        rayon::join(of_pressure, || self.components.par_iter_mut().zip(forces).zip(velocities).for_each(of_velocity));
+        let each = self.components.par_iter_mut().zip(forces).zip(velocities).with_min_len(task(self.team));
+        if self.team.size() == 1 {
+            rayon::join(of_pressure, || each.for_each(of_velocity));
+        } else {
+            of_pressure();
+            each.for_each(of_velocity);
+        }
     }
+}
+
+/// The least number of components in a task. Ranks take them in turn, or their messages would cross.
+fn task(team: Team) -> usize {
+    if team.size() == 1 { 1 } else { usize::MAX }
 }

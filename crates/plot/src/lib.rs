@@ -12,7 +12,7 @@ mod scale;
 pub use canvas::Picture;
 pub use chart::{Chart, Style};
 pub use page::Page;
-pub use report::{Report, Run, report_memory};
+pub use report::{Run, report_memory};
 
 /// Why a picture could not be made.
 #[derive(Debug, thiserror::Error)]

@@ -75,7 +75,7 @@ fn every_format_gives_the_same_block() {
         read(&[("a.raw.gz", &gzip(&raw)), ("a.mhd", header)], None),
         read(&[("a.nhdr", NHDR.as_bytes()), ("a.raw.gz", &wide)], None),
         read(&[("a.mha", &attached.finish().unwrap())], None),
-        read(&[("a.npy", &mixflow_npy::to_bytes(&array).unwrap())], None),
+        read(&[("a.npy", &mixflow_npy::to_bytes(&array))], None),
         read(&[("white-is-zero.tif", &tiff(2, 0))], None),
         read(&[("black-is-zero.TIFF", &tiff(2, 1))], None),
         read(&[("palette.tif", &tiff(2, 3))], None),

@@ -62,7 +62,7 @@ impl Coefficients {
     }
 
     /// Takes them from the next finer level.
-    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &Transfer) {
+    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &mut Transfer) {
         self.flow.coarsen(stage, &finer.flow, transfer);
         if let Some(Mobilities { on_faces, leaks, pace }) = &mut self.mobilities {
             let own = finer.mobilities(stage);
@@ -82,6 +82,7 @@ impl Coefficients {
             }
         }
         let series = 0..Group::Hessian.field(self.count, 0, 0);
+        transfer.fetch_fine(&finer.matrices, series.clone());
         self.derive_matrices(stage, Some(finest_spacing(finer.matrices.domain())), &|block| {
             transfer.restrict_block(&finer.matrices, series.clone(), block);
         });
@@ -128,12 +129,12 @@ impl Coefficients {
             on_geometry!(domain, |geometry| {
                 let held_back = pairs(self.count).map(|(j, k)| {
                     let term = self.compliance(i, j) * self.resistance(j, k) * self.compliance(k, i);
-                    span.sum(geometry.weigh_cells(term)) * if j == k { 1.0 } else { 2.0 }
+                    span.tally(geometry.weigh_cells(term) * if j == k { -sigma } else { -2.0 * sigma })
                 });
-                span.sum(geometry.weigh_cells(self.compliance(i, i))) - sigma * held_back.sum::<f64>()
+                [span.tally(geometry.weigh_cells(self.compliance(i, i))) + held_back.sum()]
             })
         };
-        domain.total(on_span) * domain.grid().cell_volume() / domain.volume()
+        domain.add_up(on_span)[0] * domain.grid().cell_volume() / domain.volume()
     }
 
     #[inline]

@@ -71,7 +71,7 @@ impl Flow {
     }
 
     /// Takes them from the next finer level.
-    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &Transfer) {
+    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &mut Transfer) {
         if stage.model().flow {
             transfer.restrict(&finer.averaged, &mut self.averaged);
             self.derive(stage, None);
@@ -130,11 +130,12 @@ impl Flow {
 
     /// The mean share of inertia in what resists a force on a face. Without flow it is zero.
     pub(crate) fn share_of_inertia(&self) -> f64 {
-        let (domain, mut sums) = (self.inertia.domain(), [0.0; 2]);
-        for axis in domain.grid().axes().take(self.inertia.count()) {
-            sums[0] += domain.sum(self.inertia(axis) * self.fluidity(axis));
-            sums[1] += domain.sum(self.fluidity(axis).map(|fluidity| f64::from(fluidity > 0.0)));
-        }
+        let axes = || self.inertia.grid().axes().take(self.inertia.count());
+        let sums = self.inertia.domain().add_up(|span| {
+            let shares = axes().map(|axis| span.tally(self.inertia(axis) * self.fluidity(axis)));
+            let faces = axes().map(|axis| span.tally(self.fluidity(axis).map(|fluidity| f64::from(fluidity > 0.0))));
+            [shares.sum(), faces.sum()]
+        });
         sums[0] / sums[1].max(f64::MIN_POSITIVE)
     }
 

@@ -48,8 +48,8 @@ impl Level {
         }
     }
 
-    pub(crate) fn coarsen_coefficients(&self, stage: &Stage, coarser: &mut Self) {
-        self.transfer.iter().for_each(|transfer| coarser.coefficients.coarsen(stage, &self.coefficients, transfer));
+    pub(crate) fn coarsen_coefficients(&mut self, stage: &Stage, coarser: &mut Self) {
+        self.transfer.iter_mut().for_each(|transfer| coarser.coefficients.coarsen(stage, &self.coefficients, transfer));
     }
 
     /// [`Level::smooth`] from zero unknowns, whatever they hold.
@@ -79,10 +79,10 @@ impl Level {
 
     pub(crate) fn restrict_residual(&mut self, stage: &Stage, coarser: &mut Self) {
         with_equations!(self, stage, |equations| self.work.update(|out| equations.residual(&self.unknowns, out)));
-        self.transfer.iter().for_each(|transfer| transfer.restrict(&self.work, &mut coarser.rhs));
+        self.transfer.iter_mut().for_each(|transfer| transfer.restrict(&self.work, &mut coarser.rhs));
     }
 
     pub(crate) fn add_correction(&mut self, coarser: &Self) {
-        self.transfer.iter().for_each(|transfer| transfer.add_interpolated(&coarser.unknowns, &mut self.unknowns));
+        self.transfer.iter_mut().for_each(|transfer| transfer.add_interpolated(&coarser.unknowns, &mut self.unknowns));
     }
 }

@@ -3,73 +3,89 @@
 
 use std::ops::Range;
 
-use mixflow_grid::{Block, Fields, Grid, PerThread, Place};
+use mixflow_grid::{Block, Excerpt, Fields, Grid, PerThread, Place};
 
 /// For each point along an axis, the padded index of the first source point that it reads, and the weights from there on.
 type Taps<const WIDTH: usize> = Vec<(usize, [f64; WIDTH])>;
 
-/// For each axis, the taps of a field that is centred along it and of one that is on its faces.
-struct Resampler<const WIDTH: usize>(Vec<[Taps<WIDTH>; 2]>);
+pub(crate) struct Resampler<const WIDTH: usize> {
+    /// For each axis, the taps of a field that is centred along it and of one that is on its faces.
+    taps: Vec<[Taps<WIDTH>; 2]>,
+    /// The part of the source that this rank's taps read.
+    excerpt: Excerpt,
+    line: PerThread<Vec<f64>>,
+}
 
 pub(crate) struct BoxTransfer {
-    restriction: Resampler<4>,
-    interpolation: Resampler<2>,
-    line: PerThread<Vec<f64>>,
+    /// Means of the fine values.
+    pub(crate) restriction: Resampler<4>,
+    /// Linear interpolation, for which the coarse ghosts supply the boundary conditions.
+    pub(crate) interpolation: Resampler<2>,
 }
 
 impl BoxTransfer {
     pub(crate) fn new(fine: &Grid, coarse: &Grid) -> Self {
-        let axes: Vec<_> = fine.axes().zip(coarse.axes()).map(|(fine, coarse)| (fine.cells, coarse.cells)).collect();
-        let longest = fine.axis(fine.dimensions() - 1).cells + 8;
+        let axes = || fine.axes().zip(coarse.axes()).map(|(fine, coarse)| (fine.cells, coarse.cells));
+        let means = axes().map(|(fine, coarse)| [overlaps(fine, coarse), hats(fine, coarse)]);
+        let lines = axes().map(|(fine, coarse)| [0.5, 0.0].map(|centre| lines(fine, coarse, centre)));
         Self {
-            restriction: Resampler(
-                axes.iter().map(|&(fine, coarse)| [overlaps(fine, coarse), hats(fine, coarse)]).collect(),
-            ),
-            interpolation: Resampler(
-                axes.iter().map(|&(fine, coarse)| [0.5, 0.0].map(|centre| lines(fine, coarse, centre))).collect(),
-            ),
-            line: PerThread::new(|| vec![0.0; longest]),
+            restriction: Resampler::new(means.collect(), fine, coarse),
+            interpolation: Resampler::new(lines.collect(), coarse, fine),
         }
-    }
-
-    /// Adds the means of some `fields` of `fine` to the first fields of a coarse `block`.
-    pub(crate) fn add_restricted(&self, fine: &Fields, fields: Range<usize>, block: &mut Block) {
-        self.restriction.add(fine, fields, block, &mut self.line.borrow());
-    }
-
-    /// Adds the linear interpolation of `coarse`, whose ghosts supply the boundary conditions.
-    pub(crate) fn add_interpolated(&self, coarse: &Fields, block: &mut Block) {
-        self.interpolation.add(coarse, 0..coarse.count(), block, &mut self.line.borrow());
     }
 }
 
 impl<const WIDTH: usize> Resampler<WIDTH> {
-    /// For each row, first blends the source's rows, and then resamples along the blend.
-    fn add(&self, source: &Fields, fields: Range<usize>, block: &mut Block, line: &mut [f64]) {
-        let grid = block.span().domain().grid();
-        let last = grid.dimensions() - 1;
-        let pitch = source.grid().axis(last).cells + 2;
+    fn new(taps: Vec<[Taps<WIDTH>; 2]>, source: &Grid, target: &Grid) -> Self {
+        let excerpt = Excerpt::new(source, |rank| {
+            let mut window = target.window_of(rank);
+            for (points, taps) in window.iter_mut().zip(&taps) {
+                let each = || taps.iter().flat_map(|taps| &taps[points.clone()]);
+                let ends = each()
+                    .map(|(first, weights)| first + weights.iter().rposition(|&weight| weight != 0.0).unwrap_or(0));
+                *points = each().map(|tap| tap.0).min().unwrap_or(0)..ends.max().unwrap_or(0) + 1;
+            }
+            window
+        });
+        let pitch = excerpt.window()[source.dimensions() - 1].len();
+        Self { taps, excerpt, line: PerThread::new(|| vec![0.0; pitch + WIDTH]) }
+    }
+
+    /// Brings to `store` what [`Resampler::add`] needs from other ranks.
+    pub(crate) fn fetch(&self, source: &Fields, fields: Range<usize>, store: &mut Vec<f64>) {
+        self.excerpt.fetch(source, fields, store);
+    }
+
+    /// Adds some `fields` of `source` to the first fields of a `block`. For each row it first blends the source's rows,
+    /// and then resamples along the blend.
+    pub(crate) fn add(&self, source: &Fields, fields: Range<usize>, store: &[f64], block: &mut Block) {
+        let (domain, window, line) = (block.span().domain(), self.excerpt.window(), &mut self.line.borrow()[..]);
+        let last = domain.grid().dimensions() - 1;
+        let (pitch, plane_rows) = (window[last].len(), last.checked_sub(1).map_or(1, |axis| window[axis].len()));
         for (first, positions) in block.span().rows() {
-            let cell = grid.cell(first);
+            let cell = domain.cell(first);
             for (target, field) in fields.clone().enumerate() {
-                let taps = |axis: usize| &self.0[axis][usize::from(source.places()[field] == Place::Face(axis))];
+                let taps = |axis: usize| {
+                    &self.taps[axis][usize::from(source.places()[field] == Place::Face(axis))][cell[axis]..]
+                };
                 // Along an axis that is not there, the one row has the weight 1.
                 let rows = |axis: Option<usize>| {
+                    let absent = (0, std::array::from_fn(|tap| f64::from(tap == 0)));
                     let (start, weights) =
-                        axis.map_or((0, std::array::from_fn(|tap| f64::from(tap == 0))), |axis| taps(axis)[cell[axis]]);
+                        axis.map_or(absent, |axis| (taps(axis)[0].0 - window[axis].start, taps(axis)[0].1));
                     (start..).zip(weights).filter(|&(_, weight)| weight != 0.0)
                 };
-                let plane_rows = last.checked_sub(1).map_or(1, |axis| source.grid().axis(axis).cells + 2);
-                line[..pitch + WIDTH].fill(0.0);
+                let values = self.excerpt.values(source, field, store);
+                line.fill(0.0);
                 for (plane, plane_weight) in rows(last.checked_sub(2)) {
                     for (row, row_weight) in rows(last.checked_sub(1)) {
-                        let values = &source.padded(field)[(plane * plane_rows + row) * pitch..][..pitch];
+                        let values = &values[(plane * plane_rows + row) * pitch..][..pitch];
                         line.iter_mut().zip(values).for_each(|(sum, value)| *sum += plane_weight * row_weight * value);
                     }
                 }
                 for (out, (start, weights)) in block.slice(target)[positions.clone()].iter_mut().zip(taps(last)) {
-                    *out +=
-                        line[*start..][..WIDTH].iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>();
+                    let values = &line[start - window[last].start..][..WIDTH];
+                    *out += values.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>();
                 }
             }
         }

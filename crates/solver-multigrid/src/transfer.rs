@@ -10,8 +10,14 @@ use crate::resample::BoxTransfer;
 /// An axis whose cells are this much longer than the shortest waits, since a point smoother cannot damp along it.
 const ANISOTROPY: f64 = 1.45;
 
-pub(crate) enum Transfer {
-    Box(BoxTransfer),
+pub(crate) struct Transfer {
+    way: Way,
+    /// What was fetched from other ranks.
+    store: Vec<f64>,
+}
+
+enum Way {
+    Box(Box<BoxTransfer>),
     Mesh(MeshTransfer),
 }
 
@@ -23,7 +29,7 @@ pub(crate) fn hierarchy(finest: Domain, mut level: impl FnMut(Domain, Option<Tra
         let Some(halved) = halved(domain) else { return level(domain, None) };
         if let Some(coarsening) = &mut coarsening {
             let (coarser, transfer) = coarsening.step(halved);
-            level(domain, Some(Transfer::Mesh(transfer)));
+            level(domain, Some(Transfer { way: Way::Mesh(transfer), store: Vec::new() }));
             mesh = Some(coarser);
         } else {
             let coarser = |axis: Axis| {
@@ -35,7 +41,9 @@ pub(crate) fn hierarchy(finest: Domain, mut level: impl FnMut(Domain, Option<Tra
                 )
             };
             let coarser = Grid::new(&grid.axes().map(coarser).collect::<Vec<_>>()).expect("it spans the same box");
-            level(domain, Some(Transfer::Box(BoxTransfer::new(&grid, &coarser))));
+            let coarser = coarser.split_like(&grid);
+            let way = Way::Box(BoxTransfer::new(&grid, &coarser).into());
+            level(domain, Some(Transfer { way, store: Vec::new() }));
             grid = coarser;
         }
     }
@@ -52,24 +60,39 @@ fn halved(domain: Domain) -> Option<[bool; 3]> {
 
 impl Transfer {
     /// Sets each coarse value to a mean of the fine ones around it.
-    pub(crate) fn restrict(&self, fine: &Fields, coarse: &mut Fields) {
+    pub(crate) fn restrict(&mut self, fine: &Fields, coarse: &mut Fields) {
+        self.fetch_fine(fine, 0..fine.count());
         coarse.update(|block| self.restrict_block(fine, 0..fine.count(), block));
+    }
+
+    /// Gets from other ranks what [`Transfer::restrict_block`] needs.
+    pub(crate) fn fetch_fine(&mut self, fine: &Fields, fields: Range<usize>) {
+        match &self.way {
+            Way::Box(transfer) => transfer.restriction.fetch(fine, fields, &mut self.store),
+            Way::Mesh(transfer) => transfer.fetch_fine(fine, fields, &mut self.store),
+        }
     }
 
     /// [`Transfer::restrict`] of some `fields`, to the first fields of one coarse block.
     pub(crate) fn restrict_block(&self, fine: &Fields, fields: Range<usize>, block: &mut Block) {
         (0..fields.len()).for_each(|field| block.slice(field).fill(0.0));
-        match self {
-            Self::Box(transfer) => transfer.add_restricted(fine, fields, block),
-            Self::Mesh(transfer) => transfer.add_restricted(fine, fields, block),
+        match &self.way {
+            Way::Box(transfer) => transfer.restriction.add(fine, fields, &self.store, block),
+            Way::Mesh(transfer) => transfer.add_restricted(fine, fields, &self.store, block),
         }
     }
 
     /// Adds the linear interpolation of `coarse`.
-    pub(crate) fn add_interpolated(&self, coarse: &Fields, fine: &mut Fields) {
-        fine.update(|block| match self {
-            Self::Box(transfer) => transfer.add_interpolated(coarse, block),
-            Self::Mesh(transfer) => transfer.add_interpolated(coarse, block),
-        });
+    pub(crate) fn add_interpolated(&mut self, coarse: &Fields, fine: &mut Fields) {
+        match &self.way {
+            Way::Box(transfer) => {
+                transfer.interpolation.fetch(coarse, 0..coarse.count(), &mut self.store);
+                fine.update(|block| transfer.interpolation.add(coarse, 0..coarse.count(), &self.store, block));
+            }
+            Way::Mesh(transfer) => {
+                transfer.fetch_coarse(coarse, &mut self.store);
+                fine.update(|block| transfer.add_interpolated(coarse, &self.store, block));
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The Krylov basis. It is stored in single precision, which halves its memory and the time to read it; GMRES
 //! regains the digits by restarting from the true residual.
 
-use mixflow_grid::{Block, Rows, Span};
+use mixflow_grid::{Block, Rows, Span, Tally};
 use mixflow_model::State;
 use multiversion::multiversion;
 use ndarray::ArrayViewMut2;
@@ -27,7 +27,9 @@ pub(crate) struct Basis {
 impl Basis {
     pub(crate) fn new(like: &State) -> Self {
         let shape = (like.count(), like.domain().stored_len());
-        let len = (BUDGET / (shape.0 * shape.1 * size_of::<f32>())).clamp(MIN_VECTORS, MAX_VECTORS);
+        // No split may change the length.
+        let values = if like.grid().is_shared() { like.domain().cell_count() } else { shape.1 };
+        let len = (BUDGET / (shape.0 * values * size_of::<f32>())).clamp(MIN_VECTORS, MAX_VECTORS);
         let vectors = (0..len).map(|_| Rows::zeros(shape.0, shape.1)).collect();
         Self { vectors, overlaps: vec![[0.0; MAX_VECTORS]; len] }
     }
@@ -48,31 +50,45 @@ impl Basis {
         scales: &[f64],
     ) -> [f64; MAX_VECTORS] {
         let (earlier, rest) = self.vectors.split_at_mut(index);
+        let (domain, is_shared) = (vector.domain(), vector.grid().is_shared());
         let on_span = |span: Span, mut newest: ArrayViewMut2<f32>| {
-            let mut products = [[0.0; 2]; MAX_VECTORS];
+            let (mut products, mut tallies) = ([[0.0; 2]; MAX_VECTORS], [[Tally::default(); 2]; MAX_VECTORS]);
             let mut buffer = [0.0; CHUNK];
             for (field, scale) in scales.iter().enumerate() {
                 let narrow = |value: f64| (value * (scale * norm).recip()) as f32;
                 let newest = newest.row_mut(field).into_slice().expect("rows are contiguous");
                 vector.values(field).write(span.range().start, newest, narrow);
-                span.clear_ghosts(newest);
+                span.mask(vector.places()[field], span.range().start, newest, 0.0);
                 for (start, newest) in span.range().step_by(CHUNK).zip(newest.chunks(CHUNK)) {
                     let buffer = &mut buffer[..newest.len()];
                     image.values(field).write(start, buffer, narrow);
                     let vectors = earlier.iter().map(|vector| &vector.row(field)[start..]).chain([newest]);
-                    vectors.zip(&mut products).for_each(|(vector, sums)| add_products(vector, buffer, newest, sums));
+                    for ((vector, sums), tallies) in vectors.zip(&mut products).zip(&mut tallies) {
+                        if is_shared {
+                            *tallies = Tally::add_each(
+                                *tallies,
+                                [&*buffer, newest].map(|other| tally_products(vector, other)),
+                            );
+                        } else {
+                            add_products(vector, buffer, newest, sums);
+                        }
+                    }
                 }
             }
-            products
+            for (tallies, sums) in tallies[..=index].iter_mut().zip(products).filter(|_| !is_shared) {
+                *tallies = sums.map(Tally::of);
+            }
+            tallies
         };
-        let merge = |mut sums: [[f64; 2]; MAX_VECTORS], more: [[f64; 2]; MAX_VECTORS]| {
-            sums[..=index].as_flattened_mut().iter_mut().zip(more.as_flattened()).for_each(|(sum, more)| *sum += more);
+        let merge = |mut sums: [[Tally; 2]; MAX_VECTORS], more: [[Tally; 2]; MAX_VECTORS]| {
+            sums[..=index].iter_mut().zip(&more).for_each(|(sums, more)| *sums = Tally::add_each(*sums, *more));
             sums
         };
-        let products = vector.domain().sweep(rest[0].view_mut(), on_span, merge);
-        let cells = vector.domain().cell_count() as f64;
-        self.overlaps[index] = products.map(|[_, overlap]| overlap / cells);
-        let mut components = products.map(|[component, _]| component / cells);
+        let mut products = domain.sweep(rest[0].view_mut(), on_span, merge);
+        domain.team().merge(&mut products[..=index], Tally::add_each);
+        let cells = domain.cell_count() as f64;
+        self.overlaps[index] = products.map(|[_, overlap]| overlap.value() / cells);
+        let mut components = products.map(|[component, _]| component.value() / cells);
         for k in 1..=index {
             components[k] -= (0..k).map(|j| self.overlaps[k][j] * components[j]).sum::<f64>();
         }
@@ -107,15 +123,34 @@ impl Basis {
         let on_block = |block: &mut Block| {
             (0..block.count()).for_each(|field| block.values(field).set(image.values(field) * norm.recip()));
             self.add_combination(-1.0, components, scales, block);
-            let mut sum = 0.0;
+            let (span, mut sum) = (block.span(), Tally::default());
             for (field, scale) in scales.iter().enumerate() {
-                block.span().clear_ghosts(block.slice(field));
-                sum += sum_of_squares(block.slice(field), scale.recip());
+                let values = block.slice(field);
+                span.mask(image.places()[field], span.range().start, values, 0.0);
+                sum += match image.grid().is_shared() {
+                    true => Tally::of_terms(values.len(), |first, squares| {
+                        squares
+                            .iter_mut()
+                            .zip(&values[first..])
+                            .for_each(|(square, value)| *square = (value * scale.recip()).powi(2));
+                    }),
+                    false => Tally::of(sum_of_squares(values, scale.recip())),
+                };
             }
-            sum
+            [sum]
         };
-        (out.update_and_reduce(on_block, |a, b| a + b) / image.domain().cell_count() as f64).sqrt()
+        let [sum] = image.domain().team().add_up(out.update_and_reduce(on_block, Tally::add_each));
+        (sum / image.domain().cell_count() as f64).sqrt()
     }
+}
+
+/// vector·other, whatever the split. `vector` may be the longer.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn tally_products(vector: &[f32], other: &[f32]) -> Tally {
+    Tally::of_terms(other.len(), |first, products| {
+        let factors = vector[first..].iter().zip(&other[first..]);
+        products.iter_mut().zip(factors).for_each(|(product, (a, b))| *product = f64::from(a * b));
+    })
 }
 
 /// Sums are kept in this many independent lanes, which fixes their order on every processor.

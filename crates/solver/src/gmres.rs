@@ -4,6 +4,7 @@
 //! dominate it, and its parts have different units.
 
 use mixflow_assembly::{Scratch, Stage};
+use mixflow_grid::{Span, Tally};
 use mixflow_model::{Model, State};
 
 use crate::basis::Basis;
@@ -133,14 +134,14 @@ impl Gmres {
     /// The norm of the preconditioned residual, and that of the solution as far as it can be foreseen.
     fn error_and_size(&self, increment: &State, scales: &[f64]) -> (f64, f64) {
         let domain = increment.domain();
-        let on_span = |span: mixflow_grid::Span| {
-            (0..scales.len()).fold([0.0; 2], |[error, size], field| {
+        let on_span = |span: Span| {
+            (0..scales.len()).fold([Tally::default(); 2], |[error, size], field| {
                 let (step, weight) = (self.direction.values(field), scales[field].recip());
                 let square = move |value: f64| (value * weight) * (value * weight);
-                [error + span.sum(step.map(square)), size + span.sum((increment.values(field) + step).map(square))]
+                [error + span.tally(step.map(square)), size + span.tally((increment.values(field) + step).map(square))]
             })
         };
-        let sums = domain.reduce(on_span, |a, b| [a[0] + b[0], a[1] + b[1]]);
+        let sums = domain.add_up(on_span);
         sums.map(|sum| (sum / domain.cell_count() as f64).sqrt()).into()
     }
 }

@@ -93,13 +93,13 @@ fn each_signal(model: &Model, typical: &[f64], look: &mut dyn FnMut(Signal)) {
             .chain(opening.inflow.iter().flatten())
             .for_each(|given| over(given, faces.len(), &|face| faces[face].point));
     }
-    for (surface, patches) in model.surfaces.iter().map(|surface| (surface, surface.patches())) {
+    for (surface, points) in model.surfaces.iter().map(|surface| (surface, surface.fed_points())) {
         let Some(Feed::Potential(given) | Feed::Flux(given)) = &surface.feed else { continue };
-        given.iter().for_each(|given| over(given, patches.len(), &|patch| patches[patch].point));
+        given.iter().for_each(|given| over(given, points.len(), &|patch| points[patch]));
     }
-    let domain = model.domain();
-    let cells: Vec<_> =
-        places(domain.cell_count()).map(|(cell, weight)| (model.grid.centre(domain.cell(cell)), weight)).collect();
+    let (cells, weights): (Vec<_>, Vec<_>) = places(model.domain().cell_count()).unzip();
+    let centres = model.domain().nth_cells(&cells).into_iter().map(|cell| model.grid.centre(cell));
+    let cells: Vec<_> = centres.zip(weights).collect();
     for source in model.components.iter().filter_map(|component| component.source.as_ref()) {
         look(&|time| {
             let load = |variable: usize, first: usize, out: &mut [f64]| match variable.checked_sub(model.count()) {

@@ -130,10 +130,10 @@ impl Scales {
         out[count..].fill(momentum);
 
         let terms = |span: Span| {
-            let work = (0..count).map(|i| span.sum((state.density(i) * bulk.potential(i)).map(f64::abs)));
-            span.sum(bulk.energy().map(f64::abs)) + work.sum::<f64>()
+            let work = (0..count).map(|i| span.tally((state.density(i) * bulk.potential(i)).map(f64::abs)));
+            [span.tally(bulk.energy().map(f64::abs)) + work.sum()]
         };
-        let size = domain.total(terms) + (modulus + weight + flow * flow) * domain.cell_count() as f64;
+        let size = domain.add_up(terms)[0] + (modulus + weight + flow * flow) * domain.cell_count() as f64;
         self.energy_noise = 4.0 * f64::EPSILON * size * (domain.volume() / domain.cell_count() as f64);
         stage.scales_mut().copy_from_slice(&out[..state.count()]);
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use mixflow::Case;
 use mixflow_model::Snapshot;
 use tempfile::NamedTempFile;
@@ -60,6 +60,6 @@ pub(super) fn as_image(case: &Case) -> Result<NamedTempFile> {
     let case = case.resolve()?;
     let solid = Snapshot::of(&case.model, &case.initial, 0.0).map_err(mixflow::Error::from)?.solid.unwrap_or_default();
     let image = tempfile::Builder::new().suffix(".npy").tempfile()?;
-    std::fs::write(&image, mixflow_npy::to_bytes(&solid.mapv(f64::from)).map_err(|cause| anyhow!(cause))?)?;
+    std::fs::write(&image, mixflow_npy::to_bytes(&solid.mapv(f64::from)))?;
     Ok(image)
 }

@@ -1,6 +1,6 @@
 //! The contour that lies half way between two phases.
 
-use mixflow_grid::Place;
+use mixflow_grid::{Fastest, Place};
 use mixflow_model::State;
 
 use super::space::{Kind, Space, Spot};
@@ -17,31 +17,35 @@ pub(super) struct Contour<'a> {
 }
 
 impl<'a> Contour<'a> {
-    /// `None` without an interface.
+    /// `None` without an interface, and on all ranks but the first.
     pub(super) fn new(space: &'a Space<'a>, state: &State) -> Option<Self> {
-        let (model, grid) = (space.model, &space.model.grid);
+        let (model, grid, domain) = (space.model, &space.model.grid, space.model.domain());
         let weight = |&(i, spread): &(usize, f64)| model.kappa[(i, i)] * spread * spread;
         let (component, spread) = contrasted(model, state).max_by(|a, b| weight(a).total_cmp(&weight(b)))?;
-        let [first, values] = [0, component].map(|i| {
-            let mut values = vec![0.0; grid.cell_count()];
-            model
-                .domain()
-                .points(Place::Cell)
-                .for_each(|(offset, cell)| values[grid.number(cell)] = state.padded(i)[offset]);
-            values
-        });
+        let pieces = grid.pieces(Place::Cell, Fastest::Last);
+        let mut heights = Vec::with_capacity(if domain.team().leads() { grid.cell_count() } else { 0 });
+        pieces.for_each(|piece| heights.extend(state.gather(component, &piece, Fastest::Last)));
+        let extent = domain.extent(state.density(component));
+        heights.iter_mut().for_each(|height| *height -= 0.5 * (extent.min + extent.max));
+        let contour = domain.team().leads().then(|| Self::through(space, heights, spread));
+        // Layers on the walls may hold the extremes, so the first guess is only a guess.
+        let bulk = domain.team().broadcast(Vec::from_iter(contour.as_ref().and_then(Self::bulk_cells))).pop()?;
+        let first = domain.values_at(&bulk.map(|number| grid.cell(number)), state.density(0));
+        let mut contour = contour?;
+        let (level, sign) =
+            (0.5 * (contour.heights[bulk[0]] + contour.heights[bulk[1]]), (first[1] - first[0]).signum());
+        contour.heights.iter_mut().for_each(|height| *height = sign * (*height - level));
+        Some(contour)
+    }
+
+    /// That at which `heights` are zero, between phases that are `spread` apart.
+    fn through(space: &'a Space<'a>, heights: Vec<f64>, spread: f64) -> Self {
+        let grid = &space.model.grid;
         let slopes = space.spots().flat_map(|spot| space.neighbours(spot).map(move |(side, next)| (spot, side, next)));
         let steepest = slopes
-            .map(|(spot, side, next)| (values[next.number] - values[spot.number]) / grid.axis(side.axis).spacing())
+            .map(|(spot, side, next)| (heights[next.number] - heights[spot.number]) / grid.axis(side.axis).spacing())
             .fold(0.0, f64::max);
-        let extent = model.domain().extent(state.density(component));
-        let heights = values.iter().map(|value| value - 0.5 * (extent.min + extent.max)).collect();
-        let mut contour = Self { space, heights, width: spread / steepest };
-        // Layers on the walls may hold the extremes, so the first guess is only a guess.
-        let [low, high] = contour.bulk_cells()?;
-        let (level, sign) = (0.5 * (values[low] + values[high]), (first[high] - first[low]).signum());
-        contour.heights = values.iter().map(|value| sign * (value - level)).collect();
-        Some(contour)
+        Self { space, heights, width: spread / steepest }
     }
 
     /// A cell in each phase: the median of those far from walls and contour, or the extreme if the phase is too thin.

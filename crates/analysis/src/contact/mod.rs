@@ -28,6 +28,8 @@ const STAIRCASE_MISFIT_CELLS: f64 = 0.3;
 const SHAPE_MISFIT_CELLS: f64 = 0.02;
 /// The angle is the mean at up to this many points of the contact line.
 const CONTACTS: usize = 24;
+/// The search needs a whole density on one rank, so ranks that share more cells than this do without it.
+const MOST_GATHERED: usize = 1 << 24;
 
 /// A drop, bubble or meniscus on a wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,12 +60,16 @@ impl ContactAngle {
 
 /// The angle of the largest interface that touches a wall, unless that is no cap of a circle or sphere.
 ///
-/// Whatever the sizes, a wall with an energy comes before a neutral one, and that before a `slip` side.
+/// Whatever the sizes, a wall with an energy comes before a neutral one, and that before a `slip` side. Where
+/// ranks share the domain, only the first finds it.
 pub fn contact_angle(model: &Model, state: &State) -> Option<ContactAngle> {
     let has_one_kind = model.immiscible.is_none() || model.count() == 2;
     let space = Some(Space::new(model)).filter(|space| space.axes.len() > 1 && has_one_kind)?;
     // A periodic box has no wall, and is not worth a search.
     if model.solids.is_none() && model.grid.sides().next().is_none() {
+        return None;
+    }
+    if model.grid.is_shared() && model.grid.cell_count() > MOST_GATHERED {
         return None;
     }
     let contour = Contour::new(&space, state)?;

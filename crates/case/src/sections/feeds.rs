@@ -57,13 +57,13 @@ pub(super) fn supply(
     let mut reservoirs = Vec::new();
     for (surface, path) in model.surfaces.iter().zip(paths) {
         let Some((key, entry)) = document.at_most_one(path, &FEEDS)? else { continue };
-        let (given, patches) = (functions(document, key, &entry, model.count(), is_molar)?, surface.patches());
+        let (given, points) = (functions(document, key, &entry, model.count(), is_molar)?, surface.fed_points());
         let varies_in_time = given.iter().any(|function| function.uses(TIME));
         let varies_in_space = given.iter().any(|function| (0..TIME).any(|axis| function.uses(axis)));
         let times = if varies_in_time { times } else { &times[..1] };
-        let patches = if varies_in_space { patches } else { &patches[..patches.len().min(1)] };
+        let points = if varies_in_space { points } else { &points[..points.len().min(1)] };
         let values = |[x, y, z]: [f64; 3], time| given.iter().map(move |of| of.value(&[x, y, z, time], 0));
-        for (point, time) in times.iter().flat_map(|&time| patches.iter().map(move |patch| (patch.point, time))) {
+        for (point, time) in times.iter().flat_map(|&time| points.iter().map(move |&point| (point, time))) {
             for (i, value) in values(point, time).enumerate() {
                 if !value.is_finite() {
                     let (name, place, time) = (&model.components[i].name, position(&model.grid, point), brief(time));
@@ -75,7 +75,7 @@ pub(super) fn supply(
         }
         if key != "flux" {
             let at = |&time: &f64| -> Vec<_> {
-                let potentials = states::some_of(patches, PLACES).map(|patch| values(patch.point, time).collect());
+                let potentials = states::some_of(points, PLACES).map(|&point| values(point, time).collect());
                 potentials.filter_map(|given: Vec<_>| deepest_well(&*model.energy, &given, starts)).collect()
             };
             reservoirs.extend(Inflow::of_states(entry, model, &times.iter().map(at).collect::<Vec<_>>()));

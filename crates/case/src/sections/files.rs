@@ -113,7 +113,7 @@ impl Reader<'_> {
     fn keep(&mut self, source: &Source, values: &ArrayD<f64>, path: &str, name: &str) -> Result<()> {
         let copy = format!("initial/{name}.npy");
         source.blame(self.document.set(path, copy.as_str().into()))?;
-        self.attachments.push((copy, source.blame(mixflow_npy::to_bytes(values))?));
+        self.attachments.push((copy, mixflow_npy::to_bytes(values)));
         Ok(())
     }
 }

@@ -29,7 +29,7 @@ impl Frame {
                 Axis::new(cells, cells as f64 * spacing, axis.origin - below as f64 * spacing, axis.boundary)
             }
         };
-        self.grid = Grid::new(&self.sample.axes().map(padded).collect::<Vec<_>>())?;
+        self.grid = Grid::new(&self.sample.axes().map(padded).collect::<Vec<_>>())?.split();
         Ok(())
     }
 

@@ -100,25 +100,23 @@ fn pure_density(
     (opening, faces): (&Opening, &[OpenFace]),
     component: usize,
 ) -> Result<f64> {
-    let state_at = |face: &OpenFace| -> Vec<f64> {
-        (0..model.count()).map(|i| initial.density(i).at(face.cell) / model.components[i].molar_mass).collect()
-    };
+    let states = model.densities_in(initial, &faces.iter().map(|face| face.inside).collect::<Vec<_>>());
     // Nothing enters, so any density serves.
     if faces.is_empty() {
         return Ok(model.mean_densities(initial).iter().sum());
     }
     // The median is that of a bulk phase, where an interface meets the side.
-    let median = |of: &dyn Fn(&OpenFace) -> f64| {
-        let mut values: Vec<_> = faces.iter().map(of).collect();
+    let median = |of: &dyn Fn(usize) -> f64| {
+        let mut values: Vec<_> = (0..faces.len()).map(of).collect();
         values.sort_by(f64::total_cmp);
         values[values.len() / 2]
     };
     let energy: &dyn BulkEnergy = &*model.energy;
     let pressure = match &opening.drive {
-        Drive::Pressure(given) => median(&|face| given(face.point, 0.0)),
-        _ => median(&|face| pure::pressure(energy, &state_at(face))),
+        Drive::Pressure(given) => median(&|face| given(faces[face].point, 0.0)),
+        _ => median(&|face| pure::pressure(energy, &states[face])),
     };
-    let total = median(&|face| state_at(face).iter().sum());
+    let total = median(&|face| states[face].iter().sum());
     pure::density(energy, model.count(), component, pressure, total).ok_or_else(|| {
         entry.error(format!(
             "names {}, which alone has no stable state at the pressure there, {}; give a list of densities",

@@ -52,11 +52,11 @@ pub(super) fn check(entry: &Entry, law: &dyn BulkEnergy, more: usize, least: f64
     /// The cells that are evaluated at a time.
     const BATCH: usize = 4096;
     let (model, state) = on;
-    let mut points = model.domain().points(Place::Cell);
-    loop {
+    let (mut points, mut fault) = (model.domain().points(Place::Cell), None);
+    while fault.is_none() {
         let cells: Vec<_> = points.by_ref().take(BATCH).collect();
         if cells.is_empty() {
-            return Ok(());
+            break;
         }
         let variable = |index: usize, &(offset, cell): &(usize, [usize; 3])| match index.checked_sub(model.count()) {
             None => state.density(index).at(offset),
@@ -65,17 +65,16 @@ pub(super) fn check(entry: &Entry, law: &dyn BulkEnergy, more: usize, least: f64
         let load = |index: usize, first: usize, out: &mut [f64]| {
             out.iter_mut().zip(&cells[first..]).for_each(|(out, cell)| *out = variable(index, cell));
         };
-        let mut fault = None;
         model.evaluate_law(law, (Order::Value, more), cells.len(), &load, &mut |first, values| {
             let mut each = values.iter().copied().zip(&cells[first..]);
-            fault = fault.or(each.find(|&(value, _)| !value.is_finite() || value < least));
+            let found = each.find(|&(value, _)| !value.is_finite() || value < least);
+            fault = fault.or(found.map(|(value, &(_, cell))| (model.grid.number(cell), value)));
         });
-        if let Some((value, &(_, cell))) = fault {
-            let (rule, place) =
-                (if value.is_finite() { "not be negative" } else { "be finite" }, model.fault(state, cell));
-            return Err(entry.error(format!("must {rule}, but at the start is {} {place}", brief(value))));
-        }
     }
+    let Some((number, value)) = model.domain().team().earliest(fault) else { return Ok(()) };
+    let rule = if value.is_finite() { "not be negative" } else { "be finite" };
+    let place = model.fault(state, model.grid.cell(number));
+    Err(entry.error(format!("must {rule}, but at the start is {} {place}", brief(value))))
 }
 
 /// The values of a law at those of `states` where it has one.

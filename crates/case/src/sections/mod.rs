@@ -38,6 +38,7 @@ mod wetting;
 use std::sync::Arc;
 
 use mixflow_energy::BulkEnergy;
+use mixflow_grid::Team;
 use mixflow_model::{Model, State};
 
 use self::sample::Sample;
@@ -72,7 +73,7 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
     let (grid, count) = (frame.grid, components.len());
     let velocities = if flow { grid.dimensions() } else { 0 };
     let solids = if is_axisymmetric || !openings.is_empty() || document.len("solid") > 0 {
-        Some(sample.solids(document, |fluid| memory::of_mesh(&grid, fluid, count, velocities))?)
+        Some(sample.solids(document, |fluid| memory::of_mesh(&grid, fluid / Team::world().size(), count, velocities))?)
     } else {
         sample.fit(document, memory::of_box(&grid, count, velocities))?;
         None
@@ -99,6 +100,11 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
         None => immiscible::read(&mut reader, components, vessel)?,
     };
     let attachments = [reader.attachments, copies].concat();
+    let ranks = Team::world().size();
+    if model.domain().team().size() < ranks {
+        let cells = images::times(&grid.shape());
+        document.warnings.push(format!("{cells} cells cannot be split among {ranks} ranks, so each does all the work; take a number that is a product of smaller ones"));
+    }
 
     let scheme = run::scheme(document, &model, &initial, &inflows)?;
     let (solver, solver_tolerance) = run::solver(document, &model, scheme, solvers)?;

@@ -23,7 +23,7 @@ impl Sample {
         parameters(document)?;
         solids::kinds(document)?;
         let mut images = images::read(document, input)?;
-        let grid = domain::grid(document, &mut images)?;
+        let grid = domain::grid(document, &mut images)?.split();
         Ok(Self { frame: Frame::bare(grid), is_axisymmetric: domain::is_axisymmetric(document, &grid)?, seed, images })
     }
 

@@ -1,6 +1,5 @@
 //! The uniform states that stand for what a run will meet, in the densities that the case gives.
 
-use mixflow_grid::Place;
 use mixflow_model::{Model, State, brief};
 
 /// No more cells than this stand for the initial state.
@@ -23,10 +22,8 @@ pub(super) fn of_cells(model: &Model, state: &State) -> States {
     let domain = model.domain();
     let ends = (0..model.count()).flat_map(|i| [-1.0, 1.0].map(|sign| domain.argmax(state.density(i) * sign).0));
     // An odd stride seldom keeps to one row.
-    let spread = domain.points(Place::Cell).step_by(domain.cell_count().div_ceil(CELLS) | 1).map(|(offset, _)| offset);
-    let at =
-        |offset| (0..model.count()).map(|i| state.density(i).at(offset) / model.components[i].molar_mass).collect();
-    spread.chain(ends.filter_map(|cell| domain.offset(cell))).map(at).collect()
+    let spread: Vec<_> = (0..domain.cell_count()).step_by(domain.cell_count().div_ceil(CELLS) | 1).collect();
+    model.densities_in(state, &domain.nth_cells(&spread).into_iter().chain(ends).collect::<Vec<_>>())
 }
 
 /// Those of `states` in which a density is least or greatest.

@@ -76,14 +76,21 @@ pub(super) fn set_energies(document: &Document, model: &mut Model, paths: &[Stri
             (Some(("contact_angle", entry)), None) => super::immiscible::wet(&entry, model, index)?,
             (Some(("contact_angle", entry)), Some(WettingPhases { tension, densities: [rich, poor] })) => {
                 let (angle, tension) = (angle(&entry)?, *tension);
-                let mut angles = model.surfaces[index].patches().iter().map(|at| (at.point, angle.value(&at.point, 0)));
-                if let Some((point, value)) = angles.find(|(_, value)| !(0.0..=180.0).contains(value)) {
+                let (domain, patches) = (model.domain(), model.surfaces[index].patches());
+                let mut angles = patches.iter().map(|at| (at.point, angle.value(&at.point, 0)));
+                let complaint = angles.find(|(_, value)| !(0.0..=180.0).contains(value)).map(|(point, value)| {
                     let varies = (0..AXIS_NAMES.len()).any(|axis| angle.uses(axis));
                     let place = if varies { format!(" at {}", position(&model.grid, point)) } else { String::new() };
-                    return Err(entry.error(format!("must be from 0 to 180 degrees, but is {}{place}", brief(value))));
+                    format!("must be from 0 to 180 degrees, but is {}{place}", brief(value))
+                });
+                if let Some(complaint) = domain.team().first_complaint(complaint) {
+                    return Err(entry.error(complaint));
                 }
-                let angles = model.surfaces[index].patches().iter().map(|at| [angle.value(&at.point, 0); 2]);
-                model.surfaces[index].contact_angles = angles.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+                let ends = [-1.0, 1.0].map(|sign| {
+                    sign * domain
+                        .greatest(patches.iter().map(|at| sign * angle.value(&at.point, 0)).fold(f64::MIN, f64::max))
+                });
+                model.surfaces[index].contact_angles = Some(ends).filter(|[least, most]| least <= most);
                 let law = match &model.immiscible {
                     Some(fluids) => fluids.wall_energy([1.0, 0.0, 0.0]),
                     None => Arc::new(Wetting::new(poor, rich, &model.molar_kappa())),
@@ -112,5 +119,6 @@ pub(super) fn depth(model: &Model) -> f64 {
         model.surfaces.iter().filter(|surface| surface.has_energy()).flat_map(|surface| surface.patches()).collect();
     patches.sort_by_key(|patch| patch.offset);
     let cells = patches.chunk_by(|a, b| a.offset == b.offset);
-    tension * cells.map(|cell| cell.iter().map(|patch| patch.density).sum()).fold(0.0, f64::max)
+    tension
+        * model.domain().greatest(cells.map(|cell| cell.iter().map(|patch| patch.density).sum()).fold(0.0, f64::max))
 }

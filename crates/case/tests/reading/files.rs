@@ -41,7 +41,7 @@ fn write_archive(file: &Path, arrays: &[(&str, ArrayD<f64>)]) {
     let mut writer = zip::ZipWriter::new(std::fs::File::create(file).unwrap());
     for (name, array) in arrays {
         writer.start_file(format!("{name}.npy"), zip::write::SimpleFileOptions::default()).unwrap();
-        writer.write_all(&mixflow_npy::to_bytes(array).unwrap()).unwrap();
+        writer.write_all(&mixflow_npy::to_bytes(array)).unwrap();
     }
     writer.finish().unwrap();
 }

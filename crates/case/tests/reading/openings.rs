@@ -97,7 +97,7 @@ fn the_automatic_values_allow_for_what_enters() {
 fn a_pad_is_open_and_takes_files_of_either_shape() {
     let folder = tempfile::tempdir().unwrap();
     let padded = |key: &str, values: ndarray::Array2<f64>| {
-        std::fs::write(folder.path().join("a.npy"), mixflow_npy::to_bytes(&values.into_dyn()).unwrap()).unwrap();
+        std::fs::write(folder.path().join("a.npy"), mixflow_npy::to_bytes(&values.into_dyn())).unwrap();
         let mut input = channel(&["opening.x-.pad=1", "solid.0.shape=x < 1 and y < 1", key]);
         input.folder = folder.path().into();
         valid(input)

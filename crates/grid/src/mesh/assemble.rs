@@ -1,8 +1,9 @@
 //! Gives a list of cells, faces and edges its slots and tables.
 
-use super::tables::{Incidence, Link, Neighbours, Sets};
-use super::{Edges, Faces, Mesh, OpenFace, Pore, ROW};
-use crate::{Grid, Side};
+use super::halo::face_key;
+use super::tables::{Incidence, Link, Neighbours};
+use super::{Edges, Faces, Mesh, OpenFace, ROW};
+use crate::{Grid, Partition, Side};
 
 /// In place of a cell outside the box, or of a face that is closed.
 pub(super) const NONE: u32 = u32::MAX;
@@ -43,32 +44,47 @@ pub(super) fn edge_axes(index: usize) -> [usize; 2] {
 }
 
 impl Parts {
-    /// The mesh, and for each axis the slot of each of its faces.
-    pub(super) fn assemble(self) -> (Mesh, Vec<Vec<u32>>) {
-        let Self { grid, merged, numbers, mut volume, mut curvature, faces, edges } = self;
-        let slots: Vec<_> = faces.iter().map(|faces| slots(faces, numbers.len())).collect();
-        let used_len = slots.iter().flatten().map(|&slot| slot as usize + 1).fold(numbers.len(), usize::max);
-        let len = (used_len + 1).next_multiple_of(ROW);
-        let (pores, pore_of) = pores(&faces, &volume);
-        std::iter::once(&mut volume).chain(&mut curvature).for_each(|values| values.resize(len, 0.0));
+    /// For each axis, the slot of each of its faces.
+    pub(super) fn slots(&self) -> Vec<Vec<u32>> {
+        self.faces.iter().map(|faces| slots(faces, self.numbers.len())).collect()
+    }
 
-        let mut openings: [Vec<OpenFace>; 6] = Default::default();
+    /// The name that a face has on all ranks.
+    pub(super) fn key(&self, face: &FacePart) -> u64 {
+        face_key(face.cells.map(|cell| self.numbers.get(cell as usize).copied().unwrap_or(NONE)))
+    }
+
+    /// The open faces of each side, where each cell lies in the pore that `pores` gives.
+    pub(super) fn openings(&self, slots: &[Vec<u32>], pores: &[u32]) -> [Vec<OpenFace>; 6] {
+        let (grid, mut openings) = (&self.grid, <[Vec<OpenFace>; 6]>::default());
         for axis in grid.axes() {
-            for (part, &slot) in faces[axis.index].iter().zip(&slots[axis.index]) {
+            for (part, &slot) in self.faces[axis.index].iter().zip(&slots[axis.index]) {
                 let Some(outside) = part.cells.iter().position(|&cell| cell == NONE) else { continue };
                 let (cell, side) =
                     (part.cells[1 - outside] as usize, Side { axis: axis.index, is_upper: outside == 1 });
-                let mut point = grid.centre(grid.cell(numbers[cell] as usize));
+                let inside = grid.cell(self.numbers[cell] as usize);
+                let mut point = grid.centre(inside);
                 point[axis.index] = axis.face(outside * axis.cells);
-                let (face, pore) = (slot as usize, pore_of[cell] as usize);
-                openings[side.index()].push(OpenFace { face, cell, pore, area: part.area, point });
+                let (face, pore) = (slot as usize, pores[cell] as usize);
+                openings[side.index()].push(OpenFace { face, cell, inside, pore, area: part.area, point });
             }
         }
+        openings
+    }
+
+    /// The mesh whose faces have these `slots`, as yet without pores, openings or a halo.
+    pub(super) fn assemble(self, slots: &[Vec<u32>], partition: Partition) -> Mesh {
+        let Self { grid, merged, numbers, mut volume, mut curvature, faces, edges } = self;
+        let (used_len, len) = (used_len(numbers.len(), slots), stored_len(numbers.len(), slots));
+        std::iter::once(&mut volume).chain(&mut curvature).for_each(|values| values.resize(len, 0.0));
+
         let inverse_volume: Vec<_> =
             volume.iter().map(|&volume| if volume > 0.0 { volume.recip() } else { 0.0 }).collect();
         let faces: Vec<_> =
-            faces.into_iter().zip(&slots).map(|(parts, slots)| Faces::new(&parts, slots, numbers.len(), len)).collect();
-        let mesh = Mesh {
+            faces.into_iter().zip(slots).map(|(parts, slots)| Faces::new(&parts, slots, numbers.len(), len)).collect();
+        Mesh {
+            cell_count: numbers.len(),
+            fluid_volume: volume.iter().sum(),
             neighbours: Neighbours::new(&grid, &faces, &inverse_volume),
             inverse_volume,
             faces,
@@ -80,13 +96,24 @@ impl Parts {
             merged,
             numbers,
             used_len,
-            pores,
+            pores: Vec::new(),
+            for_pores: Default::default(),
+            partition,
+            halo: None,
             volume,
             curvature,
-            openings,
-        };
-        (mesh, slots)
+            openings: Default::default(),
+        }
     }
+}
+
+fn used_len(cells: usize, slots: &[Vec<u32>]) -> usize {
+    slots.iter().flatten().map(|&slot| slot as usize + 1).fold(cells, usize::max)
+}
+
+/// The length of a field on a mesh of so many `cells`, whose faces have these `slots`.
+pub(super) fn stored_len(cells: usize, slots: &[Vec<u32>]) -> usize {
+    (used_len(cells, slots) + 1).next_multiple_of(ROW)
 }
 
 /// A face takes the slot of the cell above it if that is free, and else the next one after the cells.
@@ -100,27 +127,6 @@ fn slots(faces: &[FacePart], cells: usize) -> Vec<u32> {
         _ => next.next().unwrap_or(NONE),
     };
     faces.iter().map(|face| slot(face.cells[1])).collect()
-}
-
-/// The pores, and each cell's.
-fn pores(faces: &[Vec<FacePart>], volume: &[f64]) -> (Vec<Pore>, Vec<u32>) {
-    let mut sets = Sets::new(volume.len());
-    let is_inner = |face: &&FacePart| !face.cells.contains(&NONE);
-    faces.iter().flatten().filter(is_inner).for_each(|face| sets.join(face.cells[0] as usize, face.cells[1] as usize));
-    let (labels, count) = sets.numbered();
-    let mut pores = vec![Pore { runs: Vec::new(), volume: 0.0, is_vented: false }; count];
-    for (cell, &label) in labels.iter().enumerate() {
-        let pore = &mut pores[label as usize];
-        pore.volume += volume[cell];
-        match pore.runs.last_mut() {
-            Some(run) if run.end == cell => run.end += 1,
-            _ => pore.runs.push(cell..cell + 1),
-        }
-    }
-    for face in faces.iter().flatten().filter(|face| !is_inner(face) && !face.is_given) {
-        pores[labels[face.cells[0].min(face.cells[1]) as usize] as usize].is_vented = true;
-    }
-    (pores, labels)
 }
 
 impl Faces {

@@ -6,8 +6,10 @@ use rayon::prelude::*;
 
 use super::Mesh;
 use super::assemble::{EdgePart, FacePart, NONE, Parts, edge_axes};
-use crate::patches::facing;
-use crate::{Axis, Boundary, Grid, Pores, Side, Site, Solids};
+use super::halo::{self, HALO, Keys};
+use super::pores::Labelling;
+use crate::patches::{SolidSides, facing};
+use crate::{Axis, Boundary, Grid, Partition, Region, Side, Site, Solids};
 
 /// What is given at an opening.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,20 +45,23 @@ impl Outline {
         if self.is_axisymmetric { TAU * x } else { 1.0 }
     }
 
-    /// Builds the tables.
+    /// Builds the tables. If the grid is [shared](Grid::shared), they are those of this rank's part.
     pub fn mesh(&self) -> Mesh {
-        let grid = *self.solids.grid();
-        let is_fluid = |number: &u32| self.solids.body(grid.cell(*number as usize)).is_none();
-        let numbers: Vec<_> = (0..grid.cell_count() as u32).filter(is_fluid).collect();
-        let mut slots = vec![NONE; grid.cell_count()];
-        (0..).zip(&numbers).for_each(|(slot, &number)| slots[number as usize] = slot);
+        let (grid, partition) = (*self.solids.grid(), Partition::new(&self.solids, HALO));
+        let region = halo::region(&partition, partition.team().rank(), [1; 3]);
+        let (mut numbers, mut slots) = (Vec::new(), vec![NONE; region.cell_count()]);
+        for (slot, cell) in slots.iter_mut().zip(region.cells()).filter(|(_, cell)| self.solids.body(*cell).is_none()) {
+            *slot = numbers.len() as u32;
+            numbers.push(grid.number(cell) as u32);
+        }
+        numbers.shrink_to_fit();
         let radii = || numbers.iter().map(|&number| grid.centre(grid.cell(number as usize))[0]);
 
         let has_slip = self.slip_lengths.iter().any(|(site, _)| matches!(site, Site::Body(_)));
-        let walls = if has_slip { self.solid_sides() } else { Vec::new() };
-        let mut builder =
-            Builder { outline: self, grid, numbers: &numbers, slots, walls, faces: Vec::new(), of_cell: Vec::new() };
-        builder.list_faces();
+        let (walls, faces, of_cell) = (has_slip.then(|| self.solid_sides(&partition)), Vec::new(), Vec::new());
+        let mut builder = Builder { outline: self, grid, numbers: &numbers, region, slots, walls, faces, of_cell };
+        let labelling = Labelling::new(self, &partition, &numbers, |slot, axis| builder.neighbour(slot, axis, false));
+        builder.list_faces(&labelling);
         let edge_kinds = grid.dimensions() * (grid.dimensions() - 1) / 2;
         let edges = (0..edge_kinds).map(|index| builder.edges(edge_axes(index).map(|axis| grid.axis(axis)))).collect();
         for axis in grid.axes() {
@@ -66,7 +71,17 @@ impl Outline {
         let Builder { faces, .. } = builder;
         let volume = radii().map(|x| self.girth(x)).collect();
         let curvature = self.is_axisymmetric.then(|| radii().map(f64::recip).collect());
-        Parts { grid, merged: [1; 3], numbers, volume, curvature, faces, edges }.assemble().0
+        let parts = Parts { grid, merged: [1; 3], numbers, volume, curvature, faces, edges };
+        let slots = parts.slots();
+        let (openings, keys) =
+            (parts.openings(&slots, &labelling.of_cell), grid.is_shared().then(|| Keys::new(&parts, &slots)));
+        let (for_pores, pores) = (vec![0.0; labelling.pores.len()].into(), labelling.pores);
+        let mut mesh = Mesh { pores, for_pores, openings, ..parts.assemble(&slots, partition) };
+        if let Some(keys) = keys {
+            mesh.share(&keys);
+            mesh.place_among(&self.solids);
+        }
+        mesh
     }
 }
 
@@ -74,10 +89,11 @@ struct Builder<'a> {
     outline: &'a Outline,
     grid: Grid,
     numbers: &'a [u32],
-    /// For each [`Grid::number`], its slot.
+    /// The cells that this rank holds, and the slot of each.
+    region: Region,
     slots: Vec<u32>,
     /// The cells' solid sides, if a solid has slip.
-    walls: Vec<u8>,
+    walls: Option<SolidSides>,
     faces: Vec<Vec<FacePart>>,
     /// For each axis and cell, its faces below and above.
     of_cell: Vec<Vec<[u32; 2]>>,
@@ -100,11 +116,14 @@ impl Builder<'_> {
     }
 
     fn neighbour(&self, slot: u32, axis: Axis, is_up: bool) -> u32 {
-        axis.step(self.cell(slot), is_up).map_or(NONE, |cell| self.slots[self.grid.number(cell)])
+        axis.step(self.cell(slot), is_up).and_then(|cell| self.region.place(cell)).map_or(NONE, |at| self.slots[at])
     }
 
-    fn list_faces(&mut self) {
-        let (fed, cells) = (self.fed(), self.numbers.len());
+    fn list_faces(&mut self, pores: &Labelling) {
+        let (has_choice, cells) = (self.outline.openings.iter().flatten().count() > 1, self.numbers.len());
+        let is_fed = |slot: u32, side: Side| {
+            !has_choice || pores.sides[pores.of_cell[slot as usize] as usize] != 1 << side.index()
+        };
         for axis in self.grid.axes() {
             let (mut faces, mut of_cell) = (Vec::new(), vec![[NONE; 2]; cells]);
             for (is_up, slot) in
@@ -112,12 +131,12 @@ impl Builder<'_> {
             {
                 let (cell, side) = (self.cell(slot), Side { axis: axis.index, is_upper: is_up });
                 let (cells, condition) = match axis.step(cell, is_up) {
-                    Some(below) if !is_up => ([self.slots[self.grid.number(below)], slot], None),
+                    Some(_) if !is_up => ([self.neighbour(slot, axis, false), slot], None),
                     Some(_) => continue,
                     None => (if is_up { [slot, NONE] } else { [NONE, slot] }, self.outline.openings[side.index()]),
                 };
                 let is_given = condition == Some(Condition::Velocity);
-                if (cells.contains(&NONE) && condition.is_none()) || (is_given && !fed(cell, side)) {
+                if (cells.contains(&NONE) && condition.is_none()) || (is_given && !is_fed(slot, side)) {
                     continue;
                 }
                 let mut face = FacePart {
@@ -135,27 +154,6 @@ impl Builder<'_> {
             }
             self.faces.push(faces);
             self.of_cell.push(of_cell);
-        }
-    }
-
-    /// Whether a given velocity on a side feeds a cell there.
-    fn fed(&self) -> impl Fn([usize; 3], Side) -> bool + use<> {
-        let (grid, openings) = (self.grid, self.outline.openings);
-        let has_choice = openings.contains(&Some(Condition::Velocity)) && openings.iter().flatten().count() > 1;
-        let reach = has_choice.then(|| {
-            let Pores { labels, count } = self.outline.solids.pores();
-            let mut sides = vec![0u8; count];
-            for &number in self.numbers {
-                let is_reached =
-                    |side: &Side| openings[side.index()].is_some() && side.touches(&grid, grid.cell(number as usize));
-                grid.sides()
-                    .filter(is_reached)
-                    .for_each(|side| sides[labels[number as usize] as usize] |= 1 << side.index());
-            }
-            (labels, sides)
-        });
-        move |cell, side| {
-            reach.as_ref().is_none_or(|(labels, sides)| sides[labels[grid.number(cell)] as usize] != 1 << side.index())
         }
     }
 
@@ -189,11 +187,8 @@ impl Builder<'_> {
                 return Some(0.0);
             };
             let side = Side { axis: along.index, is_upper: is_up };
-            Some(if matches!(site, Site::Body(_)) {
-                length / facing(&self.grid, &self.walls, cell, side)
-            } else {
-                length
-            })
+            let walls = self.walls.as_ref().filter(|_| matches!(site, Site::Body(_)));
+            Some(length / walls.map_or(1.0, |walls| facing(&self.grid, walls, cell, side)))
         };
         let lengths = face.cells.into_iter().filter(|&slot| slot != NONE).filter_map(|slot| of_cell(self.cell(slot)));
         lengths.reduce(f64::min).unwrap_or(0.0) / along.spacing()

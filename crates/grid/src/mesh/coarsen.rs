@@ -7,11 +7,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::assemble::{EdgePart, FacePart, NONE, Parts, edge_axes};
+use super::assemble::{EdgePart, FacePart, NONE, Parts, edge_axes, stored_len};
+use super::halo::Keys;
+use super::spread::Draft;
 use super::tables::{Link, Sets};
 use super::transfer::{MeshTransfer, Weights};
 use super::{Faces, Mesh};
-use crate::{Axis, Domain};
+use crate::{Axis, Domain, Partition, Place};
 
 /// These damped Jacobi sweeps on each level give the flow its profile over a few cells from a wall, which is all that
 /// the next level needs.
@@ -45,12 +47,11 @@ impl Coarsening {
         let mesh = domain.mesh?.clone();
         let centres = |place| {
             let centre = |cell: [usize; 3]| {
-                std::array::from_fn(|a| cell[a] as f32 + if place == crate::Place::Face(a) { 0.0 } else { 0.5 })
+                std::array::from_fn(|a| cell[a] as f32 + if place == Place::Face(a) { 0.0 } else { 0.5 })
             };
             (0..mesh.stored_len()).map(|slot| mesh.point(place, slot).map(centre).unwrap_or_default()).collect()
         };
-        let (cells, faces) =
-            (centres(crate::Place::Cell), (0..mesh.faces.len()).map(crate::Place::Face).map(centres).collect());
+        let (cells, faces) = (centres(Place::Cell), (0..mesh.faces.len()).map(Place::Face).map(centres).collect());
         Some(Self { cells, faces, flows: vec![vec![0.0; mesh.stored_len()]; mesh.faces.len()], mesh })
     }
 
@@ -83,23 +84,45 @@ impl Coarsening {
             .collect();
         let edges = (0..fine.edges.len()).map(|index| self.merge_edges(index, &faces)).collect();
         let parts = faces.iter().map(|faces| faces.parts.clone()).collect();
-        let (coarse, slots) =
-            Parts { grid: fine.grid, merged, numbers, volume, curvature, faces: parts, edges }.assemble();
+        let parts = Parts { grid: fine.grid, merged, numbers, volume, curvature, faces: parts, edges };
 
-        let len = coarse.stored_len();
+        let slots = parts.slots();
+        let len = stored_len(count, &slots);
         let on_faces =
             fine.grid.axes().map(|axis| self.face_weights(axis, &faces[axis.index], &slots[axis.index], len));
-        let transfer = MeshTransfer::new(self.cell_weights(&coarse_of, &cells, len), on_faces.collect());
-        let in_slots = |axis: usize| {
-            let (mut centres, mut flow) = (vec![[0.0; 3]; len], vec![0.0; len]);
-            for (part, &slot) in slots[axis].iter().enumerate() {
-                (centres[slot as usize], flow[slot as usize]) = (faces[axis].centres[part], faces[axis].flow[part]);
-            }
-            (centres, flow)
+        let mut transfer = MeshTransfer::new(self.cell_weights(&coarse_of, &cells, len), on_faces.collect());
+        let flows = |faces: Merged| faces.centres.into_iter().zip(faces.flow).collect();
+        let draft = Draft { parts, cells, faces: faces.into_iter().map(flows).collect() };
+        *self = if fine.grid.is_shared() {
+            let (own, partition) = draft.spread(&fine.partition);
+            let (drafted, own_slots) = (Keys::new(&draft.parts, &slots), own.parts.slots());
+            let keys = Keys::new(&own.parts, &own_slots);
+            let routes = [
+                keys.route(&drafted, &fine.grid, &fine.partition, true),
+                drafted.route(&keys, &fine.grid, &partition, true),
+            ];
+            transfer.reroute(routes, stored_len(own.cells.len(), &own_slots));
+            Self::of(own, &own_slots, partition, Some(&keys))
+        } else {
+            Self::of(draft, &slots, fine.partition.clone(), None)
         };
-        let (faces, flows) = (0..faces.len()).map(in_slots).unzip();
-        *self = Self { mesh: Arc::new(coarse), cells, faces, flows };
         (self.mesh.clone(), transfer)
+    }
+
+    /// A mesh that ranks share has `keys`.
+    fn of(Draft { parts, cells, faces }: Draft, slots: &[Vec<u32>], partition: Partition, keys: Option<&Keys>) -> Self {
+        let mut mesh = parts.assemble(slots, partition);
+        keys.into_iter().for_each(|keys| mesh.share(keys));
+        let in_slots = |(faces, slots): (Vec<_>, &Vec<u32>)| {
+            let (mut centres, mut flows) = (vec![[0.0; 3]; mesh.stored_len()], vec![0.0; mesh.stored_len()]);
+            faces
+                .into_iter()
+                .zip(slots)
+                .for_each(|(face, &slot)| (centres[slot as usize], flows[slot as usize]) = face);
+            (centres, flows)
+        };
+        let (faces, flows) = faces.into_iter().zip(slots).map(in_slots).unzip();
+        Self { mesh: Arc::new(mesh), cells, faces, flows }
     }
 
     /// Each edge's weight, and its link between two faces of `axis`, with the axis that they lie along.
@@ -152,7 +175,9 @@ impl Coarsening {
                 let stiffness = (diagonal[face] / DAMPING + drag[face]).max(regular * faces.volume[face]);
                 flow[face] += residual[face] / stiffness;
             }
+            self.mesh.refresh(Place::Face(axis.index), flow);
         }
+        self.mesh.refresh(Place::Face(axis.index), &mut drag);
         drag
     }
 

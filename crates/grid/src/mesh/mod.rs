@@ -9,19 +9,25 @@ mod assemble;
 mod build;
 mod coarsen;
 mod edge_values;
+mod halo;
 mod operators;
+mod pores;
+mod spread;
 mod tables;
 mod transfer;
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 pub use build::{Condition, Outline};
 pub use coarsen::Coarsening;
 pub use edge_values::EdgeValues;
+pub(crate) use halo::HALO;
+use halo::Halo;
 use tables::{Incidence, Link, Neighbours};
 pub use transfer::MeshTransfer;
 
-use crate::{Axis, Grid, Place, Side};
+use crate::{Axis, Grid, Partition, Place, Side};
 
 /// The slots come in rows of this many, which a sweep takes whole.
 pub(crate) const ROW: usize = 8;
@@ -35,7 +41,16 @@ pub struct Mesh {
     pub(crate) numbers: Vec<u32>,
     /// The number of slots up to the last cell or face.
     pub(crate) used_len: usize,
+    /// The number of cells and their volume, on all ranks.
+    pub(crate) cell_count: usize,
+    pub(crate) fluid_volume: f64,
+    /// A coarse mesh has none.
     pub(crate) pores: Vec<Pore>,
+    /// Room for a number for each of them.
+    pub(crate) for_pores: Mutex<Vec<f64>>,
+    pub(crate) partition: Partition,
+    /// Only a mesh that ranks share has one.
+    halo: Option<Halo>,
     volume: Vec<f64>,
     inverse_volume: Vec<f64>,
     /// 1/r in each cell of a body of revolution.
@@ -44,7 +59,7 @@ pub struct Mesh {
     neighbours: Neighbours,
     /// Those between the axes a and b are at a + b − 1.
     edges: Vec<Edges>,
-    /// For each [`Side::index`], its open faces in the order of their slots.
+    /// For each [`Side::index`], the open faces that this rank holds, in the order of their slots.
     openings: [Vec<OpenFace>; 6],
 }
 
@@ -77,7 +92,7 @@ struct Edges {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Pore {
-    /// The slots of its cells.
+    /// The slots of this rank's own cells in it.
     pub runs: Vec<Range<usize>>,
     /// Its volume, in cells.
     pub volume: f64,
@@ -93,6 +108,8 @@ pub struct OpenFace {
     pub face: usize,
     /// The slot of the cell inside.
     pub cell: usize,
+    /// That cell's indices.
+    pub inside: [usize; 3],
     /// The index of that cell's pore.
     pub pore: usize,
     /// The face's area, in those of the grid's faces.
@@ -107,9 +124,18 @@ impl Mesh {
         &self.pores
     }
 
-    /// The open faces of a side, in the order of their slots and of their cells'.
+    /// The open faces of a side, in the order of their cells. Where ranks share the mesh, their slots mean nothing.
     pub fn opening(&self, side: Side) -> &[OpenFace] {
+        &self.halo.as_ref().map_or(&self.openings, |halo| &halo.openings)[side.index()]
+    }
+
+    /// Those of them that this rank holds, with their slots.
+    pub fn held_opening(&self, side: Side) -> &[OpenFace] {
         &self.openings[side.index()]
+    }
+
+    pub(crate) fn upper_opening(&self, axis: usize) -> &[OpenFace] {
+        self.opening(Side { axis, is_upper: true })
     }
 
     /// Whether this is a body of revolution, in which x is the radius and y the axis.
@@ -186,6 +212,6 @@ impl PartialEq for Mesh {
 
 impl std::fmt::Debug for Mesh {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "a mesh of {} cells in {} pores", self.numbers.len(), self.pores.len())
+        write!(out, "a mesh of {} cells in {} pores", self.cell_count, self.pores.len())
     }
 }

@@ -2,7 +2,12 @@
 
 use std::ops::Range;
 
-use crate::{Block, Fields, Place};
+use mixflow_team::Route;
+use rayon::prelude::*;
+
+use super::halo::kind;
+use crate::sweep::TASK_LEN;
+use crate::{Block, Fields};
 
 /// A sparse matrix, by rows.
 pub(super) struct Weights {
@@ -45,32 +50,76 @@ impl Weights {
 
 /// The restriction and the interpolation between two meshes.
 pub struct MeshTransfer {
-    cells: [Weights; 2],
-    faces: Vec<[Weights; 2]>,
+    /// Those of the cells, and then of each axis's faces. Where ranks share the meshes, they lead to a draft of the coarse one.
+    weights: Vec<[Weights; 2]>,
+    /// The routes from that draft to the coarse mesh and back, each with the length of the fields that it leads to.
+    routes: Option<[(Route, usize); 2]>,
 }
 
 impl MeshTransfer {
     pub(super) fn new(cells: [Weights; 2], faces: Vec<[Weights; 2]>) -> Self {
-        Self { cells, faces }
+        Self { weights: [cells].into_iter().chain(faces).collect(), routes: None }
+    }
+
+    pub(super) fn reroute(&mut self, [there, back]: [Route; 2], coarse_len: usize) {
+        self.routes = Some([(there, coarse_len), (back, self.weights[0][0].starts.len() - 1)]);
+    }
+
+    /// Brings to `store` what [`MeshTransfer::add_restricted`] needs from other ranks.
+    pub fn fetch_fine(&self, fine: &Fields, fields: Range<usize>, store: &mut Vec<f64>) {
+        let Some([(route, len), (_, drafted)]) = &self.routes else { return };
+        let (kinds, mut means) =
+            (fields.clone().map(|field| kind(fine.places()[field])), vec![0.0; fields.len() * drafted]);
+        for ((field, kind), means) in fields.zip(kinds.clone()).zip(means.chunks_mut(*drafted)) {
+            let pieces = means.par_chunks_mut(TASK_LEN).enumerate();
+            pieces.for_each(|(piece, out)| self.weights[kind][0].add(fine.padded(field), piece * TASK_LEN, out));
+        }
+        deliver(route, kinds.zip(means.chunks(*drafted)), *len, store);
+    }
+
+    /// The same for [`MeshTransfer::add_interpolated`].
+    pub fn fetch_coarse(&self, coarse: &Fields, store: &mut Vec<f64>) {
+        let Some([_, (route, len)]) = &self.routes else { return };
+        deliver(
+            route,
+            (0..coarse.count()).map(|field| (kind(coarse.places()[field]), coarse.padded(field))),
+            *len,
+            store,
+        );
     }
 
     /// Adds the means of some `fields` of `fine` to the first fields of a coarse `block`.
-    pub fn add_restricted(&self, fine: &Fields, fields: Range<usize>, block: &mut Block) {
-        self.add(0, fine, fields, block);
+    pub fn add_restricted(&self, fine: &Fields, fields: Range<usize>, store: &[f64], block: &mut Block) {
+        let start = block.span().range().start;
+        for (target, field) in fields.enumerate() {
+            let out = block.slice(target);
+            match &self.routes {
+                Some([(_, len), _]) => {
+                    out.iter_mut().zip(&store[target * len + start..]).for_each(|(out, mean)| *out += mean)
+                }
+                None => self.weights[kind(fine.places()[field])][0].add(fine.padded(field), start, out),
+            }
+        }
     }
 
     /// Adds the interpolation of `coarse` to a fine `block`.
-    pub fn add_interpolated(&self, coarse: &Fields, block: &mut Block) {
-        self.add(1, coarse, 0..coarse.count(), block);
-    }
-
-    fn add(&self, way: usize, source: &Fields, fields: Range<usize>, block: &mut Block) {
-        for (target, field) in fields.enumerate() {
-            let weights = match source.places()[field] {
-                Place::Cell => &self.cells[way],
-                Place::Face(axis) => &self.faces[axis][way],
-            };
-            weights.add(source.padded(field), block.span().range().start, block.slice(target));
+    pub fn add_interpolated(&self, coarse: &Fields, store: &[f64], block: &mut Block) {
+        for (field, &place) in coarse.places().iter().enumerate() {
+            let source = self.routes.as_ref().map_or(coarse.padded(field), |[_, (_, len)]| &store[field * len..]);
+            self.weights[kind(place)][1].add(source, block.span().range().start, block.slice(field));
         }
     }
+}
+
+/// Sends `fields` along a `route`, at whose end each has `len` values in `store`.
+fn deliver<'a>(
+    route: &Route,
+    fields: impl Iterator<Item = (usize, &'a [f64])> + Clone,
+    len: usize,
+    store: &mut Vec<f64>,
+) {
+    let mut parcel = route.send(fields.clone());
+    store.clear();
+    store.resize(fields.clone().count() * len, 0.0);
+    fields.zip(store.chunks_mut(len)).for_each(|((kind, _), values)| parcel.unpack(kind, values));
 }

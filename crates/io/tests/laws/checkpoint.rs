@@ -27,6 +27,6 @@ fn another_format_is_told_from_damage() {
         ("density", &[1.0], "not a mixflow checkpoint"),
     ] {
         write_archive(&mut folder, name, values);
-        assert_refused(Checkpoint::open(&folder), cause);
+        assert_refused(Checkpoint::open(&folder.path("")), cause);
     }
 }

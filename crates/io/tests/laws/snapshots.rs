@@ -1,8 +1,8 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use mixflow_grid::Solids;
-use mixflow_io::{escape, read_snapshot, snapshot_name, write_series, write_snapshot};
-use mixflow_model::{Model, Snapshot};
-use ndarray::{ArrayD, Dimension};
+use mixflow_io::{SnapshotFile, escape, snapshot_name, write_series, write_snapshot};
+use mixflow_model::{Model, Observed, State};
+use mixflow_npy::Archive;
 
 use crate::{AXES, assert_refused, folder, model, text};
 
@@ -12,24 +12,16 @@ fn linear(field: usize, point: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// The fields are numbered: two densities, two potentials, the pressure, and the velocities.
-fn snapshot(model: &Model) -> Snapshot {
-    let (grid, mut snapshot) = (model.grid, Snapshot::default());
-    let sampled = |field: usize, faces_of: Option<usize>| {
-        let shape: Vec<_> = grid.axes().map(|axis| axis.cells + usize::from(Some(axis.index) == faces_of)).collect();
-        ArrayD::from_shape_fn(shape, |index| {
-            let place = grid.axes().zip(index.slice());
-            linear(
-                field,
-                place.map(|(axis, &i)| if Some(axis.index) == faces_of { axis.face(i) } else { axis.centre(i) }),
-            )
-        })
-    };
-    let pair = |first| ndarray::stack![ndarray::Axis(0), sampled(first, None), sampled(first + 1, None)];
-    (snapshot.time, snapshot.density, snapshot.chemical_potential) = (0.1 + 0.2, pair(0), pair(2));
-    snapshot.pressure = sampled(4, None);
-    snapshot.velocity = grid.axes().map(|axis| sampled(5 + axis.index, Some(axis.index))).collect();
-    snapshot.centres = grid.axes().map(|axis| (0..axis.cells).map(|cell| axis.centre(cell)).collect()).collect();
-    snapshot
+fn snapshot(model: &Model) -> Observed {
+    let (dimensions, mut state) = (model.grid.dimensions(), State::zeros(model));
+    (0..2).for_each(|i| state.fill(i, |_, _| 0.5));
+    let mut observed = Observed::of(model, &state, 0.1 + 0.2).unwrap();
+    for (first, fields) in [(0, &mut observed.cells), (5, &mut observed.velocity)] {
+        for field in 0..fields.count() {
+            fields.fill(field, |_, point| linear(first + field, point.into_iter().take(dimensions)));
+        }
+    }
+    observed
 }
 
 fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
@@ -53,7 +45,7 @@ fn values(xml: &str, name: &str) -> Vec<f64> {
 fn vtk_has_each_field_at_the_centres_of_the_cells_that_it_describes() {
     for dimensions in 1..=3 {
         let ((_place, mut folder), model) = (folder(), model(dimensions));
-        write_snapshot(&mut folder, 12, &model, &snapshot(&model)).unwrap();
+        write_snapshot(Some(&mut folder), 12, &model, &snapshot(&model)).unwrap();
         let xml = text(&folder, "snapshots/snapshot_000012.vti");
         let [extent, origin, spacing] = ["WholeExtent", "Origin", "Spacing"].map(|name| attribute(&xml, name));
         let cells: Vec<_> = extent.iter().skip(1).step_by(2).map(|&cells| cells as usize).collect();
@@ -69,7 +61,15 @@ fn vtk_has_each_field_at_the_centres_of_the_cells_that_it_describes() {
         for (field, name) in scalars.into_iter().enumerate() {
             assert_eq!(values(&xml, name), all.clone().map(|cell| expected(field, cell)).collect::<Vec<_>>(), "{name}");
         }
-        let vector = |cell| [0, 1, 2].map(|axis| if axis < dimensions { expected(5 + axis, cell) } else { 0.0 });
+        // A wall has no velocity.
+        let centred = |axis: usize, cell: usize| {
+            let (index, half) = (cell / cells[..axis].iter().product::<usize>() % cells[axis], 0.5 * spacing[axis]);
+            let face = |sign: f64| {
+                expected(5 + axis, cell) + sign * linear(5 + axis, (0..3).map(|a| f64::from(a == axis) * half))
+            };
+            0.5 * (f64::from(index > 0) * face(-1.0) + f64::from(index + 1 < cells[axis]) * face(1.0))
+        };
+        let vector = |cell| [0, 1, 2].map(|axis| if axis < dimensions { centred(axis, cell) } else { 0.0 });
         assert_eq!(values(&xml, "velocity"), all.flat_map(vector).collect::<Vec<_>>());
     }
 }
@@ -87,10 +87,13 @@ fn the_series_names_each_file_with_its_time() {
 fn an_archive_reads_back_for_its_own_grid_alone() {
     for dimensions in 1..=3 {
         let ((_place, mut folder), own, other) = (folder(), model(dimensions), model(dimensions % 3 + 1));
-        write_snapshot(&mut folder, 0, &own, &snapshot(&own)).unwrap();
+        write_snapshot(Some(&mut folder), 0, &own, &snapshot(&own)).unwrap();
         let path = folder.path(&snapshot_name(0, "npz"));
-        assert_eq!(read_snapshot(&path, &own).unwrap(), snapshot(&own));
-        assert_refused(read_snapshot(&path, &other), "the grid's shape");
+        let cells = || (0..own.grid.cell_count()).rev().map(|number| own.grid.cell(number));
+        let read = |model| SnapshotFile::open(&path, model).unwrap().composition(1, cells());
+        let expected = cells().map(|cell| linear(1, own.grid.centre(cell).into_iter().take(dimensions)));
+        assert_eq!(read(&own).unwrap(), expected.collect::<Vec<_>>());
+        assert_refused(read(&other), "the grid's shape");
     }
 }
 
@@ -102,15 +105,15 @@ fn escaped_text_has_no_markup_and_nothing_that_xml_forbids() {
 #[test]
 fn solids_are_marked_for_numpy_and_for_vtk() {
     let ((_place, mut folder), mut model) = (folder(), model(2));
-    write_snapshot(&mut folder, 0, &model, &snapshot(&model)).unwrap();
+    write_snapshot(Some(&mut folder), 0, &model, &snapshot(&model)).unwrap();
     assert!(!text(&folder, &snapshot_name(0, "vti")).contains("solid"));
 
-    let (grid, mut solids, mut marked) = (model.grid, Solids::none(&model.grid), snapshot(&model));
+    let (grid, mut solids) = (model.grid, Solids::none(&model.grid));
     solids.add_voxels(|number| grid.cell(number) == [2, 1, 0]);
     model.shape(solids, false, Vec::new());
-    marked.solid = Some(ArrayD::from_shape_fn(grid.shape(), |cell| cell.slice() == [2, 1]));
-    write_snapshot(&mut folder, 1, &model, &marked).unwrap();
-    assert_eq!(read_snapshot(&folder.path(&snapshot_name(1, "npz")), &model).unwrap(), marked);
+    write_snapshot(Some(&mut folder), 1, &model, &snapshot(&model)).unwrap();
+    let marks = Archive::open(&folder.path(&snapshot_name(1, "npz"))).unwrap().array("solid").unwrap();
+    assert!(marks.shape() == grid.shape() && marks[[2, 1]] == 1.0 && marks.sum() == 1.0);
 
     let xml = text(&folder, &snapshot_name(1, "vti"));
     let element = between(&xml, "type=\"UInt8\" Name=\"solid\"", "</DataArray>");

@@ -6,10 +6,14 @@ mod equilibrium;
 mod example;
 mod fluids;
 mod immiscible;
+mod launch;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod permeability;
 mod run;
 mod signals;
 mod stability;
+mod traffic;
 mod walls;
 
 use std::ffi::OsString;
@@ -20,6 +24,7 @@ use crate::analyses::mixture;
 use crate::{Case, Error, pool};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
+use mixflow_grid::Team;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -122,7 +127,28 @@ impl From<String> for Outcome {
 
 /// Runs a command line, whose first word is the program, and returns the exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let outcome = match Cli::parse_from(arguments).command {
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    let is_shared =
+        arguments.get(1).is_some_and(|word| ["run", "resume", "permeability"].iter().any(|own| word == own));
+    let status = match is_shared.then(launch::Launch::start) {
+        Some(Ok(launch)) => launch.finish(execute(arguments)),
+        Some(Err(error)) => complain(&error),
+        None => execute(arguments).unwrap_or_else(|error| complain(&error)),
+    };
+    signals::pass_on();
+    status
+}
+
+/// Does what the arguments ask, prints the result, and returns the exit status.
+fn execute(arguments: Vec<OsString>) -> Result<u8, Error> {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(answer) => {
+            let _ = Team::world().leads().then(|| answer.print());
+            return Ok(answer.exit_code() as u8);
+        }
+    };
+    let outcome = match command {
         Command::Run(command) => command.execute(),
         Command::Resume(command) => command.execute(),
         Command::Check(command) => pool::install(0, || command.execute()).map(Outcome::from),
@@ -138,31 +164,41 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             Ok(String::from_utf8_lossy(&script).into_owned().into())
         }
     };
-    let printed = outcome.and_then(|Outcome { text, status }| {
-        match std::io::stdout().write_all(text.as_bytes()).and_then(|()| std::io::stdout().flush()) {
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                Err(Error::Output(format!("cannot print the result: {error}")))
-            }
-            _ => Ok(status),
+    let Outcome { text, status } = outcome?;
+    let text = if Team::world().leads() { text.as_bytes() } else { &[] };
+    match std::io::stdout().write_all(text).and_then(|()| std::io::stdout().flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::Output(format!("cannot print the result: {error}")))
         }
-    });
-    let status = printed.unwrap_or_else(|error| {
-        tell("error", &error.to_string());
-        if matches!(error, Error::Input(_)) { BAD_INPUT } else { FAILED }
-    });
-    signals::pass_on();
-    status
+        _ => Ok(status),
+    }
 }
 
-/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+/// Tells of an error, and returns its exit status.
+fn complain(error: &Error) -> u8 {
+    tell("error", &error.to_string());
+    if matches!(error, Error::Input(_)) { BAD_INPUT } else { FAILED }
+}
+
+/// Writes a line to standard error, on the first rank alone.
 fn tell(kind: &str, message: &str) {
-    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+    if Team::world().leads() {
+        write_line(kind, message);
+    }
+}
+
+/// Unlike `eprintln!`, it does not panic if standard error is closed. One write keeps the lines of several processes apart.
+fn write_line(kind: &str, message: &str) {
+    let _ = std::io::stderr().write_all(format!("{kind}: {message}\n").as_bytes());
 }
 
 const BAR_STEPS: u64 = 1000;
 
 /// A bar of [`BAR_STEPS`], which shows only on a terminal.
 fn progress_bar() -> ProgressBar {
+    if !Team::world().leads() {
+        return ProgressBar::hidden();
+    }
     let style = ProgressStyle::with_template("{elapsed:>4} {bar:30} {percent:>3}%  {wide_msg}");
     ProgressBar::new(BAR_STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use crate::error::agree;
 use crate::{Error, Event, Run, Status, Summary};
 use clap::Args;
 use indicatif::ProgressBar;
 use mixflow_model::{brief, significant};
 
+use super::traffic::Traffic;
 use super::{BAR_STEPS, CaseArgument, INTERRUPTED, Outcome, Overrides, aligned, progress_bar, signals, tell};
 
 #[derive(Args)]
@@ -46,7 +48,7 @@ struct Options {
 
 impl Start {
     pub(super) fn execute(self) -> Result<Outcome, Error> {
-        let case = self.case.load()?;
+        let case = agree(self.case.load())?;
         let folder = self.out.unwrap_or_else(|| Path::new("out").join(case.name()));
         self.options.execute(Run::new(case, &folder).force(self.force), &folder)
     }
@@ -65,10 +67,11 @@ impl Options {
             tell("warning", &format!("an interruption may not write a checkpoint: {error}"));
         }
         let bar = if self.quiet { ProgressBar::hidden() } else { progress_bar() };
-        let run = run
-            .threads(self.threads.unwrap_or(0) as usize)
-            .stop_when(&signals::MUST_STOP)
-            .observe(progress(bar.clone()));
+        let (mut show, mut traffic) = (progress(bar.clone()), Traffic::default());
+        let run = run.threads(self.threads.unwrap_or(0) as usize).stop_when(&signals::MUST_STOP).observe(|event| {
+            traffic.note(event);
+            show(event);
+        });
         let summary = run.execute();
         bar.finish_and_clear();
         let summary = summary?;
@@ -79,7 +82,8 @@ impl Options {
             );
             return Ok(Outcome { text: String::new(), status: INTERRUPTED });
         }
-        Ok(if self.quiet { String::new() } else { closing(&summary, folder) }.into())
+        let ranks = traffic.describe();
+        Ok(if self.quiet { String::new() } else { closing(&summary, folder, ranks) }.into())
     }
 }
 
@@ -111,9 +115,9 @@ fn progress(bar: ProgressBar) -> impl FnMut(Event) + Send {
     }
 }
 
-fn closing(summary: &Summary, folder: &Path) -> String {
+fn closing(summary: &Summary, folder: &Path, ranks: Option<String>) -> String {
     let Summary { steps, rejected_steps, iterations, solver, .. } = summary;
-    let rows = [
+    let mut rows = vec![
         ("energy", significant(summary.energy, 10)),
         ("mass drift", significant(summary.mass_drift, 2)),
         ("solver", format!("{solver}, {iterations} iterations")),
@@ -121,6 +125,7 @@ fn closing(summary: &Summary, folder: &Path) -> String {
         ("warnings", summary.warnings.len().to_string()),
         ("report", folder.join(mixflow_io::REPORT).display().to_string()),
     ];
+    rows.splice(3..3, ranks.map(|text| ("ranks", text)));
     let reason = summary.stopped_by.as_ref().map(|condition| format!(", where {condition}")).unwrap_or_default();
     format!(
         "Reached t = {} in {steps} steps ({rejected_steps} rejected){reason}.\n{}",

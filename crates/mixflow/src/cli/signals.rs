@@ -64,6 +64,9 @@ fn heeded() -> Vec<c_int> {
     // Where the system does not tell what is ignored, SIGHUP is left as it is, so that `nohup` holds.
     #[cfg(unix)]
     signals.extend(ignored.map(|_| signal_hook::consts::SIGHUP));
+    // `mpirun` passes this one on, and unlike after SIGTERM it does not kill its ranks a second later.
+    #[cfg(unix)]
+    signals.extend(mixflow_grid::Team::installed().map(|_| signal_hook::consts::SIGUSR1));
     signals.retain(|signal| ignored.is_none_or(|mask| mask & (1 << (signal - 1)) == 0));
     signals
 }

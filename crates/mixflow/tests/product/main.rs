@@ -12,6 +12,8 @@ mod mistakes;
 mod outputs;
 mod permeability;
 mod porous;
+#[cfg(all(unix, feature = "mpi"))]
+mod ranks;
 mod real;
 mod resume;
 mod schedules;

@@ -112,3 +112,14 @@ fn titles_and_names_stay_text() {
     }
     assert_eq!(["a", "a/b"].map(|folder| desk.path(folder).read_dir().unwrap().count()), [1, 1]);
 }
+
+#[cfg(not(feature = "mpi"))]
+#[test]
+fn ranks_of_a_build_without_mpi_are_a_farm_and_may_not_share_a_folder() {
+    let desk = Desk::new();
+    let as_rank = |line: &str| desk.command(line).env("OMPI_COMM_WORLD_SIZE", "2").output().unwrap();
+    assert!(["a", "b"].iter().all(|out| as_rank(&format!("run case.toml --out {out}")).status.success()));
+    let refused = as_rank("run case.toml --out a");
+    assert!(refused.status.code() == Some(2) && String::from_utf8_lossy(&refused.stderr).contains("--features mpi"));
+    assert!(!desk.run("run case.toml --out a").err.contains("mpi"));
+}

@@ -149,10 +149,30 @@ impl Immiscible {
         Self::sharpened([first, second, 1.0 - first - second])
     }
 
+    /// ρ, from those shares.
+    #[inline]
+    pub fn density<'a>(&self, state: &'a State) -> Expr<Cell, impl Stencil + use<'a>> {
+        let [a, b, c] = std::array::from_fn(|fluid| self.densities.get(fluid).copied().unwrap_or(0.0));
+        Self::of_shares(state, move |[first, second, third]| a * first + b * second + c * third)
+    }
+
+    /// A `function` of those shares.
+    #[inline]
+    pub fn of_shares<F: Fn([f64; MAX_FLUIDS]) -> f64 + Copy + Send + Sync>(
+        state: &State,
+        function: F,
+    ) -> Expr<Cell, impl Stencil + use<'_, F>> {
+        let has_third = state.components() > 2;
+        state.density(0).zip(state.density(1), move |first, second| {
+            let second = if has_third { second } else { 1.0 - first };
+            function(Self::sharpened([first, second, 1.0 - first - second]))
+        })
+    }
+
     /// Shares in proportion to n²(3 − 2n) of some `fractions`.
     #[inline]
     pub fn sharpened(fractions: [f64; MAX_FLUIDS]) -> [f64; MAX_FLUIDS] {
-        let shares = fractions.map(smooth_step);
+        let shares = fractions.map(|fraction| fraction.clamp(0.0, 1.0)).map(|n| n * n * (n * -2.0 + 3.0));
         let scale = (shares[0] + shares[1] + shares[2]).recip();
         shares.map(|share| share * scale)
     }

@@ -1,10 +1,10 @@
 //! The interfaces of a 3D run, as the surfaces of the bodies that they enclose.
 
-use mixflow_io::{read_snapshot, snapshot_name};
-use mixflow_model::{Model, Snapshot, significant};
-use ndarray::{Array3, ArrayViewD, Axis};
+use mixflow_io::SnapshotFile;
+use mixflow_model::{Model, significant};
+use ndarray::Array3;
 
-use super::{Figure, Outlet, Run, Section, spread};
+use super::{Figure, Outlet, Run, Section, spread, view};
 use crate::Result;
 use crate::body::Scene;
 
@@ -24,23 +24,23 @@ struct Body {
 
 pub(super) fn section(run: Run, outlet: &Outlet) -> Result<Option<Section>> {
     let (model, written) = (run.model, &run.journal.snapshot_times);
-    let bodies = if model.grid.dimensions() == 3 { bodies(model, run.last) } else { Vec::new() };
+    let bodies = if model.grid.dimensions() == 3 { bodies(model, &mut run.last()?)? } else { Vec::new() };
     if bodies.is_empty() {
         return Ok(None);
     }
-    let earlier = written.partition_point(|&time| time < run.last.time);
+    let earlier = written.partition_point(|&time| time < run.journal.summary.time);
     let (pull, mut figures) = (model.gravity.map(f64::abs), Vec::new());
     for index in spread(earlier + 1, DRAWN) {
         outlet.go_on()?;
-        let read = (index < earlier).then(|| read_snapshot(&run.folder.join(snapshot_name(index, "npz")), model));
-        let Ok(read) = read.transpose() else { continue };
-        let snapshot = read.as_ref().unwrap_or(run.last);
+        let Ok(mut snapshot) = (if index < earlier { run.open(index) } else { run.last() }) else { continue };
+        let fields = bodies.iter().map(|body| Ok((body.name.as_str(), body.field(model, &mut snapshot)?)));
+        let Ok(fields) = fields.collect::<Result<Vec<_>>>() else { continue };
         let title = format!("t = {}", significant(snapshot.time, 6));
         let scene = Scene {
             title: &title,
             size: [0, 1, 2].map(|axis| model.grid.axis(axis).length),
             upright: (0..3).max_by(|&a, &b| pull[a].total_cmp(&pull[b])).unwrap_or(2),
-            bodies: &bodies.iter().map(|body| (body.name.as_str(), body.field(snapshot))).collect::<Vec<_>>(),
+            bodies: &fields,
         };
         figures.push(Figure::new(
             &format!("interface_{index:06}"),
@@ -55,22 +55,23 @@ pub(super) fn section(run: Run, outlet: &Outlet) -> Result<Option<Section>> {
 }
 
 /// All immiscible fluids but the most plentiful, or else the lesser phase of the density that varies most.
-fn bodies(model: &Model, last: &Snapshot) -> Vec<Body> {
-    let of_fluid = |values: ArrayViewD<f64>| {
-        let fluid = values.indexed_iter().filter(|(cell, _)| last.solid.as_ref().is_none_or(|solid| !solid[cell]));
-        let [low, high, sum] = fluid.fold([f64::MAX, f64::MIN, 0.0], |[low, high, sum], (_, &value)| {
-            [low.min(value), high.max(value), sum + value]
-        });
-        [low, high, sum / model.domain().cell_count() as f64]
+fn bodies(model: &Model, last: &mut SnapshotFile) -> Result<Vec<Body>> {
+    let of_fluid = |component: usize| {
+        let fluid = thinned(model, last, component, |value| value)?.into_iter().filter(|value| !value.is_nan());
+        let [low, high, sum, count] =
+            fluid.map(f64::from).fold([f64::MAX, f64::MIN, 0.0, 0.0], |[low, high, sum, count], value| {
+                [low.min(value), high.max(value), sum + value, count + 1.0]
+            });
+        Ok((component, [low, high, sum / count]))
     };
-    let mut ranges: Vec<_> = last.composition().outer_iter().map(of_fluid).enumerate().collect();
+    let mut ranges = (0..model.count()).map(of_fluid).collect::<Result<Vec<_>>>()?;
     let name = |component: usize| model.components[component].name.clone();
     if model.immiscible.is_some() {
         ranges.sort_by(|a, b| b.1[2].total_cmp(&a.1[2]));
-        return ranges[1..]
+        return Ok(ranges[1..]
             .iter()
             .map(|&(component, _)| Body { name: name(component), component, ends: [0.0, 1.0] })
-            .collect();
+            .collect());
     }
     let contrast = |[low, high, _]: [f64; 3]| (high - low) / high.abs().max(low.abs());
     let varied = ranges.into_iter().filter(|range| contrast(range.1) > CONTRAST && model.kappa.magnitude() > 0.0);
@@ -79,18 +80,34 @@ fn bodies(model: &Model, last: &Snapshot) -> Vec<Body> {
         let (kind, ends) = if mean <= 0.5 * (low + high) { ("rich", [low, high]) } else { ("poor", [high, low]) };
         Body { name: format!("{}-{kind}", name(component)), component, ends }
     };
-    most.map(body).into_iter().collect()
+    Ok(most.map(body).into_iter().collect())
+}
+
+/// A `function` of a component on the thinned grid. It is NaN in solids.
+fn thinned(
+    model: &Model,
+    snapshot: &mut SnapshotFile,
+    component: usize,
+    function: impl Fn(f64) -> f64,
+) -> Result<Array3<f32>> {
+    let whole = model.grid.whole().map(|cells| cells.end);
+    let shape = whole.map(|cells| cells.min(CELLS));
+    let mut field = Array3::zeros(shape);
+    for (i, mut layer) in field.outer_iter_mut().enumerate() {
+        let cells = (0..layer.len())
+            .map(|at| std::array::from_fn(|a| [i, at / shape[2], at % shape[2]][a] * whole[a] / shape[a]));
+        for ((out, value), cell) in layer.iter_mut().zip(snapshot.composition(component, cells.clone())?).zip(cells) {
+            *out = view::in_fluid(model, cell, function(value)) as f32;
+        }
+    }
+    Ok(field)
 }
 
 impl Body {
     /// From −½ outside, and in solids, to ½ inside.
-    fn field(&self, snapshot: &Snapshot) -> Array3<f32> {
-        let (values, [outside, inside]) = (snapshot.composition().index_axis(Axis(0), self.component), self.ends);
-        let [wide, deep, tall] = [0, 1, 2].map(|axis| values.shape()[axis].min(CELLS));
-        Array3::from_shape_fn((wide, deep, tall), |(i, j, k)| {
-            let cell = [(0, i, wide), (1, j, deep), (2, k, tall)].map(|(axis, at, of)| at * values.shape()[axis] / of);
-            let is_solid = snapshot.solid.as_ref().is_some_and(|solid| solid[cell]);
-            (if is_solid { 0.0 } else { (values[cell] - outside) / (inside - outside) } - 0.5) as f32
-        })
+    fn field(&self, model: &Model, snapshot: &mut SnapshotFile) -> Result<Array3<f32>> {
+        let [outside, inside] = self.ends;
+        let field = thinned(model, snapshot, self.component, |value| (value - outside) / (inside - outside) - 0.5)?;
+        Ok(field.mapv_into(|height| if height.is_nan() { -0.5 } else { height }))
     }
 }

@@ -2,11 +2,11 @@
 
 use std::f64::consts::PI;
 
-use mixflow_analysis::{ContactAngle, contact_angle};
+use mixflow_analysis::ContactAngle;
 use mixflow_grid::Site;
-use mixflow_model::{Model, State, significant};
+use mixflow_model::{Model, significant};
 
-use super::moment::moment;
+use super::moment::{moment, places};
 use super::{Figure, Run, Section, view};
 use crate::Result;
 use crate::map::{Map, Overlay};
@@ -19,9 +19,7 @@ const FLAT: f64 = 1e3;
 
 pub(super) fn section(run: Run) -> Result<Option<Section>> {
     let model = run.model;
-    let Some(found) = run.journal.summary.contact_angle.and_then(|_| contact_angle(model, &densities(run))) else {
-        return Ok(None);
-    };
+    let Some(found) = run.contact else { return Ok(None) };
     let (name, is_plane) = (&model.components[0].name, model.grid.dimensions() == 2);
     let wall = match found.site {
         Site::Side(side) => format!("the side {side}"),
@@ -44,7 +42,7 @@ pub(super) fn section(run: Run) -> Result<Option<Section>> {
     };
     let mut figures = Vec::new();
     if is_plane && !is_flat {
-        let last = moment(run, 0, run.last);
+        let last = moment(run, &places(model), usize::MAX, false)?;
         let (cut, title) = (&last.cuts[0], format!("Contact angle {:.1}°", found.degrees));
         let map = Map {
             labels: [&title, view::label(model, cut.axes[0]), view::label(model, cut.axes[1])],
@@ -58,16 +56,6 @@ pub(super) fn section(run: Run) -> Result<Option<Section>> {
         figures.push(Figure::new("contact_angle", "the circle that is fitted to the interface", &map.draw()?)?);
     }
     Ok(Some(Section { heading: "Contact angle".into(), text, figures }))
-}
-
-/// The last densities, as a state at rest.
-fn densities(run: Run) -> State {
-    let (model, mut state) = (run.model, State::zeros(run.model));
-    for (i, density) in run.last.composition().outer_iter().enumerate() {
-        let at = |number| density[&model.grid.cell(number)[..model.grid.dimensions()]];
-        state.fill(i, |number, _| at(number) * model.components[i].molar_mass);
-    }
-    state
 }
 
 /// The parts of the fitted circle and of its images that a map shows, with a NaN between each two.

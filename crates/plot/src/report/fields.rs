@@ -4,11 +4,10 @@
 
 use std::sync::Arc;
 
-use mixflow_io::{read_snapshot, snapshot_name};
 use mixflow_model::{Model, significant};
 use rayon::prelude::*;
 
-use super::moment::{Cut, Moment, Quantity, moment, planes};
+use super::moment::{Cut, Moment, Quantity, moment, places, planes};
 use super::{Figure, Outlet, Run, Section, spread, view};
 use crate::animation::Animation;
 use crate::map::{Map, Overlay};
@@ -25,11 +24,14 @@ pub(super) const ANIMATED: usize = 10;
 pub(super) fn sections(run: Run, outlet: &mut Outlet) -> Result<Vec<Section>> {
     let quantities = (0..run.model.count()).map(Quantity::Density).chain(run.model.flow.then_some(Quantity::Speed));
     let mut all: Vec<_> = quantities.map(|quantity| Series::new(run, quantity)).collect();
-    let indices = survey(run, &mut all, outlet)?;
+    let places = places(run.model);
+    let indices = survey(run, &places, &mut all, outlet)?;
 
     let (count, kinds) = (indices.len(), all.len());
-    let moments =
-        indices.iter().enumerate().filter_map(|(position, &index)| Some((position, Arc::new(read(run, index)?))));
+    let moments = indices
+        .iter()
+        .enumerate()
+        .filter_map(|(position, &index)| Some((position, Arc::new(moment(run, &places, index, run.model.flow).ok()?))));
     let mut jobs = moments.flat_map(|(position, moment)| (0..kinds).map(move |kind| (kind, position, moment.clone())));
     loop {
         let batch: Vec<_> = jobs.by_ref().take(rayon::current_num_threads()).collect();
@@ -47,28 +49,19 @@ pub(super) fn sections(run: Run, outlet: &mut Outlet) -> Result<Vec<Section>> {
     }
 }
 
-/// The snapshot of this index, or after them all the last state. Users may clear out snapshots to make room, and that
-/// must not cost them the rest of the report.
-fn read(run: Run, index: usize) -> Option<Moment> {
-    if index == run.journal.snapshot_times.len() {
-        return Some(moment(run, index, run.last));
-    }
-    let snapshot = read_snapshot(&run.folder.join(snapshot_name(index, "npz")), run.model).ok()?;
-    Some(moment(run, index, &snapshot))
-}
-
-/// The indices of the moments that will be drawn. Each series learns its range over them.
-fn survey(run: Run, all: &mut [Series], outlet: &Outlet) -> Result<Vec<usize>> {
+/// The indices of the moments that will be drawn. Each density learns its range over them. Users may clear out snapshots
+/// to make room, and that must not cost them the rest of the report.
+fn survey(run: Run, places: &[[usize; 3]], all: &mut [Series], outlet: &Outlet) -> Result<Vec<usize>> {
     let (written, mut indices) = (run.journal.snapshot_times.len(), Vec::new());
     for index in spread(written, DRAWN).into_iter().chain([written]) {
         outlet.go_on()?;
-        let Some(moment) = read(run, index) else { continue };
+        let Ok(moment) = moment(run, places, index, false) else { continue };
         for series in &mut *all {
             let ([low, high], [least, greatest]) = (series.ends, moment.ends(series.quantity));
             series.ends = [low.min(least), high.max(greatest)];
         }
         indices.push(index);
-        if moment.time == run.last.time {
+        if moment.time == run.journal.summary.time {
             break;
         }
     }

@@ -1,6 +1,7 @@
 //! The last state along a centre line, and for a binary that line's path over the free energy.
 
 use mixflow_grid::Axis;
+use mixflow_io::SnapshotFile;
 use mixflow_model::{Model, significant};
 use ndarray::Array2;
 
@@ -13,16 +14,17 @@ use crate::{Chart, Picture, Result, Style};
 const SAMPLES: usize = 250;
 
 pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
-    let (model, last) = (run.model, run.last);
-    let variation = |axis: &Axis| {
-        let steps: Vec<_> = line(run, 0, *axis).windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
-        steps.into_iter().filter(|step| !step.is_nan()).sum::<f64>()
+    let (model, mut last) = (run.model, run.last()?);
+    let variation = |axis: Axis| {
+        let steps: Vec<_> = line(model, &mut last, 0, axis)?.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
+        Ok((axis, steps.into_iter().filter(|step| !step.is_nan()).sum::<f64>()))
     };
     // The line along x, unless another crosses clearly more.
-    let axis =
-        model.grid.axes().reduce(|best, next| if variation(&next) > 2.0 * variation(&best) { next } else { best });
-    let Some(axis) = axis else { return Ok(Vec::new()) };
-    let profiles: Vec<_> = (0..model.count()).map(|i| line(run, i, axis)).collect();
+    let lines = model.grid.axes().map(variation).collect::<Result<Vec<_>>>()?;
+    let Some((axis, _)) = lines.into_iter().reduce(|best, next| if next.1 > 2.0 * best.1 { next } else { best }) else {
+        return Ok(Vec::new());
+    };
+    let profiles = (0..model.count()).map(|i| line(model, &mut last, i, axis)).collect::<Result<Vec<_>>>()?;
 
     let [kind, title] = view::composition(model);
     let chart = Chart::new(&format!("{title} at t = {}", significant(last.time, 6)), view::label(model, axis), kind);
@@ -54,14 +56,12 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
 }
 
 /// A component's last values along the centre line. They are NaN in solids.
-fn line(run: Run, component: usize, along: Axis) -> Vec<f64> {
-    let density = run.last.composition().index_axis(ndarray::Axis(0), component);
-    let mut cell = view::through_fluid(run.model, &[along.index]);
-    let at = |index| {
-        cell[along.index] = index;
-        view::in_fluid(run.last.solid.as_ref(), &cell, density[&cell[..]])
-    };
-    (0..along.cells).map(at).collect()
+fn line(model: &Model, last: &mut SnapshotFile, component: usize, along: Axis) -> Result<Vec<f64>> {
+    let through = view::through_fluid(model, &[along.index]);
+    let cells =
+        (0..along.cells).map(|index| std::array::from_fn(|a| if a == along.index { index } else { through[a] }));
+    let values = last.composition(component, cells.clone())?;
+    Ok(cells.zip(values).map(|(cell, value)| view::in_fluid(model, cell, value)).collect())
 }
 
 fn landscape(model: &Model, path: &[(f64, f64)]) -> Result<Picture> {

@@ -14,11 +14,11 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use memory::report_memory;
-use mixflow_analysis::porosity;
-use mixflow_io::{Folder, Journal, REPORT};
-use mixflow_model::{Model, Snapshot, significant};
+use mixflow_analysis::{ContactAngle, porosity};
+use mixflow_io::{FINAL, Folder, Journal, REPORT, SnapshotFile, snapshot_name};
+use mixflow_model::{Model, significant};
 
-use crate::{Page, Picture, PlotError, Result, drawing};
+use crate::{Page, Picture, PlotError, Result};
 
 /// The subfolder of the pictures.
 const PLOTS: &str = "plots/";
@@ -28,21 +28,12 @@ const PLOTS: &str = "plots/";
 pub struct Run<'a> {
     /// The model.
     pub model: &'a Model,
-    /// The output folder, which has the history and the snapshots.
+    /// The output folder, which has the history, the snapshots and the last state.
     pub folder: &'a Path,
     /// The summary, the case, and the times of the snapshots.
     pub journal: &'a Journal,
-    /// The last state.
-    pub last: &'a Snapshot,
-}
-
-/// A page and its pictures.
-#[non_exhaustive]
-pub struct Report {
-    /// The HTML.
-    pub page: String,
-    /// Each picture's file name and content. No name has any of the user's text in it.
-    pub files: Vec<(String, Vec<u8>)>,
+    /// The angle of the last state's largest drop, if it tells of a wall.
+    pub contact: Option<ContactAngle>,
 }
 
 /// A heading, a paragraph and pictures.
@@ -83,21 +74,15 @@ impl Outlet<'_> {
     }
 }
 
-impl Run<'_> {
-    /// Draws everything, and holds it all in memory.
-    pub fn report(self) -> Result<Report> {
-        let (mut files, mut page) = (Vec::new(), Vec::new());
-        let keep = &mut |file: &str, content| {
-            files.push((file.to_owned(), content));
-            Ok(())
-        };
-        let sections = self.draw(&mut Outlet { keep, must_stop: &|| false })?;
-        let fetch = |file: &str| {
-            let found = files.iter().find(|(name, _)| name == file).ok_or(io::ErrorKind::NotFound)?;
-            Ok(found.1.clone())
-        };
-        self.write_page(&sections, fetch, &mut page).map_err(drawing)?;
-        Ok(Report { page: String::from_utf8(page).map_err(drawing)?, files })
+impl<'a> Run<'a> {
+    /// The snapshot of this index, or after them all the last state.
+    fn open(self, index: usize) -> Result<SnapshotFile<'a>> {
+        let name = if index < self.journal.snapshot_times.len() { snapshot_name(index, "npz") } else { FINAL.into() };
+        Ok(SnapshotFile::open(&self.folder.join(name), self.model)?)
+    }
+
+    fn last(self) -> Result<SnapshotFile<'a>> {
+        self.open(usize::MAX)
     }
 
     /// Draws everything into `folder`, in place of an earlier report. Once `must_stop`, it ends in [`PlotError::Stopped`].

@@ -1,10 +1,11 @@
 //! The part of a snapshot that pictures show: the line in 1D, the plane in 2D, and the mid-planes in 3D.
 
 use mixflow_grid::{Axis, Grid};
-use mixflow_model::Snapshot;
-use ndarray::{Array2, ArrayViewD};
+use mixflow_model::Model;
+use ndarray::Array2;
 
 use super::{Run, view};
+use crate::Result;
 
 /// A picture has no more pixels than this along a side.
 pub(super) const RESOLUTION: usize = 600;
@@ -52,32 +53,44 @@ pub(super) fn planes(grid: &Grid) -> &'static [[usize; 2]] {
     [&[[0, 0]][..], &[[0, 1]], &[[0, 1], [0, 2], [1, 2]]][grid.dimensions() - 1]
 }
 
-pub(super) fn moment(run: Run, index: usize, snapshot: &Snapshot) -> Moment {
-    let (model, grid) = (run.model, &run.model.grid);
-    let velocity: Vec<_> = (0..grid.dimensions()).map(|axis| snapshot.centred_velocity(axis)).collect();
-    let cut = |&[across, up]: &[usize; 2]| {
-        let (axes, through) =
-            ([across, up].map(|axis| view::shown(model, axis)), view::through_fluid(model, &[across, up]));
+/// Reads the cuts through these `places`. Without `has_flow` their velocities are empty.
+pub(super) fn moment(run: Run, places: &[[usize; 3]], index: usize, has_flow: bool) -> Result<Moment> {
+    let (model, grid, mut file) = (run.model, &run.model.grid, run.open(index)?);
+    let cut = |(&[across, up], &through): (&[usize; 2], &[usize; 3])| {
+        let axes = [across, up].map(|axis| view::shown(model, axis));
         let strides = axes.map(|axis| if across == up { 1 } else { axis.cells.div_ceil(RESOLUTION) });
         let [columns, rows] = [0, 1].map(|side| axes[side].cells.div_ceil(strides[side]));
-        let mirrored = axes[0].cells - grid.axis(across).cells;
+        let (shape, mirrored) =
+            ((columns, if across == up { 1 } else { rows }), axes[0].cells - grid.axis(across).cells);
+        let cell = |(i, j): (usize, usize)| {
+            let (mut cell, column) = (through, i * strides[0]);
+            cell[up] = j * strides[1];
+            cell[across] = column.checked_sub(mirrored).unwrap_or_else(|| mirrored - 1 - column);
+            cell
+        };
+        let cells: Vec<_> = ndarray::indices(shape).into_iter().map(cell).collect();
         // The mirror image has the values times `parity`.
-        let slice = |field: ArrayViewD<f64>, parity: f64| {
-            let mut cell = through.clone();
-            Array2::from_shape_fn((columns, if across == up { 1 } else { rows }), |(i, j)| {
-                let (column, sign) = (i * strides[0], if i * strides[0] < mirrored { parity } else { 1.0 });
-                cell[up] = j * strides[1];
-                cell[across] = column.checked_sub(mirrored).unwrap_or_else(|| mirrored - 1 - column);
-                view::in_fluid(snapshot.solid.as_ref(), &cell, sign * field[&cell[..]])
+        let slice = |values: Vec<f64>, parity: f64| {
+            Array2::from_shape_fn(shape, |(i, j)| {
+                let sign = if i * strides[0] < mirrored { parity } else { 1.0 };
+                view::in_fluid(model, cells[i * shape.1 + j], sign * values[i * shape.1 + j])
             })
         };
-        let parts: Vec<_> =
-            velocity.iter().zip([-1.0, 1.0, 1.0]).map(|(part, parity)| slice(part.view(), parity)).collect();
-        let speed = parts[1..]
-            .iter()
-            .fold(parts[0].clone(), |speed, part| ndarray::Zip::from(&speed).and(part).map_collect(|a, b| a.hypot(*b)));
-        let densities = snapshot.composition().outer_iter().map(|density| slice(density, 1.0)).collect();
-        Cut { axes, densities, velocity: [across, up].map(|axis| parts[axis].clone()), speed }
+        let densities = (0..model.count()).map(|i| Ok(slice(file.composition(i, cells.iter().copied())?, 1.0)));
+        let densities = densities.collect::<Result<_>>()?;
+        let mut parts = vec![Array2::zeros((0, 0)); grid.dimensions()];
+        for axis in grid.axes().filter(|_| has_flow) {
+            parts[axis.index] =
+                slice(file.velocity(axis, cells.iter().copied())?, if axis.index == 0 { -1.0 } else { 1.0 });
+        }
+        let speed = parts[1..].iter().fold(parts[0].clone(), |speed, part| (speed.pow2() + part.pow2()).sqrt());
+        Ok(Cut { axes, densities, velocity: [across, up].map(|axis| parts[axis].clone()), speed })
     };
-    Moment { index, time: snapshot.time, cuts: planes(grid).iter().map(cut).collect() }
+    let cuts = planes(grid).iter().zip(places).map(cut).collect::<Result<_>>()?;
+    Ok(Moment { index, time: file.time, cuts })
+}
+
+/// A cell of each cut.
+pub(super) fn places(model: &Model) -> Vec<[usize; 3]> {
+    planes(&model.grid).iter().map(|plane| view::through_fluid(model, plane)).collect()
 }

@@ -35,9 +35,8 @@ pub(super) fn shown(model: &Model, index: usize) -> Axis {
 /// A cell of the line or plane along the `free` axes that is nearest to the middle, of those with enough fluid.
 ///
 /// The middle of an even number of cells is the upper of the two, and that of a body of revolution is its axis.
-pub(super) fn through_fluid(model: &Model, free: &[usize]) -> Vec<usize> {
-    let (grid, domain) = (&model.grid, model.domain());
-    let mut middle: Vec<_> = grid.axes().map(|axis| axis.cells / 2).collect();
+pub(super) fn through_fluid(model: &Model, free: &[usize]) -> [usize; 3] {
+    let (grid, mut middle) = (&model.grid, model.grid.whole().map(|cells| cells.end / 2));
     if is_mirrored(model) {
         middle[0] = 0;
     }
@@ -46,18 +45,20 @@ pub(super) fn through_fluid(model: &Model, free: &[usize]) -> Vec<usize> {
         return middle;
     }
     let mut fluid = vec![0u32; fixed.iter().map(|axis| axis.cells).product()];
-    for cell in (0..domain.cell_count()).map(|index| domain.cell(index)) {
-        fluid[fixed.iter().rev().fold(0, |cut, axis| cut * axis.cells + cell[axis.index])] += 1;
+    for (x, y, z) in ndarray::indices(<(_, _, _)>::from(grid.whole().map(|cells| cells.end))) {
+        let cell = [x, y, z];
+        fluid[fixed.iter().rev().fold(0, |cut, axis| cut * axis.cells + cell[axis.index])] +=
+            u32::from(!is_solid(model, cell));
     }
     let cell_of = |mut cut: usize| {
-        let mut cell = middle.clone();
+        let mut cell = middle;
         fixed.iter().for_each(|axis| (cell[axis.index], cut) = (cut % axis.cells, cut / axis.cells));
         cell
     };
     let enough = ENOUGH_FLUID * f64::from(fluid.iter().copied().max().unwrap_or(0));
-    let distance = |cell: &Vec<usize>| cell.iter().zip(&middle).map(|(a, b)| a.abs_diff(*b).pow(2)).sum::<usize>();
+    let distance = |cell: &[usize; 3]| cell.iter().zip(&middle).map(|(a, b)| a.abs_diff(*b).pow(2)).sum::<usize>();
     let open = (0..fluid.len()).filter(|&cut| f64::from(fluid[cut]) >= enough);
-    open.map(cell_of).min_by_key(distance).unwrap_or_else(|| middle.clone())
+    open.map(cell_of).min_by_key(distance).unwrap_or(middle)
 }
 
 /// Where that line or plane lies, as in `y = 0.5, z = 0.25`.
@@ -74,8 +75,12 @@ pub(super) fn with_solids<'a>(chart: Chart, axis: Axis, values: impl IntoIterato
 }
 
 /// The value of a cell as pictures take it: NaN in a solid.
-pub(super) fn in_fluid(solid: Option<&ndarray::ArrayD<bool>>, cell: &[usize], value: f64) -> f64 {
-    if solid.is_some_and(|solid| solid[cell]) { f64::NAN } else { value }
+pub(super) fn in_fluid(model: &Model, cell: [usize; 3], value: f64) -> f64 {
+    if is_solid(model, cell) { f64::NAN } else { value }
+}
+
+fn is_solid(model: &Model, cell: [usize; 3]) -> bool {
+    model.solids.as_ref().is_some_and(|solids| solids.body(cell).is_some())
 }
 
 #[cfg(test)]

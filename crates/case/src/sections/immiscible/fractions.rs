@@ -42,7 +42,7 @@ impl Reader<'_> {
             let outside = |n: f64| if n.is_nan() { f64::INFINITY } else { (n - 0.5).abs() - 0.5 };
             let (cell, excess) = domain.argmax(given.cells(i).map(outside));
             if excess > if self.attachments.is_empty() { ROUNDING } else { DIP } {
-                let (value, place) = (given.cells(i).at(domain.offset(cell).unwrap_or(0)), model.grid.centre(cell));
+                let (value, place) = (domain.value_at(cell, given.cells(i)), model.grid.centre(cell));
                 return Err(entry.error(format!(
                     "must be a volume fraction from 0 to 1, or a condition, but is {} at {}",
                     brief(value),
@@ -55,7 +55,7 @@ impl Reader<'_> {
         let (sum, has_rest) = (sum.cells(0), rest.is_some());
         let (cell, excess) = domain.argmax(sum.map(move |sum| if has_rest { sum - 1.0 } else { (sum - 1.0).abs() }));
         if excess > if self.attachments.is_empty() || !has_rest { 2.0 * ROUNDING } else { DIP } {
-            let (value, place) = (sum.at(domain.offset(cell).unwrap_or(0)), model.grid.centre(cell));
+            let (value, place) = (domain.value_at(cell, sum), model.grid.centre(cell));
             let advice = if value > 1.0 { "the fluids must not overlap" } else { "leave one out to fill the rest" };
             let complaint = format!(
                 "and the other fluids' add up to {} at {}, and not to 1; {advice}",

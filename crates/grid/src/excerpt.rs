@@ -1,0 +1,88 @@
+//! A window of a box's fields, ghosts included, whichever ranks have it.
+
+use std::ops::Range;
+
+use mixflow_team::Team;
+
+use crate::split::{Window, overlap, volume};
+use crate::{Axis, Fields, Grid};
+
+/// The way to a window of the padded layout of the whole box, in which cell 0 has the index 1.
+pub struct Excerpt {
+    /// The window that the values are laid out in. It may be more than was asked for.
+    window: Window,
+    /// What is sent to each rank, and what comes from each. Both are empty if every rank has what it needs.
+    sent: Vec<(usize, Window)>,
+    received: Vec<(usize, Window)>,
+}
+
+/// A rank's part with the ghosts around it, or with only those at the sides of the box.
+fn padded(grid: &Grid, rank: usize, has_halo: bool) -> Window {
+    let (cells, mut window) = (grid.window_of(rank), grid.whole());
+    for Axis { index, cells: count, .. } in grid.axes() {
+        let Range { start, end } = cells[index];
+        window[index] = start + usize::from(!has_halo && start > 0)..end + 1 + usize::from(has_halo || end == count);
+    }
+    window
+}
+
+/// Where each row of a `part` lies among the values of a `window`.
+fn rows(part: &Window, window: &Window) -> impl Iterator<Item = Range<usize>> + use<> {
+    let [x, y, z] = std::array::from_fn(|a| part[a].start - window[a].start..part[a].end - window[a].start);
+    let [_, deep, long] = window.each_ref().map(Range::len);
+    x.flat_map(move |x| y.clone().map(move |y| (x * deep + y) * long)).map(move |row| row + z.start..row + z.end)
+}
+
+impl Excerpt {
+    /// Each rank gets the window that it `needs` of fields on `grid`.
+    pub fn new(grid: &Grid, needs: impl Fn(usize) -> Window) -> Self {
+        let team = if grid.is_split() { Team::world() } else { Team::ALONE };
+        let (own, ranks) = (team.rank(), 0..team.size());
+        if ranks.clone().all(|rank| overlap(&needs(rank), &padded(grid, rank, true)) == needs(rank)) {
+            return Self { window: padded(grid, own, true), sent: Vec::new(), received: Vec::new() };
+        }
+        let shared = |rank: usize, from: usize, to: usize| {
+            Some((rank, overlap(&padded(grid, from, false), &needs(to)))).filter(|(_, part)| volume(part) > 0)
+        };
+        Self {
+            window: needs(own),
+            sent: ranks.clone().filter_map(|rank| shared(rank, own, rank)).collect(),
+            received: ranks.filter_map(|rank| shared(rank, rank, own)).collect(),
+        }
+    }
+
+    /// The window that [`Excerpt::values`] has, in row-major order.
+    pub fn window(&self) -> &Window {
+        &self.window
+    }
+
+    /// Brings some `fields` of `source` to `store`, unless they are at hand.
+    pub fn fetch(&self, source: &Fields, fields: Range<usize>, store: &mut Vec<f64>) {
+        if self.received.is_empty() {
+            return;
+        }
+        let (own, len) = (padded(source.grid(), Team::world().rank(), true), volume(&self.window));
+        let pack = |(rank, part): &(usize, Window)| {
+            let mut message = Vec::with_capacity(fields.len() * volume(part));
+            for values in fields.clone().map(|field| source.padded(field)) {
+                rows(part, &own).for_each(|row| message.extend_from_slice(&values[row]));
+            }
+            (*rank, message)
+        };
+        let expected = self.received.iter().map(|(rank, part)| (*rank, fields.len() * volume(part)));
+        let messages = Team::world().trade(self.sent.iter().map(pack).collect(), expected);
+        store.resize(store.len().max(fields.end * len), 0.0);
+        for ((_, part), message) in self.received.iter().zip(messages) {
+            let mut lines = message.chunks_exact(part[2].len());
+            for values in store[fields.start * len..fields.end * len].chunks_exact_mut(len) {
+                rows(part, &self.window).zip(&mut lines).for_each(|(row, line)| values[row].copy_from_slice(line));
+            }
+        }
+    }
+
+    /// A `field` that was fetched.
+    pub fn values<'a>(&self, source: &'a Fields, field: usize, store: &'a [f64]) -> &'a [f64] {
+        let len = volume(&self.window);
+        if self.received.is_empty() { source.padded(field) } else { &store[field * len..][..len] }
+    }
+}

@@ -1,0 +1,182 @@
+//! A run that is split among the ranks of Open MPI's `mpirun`.
+
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use crate::resume::assert_same;
+use crate::{Desk, array};
+
+/// Two fluids among grains, between two openings. Its coarse levels are large enough to be split too.
+const FLOOD: &str = r#"
+domain = { size = [23, 17, 19], cells = [23, 17, 19], boundary = ["wall", "periodic", "wall"] }
+solid = [{ pack = { radius = 3.5, porosity = 0.7 }, contact_angle = 60 }]
+opening = [{ side = "x-", flow_rate = 5, inflow = "water", pad = 2 }, { side = "x+", pressure = 0 }]
+component = [
+    { name = "water", density = 1, shear_viscosity = 1, initial = "x < 4" },
+    { name = "oil", density = 0.8, shear_viscosity = 3 },
+]
+free_energy = { model = "immiscible", tension = 1 }
+time = { end = 100, stop_when = "step > 5" }
+"#;
+const SHORT: &str = "--set output.times=[] --set time.stop_when=step>7";
+
+impl Desk {
+    /// A command line on some `ranks`. It ends in failure if it hangs.
+    fn on_ranks(&self, ranks: usize, line: &str) -> Command {
+        let (own, mut command) = (self.command(line), Command::new("mpirun"));
+        command.args(["--oversubscribe", "--allow-run-as-root", "--timeout", "120", "-n", &ranks.to_string()]);
+        command.arg(own.get_program()).args(own.get_args()).current_dir(self.path(""));
+        command.env("OMPI_MCA_mpi_yield_when_idle", "1").stdin(Stdio::null());
+        command
+    }
+
+    #[track_caller]
+    fn ok_on(&self, ranks: usize, line: &str) -> String {
+        let output = self.on_ranks(ranks, line).output().unwrap();
+        assert!(output.status.success(), "{line} on {ranks}: {output:?}");
+        String::from_utf8(output.stdout).unwrap()
+    }
+}
+
+/// The command must end with `status`, and say `cause` once.
+#[track_caller]
+fn assert_fails(mut command: Command, status: i32, cause: &str) {
+    let output = command.output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(status) && said.matches(cause).count() == 1, "{output:?}");
+}
+
+#[track_caller]
+fn assert_same_on_any_ranks(case: &str, arguments: &str) {
+    let desk = Desk::with(case);
+    desk.ok(&format!("run {arguments} --out alone"));
+    assert!(desk.summary("alone")["steps"].as_u64() > Some(3));
+    for (ranks, threads) in [(1, 1), (2, 2), (3, 1), (4, 1)] {
+        desk.ok_on(ranks, &format!("run {arguments} --threads {threads} --out on{ranks}"));
+        assert_same(&desk, "alone", &format!("on{ranks}"));
+        let [own, theirs] = [format!("on{ranks}"), "alone".into()].map(|folder| {
+            let state = array(&desk.path(&folder).join("checkpoint.npz"), "state_1");
+            (
+                state,
+                desk.read(&format!("{folder}/snapshots/snapshot_000001.vti")),
+                desk.summary(&folder)["warnings"].clone(),
+            )
+        });
+        assert!(own == theirs, "{arguments} on {ranks}");
+    }
+}
+
+#[test]
+fn a_box_has_the_same_bits_on_any_ranks() {
+    for arguments in [
+        "gas-liquid --set domain.cells=[149,131]",
+        "pfhub-1b --set domain.cells=[67,301] --set domain.boundary=periodic --set time.scheme=eq-cn --set time.step=0.01",
+        "drop-3d --set domain.cells=[37,31,35] --set domain.boundary=['wall','periodic','slip'] --set transport.gravity=[-1,0,0]",
+    ] {
+        assert_same_on_any_ranks("", &format!("{arguments} {SHORT}"));
+    }
+}
+
+#[test]
+fn more_ranks_than_cells_each_do_all_the_work() {
+    let (desk, line) = (Desk::new(), "run pfhub-1b --set domain.cells=[3] --set domain.size=[30] --set time.end=1");
+    [1, 4].into_iter().for_each(|ranks| drop(desk.ok_on(ranks, &format!("{line} --out on{ranks}"))));
+    assert_same(&desk, "on1", "on4");
+    assert!(desk.text("on4/summary.json").contains("cannot be split among 4 ranks"));
+}
+
+#[test]
+fn solids_openings_and_walls_have_the_same_bits_on_any_ranks() {
+    assert_same_on_any_ranks(FLOOD, "case.toml");
+    let large = format!("case.toml --set domain.cells=[67,53] {SHORT}");
+    assert_same_on_any_ranks(include_str!("porous.toml"), &format!("{large} --set domain.axisymmetric=true"));
+    assert_same_on_any_ranks(
+        include_str!("wetting.toml"),
+        &format!("{large} --set time.scheme=eq-cn --set time.step=1e-4"),
+    );
+}
+
+#[test]
+fn a_permeability_has_the_same_bits_on_any_ranks() {
+    let desk = Desk::with(FLOOD);
+    let line = "permeability case.toml --json --set domain.cells=[46,34,38]";
+    let alone = desk.ok(line);
+    (2..=4).for_each(|ranks| assert_eq!(desk.ok_on(ranks, line), alone));
+
+    // The library does not share its work, so it has other sweeps and groups.
+    let whole = mixflow::permeability(&mixflow::Case::from_toml(FLOOD).set("domain.cells", "[46, 34, 38]"), &[]);
+    let shared: serde_json::Value = serde_json::from_str(&alone).unwrap();
+    for (axis, whole) in whole.unwrap().permeability.into_iter().enumerate() {
+        assert!((shared["permeability"][axis].as_f64().unwrap() / whole.unwrap() - 1.0).abs() < 1e-4, "{alone}");
+    }
+}
+
+/// Starts a run, and sends one of its ranks a `signal` once it has taken some steps.
+fn signalled(desk: &Desk, ranks: usize, line: &str, signal: &str) -> Option<i32> {
+    let mut job: Child = desk.on_ranks(ranks, line).stderr(Stdio::null()).spawn().unwrap();
+    while !desk.path("broken/snapshots/snapshot_000002.vti").exists() {
+        assert!(job.try_wait().unwrap().is_none(), "the run ended too soon");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    assert!(Command::new("pkill").args([signal, "-n", "-P", &job.id().to_string()]).status().unwrap().success());
+    job.wait().unwrap().code()
+}
+
+#[test]
+fn a_run_that_is_killed_or_stopped_on_three_ranks_goes_on_on_two() {
+    for (case, signal) in [
+        ("case.toml --set output.every=0.5 --set time.end=8", "-KILL"),
+        ("drop-3d --set domain.cells=[19,17,13] --set output.every=0.01 --set time.end=0.3", "-TERM"),
+    ] {
+        let desk = Desk::with(&FLOOD.replace("step > 5", "time > 9"));
+        desk.ok(&format!("run {case} --out whole"));
+        let status = signalled(&desk, 3, &format!("run {case} --out broken"), signal);
+        let left = desk.summary("broken")["status"].clone();
+        assert!(
+            if signal == "-KILL" { left == "running" } else { left == "interrupted" && status == Some(130) },
+            "{left}"
+        );
+        desk.ok_on(2, "resume broken");
+        assert_same(&desk, "whole", "broken");
+    }
+}
+
+#[test]
+fn a_mistake_is_told_once() {
+    let desk = Desk::new();
+    desk.ok_on(2, "run case.toml --out run");
+    for (line, cause) in [
+        ("run case.toml --set domain.cels=4", "did you mean"),
+        ("run case.toml --fast", "unexpected argument"),
+        ("run missing.toml", "missing.toml"),
+        ("run case.toml --out run", "already holds"),
+        ("run case.toml --set solver.method=spectral", "serves only one rank"),
+        ("run case.toml --set component.b.initial=-1*(x>9e-7)", "is negative"),
+        ("resume run --set domain.cells=[8,8]", "cannot change domain.cells"),
+    ] {
+        assert_fails(desk.on_ranks(3, line), 2, cause);
+    }
+    let mut damaged = desk.read("run/checkpoint.npz");
+    let place = damaged.len() * 2 / 3;
+    damaged[place] ^= 1;
+    desk.write("run/checkpoint.npz", damaged);
+    assert_fails(desk.on_ranks(3, "resume run"), 2, "is damaged");
+}
+
+#[test]
+fn a_failure_on_one_rank_ends_all() {
+    let desk = Desk::new();
+    desk.ok_on(2, "run case.toml --out run");
+    let saved = desk.read("run/checkpoint.npz");
+    std::fs::create_dir(desk.path("run/snapshots/snapshot_000002.npz")).unwrap();
+    assert_fails(desk.on_ranks(3, "resume run --set time.end=2e-6"), 1, "cannot write");
+    assert!(desk.summary("run")["status"] == "failed" && desk.read("run/checkpoint.npz") == saved);
+
+    // The last rank works in a folder that lacks the image.
+    desk.write("run/slit.toml", "domain.voxel = 1\nsolid = [{ image = 'slit.npy' }]");
+    desk.write("slit.toml", desk.read("run/slit.toml"));
+    desk.write("slit.npy", mixflow_npy::to_bytes(&ndarray::Array2::eye(6).into_dyn()));
+    let mut command = desk.on_ranks(2, "permeability slit.toml");
+    command.args([":", "-n", "1", "--wdir", "run", env!("CARGO_BIN_EXE_mixflow"), "permeability", "slit.toml"]);
+    assert_fails(command, 2, "slit.npy");
+}
