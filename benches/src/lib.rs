@@ -1,11 +1,14 @@
 //! Benchmarks of mixflow. Each time is given as a ratio to something that is timed in the same run: SciPy's cosine
 //! transform (the unit T), a peer, or mixflow itself on another grid.
 
+mod displacement;
 mod measure;
 mod peers;
 mod rock;
 mod targets;
+mod whole;
 
+pub use displacement::displacement;
 use mixflow::Case;
 pub use peers::{PACKAGES, Python, against_peers};
 pub use rock::on_rock;

@@ -13,7 +13,7 @@ use mixflow_verification::{Findings, Table, reference};
 use crate::measure::{THREADS, Timing, median};
 
 /// What the peers' scripts need.
-pub const PACKAGES: [&str; 5] = ["numpy", "scipy", "py-pde", "fipy", "pyamg"];
+pub const PACKAGES: [&str; 6] = ["numpy", "scipy", "py-pde", "fipy", "pyamg", "lbmpy"];
 
 /// A virtual environment. Everything in it runs on one thread.
 pub struct Python(PathBuf);
@@ -110,7 +110,7 @@ pub fn against_peers(python: Option<&Python>) -> Result<Findings> {
         let explicit = note("py-pde", "step 1/360".into(), 1, python.peer("py-pde", EXPLICIT_STEP, 1000.0)?);
         let fipy = python.peer("fipy", 1.0, FIPY_STEPS)?.0 * 1000.0 / FIPY_STEPS;
         note("FiPy", format!("step 1, scaled up from {FIPY_STEPS} steps"), 1, (fipy, Vec::new()));
-        findings.at_least("times faster than the SciPy script", scipy[0].0 / default.0, 5.0);
+        findings.at_least("times faster than the SciPy script", scipy[0].0 / default.0, 12.0);
         findings.at_least("times faster than py-pde", explicit.0 / default.0, 100.0);
         let chart =
             Chart::new("PFHub 1b to t = 1000", "seconds", "largest relative error of the energy").log(true, true);

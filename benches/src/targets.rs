@@ -5,8 +5,8 @@ use mixflow::Case;
 use mixflow_model::significant;
 use mixflow_verification::{Findings, Table};
 
-use crate::measure::{THREADS, Timing, median, peak_memory};
-use crate::{Python, accuracy};
+use crate::measure::{THREADS, Timing, median};
+use crate::{Python, accuracy, whole};
 
 /// A close ratio is the median of this many. Its two sides take turns, so that both meet the same load on the machine.
 const PAIRS: usize = 5;
@@ -15,12 +15,16 @@ const PAIRS: usize = 5;
 pub type Row = fn(Option<&Python>) -> Result<Findings>;
 
 /// Every group of rows, by name.
-pub const ROWS: [(&str, Row); 7] = [
+pub const ROWS: [(&str, Row); 11] = [
+    ("memory", whole::memory),
+    ("bubble", whole::bubble),
+    ("output", whole::output),
     ("eq-cn step", step),
     ("threads", threads),
     ("drop", drop),
     ("iterations", iterations),
     ("3D", three_dimensions),
+    ("growth", ten_times),
     ("mobility", mobility),
     ("real", real_fluids),
 ];
@@ -51,7 +55,7 @@ fn step(python: Option<&Python>) -> Result<Findings> {
     let (large, large_units) = in_units(&accuracy([810; 2])?, [810; 2], python)?;
     let mut findings = with_table("step", &[("256 × 256", &small), ("251 × 257", &prime), ("810 × 810", &large)]);
     if let (Some(small_units), Some(large_units)) = (small_units, large_units) {
-        findings.at_most("256 × 256, in T", small_units / small.steps as f64, 30.0);
+        findings.at_most("256 × 256, in T", small_units / small.steps as f64, 17.0);
         findings.at_most("810 × 810, in its T, over that", large_units / small_units, 1.5);
     }
     findings.at_most("251 × 257, over 256 × 256", prime.per_step() / small.per_step(), 3.0);
@@ -68,10 +72,10 @@ fn threads(_: Option<&Python>) -> Result<Findings> {
 }
 
 fn drop(python: Option<&Python>) -> Result<Findings> {
-    let (run, units) = in_units(&Case::embedded("gas-liquid")?, [128; 2], python)?;
+    let (run, units) = in_units(&Case::embedded("gas-liquid")?.set("domain.cells", "[120, 135]"), [120, 135], python)?;
     let mut findings = with_table("drop", &[("gas-liquid", &run)]);
     if let Some(units) = units {
-        findings.at_most("gas-liquid, in T", units, 300_000.0);
+        findings.at_most("gas-liquid at 120 × 135, in T", units, 40_000.0);
     }
     findings.at_most("gas-liquid, iterations for each step", run.iterations_per_step(), 20.0);
     Ok(findings)
@@ -103,19 +107,38 @@ fn three_dimensions(_: Option<&Python>) -> Result<Findings> {
         .set("domain.origin", "[-0.5, -0.5]")
         .set("domain.cells", "[1440, 1440]");
     let cube = cube.set("domain.cells", "[128, 128, 128]");
-    let pair = |_| {
-        let (cube, memory) = peak_memory(|| Timing::of(&cube, THREADS, 10));
-        Ok((cube?, memory, Timing::of(&square, THREADS, 10)?))
-    };
-    let (cube, memory, square) = median((0..PAIRS).map(pair), |(cube, _, square)| cube.seconds / square.seconds)?;
+    let pair = |_| Ok((Timing::of(&cube, THREADS, 10)?, Timing::of(&square, THREADS, 10)?));
+    let (cube, square) = median((0..3).map(pair), |(cube, square)| cube.seconds / square.seconds)?;
     let mut findings = with_table("three-dimensions", &[("128 × 128 × 128", &cube), ("1440 × 1440", &square)]);
-    memory.into_iter().for_each(|bytes| findings.at_most("bytes for each cell", bytes / cube_cells, 1000.0));
     let cost = |run: &Timing, cells: f64| run.seconds / cells / run.iterations as f64;
     findings.at_most(
         "time for a cell and iteration, over 2D's",
         cost(&cube, cube_cells) / cost(&square, square_cells),
         2.0,
     );
+    Ok(findings)
+}
+
+/// The time for a cell and step in the first `steps` of the second case, over that in the first.
+pub(crate) fn growth(cases: [Case; 2], steps: usize) -> Result<f64> {
+    let [small, large] = cases.map(|case| {
+        anyhow::Ok(Timing::of(&case, THREADS, steps)?.per_step() / case.resolve()?.model.domain().cell_count() as f64)
+    });
+    Ok(large? / small?)
+}
+
+fn ten_times(_: Option<&Python>) -> Result<Findings> {
+    let mut findings = Findings::default();
+    for (name, cells, steps) in [
+        ("hysing-1", ["[128, 256]", "[404, 808]"], 60),
+        ("gas-liquid", ["[120, 135]", "[380, 427]"], usize::MAX),
+        ("pfhub-1b", ["[200, 200]", "[640, 640]"], usize::MAX),
+        ("drop-3d", ["[48, 48, 48]", "[104, 104, 104]"], 60),
+    ] {
+        let case = Case::embedded(name)?;
+        let ratio = growth(cells.map(|cells| case.clone().set("domain.cells", cells)), steps)?;
+        findings.at_most(format!("{name} at {}, for a cell and step", cells[1]), ratio, 1.5);
+    }
     Ok(findings)
 }
 

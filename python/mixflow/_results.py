@@ -112,7 +112,7 @@ class Result:
         return f"<mixflow.Result {summary['status']} at t = {summary['time']:g}, after {summary['steps']} steps>"
 
     def _repr_html_(self) -> str | None:
-        frame = '<iframe sandbox srcdoc="{}" style="width: 100%; height: 80vh; border: 0"></iframe>'
+        frame = '<iframe sandbox="allow-scripts" srcdoc="{}" style="width: 100%; height: 80vh; border: 0"></iframe>'
         return self.report and frame.format(html.escape(self.report))
 
 

@@ -1,11 +1,13 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
-use mixflow_benches::{PACKAGES, Python, ROWS, Row, against_peers, on_rock};
-use mixflow_verification::{Report, studies};
+use mixflow_benches::{PACKAGES, Python, ROWS, Row, against_peers, displacement, on_rock};
+use mixflow_verification::{Findings, Report, studies};
 
 use crate::scratch;
+
+type OnRock = fn(&Path, Option<&Python>, &Path) -> Result<Findings>;
 
 #[derive(Args)]
 pub(crate) struct Bench {
@@ -25,7 +27,7 @@ impl Bench {
     pub(crate) fn run(self) -> Result<bool> {
         let python = self.peers.then(|| Python::with(&scratch("python"), &PACKAGES)).transpose()?;
         let mut report = Report::new("cargo xtask bench", &scratch("bench"))?;
-        println!("mixflow runs on two threads unless a row says otherwise, and Python on one. Output is not timed.");
+        println!("mixflow runs on two threads unless a row says otherwise, and Python on one.");
         if python.is_none() {
             println!("The rows in T and the peers need --peers.");
         }
@@ -34,10 +36,12 @@ impl Bench {
         {
             report.run(name, true, || row(python.as_ref()))?;
         }
-        match self.rock {
-            _ if !"rock".contains(&self.only) => {}
-            Some(folder) => report.run("rock", true, || on_rock(&folder, python.as_ref(), &scratch("bench")))?,
-            None => println!("{}", studies::rock::SKIPPED),
+        for (name, row) in [("rock", on_rock as OnRock), ("displacement", displacement)] {
+            match &self.rock {
+                _ if !name.contains(&self.only) => {}
+                Some(folder) => report.run(name, true, || row(folder, python.as_ref(), &scratch("bench")))?,
+                None => println!("{}", studies::rock::SKIPPED.replacen("rock", name, 1)),
+            }
         }
         report.finish().map(|_| true)
     }

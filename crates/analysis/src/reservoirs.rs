@@ -8,7 +8,8 @@ use crate::well_below;
 pub(crate) fn reservoir_states(model: &Model, starts: &[Vec<f64>], times: &[f64]) -> Vec<Vec<f64>> {
     let mut potentials = Vec::new();
     for (surface, given) in model.reservoirs() {
-        let places = || surface.fed_points().iter().flat_map(|&point| times.iter().map(move |&time| (point, time)));
+        let points = surface.fed_points();
+        let places = || points.iter().flat_map(|&point| times.iter().map(move |&time| (point, time)));
         for (own, sign) in given.iter().flat_map(|own| [(own, -1.0), (own, 1.0)]) {
             let height = |&(point, time): &([f64; 3], f64)| sign * own(point, time);
             let Some((point, time)) = places().max_by(|a, b| height(a).total_cmp(&height(b))) else { continue };

@@ -1,6 +1,5 @@
 //! The frozen coefficients that are peculiar to immiscible fluids.
 
-use mixflow_dense::dot;
 use mixflow_grid::{Axis, Block, Fields, Geometry, on_geometry};
 use mixflow_model::{Component, Immiscible, MAX_FLUIDS, Model, State};
 
@@ -23,12 +22,11 @@ pub(crate) fn add_mixed(
     let thinnest = INVISCID * model.components.iter().map(|fluid| fluid.shear_viscosity).fold(0.0, f64::max);
     let fluidity = |fluid: &Component| fluid.shear_viscosity.max(thinnest).max(f64::MIN_POSITIVE.sqrt()).recip();
     let fluidities: [f64; MAX_FLUIDS] = std::array::from_fn(|i| model.components.get(i).map_or(0.0, fluidity));
-    let (offsets, (roots, shears)) = (block.span().range(), block.pair(inverse_root, shear));
-    for ((offset, root), shear) in offsets.zip(roots).zip(shears) {
-        let shares = Immiscible::shares(state, offset);
-        *root += weight / dot(&fluids.densities, &shares).sqrt();
-        *shear += weight / dot(&fluidities, &Immiscible::sharpened(shares));
-    }
+    block.cells(inverse_root).add(fluids.density(state).map(move |density| weight / density.sqrt()));
+    block.cells(shear).add(Immiscible::of_shares(state, move |shares| {
+        let [a, b, c] = Immiscible::sharpened(shares);
+        weight / (a * fluidities[0] + b * fluidities[1] + c * fluidities[2])
+    }));
 }
 
 /// The fractions on faces, to sixth order. The plain mean would bend a moving interface out of shape, and diffusion would

@@ -23,6 +23,18 @@ impl Scratch {
         Self { fields, components: model.count(), first_velocity }
     }
 
+    /// See [`Fields::trade_memory`].
+    #[doc(hidden)]
+    pub fn trade_memory(&mut self, state: &mut State) {
+        self.fields.trade_memory(state);
+    }
+
+    /// See [`Fields::release`].
+    #[doc(hidden)]
+    pub fn release(&mut self) {
+        self.fields.release();
+    }
+
     #[inline]
     pub(crate) fn potential(&self, component: usize) -> Cells<'_> {
         self.fields.cells(component)

@@ -1,5 +1,12 @@
 use crate::Number;
 
+/// ln(1 + x). A logarithm and what rounding took from its argument give its digits, in half the time of `ln_1p`.
+#[inline]
+pub(crate) fn ln_one_plus<D: Number>(x: D) -> D {
+    let sum = x + 1.0;
+    sum.ln() + (x.re() - (sum.re() - 1.0)) / sum.re()
+}
+
 /// n ln n, continued below ε by the parabola n ln ε + (n² − ε²)/2ε, which matches its value, slope and curvature.
 #[inline]
 pub(crate) fn n_ln_n<D: Number>(n: D, epsilon: f64) -> D {

@@ -2,7 +2,7 @@ use std::f64::consts::SQRT_2;
 
 use mixflow_dense::Matrix;
 
-use crate::ideal::n_ln_n;
+use crate::ideal::{ln_one_plus, n_ln_n};
 use crate::{FreeEnergy, Number};
 
 /// Ω_a and Ω_b: the values that put the equation's critical point at (T_c, P_c).
@@ -78,10 +78,10 @@ impl FreeEnergy for PengRobinson {
         let cohesion: D = densities.iter().enumerate().map(|(i, &n)| n * weighted(self.attraction.row(i))).sum();
 
         let ideal: D = densities.iter().zip(&self.regularisation).map(|(&n, &epsilon)| n_ln_n(n, epsilon) - n).sum();
-        let repulsion = -total * (-packing).ln_1p();
+        let repulsion = -total * ln_one_plus(-packing);
         // The logarithm of the ratio, written so that it keeps its digits in a dilute gas.
         let scaled = packing * (2.0 * SQRT_2);
-        let attraction = cohesion / scaled * (-scaled / (packing * (1.0 + SQRT_2) + 1.0)).ln_1p();
+        let attraction = cohesion / scaled * ln_one_plus(-scaled / (packing * (1.0 + SQRT_2) + 1.0));
         (ideal + repulsion) * self.thermal_energy + attraction
     }
 

@@ -2,7 +2,7 @@ use std::f64::consts::SQRT_2;
 
 use mixflow_dense::Matrix;
 
-use crate::ideal::n_ln_n;
+use crate::ideal::{ln_one_plus, n_ln_n};
 use crate::{FreeEnergy, Number};
 
 /// Peng–Robinson with a shifted volume, and with a kᵢⱼ that differs inside water:
@@ -51,9 +51,9 @@ impl FreeEnergy for RealFluids {
         }
 
         let ideal: D = densities.iter().zip(&self.regularisation).map(|(&n, &epsilon)| n_ln_n(n, epsilon) - n).sum();
-        let repulsion = -total * (shift - packing).ln_1p();
+        let repulsion = -total * ln_one_plus(shift - packing);
         let ratio = packing * (-2.0 * SQRT_2) / (packing * (1.0 + SQRT_2) + shift + 1.0);
-        (ideal + repulsion) * self.thermal_energy + cohesion * over_packing * ratio.ln_1p() / (2.0 * SQRT_2)
+        (ideal + repulsion) * self.thermal_energy + cohesion * over_packing * ln_one_plus(ratio) / (2.0 * SQRT_2)
     }
 
     fn regularisation(&self) -> Option<&[f64]> {

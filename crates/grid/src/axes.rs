@@ -72,6 +72,7 @@ impl Axis {
     }
 
     /// The width of a cell.
+    #[inline]
     pub fn spacing(self) -> f64 {
         self.length / self.cells as f64
     }
@@ -147,21 +148,25 @@ impl Grid {
     }
 
     /// 1, 2 or 3.
+    #[inline]
     pub fn dimensions(&self) -> usize {
         self.dimensions
     }
 
     /// The axes, x first.
+    #[inline]
     pub fn axes(&self) -> impl DoubleEndedIterator<Item = Axis> + ExactSizeIterator + Clone + use<> {
         self.axes.into_iter().take(self.dimensions)
     }
 
     /// The axes other than `axis`.
+    #[inline]
     pub fn across(&self, axis: Axis) -> impl Iterator<Item = Axis> + use<> {
         self.axes().filter(move |other| other.index != axis.index)
     }
 
     /// The axis at `index`.
+    #[inline]
     pub fn axis(&self, index: usize) -> Axis {
         self.axes[..self.dimensions][index]
     }
@@ -202,12 +207,14 @@ impl Grid {
     }
 
     /// The indices of the cell that is `number`-th in row-major order. Absent axes have index 0.
+    #[inline]
     pub fn cell(&self, number: usize) -> [usize; 3] {
         let [_, ny, nz] = self.axes.map(|axis| axis.cells);
         [number / (ny * nz), number / nz % ny, number % nz]
     }
 
     /// The inverse of [`Grid::cell`].
+    #[inline]
     pub fn number(&self, cell: [usize; 3]) -> usize {
         (cell[0] * self.axes[1].cells + cell[1]) * self.axes[2].cells + cell[2]
     }
@@ -223,6 +230,7 @@ impl Grid {
     }
 
     /// The contiguous axis.
+    #[inline]
     pub(crate) fn last_axis(&self) -> Axis {
         self.axes[self.dimensions - 1]
     }

@@ -1,6 +1,6 @@
 //! The part of some fields that one task writes.
 
-use ndarray::{ArrayViewMut2, s};
+use ndarray::{ArrayViewMut2, Axis, s};
 
 use crate::{Cell, Expr, Face, Grid, Place, Span, Stencil, stencil};
 
@@ -26,11 +26,13 @@ pub struct Block<'a> {
 
 impl<'a> Block<'a> {
     /// The span that the block covers.
+    #[inline]
     pub fn span(&self) -> Span<'a> {
         self.span
     }
 
     /// The number of fields.
+    #[inline]
     pub fn count(&self) -> usize {
         self.places.len()
     }
@@ -82,6 +84,31 @@ impl<'a> Block<'a> {
         let (target, source) = self.pair(target, source);
         let factor = Expr { place: Cell, stencil: &factor.stencil[range] };
         Target { place: Cell, start: 0, out: target }.add(factor * Expr { place: Cell, stencil: &*source });
+    }
+
+    /// Sets the field `target` to a `start`, if there is one, plus each of the `factors` times a field from `sources` on.
+    /// Those must come after it.
+    pub fn set_products<'b>(
+        &mut self,
+        target: usize,
+        start: Option<Expr<Cell, &[f64]>>,
+        mut factors: impl Iterator<Item = Expr<Cell, &'b [f64]>>,
+        sources: usize,
+    ) {
+        let (range, (mut before, after)) = (self.span.range(), self.values.view_mut().split_at(Axis(0), sources));
+        let mut sources = after.view().into_outer_iter().map(|row| row.to_slice().expect("rows are contiguous"));
+        let mut products = std::iter::from_fn(|| {
+            let [factor, source] = [&factors.next()?.stencil[range.clone()], sources.next()?];
+            Some(Expr { place: Cell, stencil: factor } * Expr { place: Cell, stencil: source })
+        });
+        let mut out = Target { place: Cell, start: 0, out: row(&mut before, target) };
+        match start.and_then(|start| Some((start, products.next()?))) {
+            Some((start, first)) => {
+                out.set(Expr { place: Cell, stencil: &start.stencil[range.clone()] } + first);
+                out.add_all(products);
+            }
+            None => out.set_sum(products),
+        }
     }
 
     /// All fields' values at the [`Span::range`], a row for each.

@@ -50,6 +50,27 @@ impl Fields {
         Self::new(domain, std::iter::repeat_n(Place::Cell, in_cells).chain((0..on_faces).map(Place::Face)))
     }
 
+    /// Sets the fields to zero, and gives their memory back to the system until they are written again.
+    pub fn release(&mut self) {
+        self.values.release();
+    }
+
+    /// Takes the memory of `other` fields that are as many, and gives them its own. Both must be written before they are
+    /// read. Two that are never needed at once so take the memory of one.
+    pub fn trade_memory(&mut self, other: &mut Self) {
+        if self.count() == other.count() {
+            std::mem::swap(&mut self.values, &mut other.values);
+        }
+    }
+
+    /// Makes these the fields that [`Fields::staggered`] gives, but no more than there were at first. They must be
+    /// written before they are read.
+    pub fn recast(&mut self, in_cells: usize, on_faces: usize) {
+        self.places.clear();
+        self.places.extend(std::iter::repeat_n(Place::Cell, in_cells).chain((0..on_faces).map(Place::Face)));
+        self.values.set_rows(in_cells + on_faces);
+    }
+
     /// The domain that the fields live on.
     #[inline]
     pub fn domain(&self) -> Domain<'_> {

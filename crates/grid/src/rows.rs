@@ -40,9 +40,20 @@ impl<T: Pod> Rows<T> {
         let first_page = memory.as_ptr().align_offset(page);
         // It is only advice, so a refusal does no harm.
         #[cfg(target_os = "linux")]
-        let _ = memory.advise(memmap2::Advice::HugePage);
+        let _ = memory.advise_range(memmap2::Advice::HugePage, first_page, (bytes + page * 3 / 4) / page * page);
         let stride = row_bytes / size_of::<T>();
         Self { memory, start: first_page + stagger, shape: (rows, columns), stride, element: PhantomData }
+    }
+
+    /// Gives the memory back to the system. The values are then zero.
+    pub fn release(&mut self) {
+        *self = Self::zeros(self.shape.0, self.shape.1);
+    }
+
+    /// Makes it a matrix of as many `rows` as it once had, or fewer.
+    pub(crate) fn set_rows(&mut self, rows: usize) {
+        assert!(self.start + rows * self.stride * size_of::<T>() <= self.memory.len());
+        self.shape.0 = rows;
     }
 
     /// One row.

@@ -28,6 +28,7 @@ impl<'a> Span<'a> {
     }
 
     /// The offsets that the span covers.
+    #[inline]
     pub fn range(self) -> Range<usize> {
         let (pitch, margin) = (self.pitch(), self.margin());
         self.first_row * pitch + margin..(self.first_row + self.row_count) * pitch - margin
@@ -77,11 +78,13 @@ impl<'a> Span<'a> {
         values[done..].fill(value);
     }
 
+    #[inline]
     fn pitch(self) -> usize {
         self.domain.pitch()
     }
 
     /// The ghosts at each end of a row.
+    #[inline]
     fn margin(self) -> usize {
         usize::from(self.domain.mesh.is_none())
     }
@@ -158,6 +161,7 @@ impl Domain<'_> {
         self.sweep_rows(nothing, |span, _| work(span), merge)
     }
 
+    #[inline]
     fn pitch(self) -> usize {
         if self.mesh.is_some() { ROW } else { self.grid.last_axis().held + 2 }
     }

@@ -1,10 +1,14 @@
-//! An output folder: who may write in it, which files are a run's own, and how a file is written whole.
+//! An output folder: who may write in it, and which files are a run's own.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Read, Write};
+use std::panic::resume_unwind;
 use std::path::{Component, Path, PathBuf};
+use std::sync::mpsc;
+use std::thread::JoinHandle;
 
+use crate::commit::Staged;
 use crate::{Result, cannot_write, unusable};
 
 /// The resolved case.
@@ -35,6 +39,8 @@ pub struct Folder {
     path: PathBuf,
     manifest: File,
     own: BTreeSet<String>,
+    batch: Option<Vec<Staged>>,
+    committer: Option<JoinHandle<Result<()>>>,
 }
 
 impl Folder {
@@ -89,9 +95,46 @@ impl Folder {
 
     /// Writes a file whole, or not at all.
     pub fn write(&mut self, name: &str, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
-        let path = self.path(name);
-        self.claim(name).map_err(cannot_write(&path))?;
-        replace(&path, &path.with_file_name(PARTIAL), content)
+        let staged = self.stage(name, content)?;
+        self.keep(staged)
+    }
+
+    /// The same for a file that can be made again, and so need not outlast a power cut.
+    pub fn write_unsynced(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.stage(name, |out| out.write_all(bytes.as_ref()))?.commit(false)
+    }
+
+    fn stage(&mut self, name: &str, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<Staged> {
+        self.wait()?;
+        let (path, held) = (self.claim(name)?, self.batch.as_ref().map_or(0, Vec::len));
+        let partial = path.with_file_name(if held == 0 { PARTIAL.into() } else { format!("{PARTIAL}{held}") });
+        Staged::write(path, partial, content)
+    }
+
+    pub(crate) fn keep(&mut self, staged: Staged) -> Result<()> {
+        let Some(batch) = &mut self.batch else { return staged.commit(true) };
+        batch.push(staged);
+        Ok(())
+    }
+
+    /// The files from now on are a batch, which takes its names only after [`Folder::end_batch`].
+    pub fn begin_batch(&mut self) {
+        self.batch = Some(Vec::new());
+    }
+
+    /// Lets a thread take the batch to the disk in its order, if it `is_whole`. An error shows at the next write.
+    pub fn end_batch(&mut self, is_whole: bool) -> Result<()> {
+        let Some(batch) = self.batch.take().filter(|_| is_whole) else { return Ok(()) };
+        let commit = |batch: Vec<Staged>| batch.into_iter().try_for_each(|staged| staged.commit(true));
+        let (sender, receiver) = mpsc::channel();
+        self.committer = std::thread::Builder::new().spawn(move || receiver.into_iter().try_for_each(commit)).ok();
+        // Without a thread, the batch comes back.
+        sender.send(batch).or_else(|refused| commit(refused.0))
+    }
+
+    /// Returns once all that was written is on the disk.
+    pub fn wait(&mut self) -> Result<()> {
+        self.committer.take().map_or(Ok(()), |thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
     }
 
     /// [`Folder::write`] for content that is already in memory.
@@ -111,12 +154,13 @@ impl Folder {
         }
     }
 
-    fn claim(&mut self, name: &str) -> io::Result<()> {
+    /// Lists a file as the run's own, and returns its path.
+    fn claim(&mut self, name: &str) -> Result<PathBuf> {
         if !self.own.contains(name) {
-            self.manifest.write_all(format!("\n{name}").as_bytes())?;
+            self.manifest.write_all(format!("\n{name}").as_bytes()).map_err(cannot_write(&self.path(name)))?;
             self.own.insert(name.into());
         }
-        Ok(())
+        Ok(self.path(name))
     }
 
     fn lock(path: &Path) -> Result<Self> {
@@ -126,7 +170,8 @@ impl Folder {
         if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
             return Err(unusable(path, IN_USE));
         }
-        let (mut folder, mut listed) = (Self { path: path.into(), manifest, own: BTreeSet::new() }, Vec::new());
+        let (mut folder, mut listed) =
+            (Self { path: path.into(), manifest, own: BTreeSet::new(), batch: None, committer: None }, Vec::new());
         folder
             .manifest
             .read_to_end(&mut listed)
@@ -143,49 +188,14 @@ impl Drop for Folder {
     /// Closing the file is not enough. A child that another thread is starting has a copy of every handle for a moment,
     /// and the lock would last as long as any copy.
     fn drop(&mut self) {
+        let _ = self.wait();
         let _ = self.manifest.unlock();
-    }
-}
-
-/// Writes a file outside an output folder whole, or not at all.
-pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, &path.with_added_extension("partial"), |out| out.write_all(bytes))
-}
-
-/// Writes to `partial`, and gives it the name `path` once it is on the disk.
-fn replace(path: &Path, partial: &Path, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
-    let write = || {
-        path.parent().map(fs::create_dir_all).transpose()?;
-        let mut out = BufWriter::with_capacity(1 << 16, File::create(partial)?);
-        content(&mut out)?;
-        out.into_inner()?.sync_data()?;
-        fs::rename(partial, path)?;
-        sync_folder(&path.with_file_name("."))
-    };
-    write().inspect_err(|_| drop(fs::remove_file(partial))).map_err(cannot_write(path))
-}
-
-/// Makes a rename durable, so that after a power cut no checkpoint refers to a file that lacks its name.
-fn sync_folder(path: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    // Windows does not open a folder, and some network file systems do not sync one.
-    match File::open(path).and_then(|folder| folder.sync_all()) {
-        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => Ok(()),
-        outcome => outcome,
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::Folder;
-
-    #[cfg(target_os = "linux")]
-    #[test]
-    fn a_file_system_that_cannot_sync_is_no_error_but_a_lost_folder_is() {
-        let place = tempfile::tempdir().unwrap();
-        assert!(super::sync_folder("/proc".as_ref()).is_ok());
-        assert!(super::sync_folder(&place.path().join("lost")).is_err());
-    }
 
     #[test]
     fn the_lock_ends_with_the_folder_though_a_copy_of_its_handle_lives() {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use mixflow_model::Model;
 use mixflow_stepper::{Column, Record, history_columns};
 
+use crate::commit::Staged;
 use crate::{Folder, HISTORY, Result, cannot_write, unusable};
 
 /// The open file. It grows by whole rows.
@@ -70,9 +71,9 @@ impl History {
         written.map(|()| self.len += self.row.len() as u64).map_err(cannot_write(&self.path))
     }
 
-    /// Makes the rows so far durable, and returns their length in bytes.
-    pub fn sync(&self) -> Result<u64> {
-        self.file.sync_data().map(|()| self.len).map_err(cannot_write(&self.path))
+    /// Makes the rows so far durable, as its `folder` does a file, and returns their length in bytes.
+    pub fn sync(&self, folder: &mut Folder) -> Result<u64> {
+        folder.keep(Staged::in_place(&self.file, &self.path)?).map(|()| self.len)
     }
 }
 

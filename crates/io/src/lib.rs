@@ -1,6 +1,7 @@
 //! The files of an output folder: history, snapshots for NumPy and ParaView, the summary and the checkpoint.
 
 mod checkpoint;
+mod commit;
 mod folder;
 mod history;
 mod latch;
@@ -12,7 +13,8 @@ mod vtk;
 use std::path::{Path, PathBuf};
 
 pub use checkpoint::{Checkpoint, Journal};
-pub use folder::{ALREADY_HOLDS, CASE, CHECKPOINT, FINAL, Folder, HISTORY, IN_USE, REPORT, write_whole};
+pub use commit::write_whole;
+pub use folder::{ALREADY_HOLDS, CASE, CHECKPOINT, FINAL, Folder, HISTORY, IN_USE, REPORT};
 pub use history::{History, history_rows, read_history};
 pub use snapshot::{SnapshotFile, snapshot_name, write_npz, write_series, write_snapshot};
 pub use summary::{Status, Summary, mass_drift};

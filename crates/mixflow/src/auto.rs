@@ -1,6 +1,6 @@
 //! `solver.method = "auto"`: for each stage, the solver that its coefficients call for, and the others if that stalls.
 
-use mixflow_solver::{Gmres, Model, Report, SolveError, Solver, Stage, State};
+use mixflow_solver::{Gmres, Model, Report, SolveError, Solver, Stage, State, first_to_converge};
 use mixflow_solver_direct::Direct;
 use mixflow_solver_multigrid::{Cycle, Multigrid};
 use mixflow_solver_spectral::{Spectral, SpectralInverse};
@@ -10,7 +10,7 @@ const CONTRAST: f64 = 8.0;
 /// A factorisation of up to this many bytes takes about a second at most, which is worth trying before giving up.
 const SMALL_FACTORS: f64 = 300e6;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Way {
     Spectral,
     Multigrid,
@@ -21,6 +21,7 @@ pub(crate) struct Auto {
     gmres: Gmres,
     spectral: Option<SpectralInverse>,
     multigrid: Cycle,
+    last: Way,
 }
 
 /// Only a plain box has transforms. Immiscible fluids always have interfaces, and so a contrast that those are slow under.
@@ -35,6 +36,7 @@ impl Auto {
             gmres: Gmres::new(model),
             spectral: has_spectral(model).then(|| SpectralInverse::new(model)),
             multigrid: Cycle::new(model),
+            last: Way::Direct,
         }
     }
 
@@ -50,6 +52,12 @@ impl Auto {
         tolerance: f64,
         increment: &mut State,
     ) -> Result<Report, SolveError> {
+        match std::mem::replace(&mut self.last, way) {
+            last if last == way || !self.gmres.is_large() => {}
+            Way::Spectral => self.spectral.iter_mut().for_each(SpectralInverse::release),
+            Way::Multigrid => self.multigrid.release(),
+            Way::Direct => {}
+        }
         match way {
             Way::Spectral => match &mut self.spectral {
                 Some(spectral) => self.gmres.solve(stage, spectral, tolerance, increment),
@@ -74,15 +82,11 @@ impl Solver for Auto {
         };
         let last_resort =
             (!stage.model().grid.is_shared() && Direct::memory(stage.model()) <= SMALL_FACTORS).then_some(Way::Direct);
-        let mut stalled = Report::default();
-        for way in iterative.iter().copied().chain(last_resort) {
-            let in_all = |report: Report| Report::new(stalled.iterations + report.iterations, report.error);
-            match self.solve_by(way, stage, tolerance, increment) {
-                Err(SolveError::NotConverged(report)) => stalled = in_all(report),
-                outcome => return outcome.map(in_all),
-            }
-            increment.clear();
-        }
-        Err(SolveError::NotConverged(stalled))
+        let ways = iterative.iter().copied().chain(last_resort);
+        first_to_converge(ways, increment, |way, increment| self.solve_by(way, stage, tolerance, increment))
+    }
+
+    fn rest(&mut self) {
+        self.gmres.rest();
     }
 }

@@ -96,6 +96,7 @@ impl<'a> Session<'a> {
         let output_times = case.output_times.clone()?;
         let scales = Scales::until(&case.model, &case.initial, output_times.last().copied().unwrap_or(0.0));
         case.attachments.clear();
+        case.initial.release();
         Ok(Self { case, output_times, scales, stepper, files, journal, hooks, accounted: started })
     }
 
@@ -134,14 +135,16 @@ impl<'a> Session<'a> {
                 }
                 self.step(until, end)?;
             }
-            if self.journal.snapshot_times.last() != Some(&self.stepper.record().time) {
-                self.take_snapshot()?;
-            }
-            self.save()?;
+            // The steps need not wait for the disk.
+            folder(&mut self.files).into_iter().for_each(Folder::begin_batch);
+            let is_new = self.journal.snapshot_times.last() != Some(&self.stepper.record().time);
+            let written = if is_new { self.take_snapshot() } else { Ok(()) }.and_then(|()| self.save());
+            agree(folder(&mut self.files).map_or(Ok(()), |folder| folder.end_batch(written.is_ok()))).and(written)?;
             if self.meets_ending() {
                 break;
             }
         }
+        agree(folder(&mut self.files).map_or(Ok(()), Folder::wait))?;
         self.journal.summary.stopped_by = match &self.case.ending {
             _ if (self.hooks.must_finish)() => Some("the caller".into()),
             Some(ending) => Some(ending.text().into()).filter(|_| self.meets_ending()),
@@ -184,7 +187,8 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    fn snapshot(&self) -> Result<Observed, Error> {
+    fn snapshot(&mut self) -> Result<Observed, Error> {
+        self.stepper.rest();
         Ok(Observed::of(&self.case.model, self.stepper.state(), self.stepper.record().time)?)
     }
 
@@ -206,7 +210,8 @@ impl<'a> Session<'a> {
 
     /// Writes a checkpoint, after all that it refers to.
     fn save(&mut self) -> Result<(), Error> {
-        self.journal.history_bytes = agree(self.files.as_ref().map_or(Ok(0), |files| files.history.sync()))?;
+        self.journal.history_bytes =
+            agree(self.files.as_mut().map_or(Ok(0), |files| files.history.sync(&mut files.folder)))?;
         self.write_summary()?;
         agree(Checkpoint::write(folder(&mut self.files), &self.journal, &mut self.stepper))
     }
@@ -218,6 +223,7 @@ impl<'a> Session<'a> {
         if self.journal.summary.status == Status::Interrupted {
             return Ok(());
         }
+        self.stepper.rest();
         let contact =
             contact_angle(&self.case.model, self.stepper.state()).filter(|angle| angle.is_telling(&self.case.model));
         self.journal.summary.contact_angle = contact.map(|angle| angle.degrees);
@@ -229,7 +235,13 @@ impl<'a> Session<'a> {
             self.warn(format!("the run's steepest interface was {cells} wide, at t = {time}, and is resolved from {MIN_CELLS}; raise domain.cells"));
         }
         let drawn = folder(&mut self.files).map_or(Ok(()), |folder| {
-            let run = Run { model: &self.case.model, folder: &folder.path(""), journal: &self.journal, contact };
+            let run = Run {
+                model: &self.case.model,
+                folder: &folder.path(""),
+                journal: &self.journal,
+                is_si: self.case.is_si,
+                contact,
+            };
             run.write_report(folder, &self.hooks.must_stop)
         });
         if !Team::world().any(matches!(drawn, Err(PlotError::Stopped))) {

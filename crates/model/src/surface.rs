@@ -60,8 +60,8 @@ pub struct Surface {
     /// f_w but for a factor; and for each patch that factor, times its area over its cell's volume.
     energy: Option<(Law, Arc<[f64]>)>,
     patches: Arc<[Patch]>,
-    /// See [`Surface::fed_points`].
-    fed_points: Arc<[[f64; 3]]>,
+    /// Where ranks share it, its [`Surface::fed_points`].
+    fed_points: Option<Arc<[[f64; 3]]>>,
 }
 
 impl Surface {
@@ -75,26 +75,26 @@ impl Surface {
             contact_angles: None,
             energy: None,
             patches: Arc::new([]),
-            fed_points: Arc::new([]),
+            fed_points: None,
         }
     }
 
     pub(crate) fn find_patches(&mut self, outline: &Outline, domain: Domain) {
         self.patches = outline.patches(domain, self.site).into();
-        if self.feed.is_some() {
+        if self.feed.is_some() && domain.team().size() > 1 {
             let own = self.patches.iter().filter(|patch| domain.owns(Place::Cell, patch.offset));
             let keyed = |patch: &Patch| {
                 [domain.grid().number(patch.cell) as f64, patch.point[0], patch.point[1], patch.point[2]]
             };
             let mut all = domain.team().pool(own.map(keyed).collect());
             all.sort_by(|a, b| a[0].total_cmp(&b[0]));
-            self.fed_points = all.into_iter().map(|[_, point @ ..]| point).collect();
+            self.fed_points = Some(all.into_iter().map(|[_, point @ ..]| point).collect());
         }
     }
 
     /// The centres of the patches of all ranks, if mass crosses it.
-    pub fn fed_points(&self) -> &[[f64; 3]] {
-        &self.fed_points
+    pub fn fed_points(&self) -> Arc<[[f64; 3]]> {
+        self.fed_points.clone().unwrap_or_else(|| self.patches.iter().map(|patch| patch.point).collect())
     }
 
     /// The sides of the cells that touch it, of those that this rank holds.

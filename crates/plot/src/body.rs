@@ -1,11 +1,11 @@
 //! Bodies in a box, seen from a corner: the surfaces on which some fields rise through zero.
 
 use ndarray::Array3;
-use plotters::style::RGBColor;
 use rayon::prelude::*;
 
-use crate::canvas::{Anchor, CHARACTER, INK, LABEL_SIZE, Pixel};
+use crate::canvas::{Anchor, Canvas, Colour, INK};
 use crate::chart::COLOURS;
+use crate::frame::{CHARACTER, LABEL_SIZE};
 use crate::{Picture, Result};
 
 type Vector = [f64; 3];
@@ -18,7 +18,7 @@ const TURN: f64 = 0.6;
 const TILT: f64 = 0.42;
 /// A ray advances by this share of a cell.
 const STRIDE: f64 = 0.8;
-const EDGE: RGBColor = RGBColor(150, 150, 150);
+const EDGE: Colour = [150, 150, 150];
 
 pub(crate) struct Scene<'a> {
     pub(crate) title: &'a str,
@@ -59,32 +59,30 @@ impl Scene<'_> {
             let origin = along(along(middle, right, (x + 0.5 - centre.0) / scale), up, (centre.1 - y - 0.5) / scale);
             let (body, normal, depth) = self.hit(origin, ahead)?;
             let shade = (0.45 + 0.65 * dot(normal, light).max(0.0)) * (1.0 - 0.5 * depth / reach(ahead));
-            let RGBColor(red, green, blue) = COLOURS[body % COLOURS.len()];
-            let [red, green, blue] = [red, green, blue].map(|part| (shade * (40.0 + 0.85 * f64::from(part))) as u8);
-            Some(((x, y), RGBColor(red, green, blue)))
+            Some(COLOURS[body % COLOURS.len()].map(|part| (shade * (40.0 + 0.85 * f64::from(part))) as u8))
         };
-        let pixels: Vec<(Pixel, _)> = (0..width as usize * height as usize).into_par_iter().filter_map(pixel).collect();
+        let pixels: Vec<_> = (0..width as usize * height as usize).into_par_iter().map(pixel).collect();
 
         let corner = |bits: usize| std::array::from_fn(|axis| self.size[axis] * (bits >> axis & 1) as f64);
         let edges = (0..8).flat_map(|bits| (0..3).map(move |axis| [bits, bits | 1 << axis])).filter(|[a, b]| a != b);
         let nearest = (0..3).map(|axis| usize::from(ahead[axis] < 0.0) << axis).sum::<usize>();
         Picture::paint(width as usize, height as usize, |canvas| {
-            let outline = |is_near: bool| {
-                let mut own = edges.clone().filter(|ends| ends.contains(&nearest) == is_near);
-                own.try_for_each(|ends| canvas.line(&ends.map(|bits| place(corner(bits))), EDGE, 1.0))
+            let outline = |canvas: &mut Canvas, is_near: bool| {
+                let own = edges.clone().filter(|ends| ends.contains(&nearest) == is_near);
+                own.for_each(|ends| canvas.line(&ends.map(|bits| place(corner(bits))), EDGE, 1.0))
             };
-            outline(false)?;
-            pixels.iter().try_for_each(|&((x, y), colour)| canvas.fill([(x, y), (x + 1.0, y + 1.0)], colour))?;
-            outline(true)?;
+            outline(canvas, false);
+            canvas.shade([0..width as usize, 0..height as usize], |x, y| pixels[y * width as usize + x]);
+            outline(canvas, true);
             for (axis, name) in mixflow_grid::AXIS_NAMES.into_iter().enumerate() {
                 let at = |reach: f64| (30.0 + reach * right[axis], height - 22.0 - reach * up[axis]);
-                canvas.line(&[at(0.0), at(22.0)], INK, 1.0)?;
-                canvas.text(name, at(31.0), LABEL_SIZE, Anchor::Middle, 1)?;
+                canvas.line(&[at(0.0), at(22.0)], INK, 1.0);
+                canvas.text(name, at(31.0), LABEL_SIZE, Anchor::Middle, 1);
             }
             let mut left = 90.0;
             for ((name, _), colour) in self.bodies.iter().zip(COLOURS) {
-                canvas.dot((left, height - 18.0), colour, 5.0)?;
-                canvas.text(name, (left + 10.0, height - 18.0), LABEL_SIZE, Anchor::Left, 20)?;
+                canvas.dot((left, height - 18.0), colour, 5.0);
+                canvas.text(name, (left + 10.0, height - 18.0), LABEL_SIZE, Anchor::Left, 20);
                 left += 30.0 + CHARACTER * name.chars().count().min(21) as f64;
             }
             canvas.text(self.title, (MARGIN, 18.0), 17.0, Anchor::Left, 40)

@@ -1,21 +1,13 @@
 //! Curves and points on linear or logarithmic axes.
 
-use plotters::style::RGBColor;
-
-use crate::canvas::{Anchor, CHARACTER, Canvas, Frame, LABEL_SIZE, Pixel, SOLID};
+use crate::canvas::{Anchor, Canvas, Colour, Pixel, SOLID};
+use crate::frame::{CHARACTER, Frame, LABEL_SIZE};
 use crate::scale::Scale;
 use crate::{Picture, Result};
 
 /// Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
-pub(crate) const COLOURS: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
-];
+pub(crate) const COLOURS: [Colour; 7] =
+    [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0], [86, 180, 233], [0, 0, 0]];
 const LEGEND_CHARACTERS: usize = 26;
 const LEGEND_ROWS: usize = 15;
 
@@ -90,6 +82,13 @@ impl Chart {
         self
     }
 
+    /// Shows all that it has so far in multiples of a `unit` along the horizontal axis.
+    pub(crate) fn in_units_of(mut self, unit: f64) -> Self {
+        let points = self.series.iter_mut().flat_map(|series| &mut series.points).map(|point| &mut point.0);
+        points.chain(self.solids.as_flattened_mut()).for_each(|x| *x /= unit);
+        self
+    }
+
     /// Draws the chart.
     pub fn draw(&self) -> Result<Picture> {
         let can_show = |value: f64, axis: usize| value.is_finite() && (value > 0.0 || !self.is_log[axis]);
@@ -107,25 +106,22 @@ impl Chart {
             self.series.iter().map(|series| series.label.chars().count().min(LEGEND_CHARACTERS + 1)).max().unwrap_or(0);
         let (width, height) = frame.picture_size(if longest > 0 { 52.0 + CHARACTER * longest as f64 } else { 30.0 });
         Picture::paint(width, height, |canvas| {
-            frame.draw_grid(canvas)?;
+            frame.draw_grid(canvas);
             for &[start, end] in &self.solids {
-                canvas.fill([frame.at(x.fraction(start), 1.0), frame.at(x.fraction(end), 0.0)], SOLID)?;
+                canvas.fill([frame.at(x.fraction(start), 1.0), frame.at(x.fraction(end), 0.0)], SOLID);
             }
             let (mut colours, mut row) = (COLOURS.into_iter().cycle(), 0);
             for series in &self.series {
-                let colour = if series.style == Style::Guide {
-                    RGBColor(130, 130, 130)
-                } else {
-                    colours.next().unwrap_or(COLOURS[0])
-                };
+                let colour =
+                    if series.style == Style::Guide { [130, 130, 130] } else { colours.next().unwrap_or(COLOURS[0]) };
                 for piece in series.points.split(|point| point.1.is_nan()) {
                     let pixels: Vec<_> = piece.iter().filter_map(|&point| frame.place(point)).collect();
-                    draw_series(canvas, series.style, colour, &pixels, &pixels)?;
+                    draw_series(canvas, series.style, colour, &pixels, &pixels);
                 }
                 if !series.label.is_empty() && row < LEGEND_ROWS {
                     let (x, y) = (frame.at(1.0, 1.0).0 + 12.0, frame.corner.1 + 10.0 + 20.0 * row as f64);
-                    draw_series(canvas, series.style, colour, &[(x, y), (x + 22.0, y)], &[(x + 11.0, y)])?;
-                    canvas.text(&series.label, (x + 28.0, y), LABEL_SIZE, Anchor::Left, LEGEND_CHARACTERS)?;
+                    draw_series(canvas, series.style, colour, &[(x, y), (x + 22.0, y)], &[(x + 11.0, y)]);
+                    canvas.text(&series.label, (x + 28.0, y), LABEL_SIZE, Anchor::Left, LEGEND_CHARACTERS);
                     row += 1;
                 }
             }
@@ -134,12 +130,11 @@ impl Chart {
     }
 }
 
-fn draw_series(canvas: &Canvas, style: Style, colour: RGBColor, line: &[Pixel], dots: &[Pixel]) -> Result<()> {
+fn draw_series(canvas: &mut Canvas, style: Style, colour: Colour, line: &[Pixel], dots: &[Pixel]) {
     if style != Style::Points {
-        canvas.line(line, colour, if style == Style::Guide { 1.0 } else { 2.0 })?;
+        canvas.line(line, colour, if style == Style::Guide { 1.0 } else { 2.0 });
     }
     if matches!(style, Style::Points | Style::Both) || line.len() == 1 {
-        dots.iter().try_for_each(|&dot| canvas.dot(dot, colour, 3.5))?;
+        dots.iter().for_each(|&dot| canvas.dot(dot, colour, 3.5));
     }
-    Ok(())
 }

@@ -4,6 +4,7 @@ mod animation;
 mod body;
 mod canvas;
 mod chart;
+mod frame;
 mod map;
 mod page;
 mod report;

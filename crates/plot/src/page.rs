@@ -5,15 +5,9 @@ use std::io::{self, Write};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use mixflow_io::escape;
 
-const STYLE: &str = "\
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 1400px; margin: 2em auto; \
-padding: 0 1em; overflow-wrap: anywhere }
-h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 2em; border-bottom: 1px solid #ddd }
-img { max-width: 100%; vertical-align: top; margin: 0 8px 8px 0 }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 1em 0 }
-th, td { text-align: left; padding: 2px 24px 2px 0; border-bottom: 1px solid #eee }
-.warning { background: #fff4e0; border-left: 4px solid #d55e00; padding: 6px 12px }
-pre { background: #f6f6f6; padding: 1em; overflow-x: auto }";
+const STYLE: &str = include_str!("page.css");
+/// Turns each series into one picture with a slider. Without it, a series is a strip that scrolls.
+const PLAYER: &str = include_str!("player.js");
 
 /// A page under construction.
 pub struct Page(String);
@@ -65,6 +59,29 @@ impl Page {
         self.0 += &format!("<img alt=\"{}\" src=\"data:image/{kind};base64,", escape(description));
         BASE64_STANDARD.encode_string(file, &mut self.0);
         self.0 += "\">\n";
+    }
+
+    /// Starts a section of one picture in time, which is `width` pixels wide. Its heading and text come next.
+    pub(crate) fn open_series(&mut self, width: usize) {
+        self.0 += &format!("<section class=\"series\" style=\"width: {width}px\">\n");
+    }
+
+    /// The images from here on are its frames.
+    pub(crate) fn open_frames(&mut self) {
+        self.0 += "<div class=\"frames\">\n";
+    }
+
+    /// Ends the series. A reader without scripts also gets its `animation`, with that description.
+    pub(crate) fn close_series(&mut self, animation: Option<(&str, &[u8])>) {
+        self.0 += r#"</div><div class="player" hidden><button type="button">Play</button>"#;
+        self.0 += r#"<input type="range" min="0" aria-label="Time"></div><noscript>"#;
+        animation.into_iter().for_each(|(description, file)| self.image(description, file));
+        self.0 += "</noscript></section>\n";
+    }
+
+    /// Gives the series so far their sliders.
+    pub(crate) fn add_player(&mut self) {
+        self.0 += &format!("<script>{PLAYER}</script>\n");
     }
 
     /// Moves the HTML so far to `out`.

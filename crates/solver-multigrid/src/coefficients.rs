@@ -1,125 +1,115 @@
 //! A level's coefficients, and the inverse diagonals that the smoother divides by.
 
+use std::ops::Range;
+
 use mixflow_assembly::Mobilities;
 use mixflow_assembly::terms::{Cells, Faces};
-use mixflow_dense::{Matrix, packed, pairs};
+use mixflow_dense::{packed, pairs};
 use mixflow_grid::{Block, Domain, Fields, Geometry, PerThread, Site, Span, on_geometry};
 use mixflow_solver::{Model, Stage};
 
 use crate::flow::Flow;
-use crate::inversion::{Group, Inversion};
+use crate::inversion::{CHUNK, Inversion, Lanes};
 use crate::transfer::Transfer;
 
 /// Jacobi's damping. Each diagonal that belongs to a difference operator is divided by it.
 pub(crate) const DAMPING: f64 = 0.75;
-/// The diagonals of this many cells are found at a time.
-const CHUNK: usize = 256;
 
+/// The finest level has the stage's own mobilities and L. The negative part of that makes an interface easy to move, as
+/// it should be.
 pub(crate) struct Coefficients {
     count: usize,
     pub(crate) flow: Flow,
-    /// The finest level has the stage's.
     mobilities: Option<Mobilities>,
-    /// Each [`Group`] of [`packed`] matrices.
+    hessian: Option<Fields>,
+    /// The compliance and then the resistance, each [`packed`].
     matrices: Fields,
-    work: PerThread<Work>,
-}
-
-struct Work {
-    /// For some cells: the damped diagonal of −Δ, and then each entry of the transport's, −MΔ + BᵀD⁻¹B.
-    diagonals: Vec<[f64; CHUNK]>,
-    matrices: [Matrix; 3],
-    spare: [Matrix; 2],
+    work: PerThread<Inversion>,
 }
 
 impl Coefficients {
-    pub(crate) fn new(model: &Model, domain: Domain) -> Self {
+    pub(crate) fn new(model: &Model, domain: Domain, is_coarse: bool) -> Self {
         let (count, entries) = (model.count(), packed(model.count(), 0));
-        let zeros = |_| Matrix::zeros(count);
-        let work = || Work {
-            diagonals: vec![[0.0; CHUNK]; 1 + entries],
-            matrices: std::array::from_fn(zeros),
-            spare: std::array::from_fn(zeros),
-        };
         Self {
             count,
-            flow: Flow::new(model, domain),
-            mobilities: (domain.cell_count() != model.domain().cell_count() || domain.mesh() != model.domain().mesh())
-                .then(|| Mobilities::new(model, domain)),
-            matrices: Fields::in_cells(domain, Group::COUNT * entries),
-            work: PerThread::new(work),
+            flow: Flow::new(model, domain, is_coarse),
+            mobilities: is_coarse.then(|| Mobilities::new(model, domain)),
+            hessian: is_coarse.then(|| Fields::in_cells(domain, entries)),
+            matrices: Fields::in_cells(domain, 2 * entries),
+            work: PerThread::new(|| Inversion::new(count)),
         }
     }
 
-    /// Takes the finest level's coefficients from the stage.
-    pub(crate) fn copy(&mut self, stage: &Stage) {
-        let count = self.count;
-        self.flow.copy(stage);
-        self.derive_matrices(stage, None, &|block| {
-            pairs(count)
-                .for_each(|(i, j)| block.cells(Group::Hessian.field(count, i, j)).set(stage.bulk().hessian(i, j)));
-        });
+    pub(crate) fn release(&mut self) {
+        self.hessian.iter_mut().chain([&mut self.matrices]).for_each(Fields::release);
+        self.flow.release();
     }
 
-    /// Takes them from the next finer level.
-    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &mut Transfer) {
-        self.flow.coarsen(stage, &finer.flow, transfer);
-        if let Some(Mobilities { on_faces, leaks, pace }) = &mut self.mobilities {
-            let own = finer.mobilities(stage);
-            *pace = own.pace;
-            [(&own.on_faces, on_faces), (&own.leaks, &mut *leaks)]
-                .into_iter()
-                .filter(|(fine, _)| fine.count() > 0)
-                .for_each(|(fine, coarse)| transfer.restrict(fine, coarse));
-            // The reservoir lies half a cell away on every level.
-            if let Some((surface, _)) = stage.model().reservoirs().next() {
-                let spacing = |domain: Domain| match surface.site {
-                    Site::Side(side) => domain.resolution(domain.grid().axis(side.axis)).1,
-                    Site::Body(_) => finest_spacing(domain),
-                };
-                let ratio = spacing(own.leaks.domain()) / spacing(leaks.domain());
-                leaks.update(|block| block.view().mapv_inplace(|leak| leak * ratio));
+    /// Takes the mobilities and L from the next `finer` level. `spare` fields of that are overwritten.
+    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, spare: &mut Fields, transfer: &mut Transfer) {
+        let (Some(Mobilities { on_faces, leaks, pace }), Some(hessian)) = (&mut self.mobilities, &mut self.hessian)
+        else {
+            return;
+        };
+        let (model, own) = (stage.model(), finer.mobilities(stage));
+        *pace = own.pace;
+        [(&own.on_faces, on_faces), (&own.leaks, &mut *leaks)]
+            .into_iter()
+            .filter(|(fine, _)| fine.count() > 0)
+            .for_each(|(fine, coarse)| transfer.restrict(fine, coarse));
+        // The reservoir lies half a cell away on every level.
+        if let Some((surface, _)) = model.reservoirs().next() {
+            let spacing = |domain: Domain| match surface.site {
+                Site::Side(side) => domain.resolution(domain.grid().axis(side.axis)).1,
+                Site::Body(_) => finest_spacing(domain),
+            };
+            let ratio = spacing(own.leaks.domain()) / spacing(leaks.domain());
+            leaks.update(|block| block.view().mapv_inplace(|leak| leak * ratio));
+        }
+
+        let spacing = finest_spacing(spare.domain());
+        spare.recast(hessian.count(), 0);
+        spare.update(|block| {
+            let cells = &mut *finer.work.borrow();
+            for chunk in chunks(block) {
+                finer.load(stage, block.span(), chunk.clone(), cells);
+                cells.find_series(model, stage.sigma(), spacing, chunk.len());
+                store(&cells.result, block, 0, chunk);
             }
-        }
-        let series = 0..Group::Hessian.field(self.count, 0, 0);
-        transfer.fetch_fine(&finer.matrices, series.clone());
-        self.derive_matrices(stage, Some(finest_spacing(finer.matrices.domain())), &|block| {
-            transfer.restrict_block(&finer.matrices, series.clone(), block);
+        });
+        transfer.fetch_fine(spare, 0..spare.count());
+        hessian.update(|block| {
+            transfer.restrict_block(spare, 0..spare.count(), block);
+            let cells = &mut *self.work.borrow();
+            for chunk in chunks(block) {
+                (0..)
+                    .zip(&mut cells.positive)
+                    .for_each(|(field, out)| out[..chunk.len()].copy_from_slice(&block.slice(field)[chunk.clone()]));
+                cells.undo_series(model, spacing, chunk.len());
+                store(&cells.positive, block, 0, chunk);
+            }
         });
     }
 
-    /// `load` writes L to a block, or else the mean series compliance of a level with `finer_spacing`.
-    fn derive_matrices(&mut self, stage: &Stage, finer_spacing: Option<f64>, load: &(dyn Fn(&mut Block) + Sync)) {
-        let Self { flow, mobilities, matrices, work, .. } = self;
-        let mobilities = mobilities.as_ref().unwrap_or(stage.frozen().mobilities());
-        let spacing = finest_spacing(matrices.domain());
-        let inversion = Inversion { model: stage.model(), sigma: stage.sigma(), spacing, finer_spacing };
+    /// Finds the compliance and the resistance from all else.
+    pub(crate) fn invert(&mut self, stage: &Stage) {
+        let Self { count, flow, mobilities, hessian, matrices, work } = self;
+        let given = Given { stage, flow, mobilities: mobilities.as_ref(), hessian: hessian.as_ref() };
         matrices.update(|block| {
-            load(block);
-            let (span, Work { diagonals, matrices, spare }) = (block.span(), &mut *work.borrow());
-            let (mut values, mut known) = (block.view(), 0..0);
-            for column in span.rows().flat_map(|(_, row)| row) {
-                if !known.contains(&column) {
-                    known = column..span.range().len().min(column + CHUNK);
-                    let start = span.range().start + column;
-                    on_geometry!(span.domain(), |geometry| find_diagonals(
-                        geometry,
-                        stage.model(),
-                        (flow, mobilities),
-                        start..start + known.len(),
-                        diagonals
-                    ));
-                }
-                let at = column - known.start;
-                inversion.invert(
-                    values.column_mut(column),
-                    diagonals[0][at],
-                    |i, j| diagonals[1 + packed(i, j)][at],
-                    matrices,
-                    spare,
-                );
+            let cells = &mut *work.borrow();
+            for chunk in chunks(block) {
+                given.load(block.span(), chunk.clone(), cells);
+                cells.find_compliance(stage.model(), stage.sigma(), chunk.len());
+                store(&cells.result, block, 0, chunk.clone());
+                cells.find_resistance(stage.sigma(), chunk.len());
+                store(&cells.result, block, packed(*count, 0), chunk);
             }
         });
+    }
+
+    fn load(&self, stage: &Stage, span: Span, chunk: Range<usize>, cells: &mut Inversion) {
+        Given { stage, flow: &self.flow, mobilities: self.mobilities.as_ref(), hessian: self.hessian.as_ref() }
+            .load(span, chunk, cells);
     }
 
     /// The mean answer of a density to a residual in its own μ, once the mass that this moves is accounted for.
@@ -144,20 +134,20 @@ impl Coefficients {
 
     /// L.
     #[inline]
-    pub(crate) fn hessian(&self, i: usize, j: usize) -> Cells<'_> {
-        self.matrices.cells(Group::Hessian.field(self.count, i, j))
+    pub(crate) fn hessian<'a>(&'a self, stage: &'a Stage, i: usize, j: usize) -> Cells<'a> {
+        hessian(stage, self.hessian.as_ref(), i, j)
     }
 
     /// The inverse of the diagonal of L⁺ − KΔ: how ρ answers μ.
     #[inline]
     pub(crate) fn compliance(&self, i: usize, j: usize) -> Cells<'_> {
-        self.matrices.cells(Group::Compliance.field(self.count, i, j))
+        self.matrices.cells(packed(i, j))
     }
 
     /// The inverse of the diagonal of the Schur complement: how μ answers a surplus of mass.
     #[inline]
     pub(crate) fn resistance(&self, i: usize, j: usize) -> Cells<'_> {
-        self.matrices.cells(Group::Resistance.field(self.count, i, j))
+        self.matrices.cells(packed(self.count, 0) + packed(i, j))
     }
 }
 
@@ -165,15 +155,59 @@ fn finest_spacing(domain: Domain) -> f64 {
     domain.grid().axes().map(|axis| domain.resolution(axis).1).fold(f64::INFINITY, f64::min)
 }
 
-/// Fills [`Work::diagonals`] for the cells at some `offsets`.
+#[inline]
+fn hessian<'a>(stage: &'a Stage, coarse: Option<&'a Fields>, i: usize, j: usize) -> Cells<'a> {
+    coarse.map_or_else(|| stage.bulk().hessian(i, j), |own| own.cells(packed(i, j)))
+}
+
+/// The parts of a block that an [`Inversion`] takes at a time.
+fn chunks(block: &Block) -> impl Iterator<Item = Range<usize>> + use<> {
+    let len = block.span().range().len();
+    (0..len).step_by(CHUNK).map(move |start| start..len.min(start + CHUNK))
+}
+
+fn store(entries: &[Lanes], block: &mut Block, first: usize, chunk: Range<usize>) {
+    (first..)
+        .zip(entries)
+        .for_each(|(field, lanes)| block.slice(field)[chunk.clone()].copy_from_slice(&lanes[..chunk.len()]));
+}
+
+/// What a level's matrices follow from.
+struct Given<'a> {
+    stage: &'a Stage,
+    flow: &'a Flow,
+    mobilities: Option<&'a Mobilities>,
+    hessian: Option<&'a Fields>,
+}
+
+impl Given<'_> {
+    fn load(&self, span: Span, chunk: Range<usize>, cells: &mut Inversion) {
+        let (model, start) = (self.stage.model(), span.range().start + chunk.start);
+        for ((i, j), out) in pairs(model.count()).zip(&mut cells.positive) {
+            hessian(self.stage, self.hessian, i, j).write(start, &mut out[..chunk.len()], |entry| entry);
+        }
+        if self.hessian.is_none() {
+            cells.keep_positive_part(chunk.len());
+        }
+        let coefficients = (self.flow, self.mobilities.unwrap_or(self.stage.frozen().mobilities()));
+        on_geometry!(span.domain(), |geometry| find_diagonals(
+            geometry,
+            model,
+            coefficients,
+            start..start + chunk.len(),
+            cells
+        ));
+    }
+}
+
+/// Finds the diagonals of the cells at some `offsets`.
 fn find_diagonals(
     geometry: impl Geometry,
     model: &Model,
     (flow, mobilities): (&Flow, &Mobilities),
-    offsets: std::ops::Range<usize>,
-    out: &mut [[f64; CHUNK]],
+    offsets: Range<usize>,
+    Inversion { laplacian, transport, .. }: &mut Inversion,
 ) {
-    let [laplacian, transport @ ..] = out else { return };
     let (start, len) = (offsets.start, offsets.len());
     laplacian.fill(0.0);
     for axis in geometry.grid().axes() {

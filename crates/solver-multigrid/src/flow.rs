@@ -8,12 +8,17 @@ use mixflow_grid::{
 use mixflow_solver::{Model, Stage};
 
 use crate::coefficients::DAMPING;
-use crate::transfer::Transfer;
 
 /// A viscosity counts as at least this fraction of σρh², below which it does nothing on any level.
 const INVISCID: f64 = 0.1;
 
-/// The fields of [`Flow::averaged`] before the densities, and those of [`Flow::cells`].
+/// The fields whose means pass to a coarser level are ln η̄, ln ζ̄ and each ρ̄ᵢ. A plain mean of the viscosities would let
+/// a viscous phase stiffen an inviscid one beside it. Immiscible fluids then have s̄, whose mean takes half the iterations of ρ̄'s.
+pub(crate) fn averaged_count(model: &Model) -> usize {
+    usize::from(model.flow) * (FIRST_DENSITY + model.count() + usize::from(model.immiscible.is_some()))
+}
+
+/// Those fields before the densities, and those of [`Flow::cells`].
 const SHEAR: usize = 0;
 const BULK: usize = 1;
 const FIRST_DENSITY: usize = 2;
@@ -22,10 +27,7 @@ const INVERSE_ROOT: usize = 2;
 /// Each field is derived from those before it.
 pub(crate) struct Flow {
     count: usize,
-    /// ln η̄, ln ζ̄ and each ρ̄ᵢ, whose means pass to a coarser level. A plain mean of the viscosities would let a viscous
-    /// phase stiffen an inviscid one beside it. Immiscible fluids then have s̄, whose mean takes half the iterations of ρ̄'s.
-    averaged: Fields,
-    /// η̄, ζ̄ and s̄.
+    /// η̄, ζ̄ and s̄. The finest level has none, and takes the stage's.
     cells: Fields,
     shear_on_edges: EdgeValues,
     /// For each axis, each ρ̄ᵢ on its faces.
@@ -35,75 +37,72 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    pub(crate) fn new(model: &Model, domain: Domain) -> Self {
-        let (count, axes, flow) = (model.count(), model.flow_axes().len(), usize::from(model.flow));
+    pub(crate) fn new(model: &Model, domain: Domain, is_coarse: bool) -> Self {
+        let (count, axes, has_own) = (model.count(), model.flow_axes().len(), model.flow && is_coarse);
         Self {
             count,
-            averaged: Fields::in_cells(
-                domain,
-                flow * (FIRST_DENSITY + count + usize::from(model.immiscible.is_some())),
-            ),
-            cells: Fields::in_cells(domain, flow * 3),
-            shear_on_edges: EdgeValues::new(if model.flow { domain } else { domain.grid().into() }),
+            cells: Fields::in_cells(domain, usize::from(has_own) * 3),
+            shear_on_edges: EdgeValues::new(if has_own { domain } else { domain.grid().into() }),
             carriers: Fields::new(domain, (0..axes).flat_map(|axis| std::iter::repeat_n(Place::Face(axis), count))),
             inertia: Fields::staggered(domain, 0, axes),
             fluidity: Fields::staggered(domain, 0, axes),
         }
     }
 
-    /// Takes the finest level's coefficients from the stage.
-    pub(crate) fn copy(&mut self, stage: &Stage) {
-        let (model, frozen) = (stage.model(), stage.frozen());
-        if model.flow {
-            let inviscid = INVISCID * stage.sigma() * model.grid.finest_spacing().powi(2);
-            let least = frozen.inverse_root().map(move |s| inviscid / (s * s));
-            self.averaged.update(|block| {
-                block.cells(SHEAR).set((frozen.shear_viscosity() + least).map(f64::ln));
-                block.cells(BULK).set((frozen.bulk_viscosity() + least).map(f64::ln));
-                (0..model.count())
-                    .for_each(|i| block.cells(FIRST_DENSITY + i).set(frozen.carrier(i) / frozen.inverse_root()));
-                if model.immiscible.is_some() {
-                    block.cells(FIRST_DENSITY + model.count()).set(frozen.inverse_root());
-                }
-            });
-            self.derive(stage, Some(frozen));
-        }
+    pub(crate) fn release(&mut self) {
+        [&mut self.cells, &mut self.carriers, &mut self.inertia, &mut self.fluidity]
+            .into_iter()
+            .for_each(Fields::release);
     }
 
-    /// Takes them from the next finer level.
-    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &mut Transfer) {
-        if stage.model().flow {
-            transfer.restrict(&finer.averaged, &mut self.averaged);
-            self.derive(stage, None);
-        }
+    /// Takes the finest level's coefficients from the stage, and writes those that are `averaged`.
+    pub(crate) fn copy(&mut self, stage: &Stage, averaged: &mut Fields) {
+        let (model, frozen) = (stage.model(), stage.frozen());
+        let inviscid = INVISCID * stage.sigma() * model.grid.finest_spacing().powi(2);
+        let least = frozen.inverse_root().map(move |s| inviscid / (s * s));
+        averaged.update(|block| {
+            block.cells(SHEAR).set((frozen.shear_viscosity() + least).map(f64::ln));
+            match model.has_bulk_viscosity() {
+                true => block.cells(BULK).set((frozen.bulk_viscosity() + least).map(f64::ln)),
+                false => block.slice(BULK).fill(0.0),
+            }
+            (0..model.count())
+                .for_each(|i| block.cells(FIRST_DENSITY + i).set(frozen.carrier(i) / frozen.inverse_root()));
+            if model.immiscible.is_some() {
+                block.cells(FIRST_DENSITY + model.count()).set(frozen.inverse_root());
+            }
+        });
+        self.derive(stage, averaged, Some(frozen));
+    }
+
+    /// Takes a coarse level's from the means that are `averaged`.
+    pub(crate) fn take_means(&mut self, stage: &Stage, averaged: &Fields) {
+        let model = stage.model();
+        self.cells.update(|block| {
+            if model.immiscible.is_some() {
+                block.cells(INVERSE_ROOT).set(averaged.cells(FIRST_DENSITY + model.count()));
+            } else {
+                block.cells(INVERSE_ROOT).set_sum((0..model.count()).map(|i| averaged.cells(FIRST_DENSITY + i)));
+                block.slice(INVERSE_ROOT).iter_mut().for_each(|total| *total = total.abs().sqrt().recip());
+            }
+            block.cells(SHEAR).set(averaged.cells(SHEAR).map(f64::exp));
+            match model.has_bulk_viscosity() {
+                true => block.cells(BULK).set(averaged.cells(BULK).map(f64::exp)),
+                false => block.slice(BULK).fill(0.0),
+            }
+        });
+        self.shear_on_edges.set(averaged.domain(), self.cells.cells(SHEAR));
+        self.derive(stage, averaged, None);
     }
 
     /// The finest level has the stage's own `frozen` coefficients.
-    fn derive(&mut self, stage: &Stage, frozen: Option<&Frozen>) {
-        let Self { count, averaged, cells, shear_on_edges, carriers, inertia, fluidity } = self;
+    fn derive(&mut self, stage: &Stage, averaged: &Fields, frozen: Option<&Frozen>) {
+        let Self { count, cells, shear_on_edges, carriers, inertia, fluidity } = self;
         let (domain, count, density) = (averaged.domain(), *count, |i| averaged.cells(FIRST_DENSITY + i));
-        cells.update(|block| {
-            if stage.model().immiscible.is_some() {
-                block.cells(INVERSE_ROOT).set(averaged.cells(FIRST_DENSITY + count));
-            } else {
-                block.cells(INVERSE_ROOT).set_sum((0..count).map(density));
-                block.slice(INVERSE_ROOT).iter_mut().for_each(|total| *total = total.abs().sqrt().recip());
-            }
-            match frozen {
-                Some(frozen) => {
-                    block.cells(SHEAR).set(frozen.shear_viscosity());
-                    block.cells(BULK).set(frozen.bulk_viscosity());
-                }
-                None => [SHEAR, BULK]
-                    .into_iter()
-                    .for_each(|field| block.cells(field).set(averaged.cells(field).map(f64::exp))),
-            }
-            if !stage.model().has_bulk_viscosity() {
-                block.slice(BULK).fill(0.0);
-            }
-        });
-        shear_on_edges.set(domain, cells.cells(SHEAR));
-        let (root, shear) = (cells.cells(INVERSE_ROOT), Shear { cells: cells.cells(SHEAR), edges: shear_on_edges });
+        let (root, (shear, bulk)) = (
+            frozen.map_or_else(|| cells.cells(INVERSE_ROOT), Frozen::inverse_root),
+            viscosities(stage, cells, shear_on_edges),
+        );
         on_geometry!(domain, |geometry| {
             let axes = || domain.grid().axes().map(|axis| (axis, geometry.mean_to_faces(root, axis)));
             carriers.update(|block| {
@@ -124,7 +123,7 @@ impl Flow {
                     block.faces(axis.index).set(scale.map(|scale| stage.sigma() / (scale * scale)))
                 })
             });
-            fluidity.update(|block| find_fluidity(geometry, shear, cells.cells(BULK), inertia, block));
+            fluidity.update(|block| find_fluidity(geometry, shear, bulk, inertia, block));
         });
     }
 
@@ -157,14 +156,18 @@ impl Flow {
         self.fluidity.faces(axis.index)
     }
 
+    /// η̄ and ζ̄.
     #[inline]
-    pub(crate) fn shear(&self) -> Shear<'_> {
-        Shear { cells: self.cells.cells(SHEAR), edges: &self.shear_on_edges }
+    pub(crate) fn viscosities<'a>(&'a self, stage: &'a Stage) -> (Shear<'a>, Cells<'a>) {
+        viscosities(stage, &self.cells, &self.shear_on_edges)
     }
+}
 
-    #[inline]
-    pub(crate) fn bulk_viscosity(&self) -> Cells<'_> {
-        self.cells.cells(BULK)
+#[inline]
+fn viscosities<'a>(stage: &'a Stage, cells: &'a Fields, edges: &'a EdgeValues) -> (Shear<'a>, Cells<'a>) {
+    match cells.count() {
+        0 => (stage.frozen().shear(), stage.frozen().bulk_viscosity()),
+        _ => (Shear { cells: cells.cells(SHEAR), edges }, cells.cells(BULK)),
     }
 }
 

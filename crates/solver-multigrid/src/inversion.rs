@@ -1,83 +1,128 @@
-//! The small matrices of one cell.
+//! The small matrices of each cell. Some cells go side by side, so that any number of components is vectorised.
 
 use mixflow_dense::{Matrix, packed, pairs};
 use mixflow_solver::Model;
-use ndarray::ArrayViewMut1;
+use multiversion::multiversion;
 
-/// A cell's matrices, in the order in which they are stored.
-#[derive(Clone, Copy)]
-pub(crate) enum Group {
-    /// (L⁺ + K/h²)⁻¹, which passes to a coarser level: a long wave meets the cells' stiffnesses in series, so it is
-    /// their inverses that average.
-    Series,
-    Hessian,
-    Compliance,
-    Resistance,
-}
-
-impl Group {
-    pub(crate) const COUNT: usize = 4;
-
-    /// The field of entry (i, j), with `count` components.
-    #[inline]
-    pub(crate) fn field(self, count: usize, i: usize, j: usize) -> usize {
-        self as usize * packed(count, 0) + packed(i, j)
-    }
-}
-
+/// The cells that go side by side.
+pub(crate) const CHUNK: usize = 128;
 /// Each stiffness is raised by this fraction of itself, and of σ over the transport's trace. That changes nothing
 /// that the smoother could notice, and bounds the compliance, and so the rounding, where L and K all but vanish.
 const SOFTEST: f64 = 1e-7;
 
-pub(crate) struct Inversion<'a> {
-    pub(crate) model: &'a Model,
-    pub(crate) sigma: f64,
-    pub(crate) spacing: f64,
-    pub(crate) finer_spacing: Option<f64>,
+/// One number of each of those cells.
+pub(crate) type Lanes = [f64; CHUNK];
+
+/// The [`packed`] matrices of some cells.
+pub(crate) struct Inversion {
+    count: usize,
+    /// The damped diagonals of −Δ and of the transport, −MΔ + BᵀD⁻¹B.
+    pub(crate) laplacian: Lanes,
+    pub(crate) transport: Vec<Lanes>,
+    /// L⁺.
+    pub(crate) positive: Vec<Lanes>,
+    /// What was last computed.
+    pub(crate) result: Vec<Lanes>,
+    single: (Matrix, [Matrix; 2]),
 }
 
-impl Inversion<'_> {
-    /// Completes a cell that holds L, or else the mean of a finer level's series compliances. `laplacian` and `diagonal`
-    /// are the damped diagonals of −Δ and of the transport there.
-    pub(crate) fn invert(
-        &self,
-        mut cell: ArrayViewMut1<f64>,
-        laplacian: f64,
-        diagonal: impl Fn(usize, usize) -> f64,
-        [positive, transport, inverse]: &mut [Matrix; 3],
-        spare: &mut [Matrix; 2],
-    ) {
-        let (kappa, count) = (&self.model.kappa, self.model.count());
-        let given = if self.finer_spacing.is_some() { Group::Series } else { Group::Hessian };
-        positive.fill(|i, j| cell[given.field(count, i, j)]);
-        transport.fill(diagonal);
-        let mut store = |group: Group, matrix: &Matrix| {
-            pairs(count).for_each(|(i, j)| cell[group.field(count, i, j)] = matrix[(i, j)])
-        };
-        match self.finer_spacing {
-            // The finest level keeps the true L. Its negative part makes an interface easy to move, as it should be.
-            None => positive.keep_positive_part(spare),
-            Some(spacing) => {
-                positive.invert();
-                kappa.nonzeros().for_each(|(i, j, kappa)| positive[(i, j)] -= kappa / (spacing * spacing));
-                store(Group::Hessian, positive);
-            }
+impl Inversion {
+    pub(crate) fn new(count: usize) -> Self {
+        let (lanes, zeros) = (vec![[0.0; CHUNK]; packed(count, 0)], || Matrix::zeros(count));
+        let single = (zeros(), [zeros(), zeros()]);
+        Self {
+            count,
+            laplacian: [0.0; CHUNK],
+            transport: lanes.clone(),
+            positive: lanes.clone(),
+            result: lanes,
+            single,
         }
-        // Not each component's own transport: one that is absent and cannot diffuse has next to none.
-        // Likewise a mobility that varies counts as at least its typical value, or μ would be vast where it vanishes.
-        let typical = if self.model.variable_mobility.is_some() { laplacian } else { 0.0 };
-        let total: f64 = (0..count).map(|i| transport[(i, i)].max(typical * self.model.mobility[(i, i)])).sum();
-        let natural = if total > 0.0 { self.sigma / total } else { 0.0 };
-        for (group, weight) in [(Group::Series, self.spacing.powi(-2)), (Group::Compliance, laplacian)] {
-            inverse.fill(|i, j| positive[(i, j)] + weight * kappa[(i, j)]);
-            for i in 0..count {
-                inverse[(i, i)] += SOFTEST * Some(inverse[(i, i)] + natural).filter(|&sum| sum > 0.0).unwrap_or(1.0);
-            }
-            inverse.invert();
-            store(group, inverse);
-        }
-        (0..count).for_each(|i| (0..count).for_each(|j| transport[(i, j)] += self.sigma * inverse[(i, j)]));
-        transport.invert();
-        store(Group::Resistance, transport);
     }
+
+    /// Drops the negative part of the L that `positive` holds for `len` cells.
+    pub(crate) fn keep_positive_part(&mut self, len: usize) {
+        self.result.copy_from_slice(&self.positive);
+        let (least, (matrix, spare)) = (invert(&mut self.result, self.count, len), &mut self.single);
+        for cell in (0..len).filter(|&cell| least[cell] <= 0.0) {
+            matrix.fill(|i, j| self.positive[packed(i, j)][cell]);
+            matrix.keep_positive_part(spare);
+            pairs(self.count).for_each(|(i, j)| self.positive[packed(i, j)][cell] = matrix[(i, j)]);
+        }
+    }
+
+    /// Turns the mean of the [series](Inversion::find_series) of a level with this `spacing`, which `positive` holds, into L.
+    pub(crate) fn undo_series(&mut self, model: &Model, spacing: f64, len: usize) {
+        invert(&mut self.positive, self.count, len);
+        for ((i, j), entries) in pairs(self.count).zip(&mut self.positive) {
+            entries.iter_mut().for_each(|entry| *entry -= model.kappa[(i, j)] / (spacing * spacing));
+        }
+    }
+
+    /// (L⁺ + K/h²)⁻¹, which passes to a coarser level: a long wave meets the cells' stiffnesses in series, so it is their
+    /// inverses that average.
+    pub(crate) fn find_series(&mut self, model: &Model, sigma: f64, spacing: f64, len: usize) {
+        soften_and_invert(self, model, sigma, Some(spacing.powi(-2)), len);
+    }
+
+    /// The inverse of the diagonal of L⁺ − KΔ.
+    pub(crate) fn find_compliance(&mut self, model: &Model, sigma: f64, len: usize) {
+        soften_and_invert(self, model, sigma, None, len);
+    }
+
+    /// From that, the inverse of the diagonal of the Schur complement.
+    pub(crate) fn find_resistance(&mut self, sigma: f64, len: usize) {
+        for (result, transport) in self.result.iter_mut().zip(&self.transport) {
+            result[..len].iter_mut().zip(transport).for_each(|(own, transport)| *own = transport + sigma * *own);
+        }
+        invert(&mut self.result, self.count, len);
+    }
+}
+
+/// (L⁺ + wK)⁻¹, where w is a `weight` or else the Laplacian's diagonal.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn soften_and_invert(cells: &mut Inversion, model: &Model, sigma: f64, weight: Option<f64>, len: usize) {
+    let (Inversion { count, laplacian, transport, positive, result, .. }, len) = (cells, len.min(CHUNK));
+    // Not each component's own transport: one that is absent and cannot diffuse has next to none.
+    // Likewise a mobility that varies counts as at least its typical value, or μ would be vast where it vanishes.
+    let mut natural = [0.0; CHUNK];
+    for i in 0..*count {
+        let (typical, own) =
+            (f64::from(model.variable_mobility.is_some()) * model.mobility[(i, i)], &transport[packed(i, i)]);
+        (0..len).for_each(|cell| natural[cell] += own[cell].max(typical * laplacian[cell]));
+    }
+    natural[..len].iter_mut().for_each(|total| *total = if *total > 0.0 { sigma / *total } else { 0.0 });
+    let weights = weight.map_or(*laplacian, |weight| [weight; CHUNK]);
+    for (((i, j), result), positive) in pairs(*count).zip(&mut *result).zip(&*positive) {
+        let kappa = model.kappa[(i, j)];
+        (0..len).for_each(|cell| result[cell] = positive[cell] + weights[cell] * kappa);
+        for (own, natural) in result[..if i == j { len } else { 0 }].iter_mut().zip(&natural) {
+            *own += SOFTEST * if *own + natural > 0.0 { *own + natural } else { 1.0 };
+        }
+    }
+    invert(result, *count, len);
+}
+
+/// Inverts symmetric matrices by sweeping each pivot. Returns each one's least pivot, which is positive if it is definite.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn invert(entries: &mut [Lanes], count: usize, len: usize) -> Lanes {
+    let (mut least, mut inverse, len) = ([f64::MAX; CHUNK], [0.0; CHUNK], len.min(CHUNK));
+    for pivot in 0..count {
+        let own = &mut entries[packed(pivot, pivot)];
+        for cell in 0..len {
+            least[cell] = if own[cell] < least[cell] { own[cell] } else { least[cell] };
+            inverse[cell] = own[cell].recip();
+            own[cell] = -inverse[cell];
+        }
+        for (i, j) in pairs(count).filter(|&(i, j)| i != pivot && j != pivot) {
+            let (first, second) = (entries[packed(i, pivot)], entries[packed(j, pivot)]);
+            let entry = &mut entries[packed(i, j)];
+            (0..len).for_each(|cell| entry[cell] -= first[cell] * inverse[cell] * second[cell]);
+        }
+        for i in (0..count).filter(|&i| i != pivot) {
+            entries[packed(i, pivot)][..len].iter_mut().zip(&inverse).for_each(|(entry, inverse)| *entry *= inverse);
+        }
+    }
+    entries.iter_mut().for_each(|entries| entries[..len].iter_mut().for_each(|entry| *entry = -*entry));
+    least
 }

@@ -1,18 +1,19 @@
 //! One grid of the hierarchy, and what passes between it and the next coarser.
 
+use mixflow_dense::packed;
 use mixflow_grid::{Domain, Fields, on_geometry};
 use mixflow_solver::{Model, Stage};
 
 use crate::coefficients::Coefficients;
+use crate::flow::averaged_count;
 use crate::smoother::Equations;
 use crate::transfer::Transfer;
 
 /// Evaluates `$body` with `$equations` bound to the level's [`Equations`] on its own geometry.
 macro_rules! with_equations {
-    ($level:ident, $stage:ident, |$equations:ident| $body:expr) => {
-        on_geometry!($level.rhs.domain(), |geometry| {
-            let $equations =
-                Equations { geometry, stage: $stage, coefficients: &$level.coefficients, rhs: &$level.rhs };
+    ($level:ident, $stage:ident, $rhs:ident, |$equations:ident| $body:expr) => {
+        on_geometry!($rhs.domain(), |geometry| {
+            let $equations = Equations { geometry, stage: $stage, coefficients: &$level.coefficients, rhs: $rhs };
             $body
         })
     };
@@ -22,67 +23,93 @@ macro_rules! with_equations {
 pub(crate) struct Level {
     pub(crate) coefficients: Coefficients,
     pub(crate) unknowns: Fields,
-    pub(crate) rhs: Fields,
     pub(crate) is_visited_twice: bool,
-    /// The smoother's prediction, or the residual.
+    /// The smoother's prediction, or the residual; and before those, what passes to a coarser level.
     work: Fields,
     /// The smoother's change of μ, and the residual that it answers.
     change: Fields,
-    /// To the next coarser level and back, unless this is the coarsest.
-    transfer: Option<Transfer>,
+    /// Unless this is the coarsest: the way to the next coarser level and back, and that one's right-hand side.
+    pub(crate) below: Option<(Transfer, Fields)>,
 }
 
 impl Level {
-    pub(crate) fn new(model: &Model, domain: Domain, transfer: Option<Transfer>) -> Self {
-        let [unknowns, rhs, work] =
-            std::array::from_fn(|_| Fields::staggered(domain, 2 * model.count(), model.flow_axes().len()));
-        let change = Fields::in_cells(domain, 2 * model.count());
+    pub(crate) fn new(model: &Model, domain: Domain, is_coarse: bool) -> Self {
+        let (count, unknowns) = (model.count(), Self::fields(model, domain));
         Self {
-            coefficients: Coefficients::new(model, domain),
+            coefficients: Coefficients::new(model, domain, is_coarse),
+            work: Fields::in_cells(domain, unknowns.count().max(averaged_count(model)).max(packed(count, 0))),
             unknowns,
-            rhs,
             is_visited_twice: false,
-            work,
-            change,
-            transfer,
+            change: Fields::in_cells(domain, 2 * count),
+            below: None,
         }
     }
 
-    pub(crate) fn coarsen_coefficients(&mut self, stage: &Stage, coarser: &mut Self) {
-        self.transfer.iter_mut().for_each(|transfer| coarser.coefficients.coarsen(stage, &self.coefficients, transfer));
+    /// Room for the unknowns, or for their equations.
+    pub(crate) fn fields(model: &Model, domain: Domain) -> Fields {
+        Fields::staggered(domain, 2 * model.count(), model.flow_axes().len())
+    }
+
+    pub(crate) fn release(&mut self) {
+        [&mut self.unknowns, &mut self.change].into_iter().for_each(Fields::release);
+        self.coefficients.release();
+    }
+
+    /// Takes the coefficients of `stage` to all `levels`.
+    pub(crate) fn prepare(stage: &Stage, mut levels: &mut [Self]) {
+        let model = stage.model();
+        levels.iter_mut().for_each(|level| level.work.recast(averaged_count(model), 0));
+        if let Some(finest) = levels.first_mut().filter(|_| model.flow) {
+            finest.coefficients.flow.copy(stage, &mut finest.work);
+        }
+        while let Some(level) = levels.split_off_first_mut() {
+            level.coefficients.invert(stage);
+            if let (Some((transfer, _)), Some(next)) = (&mut level.below, levels.first_mut()) {
+                if model.flow {
+                    transfer.restrict(&level.work, &mut next.work);
+                    next.coefficients.flow.take_means(stage, &next.work);
+                }
+                next.coefficients.coarsen(stage, &level.coefficients, &mut level.work, transfer);
+            }
+            level.work.recast(2 * model.count(), model.flow_axes().len());
+        }
     }
 
     /// [`Level::smooth`] from zero unknowns, whatever they hold.
-    pub(crate) fn smooth_from_zero(&mut self, stage: &Stage) {
-        with_equations!(self, stage, |equations| self.work.update(|out| equations.predict_from_zero(out)));
-        self.correct(stage, false);
+    pub(crate) fn smooth_from_zero(&mut self, stage: &Stage, rhs: &Fields) {
+        with_equations!(self, stage, rhs, |equations| self.work.update(|out| equations.predict_from_zero(out)));
+        self.correct(stage, rhs, false);
     }
 
     /// One step of the symmetric inexact Uzawa smoother (Schöberl and Zulehner, 2003), which needs only diagonals.
-    pub(crate) fn smooth(&mut self, stage: &Stage) {
-        with_equations!(self, stage, |equations| self.work.update(|out| equations.predict(&self.unknowns, out)));
-        self.correct(stage, true);
+    pub(crate) fn smooth(&mut self, stage: &Stage, rhs: &Fields) {
+        with_equations!(self, stage, rhs, |equations| self.work.update(|out| equations.predict(&self.unknowns, out)));
+        self.correct(stage, rhs, true);
     }
 
-    fn correct(&mut self, stage: &Stage, has_potential: bool) {
-        with_equations!(self, stage, |equations| self.change.update(|out| equations.change_of_potential(
-            &self.work,
-            has_potential,
-            out
-        )));
-        with_equations!(self, stage, |equations| self.unknowns.update(|out| equations.follow(
-            &self.work,
-            &self.change,
-            out
-        )));
+    fn correct(&mut self, stage: &Stage, rhs: &Fields, has_potential: bool) {
+        with_equations!(self, stage, rhs, |equations| {
+            self.change.update(|out| equations.change_of_potential(&self.work, has_potential, out));
+            self.unknowns.update(|out| equations.follow(&self.work, &self.change, out));
+        });
     }
 
-    pub(crate) fn restrict_residual(&mut self, stage: &Stage, coarser: &mut Self) {
-        with_equations!(self, stage, |equations| self.work.update(|out| equations.residual(&self.unknowns, out)));
-        self.transfer.iter_mut().for_each(|transfer| transfer.restrict(&self.work, &mut coarser.rhs));
-    }
-
-    pub(crate) fn add_correction(&mut self, coarser: &Self) {
-        self.transfer.iter_mut().for_each(|transfer| transfer.add_interpolated(&coarser.unknowns, &mut self.unknowns));
+    /// Completes a cycle whose first level has had its first sweep.
+    pub(crate) fn cycle(stage: &Stage, levels: &mut [Self], rhs: &Fields) {
+        let [level, coarser @ ..] = levels else { return };
+        if let Some((transfer, coarse_rhs)) = &mut level.below {
+            with_equations!(level, stage, rhs, |equations| level
+                .work
+                .update(|out| equations.residual(&level.unknowns, out)));
+            transfer.restrict(&level.work, coarse_rhs);
+            coarser[0].smooth_from_zero(stage, coarse_rhs);
+            Self::cycle(stage, coarser, coarse_rhs);
+            if coarser[0].is_visited_twice {
+                coarser[0].smooth(stage, coarse_rhs);
+                Self::cycle(stage, coarser, coarse_rhs);
+            }
+            transfer.add_interpolated(&coarser[0].unknowns, &mut level.unknowns);
+        }
+        level.smooth(stage, rhs);
     }
 }

@@ -21,7 +21,7 @@ mod transfer;
 
 use level::Level;
 use mixflow_grid::{Geometry, Mesh, on_geometry};
-use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, Stage, State};
+use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, Stage, State, first_to_converge};
 
 /// Each cycle after the first makes up for an amplification of this much. On drops and blends, more cycles than that
 /// cost more time than they save, and fewer cost iterations and rejected steps.
@@ -66,6 +66,10 @@ impl Solver for Multigrid {
     fn solve(&mut self, stage: &Stage, tolerance: f64, increment: &mut State) -> Result<Report, SolveError> {
         self.cycle.drive(&mut self.gmres, stage, tolerance, increment)
     }
+
+    fn rest(&mut self) {
+        self.gmres.rest();
+    }
 }
 
 /// V-cycles from a zero guess, down to a single cell: more of them the more cells an interface spans.
@@ -80,7 +84,15 @@ impl Cycle {
     /// Room for the stages of `model`.
     pub fn new(model: &Model) -> Self {
         let mut levels = Vec::new();
-        transfer::hierarchy(model.domain(), |domain, transfer| levels.push(Level::new(model, domain, transfer)));
+        transfer::hierarchy(model.domain(), |domain, transfer| {
+            let (finer, level): (Option<&mut Level>, _) =
+                (levels.last_mut(), Level::new(model, domain, transfer.is_some()));
+            finer
+                .into_iter()
+                .zip(transfer)
+                .for_each(|(finer, transfer)| finer.below = Some((transfer, Level::fields(model, domain))));
+            levels.push(level);
+        });
         Self { levels, repeats: 1 }
     }
 
@@ -93,40 +105,39 @@ impl Cycle {
         increment: &mut State,
     ) -> Result<Report, SolveError> {
         self.prepare(stage);
-        let stalled = match gmres.solve(stage, self, tolerance, increment) {
-            Err(SolveError::NotConverged(report)) if self.levels.iter().any(|level| level.is_visited_twice) => report,
-            outcome => return outcome,
-        };
-        self.levels.iter_mut().for_each(|level| level.is_visited_twice = false);
-        increment.clear();
-        let in_all = |report: Report| Report::new(stalled.iterations + report.iterations, report.error);
-        match gmres.solve(stage, self, tolerance, increment) {
-            Err(SolveError::NotConverged(report)) => Err(SolveError::NotConverged(in_all(report))),
-            outcome => outcome.map(in_all),
-        }
+        let has_second_visits = self.levels.iter().any(|level| level.is_visited_twice);
+        let ways = [true, false].into_iter().take(1 + usize::from(has_second_visits));
+        first_to_converge(ways, increment, |allows_second_visits, increment| {
+            self.levels.iter_mut().for_each(|level| level.is_visited_twice &= allows_second_visits);
+            gmres.solve(stage, self, tolerance, increment)
+        })
+    }
+
+    /// Gives back most of the levels' memory, until they are next prepared.
+    pub fn release(&mut self) {
+        self.levels.iter_mut().for_each(Level::release);
     }
 
     /// Takes the coefficients of `stage` to every level.
     pub fn prepare(&mut self, stage: &Stage) {
-        self.levels[0].coefficients.copy(stage);
+        Level::prepare(stage, &mut self.levels);
         for index in 1..self.levels.len() {
-            let (finer, coarser) = self.levels.split_at_mut(index);
-            finer[index - 1].coarsen_coefficients(stage, &mut coarser[0]);
-            let [fine, coarse] = [&finer[index - 1], &coarser[0]].map(|level| level.rhs.domain().cell_count());
-            coarser[0].is_visited_twice = stage.model().solids.is_some()
+            let [fine, coarse] = [index - 1, index].map(|index| self.levels[index].unknowns.domain().cell_count());
+            self.levels[index].is_visited_twice = stage.model().solids.is_some()
                 && SECOND_VISIT * coarse < fine
-                && coarser[0].coefficients.flow.share_of_inertia() < MOST_INERTIA[stage.model().grid.dimensions() - 1];
+                && self.levels[index].coefficients.flow.share_of_inertia()
+                    < MOST_INERTIA[stage.model().grid.dimensions() - 1];
         }
         self.repeats = self.levels.len().min(1 + self.amplification(stage).log(CYCLE_GAIN).ceil() as usize);
     }
 
     /// The cycles, on the finest level's right-hand side.
-    fn solve(&mut self, stage: &Stage) {
-        self.levels[0].smooth_from_zero(stage);
-        cycle(stage, &mut self.levels);
+    fn solve(&mut self, stage: &Stage, rhs: &State) {
+        self.levels[0].smooth_from_zero(stage, rhs);
+        Level::cycle(stage, &mut self.levels, rhs);
         for _ in 1..self.repeats {
-            self.levels[0].smooth(stage);
-            cycle(stage, &mut self.levels);
+            self.levels[0].smooth(stage, rhs);
+            Level::cycle(stage, &mut self.levels, rhs);
         }
     }
 
@@ -144,37 +155,18 @@ impl Cycle {
     }
 }
 
-/// Completes a cycle whose first level has had its first sweep.
-fn cycle(stage: &Stage, levels: &mut [Level]) {
-    let [level, coarser @ ..] = levels else { return };
-    if let Some(next) = coarser.first_mut() {
-        level.restrict_residual(stage, next);
-        next.smooth_from_zero(stage);
-        cycle(stage, coarser);
-        if coarser[0].is_visited_twice {
-            coarser[0].smooth(stage);
-            cycle(stage, coarser);
-        }
-        level.add_correction(&coarser[0]);
-    }
-    level.smooth(stage);
-}
-
 impl Preconditioner for Cycle {
     fn apply(&mut self, stage: &Stage, residual: &State, _size: f64, out: &mut State) {
         let (model, count) = (stage.model(), stage.model().count());
         on_geometry!(model.domain(), |geometry| {
             let to_velocity = |axis| geometry.mean_to_faces(stage.frozen().inverse_root(), axis);
-            self.levels[0].rhs.update(|block| {
-                for i in 0..count {
-                    block.slice(i).fill(0.0);
-                    block.cells(count + i).set(residual.density(i));
-                }
+            out.update(|block| {
+                (0..count).for_each(|i| block.cells(i).set(residual.density(i)));
                 for axis in model.flow_axes() {
-                    block.faces(2 * count + axis.index).set(residual.weighted_velocity(axis) / to_velocity(axis));
+                    block.faces(count + axis.index).set(residual.weighted_velocity(axis) / to_velocity(axis));
                 }
             });
-            self.solve(stage);
+            self.solve(stage, out);
             let unknowns = &self.levels[0].unknowns;
             out.update(|block| {
                 (0..count).for_each(|i| block.cells(i).set(unknowns.cells(i)));

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use mixflow_grid::{Block, Excerpt, Fields, Grid, PerThread, Place};
+use multiversion::multiversion;
 
 /// For each point along an axis, the padded index of the first source point that it reads, and the weights from there on.
 type Taps<const WIDTH: usize> = Vec<(usize, [f64; WIDTH])>;
@@ -13,6 +14,8 @@ pub(crate) struct Resampler<const WIDTH: usize> {
     taps: Vec<[Taps<WIDTH>; 2]>,
     /// The part of the source that this rank's taps read.
     excerpt: Excerpt,
+    /// Whether two fine cells make a coarse one along the last axis.
+    is_nested: bool,
     line: PerThread<Vec<f64>>,
 }
 
@@ -48,7 +51,13 @@ impl<const WIDTH: usize> Resampler<WIDTH> {
             window
         });
         let pitch = excerpt.window()[source.dimensions() - 1].len();
-        Self { taps, excerpt, line: PerThread::new(|| vec![0.0; pitch + WIDTH]) }
+        let [from, to] = [source, target].map(|grid| grid.axis(grid.dimensions() - 1).cells);
+        Self {
+            taps,
+            excerpt,
+            is_nested: from == 2 * to || to == 2 * from,
+            line: PerThread::new(|| vec![0.0; pitch + WIDTH]),
+        }
     }
 
     /// Brings to `store` what [`Resampler::add`] needs from other ranks.
@@ -76,20 +85,54 @@ impl<const WIDTH: usize> Resampler<WIDTH> {
                     (start..).zip(weights).filter(|&(_, weight)| weight != 0.0)
                 };
                 let values = self.excerpt.values(source, field, store);
-                line.fill(0.0);
-                for (plane, plane_weight) in rows(last.checked_sub(2)) {
-                    for (row, row_weight) in rows(last.checked_sub(1)) {
-                        let values = &values[(plane * plane_rows + row) * pitch..][..pitch];
-                        line.iter_mut().zip(values).for_each(|(sum, value)| *sum += plane_weight * row_weight * value);
-                    }
+                let blended = rows(last.checked_sub(2)).flat_map(|(plane, plane_weight)| {
+                    let row = move |(row, weight)| {
+                        (&values[(plane * plane_rows + row) * pitch..][..pitch], plane_weight * weight)
+                    };
+                    rows(last.checked_sub(1)).map(row)
+                });
+                for (index, (values, weight)) in blended.enumerate() {
+                    blend(line, values, weight, index == 0);
                 }
-                for (out, (start, weights)) in block.slice(target)[positions.clone()].iter_mut().zip(taps(last)) {
-                    let values = &line[start - window[last].start..][..WIDTH];
-                    *out += values.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>();
+                let (out, first) = (&mut block.slice(target)[positions.clone()], window[last].start);
+                match self.is_nested {
+                    true => add_nested(out, taps(last), line, first),
+                    false => out.iter_mut().zip(taps(last)).for_each(|(out, tap)| *out += apply(tap, line, first)),
                 }
             }
         }
     }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn blend(line: &mut [f64], values: &[f64], weight: f64, is_first: bool) {
+    line.iter_mut().zip(values).for_each(|(sum, value)| *sum = if is_first { 0.0 } else { *sum } + weight * value);
+}
+
+/// One point, from a `line` that starts at the index `first`.
+#[inline(always)]
+fn apply<const WIDTH: usize>((start, weights): &(usize, [f64; WIDTH]), line: &[f64], first: usize) -> f64 {
+    line[start - first..][..WIDTH].iter().zip(weights).map(|(value, weight)| value * weight).sum()
+}
+
+/// Adds each point where two fine cells make a coarse one. The taps then repeat, and the loops can be vectorised.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn add_nested<const WIDTH: usize>(out: &mut [f64], taps: &[(usize, [f64; WIDTH])], line: &[f64], first: usize) {
+    let [(start, own), (next_start, next)] = [taps[0], taps[1.min(taps.len() - 1)]];
+    if WIDTH == 4 {
+        let (pairs, own) = (line[start - first..].as_chunks::<2>().0, &own[..]);
+        for ((out, [a, b]), [c, _]) in out.iter_mut().zip(pairs).zip(&pairs[1..]) {
+            *out += a * own[0] + b * own[1] + c * own[2];
+        }
+        return;
+    }
+    let (len, (pairs, rest)) = (out.len(), out.as_chunks_mut::<2>());
+    let [a, b, c, d] = [start, start + 1, next_start, next_start + 1].map(|at| &line[at - first..][..pairs.len()]);
+    for (index, [even, odd]) in pairs.iter_mut().enumerate() {
+        *even += a[index] * own[0] + b[index] * own[1];
+        *odd += c[index] * next[0] + d[index] * next[1];
+    }
+    rest.iter_mut().for_each(|out| *out += apply(&taps[len - 1], line, first));
 }
 
 /// Each coarse cell as the mean of what it covers. Positions are counted in 1/(fine·coarse) of the axis, so are exact.

@@ -13,10 +13,11 @@ pub(crate) struct Equations<'a, G> {
     pub(crate) geometry: G,
     pub(crate) stage: &'a Stage,
     pub(crate) coefficients: &'a Coefficients,
+    /// g, r and f. On the finest level g is zero, and has no fields.
     pub(crate) rhs: &'a Fields,
 }
 
-impl<G: Geometry> Equations<'_, G> {
+impl<'a, G: Geometry> Equations<'a, G> {
     pub(crate) fn residual(self, unknowns: &Fields, out: &mut Block) {
         self.potential_residual(unknowns, out, 0);
         self.mass_residual(unknowns, true, out);
@@ -28,8 +29,7 @@ impl<G: Geometry> Equations<'_, G> {
         // The rows of μ hold the residual until they get their own values.
         self.potential_residual(unknowns, out, count);
         for i in 0..count {
-            out.cells(i).set(unknowns.cells(i));
-            (0..count).for_each(|j| out.add_product(i, self.coefficients.compliance(i, j), count + j));
+            out.set_products(i, Some(unknowns.cells(i)), (0..count).map(|j| self.coefficients.compliance(i, j)), count);
         }
         (count..2 * count).for_each(|field| out.cells(field).set(unknowns.cells(field)));
         for axis in self.axes() {
@@ -42,13 +42,16 @@ impl<G: Geometry> Equations<'_, G> {
 
     pub(crate) fn predict_from_zero(self, out: &mut Block) {
         for i in 0..self.count() {
-            out.cells(i).set(self.coefficients.compliance(i, 0) * self.rhs.cells(0));
-            (1..self.count()).for_each(|j| out.cells(i).add(self.coefficients.compliance(i, j) * self.rhs.cells(j)));
+            match self.has_potential_source() {
+                true => out
+                    .cells(i)
+                    .set_sum((0..self.count()).map(|j| self.coefficients.compliance(i, j) * self.rhs.cells(j))),
+                false => out.slice(i).fill(0.0),
+            }
             out.slice(self.count() + i).fill(0.0);
         }
         for axis in self.axes() {
-            out.faces(self.velocity(axis))
-                .set(self.coefficients.flow.fluidity(axis) * self.rhs.faces(self.velocity(axis)));
+            out.faces(self.velocity(axis)).set(self.coefficients.flow.fluidity(axis) * self.force(axis));
         }
     }
 
@@ -56,8 +59,7 @@ impl<G: Geometry> Equations<'_, G> {
         let count = self.count();
         self.mass_residual(predicted, has_potential, out);
         for i in 0..count {
-            out.slice(i).fill(0.0);
-            (0..count).for_each(|j| out.add_product(i, self.coefficients.resistance(i, j), count + j));
+            out.set_products(i, None, (0..count).map(|j| self.coefficients.resistance(i, j)), count);
         }
     }
 
@@ -83,8 +85,12 @@ impl<G: Geometry> Equations<'_, G> {
     fn potential_residual(self, unknowns: &Fields, out: &mut Block, first: usize) {
         let count = self.count();
         for i in 0..count {
-            let (mut out, local) = (out.cells(first + i), |j| self.coefficients.hessian(i, j) * unknowns.cells(j));
-            out.set(self.rhs.cells(i) + unknowns.cells(count + i) - local(0));
+            let (mut out, local) =
+                (out.cells(first + i), |j| self.coefficients.hessian(self.stage, i, j) * unknowns.cells(j));
+            match self.has_potential_source() {
+                true => out.set(self.rhs.cells(i) + unknowns.cells(count + i) - local(0)),
+                false => out.set(unknowns.cells(count + i) - local(0)),
+            }
             (1..count).for_each(|j| out.subtract(local(j)));
             terms::gradient_energy(self.geometry, self.stage.model(), i, |j| unknowns.cells(j), 1.0, &mut out);
         }
@@ -95,7 +101,10 @@ impl<G: Geometry> Equations<'_, G> {
         let (count, flow) = (self.count(), &self.coefficients.flow);
         for i in 0..count {
             let mut out = out.cells(count + i);
-            out.set(self.rhs.cells(count + i) - unknowns.cells(i) * self.stage.sigma());
+            out.set(
+                self.rhs.cells(usize::from(self.has_potential_source()) * count + i)
+                    - unknowns.cells(i) * self.stage.sigma(),
+            );
             for axis in self.axes() {
                 out.subtract(terms::transport(
                     self.geometry,
@@ -117,12 +126,12 @@ impl<G: Geometry> Equations<'_, G> {
         let capillarity =
             |i| terms::capillarity(geometry, flow.carrier(i, axis), unknowns.cells(self.count() + i), axis);
         let mut out = out.faces(self.velocity(axis));
-        out.set(self.rhs.faces(self.velocity(axis)) - flow.inertia(axis) * velocity(axis) - capillarity(0));
+        out.set(self.force(axis) - flow.inertia(axis) * velocity(axis) - capillarity(0));
         (1..self.count()).for_each(|i| out.subtract(capillarity(i)));
         let compressed = self.axes().filter(|_| self.stage.model().has_bulk_viscosity());
-        let bulk_stresses =
-            compressed.map(|along| terms::bulk_stress(geometry, flow.bulk_viscosity(), velocity(along)));
-        terms::viscosity(geometry, flow.shear(), bulk_stresses, velocity, axis, &mut Adding(out));
+        let (shear, bulk) = flow.viscosities(self.stage);
+        let bulk_stresses = compressed.map(|along| terms::bulk_stress(geometry, bulk, velocity(along)));
+        terms::viscosity(geometry, shear, bulk_stresses, velocity, axis, &mut Adding(out));
     }
 
     fn count(self) -> usize {
@@ -130,7 +139,16 @@ impl<G: Geometry> Equations<'_, G> {
     }
 
     fn axes(self) -> impl Iterator<Item = Axis> {
-        self.rhs.grid().axes().take(self.rhs.count() - 2 * self.count())
+        self.rhs.grid().axes().take(self.stage.model().flow_axes().len())
+    }
+
+    fn has_potential_source(self) -> bool {
+        self.rhs.count() > self.stage.rhs().count()
+    }
+
+    /// f.
+    fn force(self, axis: Axis) -> terms::Faces<'a> {
+        self.rhs.faces(self.rhs.count() - self.rhs.grid().dimensions() + axis.index)
     }
 
     /// The field of the velocity along `axis`.

@@ -1,9 +1,8 @@
 //! The hierarchy of domains, and the way from each to the next.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use mixflow_grid::{Axis, Block, Coarsening, Domain, Fields, Grid, Mesh, MeshTransfer};
+use mixflow_grid::{Axis, Block, Coarsening, Domain, Fields, Grid, MeshTransfer};
 
 use crate::resample::BoxTransfer;
 
@@ -21,16 +20,18 @@ enum Way {
     Mesh(MeshTransfer),
 }
 
-/// Shows `level` each domain from `finest` down to single cells, with the transfer to the next if there is one.
+/// Shows `level` each domain from `finest` down to single cells, with the transfer from the one before if there is one.
 pub(crate) fn hierarchy(finest: Domain, mut level: impl FnMut(Domain, Option<Transfer>)) {
-    let (mut grid, mut mesh, mut coarsening) = (*finest.grid(), None::<Arc<Mesh>>, Coarsening::new(finest));
-    loop {
-        let domain = mesh.as_ref().map_or(if coarsening.is_some() { finest } else { (&grid).into() }, Domain::from);
-        let Some(halved) = halved(domain) else { return level(domain, None) };
+    let (mut grid, mut coarsening, mut next) = (*finest.grid(), Coarsening::new(finest), halved(finest));
+    level(finest, None);
+    let mut show = |domain: Domain, way| {
+        level(domain, Some(Transfer { way, store: Vec::new() }));
+        halved(domain)
+    };
+    while let Some(halved) = next {
         if let Some(coarsening) = &mut coarsening {
             let (coarser, transfer) = coarsening.step(halved);
-            level(domain, Some(Transfer { way: Way::Mesh(transfer), store: Vec::new() }));
-            mesh = Some(coarser);
+            next = show((&coarser).into(), Way::Mesh(transfer));
         } else {
             let coarser = |axis: Axis| {
                 Axis::new(
@@ -42,8 +43,7 @@ pub(crate) fn hierarchy(finest: Domain, mut level: impl FnMut(Domain, Option<Tra
             };
             let coarser = Grid::new(&grid.axes().map(coarser).collect::<Vec<_>>()).expect("it spans the same box");
             let coarser = coarser.split_like(&grid);
-            let way = Way::Box(BoxTransfer::new(&grid, &coarser).into());
-            level(domain, Some(Transfer { way, store: Vec::new() }));
+            next = show((&coarser).into(), Way::Box(BoxTransfer::new(&grid, &coarser).into()));
             grid = coarser;
         }
     }

@@ -36,6 +36,10 @@ impl<T: Real> Spectra<T> {
         }
     }
 
+    pub(crate) fn release(&mut self) {
+        self.buffers.iter_mut().for_each(Rows::release);
+    }
+
     /// Takes the coefficients of `modes`, for a solve to `tolerance`.
     pub(crate) fn prepare(&mut self, modes: &Modes, tolerance: f64) {
         self.walls.prepare(modes, &self.workspace, tolerance, &mut self.buffers);

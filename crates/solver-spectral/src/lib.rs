@@ -56,6 +56,10 @@ impl Solver for Spectral {
         inverse.prepare(stage, tolerance);
         gmres.solve(stage, inverse, tolerance, increment)
     }
+
+    fn rest(&mut self) {
+        self.0.iter_mut().for_each(|(gmres, _)| gmres.rest());
+    }
 }
 
 /// The exact inverse of the stage with its coefficients averaged.
@@ -84,6 +88,12 @@ impl SpectralInverse {
             pending: None,
             condition: 1.0,
         }
+    }
+
+    /// Gives back the memory of the modes, until they are next needed.
+    pub fn release(&mut self) {
+        self.single.release();
+        self.double.release();
     }
 
     /// How far the prepared `stage` is from having constant coefficients: 1 if it has, and about the condition number

@@ -34,6 +34,15 @@ impl Basis {
         Self { vectors, overlaps: vec![[0.0; MAX_VECTORS]; len] }
     }
 
+    /// Whether the longest basis would not fit the budget.
+    pub(crate) fn is_large(&self) -> bool {
+        self.vectors.len() < MAX_VECTORS
+    }
+
+    pub(crate) fn release(&mut self) {
+        self.vectors.iter_mut().for_each(Rows::release);
+    }
+
     pub(crate) fn capacity(&self) -> usize {
         self.vectors.len()
     }

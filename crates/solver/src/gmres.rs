@@ -18,6 +18,10 @@ const STALLED: f64 = 0.7;
 /// The greatest reduction that one cycle's estimate can vouch for, given a basis in single precision.
 const BASIS_PRECISION: f64 = 1e-6;
 
+/// On a large grid a cycle ends after this many iterations, or as soon after as only this fraction of its error is left.
+const SHORT_CYCLE: usize = 4;
+const QUICK: f64 = 0.3;
+
 /// An approximate inverse of a stage's operator.
 pub trait Preconditioner {
     /// Sets `out` to about A⁻¹·`residual`. It must be linear. GMRES has already fixed the mean of each density, so
@@ -49,6 +53,23 @@ impl Gmres {
         let [direction, image, preconditioned] = std::array::from_fn(|_| State::zeros(model));
         let (basis, scratch) = (Basis::new(&direction), Scratch::new(model));
         Self { basis, problem: LeastSquares::new(), scratch, direction, image, preconditioned }
+    }
+
+    /// Does what [`Solver::rest`](crate::Solver::rest) asks.
+    pub fn rest(&mut self) {
+        if self.basis.is_large() {
+            [&mut self.direction, &mut self.image, &mut self.preconditioned]
+                .into_iter()
+                .for_each(|state| state.release());
+            self.scratch.release();
+            self.basis.release();
+        }
+    }
+
+    /// Whether the grid is so large that memory counts for more than the time to get it.
+    #[doc(hidden)]
+    pub fn is_large(&self) -> bool {
+        self.basis.is_large()
     }
 
     /// Does what [`Solver::solve`](crate::Solver::solve) asks.
@@ -116,15 +137,18 @@ impl Gmres {
         self.problem.reset(error);
         for index in 0..self.basis.capacity() {
             stage.apply(&self.direction, &mut self.image, &mut self.scratch);
+            self.scratch.trade_memory(&mut self.preconditioned);
             preconditioner.apply(stage, &self.image, stage.sigma() * norm, &mut self.preconditioned);
             let column = self.basis.push(index, &self.direction, &self.preconditioned, norm, scales);
             norm = self.basis.orthogonalise(&self.preconditioned, norm, &column[..=index], scales, &mut self.direction);
+            self.scratch.trade_memory(&mut self.preconditioned);
             estimate = self.problem.push(column, norm);
             *iterations += 1;
             if !estimate.is_finite() {
                 return Err(SolveError::NotFinite);
             }
-            if estimate <= goal {
+            // A restart loses little while the error falls this fast, and the rest of the basis then takes no memory.
+            if estimate <= goal || (self.basis.is_large() && index + 1 >= SHORT_CYCLE && estimate <= QUICK * error) {
                 break;
             }
         }

@@ -16,6 +16,9 @@ pub trait Solver: Send {
     /// Improves `increment` from a first guess until its error, as the solver estimates it, is within `tolerance`
     /// times its size. Both are measured by [`State::norm`] with [`Stage::scales`].
     fn solve(&mut self, stage: &Stage, tolerance: f64, increment: &mut State) -> Result<Report, SolveError>;
+
+    /// Told before output is made, which needs memory of its own. A solver may give back what holds nothing between solves.
+    fn rest(&mut self) {}
 }
 
 /// What a solve took.
@@ -66,4 +69,24 @@ pub fn rhs_size(stage: &Stage, increment: &mut State) -> Result<Option<f64>, Sol
         return Ok(None);
     }
     if size.is_finite() { Ok(Some(size)) } else { Err(SolveError::NotFinite) }
+}
+
+/// Lets `solve` try each of some `ways` until one does not stall, from zero after the first. The report has the
+/// iterations of all.
+#[doc(hidden)]
+pub fn first_to_converge<W>(
+    ways: impl IntoIterator<Item = W>,
+    increment: &mut State,
+    mut solve: impl FnMut(W, &mut State) -> Result<Report, SolveError>,
+) -> Result<Report, SolveError> {
+    let mut stalled = Report::default();
+    for way in ways {
+        let in_all = |report: Report| Report::new(stalled.iterations + report.iterations, report.error);
+        match solve(way, increment) {
+            Err(SolveError::NotConverged(report)) => stalled = in_all(report),
+            outcome => return outcome.map(in_all),
+        }
+        increment.clear();
+    }
+    Err(SolveError::NotConverged(stalled))
 }

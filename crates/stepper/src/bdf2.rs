@@ -2,7 +2,7 @@
 
 use mixflow_energy::Order;
 use mixflow_grid::{Expr, Place, Stencil};
-use mixflow_model::{Bulk, Energy, Fault, State};
+use mixflow_model::{Bulk, Energy, Fault, Model, State};
 
 use crate::clock::Clock;
 use crate::control::Control;
@@ -23,8 +23,8 @@ pub(crate) struct Bdf2 {
     states: [State; 4],
     /// The steps between them; zero where there was none yet.
     steps: [f64; 2],
-    /// While a step is solved, its base; and afterwards its error.
-    base_or_error: State,
+    /// The weights of the last candidate's prediction.
+    predictor: [f64; 2],
     bulk: Bulk,
     scales: Scales,
     logarithms: Logarithms,
@@ -53,7 +53,7 @@ impl Bdf2 {
         Ok(Self {
             states: [initial.clone(), initial.clone(), initial, State::zeros(model)],
             steps: [0.0; 2],
-            base_or_error: State::zeros(model),
+            predictor: [0.0; 2],
             bulk,
             scales,
             logarithms: Logarithms::new(model),
@@ -69,12 +69,12 @@ impl Bdf2 {
         control: Option<&Control>,
     ) -> Result<Candidate, Failure> {
         let [last, earlier] = self.steps;
-        let ([past @ .., next], base) = (&mut self.states, &mut self.base_or_error);
+        let [past @ .., next] = &mut self.states;
 
         // σ(yⁿ⁺¹ − base) = dy/dt. With no step before it, this is backward Euler.
         let ratio = if last > 0.0 { dt / last } else { 0.0 };
         let (sigma, memory) = ((1.0 + 2.0 * ratio) / ((1.0 + ratio) * dt), ratio * ratio / (1.0 + 2.0 * ratio));
-        extrapolate(past, [memory, 0.0], base);
+        let base = &|base: &mut State| extrapolate(past, [memory, 0.0], base);
 
         // The polynomial through the last three states, or as many as there are.
         let bend = if earlier > 0.0 { dt * (dt + last) / (last + earlier) } else { 0.0 };
@@ -94,14 +94,11 @@ impl Bdf2 {
         newton::solve(engine, &mut self.logarithms, Equation { sigma, base, time }, demand, next)?;
         self.bulk.evaluate(engine.model(), next).map_err(Failure::Domain)?;
 
-        let (error, swelling) = (base, engine.model().swelling());
-        error.update(|block| {
-            (0..block.count())
-                .for_each(|field| block.values(field).set(polynomial(past, predictor, field) - next.values(field)));
-            // The pressure of immiscible fluids follows from the rest at once, and gathers no error of its own.
-            swelling.into_iter().for_each(|field| block.slice(field).fill(0.0));
-        });
-        let distance = error.norm(engine.stage.scales());
+        self.predictor = predictor;
+        let ([.., next], model, scales) = (&self.states, engine.model(), engine.stage.scales());
+        let square = |field: usize| (self.error(field) * scales[field].recip()).map(|error| error * error);
+        let [sum] = next.domain().add_up(|span| [judged(model).map(|field| span.tally(square(field))).sum()]);
+        let distance = (sum / next.domain().cell_count() as f64).sqrt();
         // Euler's error is of the order of the square of its change.
         let error = if last > 0.0 { distance / span } else { distance * distance.min(1.0) };
         let energy = engine.model().measure_energy(next, &self.bulk);
@@ -136,23 +133,35 @@ impl Bdf2 {
 
     /// The norm of dy/dt at the start.
     pub(crate) fn initial_rate(&self, engine: &mut Engine) -> f64 {
-        let equation = Equation { sigma: 1.0, base: self.state(), time: engine.record.time };
+        let equation = Equation { sigma: 1.0, base: &|base| base.assign(self.state()), time: engine.record.time };
         newton::linearise(engine, equation, self.state())
             .map_or(0.0, |()| engine.stage.rhs().norm(engine.stage.scales()))
     }
 
     /// The field and the place that changed most in the last step.
-    pub(crate) fn fastest(&mut self, engine: &Engine) -> (String, Fault) {
-        self.base_or_error.assign(&self.states[0]);
-        self.base_or_error.add_scaled(-1.0, &self.states[1]);
-        self.worst(engine)
+    pub(crate) fn fastest(&self, engine: &Engine) -> (String, Fault) {
+        self.peak(engine, 0..self.state().count(), |field| self.states[0].values(field) - self.states[1].values(field))
     }
 
     /// The field and the place in which the last candidate's error is largest.
     pub(crate) fn worst(&self, engine: &Engine) -> (String, Fault) {
+        self.peak(engine, judged(engine.model()), |field| self.error(field))
+    }
+
+    /// The last candidate's distance from its prediction.
+    fn error(&self, field: usize) -> Expr<Place, impl Stencil> {
+        let [past @ .., next] = &self.states;
+        polynomial(past, self.predictor, field) - next.values(field)
+    }
+
+    fn peak<S: Stencil>(
+        &self,
+        engine: &Engine,
+        fields: impl Iterator<Item = usize>,
+        of: impl Fn(usize) -> Expr<Place, S>,
+    ) -> (String, Fault) {
         let (model, scales) = (engine.model(), engine.stage.scales());
-        let peak = |field| model.domain().argmax(self.base_or_error.values(field).map(f64::abs) / scales[field]);
-        let peaks = (0..scales.len()).map(|field| (field, peak(field)));
+        let peaks = fields.map(|field| (field, model.domain().argmax(of(field).map(f64::abs) / scales[field])));
         let (field, (cell, _)) = peaks.max_by(|(_, (_, a)), (_, (_, b))| a.total_cmp(b)).unwrap_or_default();
         (model.field_name(field), model.fault(self.state(), cell))
     }
@@ -192,6 +201,11 @@ impl Method for Fixed {
     fn warning(&mut self, _: &Engine, _: f64) -> Option<String> {
         None
     }
+}
+
+/// The fields whose errors count. The pressure of immiscible fluids follows from the rest at once, and gathers none of its own.
+fn judged(model: &Model) -> impl Iterator<Item = usize> {
+    (0..model.count() + model.flow_axes().len()).filter(|&field| Some(field) != model.swelling())
 }
 
 /// yⁿ + a(yⁿ − yⁿ⁻¹) + b(yⁿ⁻¹ − yⁿ⁻²). In this form a steady state stays the same to the bit.

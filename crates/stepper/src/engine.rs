@@ -23,7 +23,7 @@ pub(crate) struct Engine {
     ledger: Ledger,
     /// Where saturations are measured, if there are any.
     sample: Option<Fields>,
-    solver: Box<dyn Solver>,
+    pub(crate) solver: Box<dyn Solver>,
     tolerance: f64,
 }
 

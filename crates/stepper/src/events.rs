@@ -93,9 +93,13 @@ fn each_signal(model: &Model, typical: &[f64], look: &mut dyn FnMut(Signal)) {
             .chain(opening.inflow.iter().flatten())
             .for_each(|given| over(given, faces.len(), &|face| faces[face].point));
     }
-    for (surface, points) in model.surfaces.iter().map(|surface| (surface, surface.fed_points())) {
+    for surface in &model.surfaces {
         let Some(Feed::Potential(given) | Feed::Flux(given)) = &surface.feed else { continue };
+        let points = surface.fed_points();
         given.iter().for_each(|given| over(given, points.len(), &|patch| points[patch]));
+    }
+    if model.components.iter().all(|component| component.source.is_none()) {
+        return;
     }
     let (cells, weights): (Vec<_>, Vec<_>) = places(model.domain().cell_count()).unzip();
     let centres = model.domain().nth_cells(&cells).into_iter().map(|cell| model.grid.centre(cell));

@@ -32,7 +32,7 @@ pub(crate) fn balance(engine: &mut Engine, initial: &mut State) -> Result<(), Fa
         set_scales(fluids, state, momentum, engine.stage.scales_mut());
         newton::linearise(
             engine,
-            Equation { sigma: (length * fluids.shortest_step()).recip(), base: state, time },
+            Equation { sigma: (length * fluids.shortest_step()).recip(), base: &|base| base.assign(state), time },
             state,
         )?;
         engine.increment.clear();

@@ -141,6 +141,11 @@ impl Stepper {
         Ok(())
     }
 
+    /// Lets the solver [rest](Solver::rest).
+    pub fn rest(&mut self) {
+        self.engine.solver.rest();
+    }
+
     /// The current state.
     pub fn state(&self) -> &State {
         self.method.state()

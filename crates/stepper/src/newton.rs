@@ -22,11 +22,12 @@ pub(crate) struct Demand<'a> {
     pub(crate) hopeless: f64,
 }
 
-/// σ(y − `base`) = dy/dt at `time`.
+/// σ(y − base) = dy/dt at `time`.
 #[derive(Clone, Copy)]
 pub(crate) struct Equation<'a> {
     pub(crate) sigma: f64,
-    pub(crate) base: &'a State,
+    /// Writes the base.
+    pub(crate) base: &'a dyn Fn(&mut State),
     pub(crate) time: f64,
 }
 
@@ -68,6 +69,8 @@ pub(crate) fn solve(
 /// Sets up the stage for the correction to `iterate`.
 pub(crate) fn linearise(engine: &mut Engine, equation: Equation, iterate: &State) -> Result<(), Failure> {
     engine.stage.linearise(iterate).map_err(|fault| Failure::at(engine.stage.model(), equation.time, fault))?;
-    engine.stage.assemble(equation.sigma, equation.base, iterate, equation.time);
+    // The increment is free until the stage is solved.
+    (equation.base)(&mut engine.increment);
+    engine.stage.assemble(equation.sigma, &engine.increment, iterate, equation.time);
     Ok(())
 }

@@ -61,7 +61,7 @@ pub(super) fn supply(
         let varies_in_time = given.iter().any(|function| function.uses(TIME));
         let varies_in_space = given.iter().any(|function| (0..TIME).any(|axis| function.uses(axis)));
         let times = if varies_in_time { times } else { &times[..1] };
-        let points = if varies_in_space { points } else { &points[..points.len().min(1)] };
+        let points = if varies_in_space { &points[..] } else { &points[..points.len().min(1)] };
         let values = |[x, y, z]: [f64; 3], time| given.iter().map(move |of| of.value(&[x, y, z, time], 0));
         for (point, time) in times.iter().flat_map(|&time| points.iter().map(move |&point| (point, time))) {
             for (i, value) in values(point, time).enumerate() {

@@ -25,7 +25,7 @@ fn rows_read_back_to_the_bit() {
     let mut history = History::create(&mut folder, &model(1)).unwrap();
     records.iter().for_each(|record| history.push(record).unwrap());
     assert_eq!(read_history(&folder.path(HISTORY)).unwrap(), records);
-    assert_eq!(history.sync().unwrap(), text(&folder, HISTORY).len() as u64);
+    assert_eq!(history.sync(&mut folder).unwrap(), text(&folder, HISTORY).len() as u64);
 }
 
 #[test]
@@ -33,7 +33,7 @@ fn reopening_drops_the_rows_after_the_checkpoint_and_refuses_other_changes() {
     let (_place, mut folder) = folder();
     let mut history = History::create(&mut folder, &model(1)).unwrap();
     (0..3).for_each(|step| history.push(&record(step)).unwrap());
-    let saved = history.sync().unwrap();
+    let saved = history.sync(&mut folder).unwrap();
     history.push(&record(3)).unwrap();
     for (bytes, rows) in [(saved, 2), (saved + 1, 3), (saved * 9, 4)] {
         assert_refused(History::reopen(&folder, bytes, rows), "has changed");

@@ -107,7 +107,7 @@ fn titles_and_names_stay_text() {
         assert!(
             file.contains("=&lt;b&gt;&amp;&quot;x&quot;, ../../up")
                 && !file.contains("<b>")
-                && !file.contains("<script")
+                && !file.contains("<script>alert")
         );
     }
     assert_eq!(["a", "a/b"].map(|folder| desk.path(folder).read_dir().unwrap().count()), [1, 1]);

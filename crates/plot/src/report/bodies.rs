@@ -1,10 +1,10 @@
 //! The interfaces of a 3D run, as the surfaces of the bodies that they enclose.
 
 use mixflow_io::SnapshotFile;
-use mixflow_model::{Model, significant};
+use mixflow_model::Model;
 use ndarray::Array3;
 
-use super::{Figure, Outlet, Run, Section, spread, view};
+use super::{Figure, Outlet, Run, Section, Series, spread, view};
 use crate::Result;
 use crate::body::Scene;
 
@@ -29,29 +29,27 @@ pub(super) fn section(run: Run, outlet: &Outlet) -> Result<Option<Section>> {
         return Ok(None);
     }
     let earlier = written.partition_point(|&time| time < run.journal.summary.time);
-    let (pull, mut figures) = (model.gravity.map(f64::abs), Vec::new());
+    let (pull, mut figures, mut width) = (model.gravity.map(f64::abs), Vec::new(), 0);
     for index in spread(earlier + 1, DRAWN) {
         outlet.go_on()?;
         let Ok(mut snapshot) = (if index < earlier { run.open(index) } else { run.last() }) else { continue };
         let fields = bodies.iter().map(|body| Ok((body.name.as_str(), body.field(model, &mut snapshot)?)));
         let Ok(fields) = fields.collect::<Result<Vec<_>>>() else { continue };
-        let title = format!("t = {}", significant(snapshot.time, 6));
+        let title = format!("t = {}", run.time(snapshot.time, 6));
         let scene = Scene {
             title: &title,
             size: [0, 1, 2].map(|axis| model.grid.axis(axis).length),
             upright: (0..3).max_by(|&a, &b| pull[a].total_cmp(&pull[b])).unwrap_or(2),
             bodies: &fields,
         };
-        figures.push(Figure::new(
-            &format!("interface_{index:06}"),
-            &format!("the interface at {title}"),
-            &scene.draw()?,
-        )?);
+        let picture = scene.draw()?;
+        width = picture.width;
+        figures.push(Figure::new(&format!("interface_{index:06}"), &format!("the interface at {title}"), &picture)?);
     }
     let names: Vec<_> = bodies.iter().map(|body| body.name.as_str()).collect();
     let clear = if model.solids.is_some() { "The solids and the rest are" } else { "The rest is" };
     let text = format!("The surface of {}, half way between the phases. {clear} left clear.", names.join(" and of "));
-    Ok(Some(Section { heading: "Interface".into(), text, figures }))
+    Ok(Some(Section { heading: "Interface".into(), text, figures, series: Some(Series { width, animation: None }) }))
 }
 
 /// All immiscible fluids but the most plentiful, or else the lesser phase of the density that varies most.
@@ -65,7 +63,7 @@ fn bodies(model: &Model, last: &mut SnapshotFile) -> Result<Vec<Body>> {
         Ok((component, [low, high, sum / count]))
     };
     let mut ranges = (0..model.count()).map(of_fluid).collect::<Result<Vec<_>>>()?;
-    let name = |component: usize| model.components[component].name.clone();
+    let name = |component: usize| view::name(model, component);
     if model.immiscible.is_some() {
         ranges.sort_by(|a, b| b.1[2].total_cmp(&a.1[2]));
         return Ok(ranges[1..]

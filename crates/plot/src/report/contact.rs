@@ -36,26 +36,28 @@ pub(super) fn section(run: Run) -> Result<Option<Section>> {
         format!(
             " Away from the wall it follows a {} of radius {}, from which it strays by {} (root mean square).",
             if is_plane && !model.is_axisymmetric() { "circle" } else { "sphere" },
-            significant(found.curvature.abs().recip(), 4),
-            significant(found.misfit, 2)
+            run.length(found.curvature.abs().recip()),
+            run.with_unit(significant(found.misfit, 2), "m")
         )
     };
     let mut figures = Vec::new();
     if is_plane && !is_flat {
         let last = moment(run, &places(model), usize::MAX, false)?;
         let (cut, title) = (&last.cuts[0], format!("Contact angle {:.1}°", found.degrees));
+        let [(across, unit), (up, _)] = cut.axes.map(|axis| run.space_axis(axis));
+        let arc: Vec<_> = arc(model, &found).into_iter().map(|(x, y)| (x / unit, y / unit)).collect();
         let map = Map {
-            labels: [&title, view::label(model, cut.axes[0]), view::label(model, cut.axes[1])],
-            ranges: cut.axes.map(|axis| [axis.origin, axis.origin + axis.length]),
+            labels: [&title, &across, &up],
+            ranges: cut.axes.map(|axis| [axis.origin / unit, (axis.origin + axis.length) / unit]),
             is_spatial: true,
             values: &cut.densities[0],
             colours: Scale::covering(cut.densities[0].iter().copied().filter(|value| !value.is_nan()), false, 0.0),
-            colour_label: name,
-            overlay: Overlay::Curve(&arc(model, &found)),
+            colour_label: &run.composition(&view::name(model, 0)),
+            overlay: Overlay::Curve(&arc),
         };
         figures.push(Figure::new("contact_angle", "the circle that is fitted to the interface", &map.draw()?)?);
     }
-    Ok(Some(Section { heading: "Contact angle".into(), text, figures }))
+    Ok(Some(Section::new("Contact angle", text, figures)))
 }
 
 /// The parts of the fitted circle and of its images that a map shows, with a NaN between each two.

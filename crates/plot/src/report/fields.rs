@@ -4,11 +4,10 @@
 
 use std::sync::Arc;
 
-use mixflow_model::{Model, significant};
 use rayon::prelude::*;
 
 use super::moment::{Cut, Moment, Quantity, moment, places, planes};
-use super::{Figure, Outlet, Run, Section, spread, view};
+use super::{Figure, Outlet, Run, Section, Series, spread, view};
 use crate::animation::Animation;
 use crate::map::{Map, Overlay};
 use crate::scale::Scale;
@@ -16,14 +15,14 @@ use crate::{Chart, Picture, Result, Style};
 
 /// The most times that are drawn, that are on the page, and that an animation has.
 const DRAWN: usize = 500;
-const ON_PAGE: usize = 24;
+const ON_PAGE: usize = 64;
 pub(super) const FRAMES: usize = 100;
 /// From this many snapshots on, there is an animation.
 pub(super) const ANIMATED: usize = 10;
 
 pub(super) fn sections(run: Run, outlet: &mut Outlet) -> Result<Vec<Section>> {
     let quantities = (0..run.model.count()).map(Quantity::Density).chain(run.model.flow.then_some(Quantity::Speed));
-    let mut all: Vec<_> = quantities.map(|quantity| Series::new(run, quantity)).collect();
+    let mut all: Vec<_> = quantities.map(|quantity| Pictures::new(run, quantity)).collect();
     let places = places(run.model);
     let indices = survey(run, &places, &mut all, outlet)?;
 
@@ -44,14 +43,14 @@ pub(super) fn sections(run: Run, outlet: &mut Outlet) -> Result<Vec<Section>> {
         });
         for ((kind, position, moment), (png, picture)) in batch.iter().zip(drawn.collect::<Result<Vec<_>>>()?) {
             outlet.put(&all[*kind].file(moment), png)?;
-            all[*kind].add(moment, &picture, *position, count)?;
+            all[*kind].add(run, moment, &picture, *position, count)?;
         }
     }
 }
 
 /// The indices of the moments that will be drawn. Each density learns its range over them. Users may clear out snapshots
 /// to make room, and that must not cost them the rest of the report.
-fn survey(run: Run, places: &[[usize; 3]], all: &mut [Series], outlet: &Outlet) -> Result<Vec<usize>> {
+fn survey(run: Run, places: &[[usize; 3]], all: &mut [Pictures], outlet: &Outlet) -> Result<Vec<usize>> {
     let (written, mut indices) = (run.journal.snapshot_times.len(), Vec::new());
     for index in spread(written, DRAWN).into_iter().chain([written]) {
         outlet.go_on()?;
@@ -69,30 +68,42 @@ fn survey(run: Run, places: &[[usize; 3]], all: &mut [Series], outlet: &Outlet) 
 }
 
 /// The pictures of one quantity.
-struct Series<'a> {
+struct Pictures {
     quantity: Quantity,
     /// What its files' names start with.
     name: String,
     heading: String,
-    label: &'a str,
+    label: String,
     /// The least and the greatest value at any time.
     ends: [f64; 2],
     figures: Vec<Figure>,
+    width: usize,
     animation: Option<Animation>,
 }
 
-impl<'a> Series<'a> {
-    fn new(run: Run<'a>, quantity: Quantity) -> Self {
+impl Pictures {
+    fn new(run: Run, quantity: Quantity) -> Self {
         let (name, heading, label) = match quantity {
             Quantity::Density(i) => {
                 let component = run.model.components[i].name.as_str();
                 let [kind, title] = view::composition(run.model);
-                (format!("{kind}_{i}"), format!("{title} of {component}"), component)
+                (format!("{kind}_{i}"), format!("{title} of {component}"), run.composition(&view::name(run.model, i)))
             }
-            Quantity::Speed if run.model.grid.dimensions() == 1 => ("velocity".into(), "Velocity".into(), "velocity"),
-            Quantity::Speed => ("velocity".into(), "Velocity".into(), "speed"),
+            Quantity::Speed if run.model.grid.dimensions() == 1 => {
+                ("velocity".into(), "Velocity".into(), run.label("velocity", "m/s"))
+            }
+            Quantity::Speed => ("velocity".into(), "Velocity".into(), run.label("speed", "m/s")),
         };
-        Self { quantity, name, heading, label, ends: [f64::MAX, f64::MIN], figures: Vec::new(), animation: None }
+        Self {
+            quantity,
+            name,
+            heading,
+            label,
+            ends: [f64::MAX, f64::MIN],
+            figures: Vec::new(),
+            width: 0,
+            animation: None,
+        }
     }
 
     fn file(&self, moment: &Moment) -> String {
@@ -107,13 +118,14 @@ impl<'a> Series<'a> {
             _ => self.ends,
         };
         // A picture that skips cells may meet no fluid at all.
-        draw(run.model, moment, self.quantity, self.label, if range[0] <= range[1] { range } else { [0.0, 1.0] })
+        draw(run, moment, self.quantity, &self.label, if range[0] <= range[1] { range } else { [0.0, 1.0] })
     }
 
     /// Puts the picture at `position` among `count` on the page and into the animation, if they have room for it.
-    fn add(&mut self, moment: &Moment, picture: &Picture, position: usize, count: usize) -> Result<()> {
+    fn add(&mut self, run: Run, moment: &Moment, picture: &Picture, position: usize, count: usize) -> Result<()> {
         if spread(count, ON_PAGE).contains(&position) {
-            let description = format!("{} at t = {}", self.heading, significant(moment.time, 6));
+            let description = format!("{} at t = {}", self.heading, run.time(moment.time, 6));
+            self.width = self.width.max(picture.width);
             self.figures.push(Figure { file: self.file(moment), description, content: None });
         }
         if count >= ANIMATED && self.quantity != Quantity::Speed && spread(count, FRAMES).contains(&position) {
@@ -123,27 +135,31 @@ impl<'a> Series<'a> {
         Ok(())
     }
 
-    fn finish(mut self, run: Run, count: usize, outlet: &mut Outlet) -> Result<Section> {
-        if let Some(animation) = self.animation {
-            let (file, description) = (format!("{}.gif", self.name), format!("{}, animated", self.heading));
-            outlet.put(&file, animation.finish()?)?;
-            self.figures.insert(0, Figure { file, description, content: None });
-        }
+    fn finish(self, run: Run, count: usize, outlet: &mut Outlet) -> Result<Section> {
+        let file = format!("{}.gif", self.name);
+        let animation =
+            self.animation.map(|animation| outlet.put(&file, animation.finish()?).map(|()| file)).transpose()?;
         let mut text = String::from(if self.quantity == Quantity::Speed {
             "Each time has its own scale."
         } else {
             "All times share one scale."
         });
-        text += &legend(run.model);
+        text += &legend(run);
         if count > ON_PAGE {
             text += &format!(" These are {ON_PAGE} of the {count} pictures in plots/.");
         }
-        Ok(Section { heading: self.heading, text, figures: self.figures })
+        Ok(Section {
+            heading: self.heading,
+            text,
+            figures: self.figures,
+            series: Some(Series { width: self.width, animation }),
+        })
     }
 }
 
 /// What the pictures of a domain need said.
-fn legend(model: &Model) -> String {
+fn legend(run: Run) -> String {
+    let model = run.model;
     let mut text = String::from(if model.solids.is_some() { " Solids are grey." } else { "" });
     if view::is_mirrored(model) {
         text += " The body of revolution is mirrored about its axis.";
@@ -151,25 +167,26 @@ fn legend(model: &Model) -> String {
     match (model.grid.dimensions(), &model.solids) {
         (3, None) => text + " The slices are the three mid-planes.",
         (3, Some(_)) => {
-            let places: Vec<_> = planes(&model.grid).iter().map(|plane| view::position(model, plane)).collect();
+            let places: Vec<_> = planes(&model.grid).iter().map(|plane| view::position(run, plane)).collect();
             format!("{text} The slices lie at {}.", places.join(", "))
         }
         _ => text,
     }
 }
 
-fn draw(model: &Model, moment: &Moment, quantity: Quantity, label: &str, range: [f64; 2]) -> Result<Picture> {
-    let title = format!("t = {}", significant(moment.time, 6));
+fn draw(run: Run, moment: &Moment, quantity: Quantity, label: &str, range: [f64; 2]) -> Result<Picture> {
+    let title = format!("t = {}", run.time(moment.time, 6));
     let draw_cut = |cut: &Cut| {
         let ([across, up], values) = (cut.axes, cut.values(quantity));
+        let [(across_label, unit), (up_label, _)] = cut.axes.map(|axis| run.space_axis(axis));
         if across.index == up.index {
             let points = values.iter().enumerate().map(|(cell, &value)| (across.centre(cell), value));
-            let chart = view::with_solids(Chart::new(&title, across.name(), label), across, values);
-            return chart.cover(range).with("", Style::Line, points).draw();
+            let chart = view::with_solids(Chart::new(&title, &across_label, label), across, values);
+            return chart.cover(range).with("", Style::Line, points).in_units_of(unit).draw();
         }
         Map {
-            labels: [&title, view::label(model, across), view::label(model, up)],
-            ranges: cut.axes.map(|axis| [axis.origin, axis.origin + axis.length]),
+            labels: [&title, &across_label, &up_label],
+            ranges: cut.axes.map(|axis| [axis.origin / unit, (axis.origin + axis.length) / unit]),
             is_spatial: true,
             values,
             colours: Scale::covering(range, false, 0.0),

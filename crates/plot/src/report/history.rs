@@ -4,7 +4,7 @@ use mixflow_io::{HISTORY, history_rows, mass_drift};
 use mixflow_model::{Surface, significant};
 use mixflow_stepper::Record;
 
-use super::{Figure, Run, Section, spread};
+use super::{Figure, Run, Section, spread, view};
 use crate::{Chart, Result, Style};
 
 /// More points than this do not show in a curve.
@@ -18,12 +18,15 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     let [first, .., last] = &rows[..] else { return Ok(Vec::new()) };
     // Where half of the steps fall into the first tenth of the time, a linear axis would crowd them.
     let is_log = rows[rows.len() / 2].time < 0.1 * last.time;
-    let chart = |title, label, has_log_values| Chart::new(title, "time", label).log(is_log, has_log_values);
+    let ((time, second), joule, amount) = (run.time_axis(), run.extensive("J"), run.extensive(run.amount()));
+    let chart = |title: &str, [name, unit]: [&str; 2], has_log_values| {
+        Chart::new(title, &time, &run.label(name, unit)).log(is_log, has_log_values)
+    };
     let series = |of: &dyn Fn(&Record) -> Option<f64>| {
-        rows.iter().filter_map(|row| Some((row.time, of(row)?))).collect::<Vec<_>>()
+        rows.iter().filter_map(|row| Some((row.time / second, of(row)?))).collect::<Vec<_>>()
     };
 
-    let mut energy = chart("Energy", "energy", false);
+    let mut energy = chart("Energy", ["energy", &joule], false);
     energy = energy.with(
         if last.modified_energy.is_some() { "true" } else { "" },
         Style::Line,
@@ -33,31 +36,41 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
         energy = energy.with("modified", Style::Guide, series(&|row| row.modified_energy));
     }
     let title = if last.inflows.is_empty() { "Mass error" } else { "Mass less inflow" };
-    let names: Vec<_> = run.model.components.iter().map(|component| component.name.clone()).collect();
+    let names: Vec<_> = (0..run.model.count()).map(|i| view::name(run.model, i)).collect();
     let family = |chart: Chart, names: &[String], of: &dyn Fn(&Record, usize) -> Option<f64>| {
         names
             .iter()
             .enumerate()
             .fold(chart, |chart, (i, name)| chart.with(name, Style::Line, series(&|row| of(row, i))))
     };
-    let masses = family(chart(title, "relative change", false), &names, &|row, i| {
+    let masses = family(chart(title, ["relative change", ""], false), &names, &|row, i| {
         mass_drift(row, i, *first.masses.get(i)?, run.journal.mass_scales.get(i).copied().unwrap_or(1.0))
     });
     let varies = rows[1..].iter().any(|row| !(0.1..10.0).contains(&(row.dt / last.dt)));
-    let steps =
-        chart("Step size", "step", varies).with("", Style::Line, series(&|row| (row.step > 0).then_some(row.dt)));
+    let steps = chart("Step size", ["step", "s"], varies).with(
+        "",
+        Style::Line,
+        series(&|row| (row.step > 0).then_some(row.dt)),
+    );
 
     let mut charts = vec![("energy", energy), ("mass_error", masses.cover([-1e-15, 1e-15])), ("step_size", steps)];
     if rows.iter().any(|row| row.kinetic_energy > 0.0) {
-        let kinetic =
-            chart("Kinetic energy", "energy", is_log).with("", Style::Line, series(&|row| Some(row.kinetic_energy)));
+        let kinetic = chart("Kinetic energy", ["energy", &joule], is_log).with(
+            "",
+            Style::Line,
+            series(&|row| Some(row.kinetic_energy)),
+        );
         charts.push(("kinetic_energy", kinetic));
     }
     let mut text = String::from("Every accepted step is a row of history.csv.");
     if !run.journal.tensions.is_empty() {
         charts.push((
             "surface_tension",
-            chart("Surface tension", "tension", false).with("", Style::Line, run.journal.tensions.iter().copied()),
+            chart("Surface tension", ["tension", "N/m"], false).with(
+                "",
+                Style::Line,
+                run.journal.tensions.iter().map(|&(time, tension)| (time / second, tension)),
+            ),
         ));
         text += " The tension is twice the gradient energy over the area of the interfaces. It is the true tension once they have relaxed.";
         if run.model.surfaces.iter().any(Surface::has_energy) {
@@ -73,12 +86,14 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     let sides: Vec<_> = run.model.openings.iter().map(|opening| opening.side.to_string()).collect();
     let (mut charts, mut text) = (Vec::new(), String::new());
     if !sides.is_empty() {
-        let rates = family(chart("Flow rates", "volume in, for each time", false), &sides, &|row, k| {
-            row.flow_rates.get(k).copied()
-        });
+        let rates =
+            family(chart("Flow rates", ["volume in, for each time", run.flow_rate()], false), &sides, &|row, k| {
+                row.flow_rates.get(k).copied()
+            });
         let pressures =
-            family(chart("Pressures", "mean pressure", false), &sides, &|row, k| row.pressures.get(k).copied());
-        let left = family(chart("What has left", "amount", false), &names, &|row, i| row.outflows.get(i).copied());
+            family(chart("Pressures", ["mean pressure", "Pa"], false), &sides, &|row, k| row.pressures.get(k).copied());
+        let left =
+            family(chart("What has left", ["amount", &amount], false), &names, &|row, i| row.outflows.get(i).copied());
         charts.extend([("flow_rates", rates), ("pressures", pressures), ("outflow", left)]);
         let volumes = significant(last.pore_volumes.unwrap_or(0.0), 4);
         text = format!(
@@ -87,12 +102,14 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     }
     if !last.inflows.is_empty() {
         let entered = |row: &Record, i: usize| Some(row.inflows.get(i)? + row.outflows.get(i).unwrap_or(&0.0));
-        let held = family(chart("What is inside", "amount", false), &names, &|row, i| row.masses.get(i).copied());
+        let held =
+            family(chart("What is inside", ["amount", &amount], false), &names, &|row, i| row.masses.get(i).copied());
         let model = run.model;
         let is_fed = model.surfaces.iter().any(|surface| surface.feed.is_some())
             || model.components.iter().any(|component| component.source.is_some());
         let title = if is_fed { "What has been added" } else { "What has entered" };
-        charts.extend([("inflow", family(chart(title, "amount", false), &names, &entered)), ("masses", held)]);
+        charts
+            .extend([("inflow", family(chart(title, ["amount", &amount], false), &names, &entered)), ("masses", held)]);
         text += "The history's inflow is what has entered less what has left.";
         if is_fed {
             text += " Reservoirs, fluxes and sources count with what they have added less what they have taken.";
@@ -134,5 +151,5 @@ fn displacement(rows: &[Record], names: &[String], volumes: f64) -> Result<Secti
 /// Each chart comes with the name of its file.
 fn section(heading: &str, text: String, charts: &[(&str, Chart)]) -> Result<Section> {
     let figures = charts.iter().map(|(name, chart)| Figure::new(name, &name.replace('_', " "), &chart.draw()?));
-    Ok(Section { heading: heading.into(), text, figures: figures.collect::<Result<_>>()? })
+    Ok(Section::new(heading, text, figures.collect::<Result<_>>()?))
 }

@@ -1,8 +1,9 @@
 //! The last state along a centre line, and for a binary that line's path over the free energy.
 
+use mixflow_energy::Order;
 use mixflow_grid::Axis;
 use mixflow_io::SnapshotFile;
-use mixflow_model::{Model, significant};
+use mixflow_model::Model;
 use ndarray::Array2;
 
 use super::{Figure, Run, Section, view};
@@ -27,18 +28,17 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     let profiles = (0..model.count()).map(|i| line(model, &mut last, i, axis)).collect::<Result<Vec<_>>>()?;
 
     let [kind, title] = view::composition(model);
-    let chart = Chart::new(&format!("{title} at t = {}", significant(last.time, 6)), view::label(model, axis), kind);
-    let chart = view::with_solids(chart, axis, &profiles[0]);
-    let chart = model.components.iter().zip(&profiles).fold(chart, |chart, (component, profile)| {
-        chart.with(
-            &component.name,
-            Style::Line,
-            profile.iter().enumerate().map(|(cell, &density)| (axis.centre(cell), density)),
-        )
-    });
-    let mut figures = vec![Figure::new("profile", "densities along the centre line", &chart.draw()?)?];
+    let (label, unit) = run.space_axis(axis);
+    let chart = Chart::new(&format!("{title} at t = {}", run.time(last.time, 6)), &label, &run.composition(kind));
+    let chart =
+        profiles.iter().enumerate().fold(view::with_solids(chart, axis, &profiles[0]), |chart, (i, profile)| {
+            let points = profile.iter().enumerate().map(|(cell, &density)| (axis.centre(cell), density));
+            chart.with(&view::name(model, i), Style::Line, points)
+        });
+    let mut figures =
+        vec![Figure::new("profile", "densities along the centre line", &chart.in_units_of(unit).draw()?)?];
     let mut text = if model.grid.dimensions() > 1 && (model.solids.is_some() || model.is_axisymmetric()) {
-        format!("The line along {}, at {}.", axis.name(), view::position(model, &[axis.index]))
+        format!("The line along {}, at {}.", axis.name(), view::position(run, &[axis.index]))
     } else {
         format!("The line through the middle of the domain, along {}.", axis.name())
     };
@@ -47,12 +47,12 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
         figures.push(Figure::new(
             "interface_path",
             "the centre line's path over the free energy",
-            &landscape(model, &path)?,
+            &landscape(run, &path)?,
         )?);
         text += " The second picture has a dot for each of its cells, over contours of h less its tangent plane at the state that is \
                  richest in the first component. Coexisting phases lie in wells at zero.";
     }
-    Ok(vec![Section { heading: "Centre line".into(), text, figures }])
+    Ok(vec![Section::new("Centre line", text, figures)])
 }
 
 /// A component's last values along the centre line. They are NaN in solids.
@@ -64,14 +64,15 @@ fn line(model: &Model, last: &mut SnapshotFile, component: usize, along: Axis) -
     Ok(cells.zip(values).map(|(cell, value)| view::in_fluid(model, cell, value)).collect())
 }
 
-fn landscape(model: &Model, path: &[(f64, f64)]) -> Result<Picture> {
+fn landscape(run: Run, path: &[(f64, f64)]) -> Result<Picture> {
+    let (model, [first, second]) = (run.model, [0, 1].map(|i| run.composition(&view::name(run.model, i))));
     let fluid = || path.iter().copied().filter(|point| !point.0.is_nan());
     let richest = fluid().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     let tangent = model.energy.at(&[richest.0, richest.1]);
-    let excess = |(first, second): (f64, f64)| {
-        let plane = first * tangent.chemical_potential[0] + second * tangent.chemical_potential[1] - tangent.pressure;
-        model.energy.at(&[first, second]).energy - plane
+    let plane = |first: f64, second: f64| {
+        first * tangent.chemical_potential[0] + second * tangent.chemical_potential[1] - tangent.pressure
     };
+    let excess = |(first, second): (f64, f64)| model.energy.at(&[first, second]).energy - plane(first, second);
     let lowest = if model.energy.floors().is_some() { 0.0 } else { f64::MIN };
     let ranges = [|point: &(f64, f64)| point.0, |point: &(f64, f64)| point.1].map(|part| {
         let scale = Scale::covering(path.iter().map(part), false, 0.15);
@@ -80,16 +81,23 @@ fn landscape(model: &Model, path: &[(f64, f64)]) -> Result<Picture> {
     let coordinate = |axis: usize, sample: usize| {
         ranges[axis][0] + (ranges[axis][1] - ranges[axis][0]) * (sample as f64 + 0.5) / SAMPLES as f64
     };
-    let values = Array2::from_shape_fn((SAMPLES, SAMPLES), |(i, j)| excess((coordinate(0, i), coordinate(1, j))));
+    let points = Array2::from_shape_fn((2, SAMPLES * SAMPLES), |(axis, at)| {
+        coordinate(axis, [at / SAMPLES, at % SAMPLES][axis])
+    });
+    let mut energies = Array2::zeros((1, SAMPLES * SAMPLES));
+    model.energy.expand(points.view(), &[1.0; 2], Order::Value, energies.view_mut());
+    let values = Array2::from_shape_fn((SAMPLES, SAMPLES), |(i, j)| {
+        energies[(0, i * SAMPLES + j)] - plane(coordinate(0, i), coordinate(1, j))
+    });
     // The colours serve the barrier that the path crosses, not the steep walls far from it.
     let heights = fluid().map(excess).flat_map(|height| [height, 2.5 * height]);
     Map {
-        labels: ["Path through the interface", &model.components[0].name, &model.components[1].name],
+        labels: ["Path through the interface", &first, &second],
         ranges,
         is_spatial: false,
         values: &values,
         colours: Scale::covering(heights, false, 0.0),
-        colour_label: "h − tangent plane",
+        colour_label: &run.label("h − tangent plane", "J/m³"),
         overlay: Overlay::Path(path),
     }
     .draw()

@@ -7,6 +7,7 @@ mod history;
 mod interface;
 mod memory;
 mod moment;
+mod units;
 mod view;
 
 use std::collections::BTreeSet;
@@ -32,6 +33,8 @@ pub struct Run<'a> {
     pub folder: &'a Path,
     /// The summary, the case, and the times of the snapshots.
     pub journal: &'a Journal,
+    /// Whether the case is known to be in SI units.
+    pub is_si: bool,
     /// The angle of the last state's largest drop, if it tells of a wall.
     pub contact: Option<ContactAngle>,
 }
@@ -41,6 +44,21 @@ struct Section {
     heading: String,
     text: String,
     figures: Vec<Figure>,
+    /// If the figures are one picture at several times.
+    series: Option<Series>,
+}
+
+struct Series {
+    /// That of the widest picture, in pixels.
+    width: usize,
+    /// The file of its animation, which the [`Outlet`] already has.
+    animation: Option<String>,
+}
+
+impl Section {
+    fn new(heading: &str, text: String, figures: Vec<Figure>) -> Self {
+        Self { heading: heading.into(), text, figures, series: None }
+    }
 }
 
 /// A picture on the page.
@@ -90,7 +108,7 @@ impl<'a> Run<'a> {
         let (mut written, plots) = (BTreeSet::new(), folder.path(PLOTS));
         let keep = &mut |file: &str, content| {
             let name = format!("{PLOTS}{file}");
-            folder.write_bytes(&name, content)?;
+            folder.write_unsynced(&name, content)?;
             written.insert(name);
             Ok(())
         };
@@ -127,14 +145,22 @@ impl<'a> Run<'a> {
             .iter()
             .for_each(|condition| page.paragraph(&format!("The run ended as soon as {condition}.")));
         page.table(&self.totals());
-        for Section { heading, text, figures } in sections {
+        view::key(self.model).iter().for_each(|key| page.paragraph(key));
+        for Section { heading, text, figures, series } in sections {
+            series.iter().for_each(|series| page.open_series(series.width));
             page.heading(heading);
             page.paragraph(text);
+            series.iter().for_each(|_| page.open_frames());
             for figure in figures {
                 page.image(&figure.description, &fetch(&figure.file)?);
                 page.drain(out)?;
             }
+            if let Some(Series { animation, .. }) = series {
+                let file = animation.as_deref().map(&fetch).transpose()?;
+                page.close_series(file.as_deref().map(|file| (heading.as_str(), file)));
+            }
         }
+        page.add_player();
         page.heading("Case");
         page.listing(&self.journal.case);
         out.write_all(page.finish().as_bytes())
@@ -144,12 +170,12 @@ impl<'a> Run<'a> {
         let summary = &self.journal.summary;
         let cells: Vec<_> = self.model.grid.shape().iter().map(usize::to_string).collect();
         let porosity = self.model.solids.as_ref().map(|_| ("Porosity", significant(porosity(self.model), 4)));
-        let domain = [("Time reached", significant(summary.time, 8)), ("Cells", cells.join(" × "))];
+        let domain = [("Time reached", self.time(summary.time, 8)), ("Cells", cells.join(" × "))];
         let angle = summary.contact_angle.map(|degrees| ("Contact angle", format!("{degrees:.1}°")));
         let work = [
             ("Steps", format!("{} ({} rejected)", summary.steps, summary.rejected_steps)),
             ("Iterations", format!("{} ({})", summary.iterations, summary.solver)),
-            ("Energy", significant(summary.energy, 8)),
+            ("Energy", self.with_unit(significant(summary.energy, 8), &self.extensive("J"))),
             ("Mass drift", significant(summary.mass_drift, 2)),
             ("Stepping time", format!("{:.2} s", summary.stepping_seconds)),
             ("mixflow", summary.version.clone()),

@@ -1,16 +1,31 @@
 //! Where the pictures cut a domain, and how they show its axes.
 
 use mixflow_grid::Axis;
-use mixflow_model::{Model, significant};
+use mixflow_model::Model;
 
+use super::Run;
 use crate::Chart;
+use crate::canvas::is_legible;
 
 /// A cut is moved off the middle if it has less than this share of the fluid that the best one has.
 const ENOUGH_FLUID: f64 = 0.25;
 
 /// The label of an axis.
 pub(super) fn label(model: &Model, axis: Axis) -> &'static str {
-    if model.is_axisymmetric() { ["radius r (x)", "axis z (y)"][axis.index] } else { axis.name() }
+    if model.is_axisymmetric() { ["radius x", "axis y"][axis.index] } else { axis.name() }
+}
+
+/// What pictures call a component: its name, or else a number that the page explains.
+pub(super) fn name(model: &Model, component: usize) -> String {
+    let own = &model.components[component].name;
+    if is_legible(own) { own.clone() } else { format!("[{}]", component + 1) }
+}
+
+/// What explains those numbers. The marks around a name keep its direction of writing to itself.
+pub(super) fn key(model: &Model) -> Option<String> {
+    let numbered = model.components.iter().enumerate().filter(|(_, component)| !is_legible(&component.name));
+    let each: Vec<_> = numbered.map(|(i, own)| format!("{} is \u{2068}{}\u{2069}", name(model, i), own.name)).collect();
+    (!each.is_empty()).then(|| format!("In the pictures, {}.", each.join(", ")))
 }
 
 /// What a snapshot's composition is, within a sentence and at its start.
@@ -62,9 +77,10 @@ pub(super) fn through_fluid(model: &Model, free: &[usize]) -> [usize; 3] {
 }
 
 /// Where that line or plane lies, as in `y = 0.5, z = 0.25`.
-pub(super) fn position(model: &Model, free: &[usize]) -> String {
-    let (cell, fixed) = (through_fluid(model, free), model.grid.axes().filter(|axis| !free.contains(&axis.index)));
-    let of_axis = |axis: Axis| format!("{} = {}", axis.name(), significant(axis.centre(cell[axis.index]), 4));
+pub(super) fn position(run: Run, free: &[usize]) -> String {
+    let (cell, fixed) =
+        (through_fluid(run.model, free), run.model.grid.axes().filter(|axis| !free.contains(&axis.index)));
+    let of_axis = |axis: Axis| format!("{} = {}", axis.name(), run.length(axis.centre(cell[axis.index])));
     fixed.map(of_axis).collect::<Vec<_>>().join(", ")
 }
 

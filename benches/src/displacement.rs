@@ -1,0 +1,91 @@
+//! Oil that is pushed through a block of Berea sandstone: its memory, and its speed beside lbmpy.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use mixflow::ndarray::{Array3, s};
+use mixflow::{Case, Simulation};
+use mixflow_grid::Outline;
+use mixflow_model::significant;
+use mixflow_verification::{Findings, Table};
+
+use crate::Python;
+use crate::targets::growth;
+use crate::whole::bytes_per_cell;
+
+/// The lower corner of the image's most permeable part, and the open layers that are put before it.
+const CORNER: [usize; 3] = [64, 64, 0];
+const BUFFER: usize = 16;
+/// In lattice units, in which both fluids have the density 1. These are about the least viscosity and the greatest tension
+/// that the peer bears, and so give it the longest step.
+const VISCOSITY: f64 = 0.05;
+const TENSION: f64 = 0.05;
+/// The forces that give capillary numbers of about 10⁻³ and 10⁻⁴, each with the time that it acts for.
+const DRIVES: [(f64, f64); 2] = [(1e-4, 4000.0), (1e-5, 8000.0)];
+
+fn image(whole: &Outline, edge: usize) -> Array3<bool> {
+    Array3::from_shape_fn((BUFFER + edge, edge, edge), |(x, y, z)| {
+        x >= BUFFER && whole.solids.body([CORNER[0] + x - BUFFER, CORNER[1] + y, CORNER[2] + z]).is_some()
+    })
+}
+
+/// The box is periodic along the force, which both codes can do alike.
+fn case(image: &Array3<bool>, (force, end): (f64, f64)) -> Case {
+    let fluid = format!("density = 1, shear_viscosity = {VISCOSITY}");
+    let case = Case::from_toml(format!(
+        "domain = {{ voxel = 1, boundary = ['periodic', 'wall', 'wall'] }}
+        component = [{{ name = 'oil', {fluid}, initial = 'x < {BUFFER}' }}, {{ name = 'water', {fluid} }}]
+        free_energy = {{ model = 'immiscible', tension = {TENSION} }}
+        transport.gravity = [{force:e}, 0, 0]
+        time.end = {end}"
+    ));
+    case.array("solid.0.image", image.clone())
+}
+
+/// The seconds on one thread, Darcy's velocity at the end, and the oil's saturation.
+fn ours(image: &Array3<bool>, drive: (f64, f64)) -> Result<[f64; 3]> {
+    let started = std::time::Instant::now();
+    let last = mixflow::pool::install(1, || {
+        let mut simulation = Simulation::new(&case(image, drive))?;
+        simulation.advance(drive.1).and_then(|()| simulation.snapshot())
+    })?;
+    let pores = image.slice(s![BUFFER.., .., ..]).iter().filter(|&&is_solid| !is_solid).count();
+    let oil = last.composition().slice(s![0, BUFFER.., .., ..]).sum();
+    Ok([started.elapsed().as_secs_f64(), last.velocity[0].mean().unwrap_or(0.0), oil / pores as f64])
+}
+
+fn peers(image: &Array3<bool>, (force, end): (f64, f64), python: &Python, scratch: &Path) -> Result<[f64; 3]> {
+    let (script, file) =
+        (concat!(env!("CARGO_MANIFEST_DIR"), "/peers/displacement.py"), scratch.join("displacement.npy"));
+    std::fs::write(&file, mixflow_npy::to_bytes(&image.mapv(f64::from).into_dyn()))?;
+    let numbers = [BUFFER as f64, VISCOSITY, TENSION, force, end].map(|number| number.to_string());
+    let printed = python.run([script.into(), file.display().to_string()].into_iter().chain(numbers))?;
+    let numbers = printed.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
+    numbers.first_chunk().copied().context("the script printed too little")
+}
+
+/// Times blocks of the image in `folder`. The peer's input is written to `scratch`.
+pub fn displacement(folder: &Path, python: Option<&Python>, scratch: &Path) -> Result<Findings> {
+    let (whole, mut findings) = (mixflow_verification::studies::rock::whole(folder)?, Findings::default());
+    let (small, large) = (image(&whole, 48), image(&whole, 112));
+    let start = |image| case(image, DRIVES[0]).set("time.stop_when", "step >= 8");
+    findings.at_most("bytes for each pore cell", bytes_per_cell(&start(&large))?, 2000.0);
+    findings.at_most("ten times the cells, for a cell and step", growth([&small, &large].map(start), 8)?, 1.5);
+
+    let mut table = Table::new("displacement", ["code", "force", "seconds", "capillary_number", "saturation"]);
+    for drive in DRIVES {
+        let mut note = |code: &str, [seconds, velocity, saturation]: [f64; 3]| {
+            let figures =
+                [drive.0, seconds, VISCOSITY * velocity / TENSION, saturation].map(|figure| significant(figure, 3));
+            table.rows.push([code.into()].into_iter().chain(figures).collect());
+            seconds
+        };
+        let seconds = note("mixflow", ours(&small, drive)?);
+        if let Some(python) = python {
+            let ratio = note("lbmpy", peers(&small, drive, python, scratch)?) / seconds;
+            findings.at_least(format!("times faster than lbmpy, under a force of {:e}", drive.0), ratio, 3.0);
+        }
+    }
+    findings.tables.push(table);
+    Ok(findings)
+}

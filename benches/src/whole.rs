@@ -1,0 +1,91 @@
+//! Whole runs as a user meets them, with their snapshots and their report.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result, anyhow};
+use mixflow::{Case, Run, Summary};
+use mixflow_model::significant;
+use mixflow_npy::Archive;
+use mixflow_verification::{Findings, Table};
+
+use crate::Python;
+use crate::measure::{THREADS, median, peak_memory};
+
+/// Runs `case` into a folder that lasts while `look` sees it.
+pub(crate) fn run<R>(case: &Case, threads: usize, look: impl FnOnce(&Path) -> Result<R>) -> Result<(Summary, R)> {
+    let folder = tempfile::tempdir()?;
+    Ok((Run::new(case.clone(), folder.path()).threads(threads).execute()?, look(folder.path())?))
+}
+
+/// The most bytes that a whole run holds, for each fluid cell.
+pub(crate) fn bytes_per_cell(case: &Case) -> Result<f64> {
+    let (outcome, bytes) = peak_memory(|| run(case, THREADS, |_| Ok(())));
+    let cells = case.resolve()?.model.domain().cell_count();
+    outcome.map(|_| bytes.unwrap_or(f64::NAN) / cells as f64)
+}
+
+pub(crate) fn memory(_: Option<&Python>) -> Result<Findings> {
+    let (case, mut findings) = (Case::embedded("drop-3d")?.set("domain.cells", "[96, 96, 96]"), Findings::default());
+    findings.at_most("drop-3d at 96³, bytes for each cell", bytes_per_cell(&case)?, 900.0);
+    Ok(findings)
+}
+
+/// Hysing's first bubble in a tall box.
+pub(crate) fn output(_: Option<&Python>) -> Result<Findings> {
+    let case = Case::embedded("hysing-1")?.set("domain.size", "[1, 4]").set("domain.cells", "[48, 192]");
+    let share = |run: &(Summary, ())| 1.0 - run.0.stepping_seconds / run.0.seconds;
+    let (run, mut findings) = (median((0..5).map(|_| run(&case, THREADS, |_| Ok(()))), share)?, Findings::default());
+    findings.at_most(format!("all but the steps, as a share of {:.2} s", run.0.seconds), share(&run), 0.2);
+    Ok(findings)
+}
+
+/// Hysing's first bubble on one thread, beside Gerris if that is installed.
+pub(crate) fn bubble(peers: Option<&Python>) -> Result<Findings> {
+    /// The centre of mass at t = 3, from MooNMD on its finest grid.
+    const HEIGHT: f64 = 1.081_753;
+    let (mut table, mut findings) = (Table::new("bubble", ["code", "cells", "seconds", "error"]), Findings::default());
+    let mut note = |code: &str, cells: &str, seconds: f64, height: f64| {
+        table.rows.push(vec![
+            code.into(),
+            cells.into(),
+            significant(seconds, 3),
+            significant(height / HEIGHT - 1.0, 2),
+        ]);
+    };
+    let (ours, height) = run(&Case::embedded("hysing-1")?, 1, height)?;
+    note("mixflow", "128 × 256", ours.seconds, height);
+    findings.relative("the bubble's height", height, HEIGHT, 3e-3);
+    match peers.map(|_| gerris()) {
+        Some(Ok((seconds, height))) => {
+            note("Gerris", "64 × 128", seconds, height);
+            findings.at_least("times faster than Gerris", seconds / ours.seconds, 5.0);
+        }
+        Some(Err(error)) => {
+            println!("Gerris is left out, and needs Debian's gerris, libgfs-dev, pkg-config and m4: {error}")
+        }
+        None => {}
+    }
+    findings.tables.push(table);
+    Ok(findings)
+}
+
+/// The mean height of the first fluid at the end.
+fn height(folder: &Path) -> Result<f64> {
+    let mut archive = Archive::open(&folder.join("final.npz")).map_err(|cause| anyhow!(cause))?;
+    let [fractions, heights] = ["fraction", "y"].map(|name| archive.array(name).map_err(|cause| anyhow!(cause)));
+    let gas =
+        fractions?.index_axis_move(mixflow::ndarray::Axis(0), 0).mapv(|fraction| f64::from(fraction > 0.02) * fraction);
+    Ok((&gas * &heights?).sum() / gas.sum())
+}
+
+/// Its seconds, and its bubble's height.
+fn gerris() -> Result<(f64, f64)> {
+    let (started, mut command) = (Instant::now(), Command::new("gerris2D"));
+    command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/peers/hysing.gfs")).env("OMPI_MCA_ess_singleton_isolated", "1");
+    let printed = String::from_utf8(command.output()?.stdout)?;
+    let mut sums = printed.lines().filter_map(|line| line.split_whitespace().last()?.parse::<f64>().ok());
+    let (area, moment) = sums.next().zip(sums.next()).context("it printed no result")?;
+    Ok((started.elapsed().as_secs_f64(), moment / area))
+}
