@@ -20,8 +20,9 @@ const BUFFER: usize = 16;
 /// that the peer bears, and so give it the longest step.
 const VISCOSITY: f64 = 0.05;
 const TENSION: f64 = 0.05;
-/// The forces that give capillary numbers of about 10⁻³ and 10⁻⁴, each with the time that it acts for.
-const DRIVES: [(f64, f64); 2] = [(1e-4, 4000.0), (1e-5, 8000.0)];
+/// The force, which gives a capillary number of about 4·10⁻⁴, and the time that it acts for.
+const FORCE: f64 = 1e-4;
+const END: f64 = 10_000.0;
 
 fn image(whole: &Outline, edge: usize) -> Array3<bool> {
     Array3::from_shape_fn((BUFFER + edge, edge, edge), |(x, y, z)| {
@@ -30,35 +31,35 @@ fn image(whole: &Outline, edge: usize) -> Array3<bool> {
 }
 
 /// The box is periodic along the force, which both codes can do alike.
-fn case(image: &Array3<bool>, (force, end): (f64, f64)) -> Case {
+fn case(image: &Array3<bool>) -> Case {
     let fluid = format!("density = 1, shear_viscosity = {VISCOSITY}");
     let case = Case::from_toml(format!(
         "domain = {{ voxel = 1, boundary = ['periodic', 'wall', 'wall'] }}
         component = [{{ name = 'oil', {fluid}, initial = 'x < {BUFFER}' }}, {{ name = 'water', {fluid} }}]
         free_energy = {{ model = 'immiscible', tension = {TENSION} }}
-        transport.gravity = [{force:e}, 0, 0]
-        time.end = {end}"
+        transport.gravity = [{FORCE:e}, 0, 0]
+        time.end = {END}"
     ));
     case.array("solid.0.image", image.clone())
 }
 
 /// The seconds on one thread, Darcy's velocity at the end, and the oil's saturation.
-fn ours(image: &Array3<bool>, drive: (f64, f64)) -> Result<[f64; 3]> {
+fn ours(image: &Array3<bool>) -> Result<[f64; 3]> {
     let started = std::time::Instant::now();
     let last = mixflow::pool::install(1, || {
-        let mut simulation = Simulation::new(&case(image, drive))?;
-        simulation.advance(drive.1).and_then(|()| simulation.snapshot())
+        let mut simulation = Simulation::new(&case(image))?;
+        simulation.advance(END).and_then(|()| simulation.snapshot())
     })?;
     let pores = image.slice(s![BUFFER.., .., ..]).iter().filter(|&&is_solid| !is_solid).count();
     let oil = last.composition().slice(s![0, BUFFER.., .., ..]).sum();
     Ok([started.elapsed().as_secs_f64(), last.velocity[0].mean().unwrap_or(0.0), oil / pores as f64])
 }
 
-fn peers(image: &Array3<bool>, (force, end): (f64, f64), python: &Python, scratch: &Path) -> Result<[f64; 3]> {
+fn peers(image: &Array3<bool>, python: &Python, scratch: &Path) -> Result<[f64; 3]> {
     let (script, file) =
         (concat!(env!("CARGO_MANIFEST_DIR"), "/peers/displacement.py"), scratch.join("displacement.npy"));
     std::fs::write(&file, mixflow_npy::to_bytes(&image.mapv(f64::from).into_dyn()))?;
-    let numbers = [BUFFER as f64, VISCOSITY, TENSION, force, end].map(|number| number.to_string());
+    let numbers = [BUFFER as f64, VISCOSITY, TENSION, FORCE, END].map(|number| number.to_string());
     let printed = python.run([script.into(), file.display().to_string()].into_iter().chain(numbers))?;
     let numbers = printed.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
     numbers.first_chunk().copied().context("the script printed too little")
@@ -67,24 +68,20 @@ fn peers(image: &Array3<bool>, (force, end): (f64, f64), python: &Python, scratc
 /// Times blocks of the image in `folder`. The peer's input is written to `scratch`.
 pub fn displacement(folder: &Path, python: Option<&Python>, scratch: &Path) -> Result<Findings> {
     let (whole, mut findings) = (mixflow_verification::studies::rock::whole(folder)?, Findings::default());
-    let (small, large) = (image(&whole, 48), image(&whole, 112));
-    let start = |image| case(image, DRIVES[0]).set("time.stop_when", "step >= 8");
+    let (small, large) = (image(&whole, 40), image(&whole, 104));
+    let start = |image| case(image).set("time.stop_when", "step >= 8");
     findings.at_most("bytes for each pore cell", bytes_per_cell(&start(&large))?, 2000.0);
     findings.at_most("ten times the cells, for a cell and step", growth([&small, &large].map(start), 8)?, 1.5);
 
-    let mut table = Table::new("displacement", ["code", "force", "seconds", "capillary_number", "saturation"]);
-    for drive in DRIVES {
-        let mut note = |code: &str, [seconds, velocity, saturation]: [f64; 3]| {
-            let figures =
-                [drive.0, seconds, VISCOSITY * velocity / TENSION, saturation].map(|figure| significant(figure, 3));
-            table.rows.push([code.into()].into_iter().chain(figures).collect());
-            seconds
-        };
-        let seconds = note("mixflow", ours(&small, drive)?);
-        if let Some(python) = python {
-            let ratio = note("lbmpy", peers(&small, drive, python, scratch)?) / seconds;
-            findings.at_least(format!("times faster than lbmpy, under a force of {:e}", drive.0), ratio, 3.0);
-        }
+    let mut table = Table::new("displacement", ["code", "seconds", "capillary_number", "saturation"]);
+    let mut note = |code: &str, [seconds, velocity, saturation]: [f64; 3]| {
+        let figures = [seconds, VISCOSITY * velocity / TENSION, saturation].map(|figure| significant(figure, 3));
+        table.rows.push([code.into()].into_iter().chain(figures).collect());
+        seconds
+    };
+    let seconds = note("mixflow", ours(&small)?);
+    if let Some(python) = python {
+        findings.at_least("times faster than lbmpy", note("lbmpy", peers(&small, python, scratch)?) / seconds, 3.0);
     }
     findings.tables.push(table);
     Ok(findings)

@@ -163,7 +163,7 @@ impl Frozen {
     /// η̄, as the viscous force takes it.
     #[inline]
     pub fn shear(&self) -> Shear<'_> {
-        Shear { cells: self.shear_viscosity(), edges: &self.shear_on_edges }
+        Shear { cells: self.shear_viscosity(), edges: &self.shear_on_edges, stresses: None }
     }
 
     /// ζ̄.

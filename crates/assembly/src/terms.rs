@@ -1,6 +1,6 @@
 //! Each term of the equations, for any geometry. The stage and the multigrid smoother both call these.
 
-use mixflow_grid::{Axis, Cell, EdgeValues, Expr, Face, Geometry, Stencil, Target};
+use mixflow_grid::{Axis, Cell, Edge, EdgeValues, Expr, Face, Geometry, Stencil, Target};
 use mixflow_model::Model;
 
 use crate::Mobilities;
@@ -99,6 +99,20 @@ pub struct Shear<'a> {
     pub cells: Cells<'a>,
     /// Its means at the edges of a mesh.
     pub edges: &'a EdgeValues,
+    /// On a mesh, each edge's [`shear_stress`] if that is already known. Four faces would otherwise gather it.
+    pub stresses: Option<&'a EdgeValues>,
+}
+
+/// ηₑ(D_b vₐ + Dₐ v_b) on the edges between two axes.
+#[inline(always)]
+pub fn shear_stress<'a>(
+    geometry: impl Geometry,
+    shear: Shear<'a>,
+    [own, other]: [Faces<'a>; 2],
+    [axis, across]: [Axis; 2],
+) -> Expr<Edge, impl Stencil> {
+    let strain = geometry.slope_to_edges(own, across) + geometry.slope_to_edges(other, axis);
+    geometry.edge_mean(shear.cells, shear.edges, [axis, across]) * strain
 }
 
 /// ∇·(2ηD) + ∇(ζ∇·v) on the faces of `axis`, where ζ∇·v is the sum of `bulk_stresses`. It is −V in the form
@@ -121,10 +135,17 @@ pub fn viscosity<'a>(
     bulk_stresses.for_each(|stress| sink.take(geometry.gradient(stress, axis)));
     sink.take(geometry.gradient(twice * geometry.divergence(own), axis));
     for across in geometry.grid().across(axis) {
-        let strain = geometry.slope_to_edges(own, across) + geometry.slope_to_edges(velocity(across), axis);
-        sink.take(
-            geometry.edge_divergence(geometry.edge_mean(shear.cells, shear.edges, [axis, across]) * strain, axis),
-        );
+        match shear.stresses {
+            Some(stored) => {
+                sink.take(geometry.edge_divergence(geometry.edge_mean(shear.cells, stored, [axis, across]), axis))
+            }
+            None => {
+                sink.take(geometry.edge_divergence(
+                    shear_stress(geometry, shear, [axis, across].map(&velocity), [axis, across]),
+                    axis,
+                ))
+            }
+        }
     }
     shear.edges.wall_drag(axis).into_iter().for_each(|drag| sink.take(drag * own * -1.0));
     if let Some((mesh, curvature)) =

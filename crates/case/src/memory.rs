@@ -50,8 +50,8 @@ pub(crate) fn of_laws_and_walls(model: &Model, has_sources: bool) -> f64 {
 }
 
 fn of_fields(stored: usize, components: usize, velocities: usize) -> f64 {
-    /// The stepper's, the stage's and the solver's buffers, and the copies made while writing a checkpoint.
-    const STATES: f64 = 26.0;
+    /// The stepper's, the stage's and the solver's buffers, and the fields of a snapshot.
+    const STATES: f64 = 23.0;
     /// GMRES keeps as many vectors, in single precision, as fit its budget, within these bounds.
     const VECTORS: [f64; 2] = [12.0, 48.0];
     const BASIS_BUDGET: f64 = (256 << 20) as f64;

@@ -66,6 +66,7 @@ mod session;
 mod simulation;
 #[doc(hidden)]
 pub mod solvers;
+mod traffic;
 
 pub use analyses::equilibrium::{Equilibrium, Interface, Phase, equilibrium};
 pub use analyses::permeability::{Permeability, permeability};

@@ -14,7 +14,7 @@ use mixflow_stepper::Stepper;
 
 use crate::error::{agree, on_leader};
 use crate::solvers::Custom;
-use crate::{Error, Event, Status, Summary, memory, simulation};
+use crate::{Error, Event, Status, Summary, memory, simulation, traffic};
 
 /// What the caller gives a run, beside its case.
 pub(crate) struct Hooks<'a> {
@@ -161,9 +161,9 @@ impl<'a> Session<'a> {
     fn step(&mut self, until: f64, end: f64) -> Result<(), Error> {
         let (began, summary) = (Instant::now(), &mut self.journal.summary);
         summary.contact_angle = None;
-        let outcome = self.stepper.step(until);
+        let outcome = traffic::step(&mut self.stepper, until);
         summary.stepping_seconds += began.elapsed().as_secs_f64();
-        let record = outcome?;
+        let record = outcome.map(|()| self.stepper.record())?;
         agree(self.files.iter_mut().try_for_each(|files| files.history.push(record)))?;
         for (i, (initial, scale)) in self.journal.initial_masses.iter().zip(&self.journal.mass_scales).enumerate() {
             let drift = mass_drift(record, i, *initial, *scale).map_or(0.0, f64::abs);

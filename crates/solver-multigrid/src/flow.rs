@@ -167,7 +167,7 @@ impl Flow {
 fn viscosities<'a>(stage: &'a Stage, cells: &'a Fields, edges: &'a EdgeValues) -> (Shear<'a>, Cells<'a>) {
     match cells.count() {
         0 => (stage.frozen().shear(), stage.frozen().bulk_viscosity()),
-        _ => (Shear { cells: cells.cells(SHEAR), edges }, cells.cells(BULK)),
+        _ => (Shear { cells: cells.cells(SHEAR), edges, stresses: None }, cells.cells(BULK)),
     }
 }
 

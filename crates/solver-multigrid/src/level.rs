@@ -1,7 +1,8 @@
 //! One grid of the hierarchy, and what passes between it and the next coarser.
 
+use mixflow_assembly::terms;
 use mixflow_dense::packed;
-use mixflow_grid::{Domain, Fields, on_geometry};
+use mixflow_grid::{Domain, EdgeValues, Fields, on_geometry};
 use mixflow_solver::{Model, Stage};
 
 use crate::coefficients::Coefficients;
@@ -13,7 +14,8 @@ use crate::transfer::Transfer;
 macro_rules! with_equations {
     ($level:ident, $stage:ident, $rhs:ident, |$equations:ident| $body:expr) => {
         on_geometry!($rhs.domain(), |geometry| {
-            let $equations = Equations { geometry, stage: $stage, coefficients: &$level.coefficients, rhs: $rhs };
+            let (coefficients, stresses) = (&$level.coefficients, $level.stresses.as_ref());
+            let $equations = Equations { geometry, stage: $stage, coefficients, rhs: $rhs, stresses };
             $body
         })
     };
@@ -28,6 +30,7 @@ pub(crate) struct Level {
     work: Fields,
     /// The smoother's change of μ, and the residual that it answers.
     change: Fields,
+    stresses: Option<EdgeValues>,
     /// Unless this is the coarsest: the way to the next coarser level and back, and that one's right-hand side.
     pub(crate) below: Option<(Transfer, Fields)>,
 }
@@ -41,6 +44,7 @@ impl Level {
             unknowns,
             is_visited_twice: false,
             change: Fields::in_cells(domain, 2 * count),
+            stresses: domain.mesh().filter(|_| model.flow).map(|_| EdgeValues::new(domain)),
             below: None,
         }
     }
@@ -83,8 +87,23 @@ impl Level {
 
     /// One step of the symmetric inexact Uzawa smoother (Schöberl and Zulehner, 2003), which needs only diagonals.
     pub(crate) fn smooth(&mut self, stage: &Stage, rhs: &Fields) {
+        self.find_stresses(stage);
         with_equations!(self, stage, rhs, |equations| self.work.update(|out| equations.predict(&self.unknowns, out)));
         self.correct(stage, rhs, true);
+    }
+
+    fn find_stresses(&mut self, stage: &Stage) {
+        let (Some(stresses), Some(mesh), model) = (&mut self.stresses, self.unknowns.domain().mesh(), stage.model())
+        else {
+            return;
+        };
+        let (shear, _) = self.coefficients.flow.viscosities(stage);
+        for axes in
+            model.flow_axes().flat_map(|axis| model.flow_axes().take(axis.index).map(move |lower| [lower, axis]))
+        {
+            let velocities = axes.map(|axis| self.unknowns.faces(2 * model.count() + axis.index));
+            stresses.store(terms::shear_stress(mesh, shear, velocities, axes));
+        }
     }
 
     fn correct(&mut self, stage: &Stage, rhs: &Fields, has_potential: bool) {
@@ -97,6 +116,9 @@ impl Level {
     /// Completes a cycle whose first level has had its first sweep.
     pub(crate) fn cycle(stage: &Stage, levels: &mut [Self], rhs: &Fields) {
         let [level, coarser @ ..] = levels else { return };
+        if level.below.is_some() {
+            level.find_stresses(stage);
+        }
         if let Some((transfer, coarse_rhs)) = &mut level.below {
             with_equations!(level, stage, rhs, |equations| level
                 .work

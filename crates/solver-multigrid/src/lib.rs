@@ -49,14 +49,14 @@ impl Multigrid {
     /// The bytes that the levels for `model` take.
     pub fn memory(model: &Model) -> f64 {
         let (count, axes) = (model.count(), model.flow_axes().len());
-        let fields = 2 * count * (count + 1) + (count + 2) * (axes + 1) + 2 + 3 * (2 * count + axes) + 2 * count;
+        let fields = 3 * count * (count + 1) / 2 + (count + 2) * axes + 3 + 3 * (2 * count + axes) + 2 * count;
         let (domain, dimensions) = (model.domain(), model.grid.dimensions());
         let Some(_) = domain.mesh() else {
             return (domain.stored_len() * fields * size_of::<f64>()) as f64 / (1.0 - 0.5f64.powi(dimensions as i32));
         };
         // Coarse cells beside a wall are not full, so a mesh shrinks more slowly than a box.
         let coarser = [1.2, 0.5, 0.3][dimensions - 1];
-        let (edges, transfers) = (dimensions * (dimensions - 1) / 2, 48 + 70 * axes);
+        let (edges, transfers) = (dimensions * (dimensions - 1), 48 + 70 * axes);
         let finest = ((fields + edges) * size_of::<f64>() + transfers) as f64;
         domain.stored_len() as f64 * (finest + coarser * (finest + Mesh::bytes_per_cell(dimensions)))
     }

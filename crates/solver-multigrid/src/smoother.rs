@@ -2,7 +2,7 @@
 //! is then missing from the mass balance, and let ρ and v follow that change.
 
 use mixflow_assembly::terms;
-use mixflow_grid::{Axis, Block, Fields, Geometry};
+use mixflow_grid::{Axis, Block, EdgeValues, Fields, Geometry};
 use mixflow_solver::Stage;
 
 use crate::coefficients::Coefficients;
@@ -15,6 +15,8 @@ pub(crate) struct Equations<'a, G> {
     pub(crate) coefficients: &'a Coefficients,
     /// g, r and f. On the finest level g is zero, and has no fields.
     pub(crate) rhs: &'a Fields,
+    /// On a mesh, the shear stresses of the unknowns.
+    pub(crate) stresses: Option<&'a EdgeValues>,
 }
 
 impl<'a, G: Geometry> Equations<'a, G> {
@@ -131,7 +133,14 @@ impl<'a, G: Geometry> Equations<'a, G> {
         let compressed = self.axes().filter(|_| self.stage.model().has_bulk_viscosity());
         let (shear, bulk) = flow.viscosities(self.stage);
         let bulk_stresses = compressed.map(|along| terms::bulk_stress(geometry, bulk, velocity(along)));
-        terms::viscosity(geometry, shear, bulk_stresses, velocity, axis, &mut Adding(out));
+        terms::viscosity(
+            geometry,
+            terms::Shear { stresses: self.stresses, ..shear },
+            bulk_stresses,
+            velocity,
+            axis,
+            &mut Adding(out),
+        );
     }
 
     fn count(self) -> usize {

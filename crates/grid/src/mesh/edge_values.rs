@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::assemble::edge_axes;
 use crate::sweep::TASK_LEN;
-use crate::{Axis, Cell, Domain, Expr, Face, Geometry};
+use crate::{Axis, Cell, Domain, Edge, Expr, Face, Geometry, Stencil};
 
 /// A shear viscosity on the edges and walls of a mesh. A plain box stores none, since its means cost less than reading
 /// them would.
@@ -29,6 +29,12 @@ impl EdgeValues {
     #[inline]
     pub fn wall_drag(&self, axis: Axis) -> Option<Expr<Face, &[f64]>> {
         self.walls.get(axis.index).map(|drag| Expr { place: Face(axis), stencil: &drag[..] })
+    }
+
+    /// Puts any `values` on some edges of a mesh, in the place of their means.
+    pub fn store(&mut self, values: Expr<Edge, impl Stencil>) {
+        let pieces = self.means[values.place.0.index + values.place.1.index - 1].par_chunks_mut(TASK_LEN).enumerate();
+        pieces.for_each(|(piece, out)| values.write(piece * TASK_LEN, out, |value| value));
     }
 
     /// Takes the mean of `cells` over the open faces at each edge, and on each face beside a wall.

@@ -18,7 +18,7 @@ pub(super) struct Check {
 
 impl Check {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = self.case.resolve()?;
+        let case = self.case.resolve(crate::Case::resolve)?;
         let (model, times) = (&case.model, case.output_times.clone()?);
         let end = times[times.len() - 1];
         let scales = Scales::until(model, &case.initial, end);

@@ -31,7 +31,7 @@ pub(super) struct Equilibrium {
 
 impl Equilibrium {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = self.case.mixture("equilibrium")?;
+        let case = crate::analyses::mixture(self.case.resolve(crate::Case::resolve_for_phases)?, "equilibrium")?;
         let (model, found) = (&case.model, equilibrium::of(&case, self.pressure)?);
         let interface = found.flat.as_ref();
         match (&self.plot, interface) {

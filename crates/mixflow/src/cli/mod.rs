@@ -13,14 +13,12 @@ mod permeability;
 mod run;
 mod signals;
 mod stability;
-mod traffic;
 mod walls;
 
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::analyses::mixture;
 use crate::{Case, Error, pool};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -99,17 +97,9 @@ impl CaseArgument {
         Ok(self.overrides.apply(Case::find(&self.case)?))
     }
 
-    /// [`CaseArgument::resolve`], for a `command` that asks how a mixture mixes.
-    fn mixture(&self, command: &str) -> Result<mixflow_case::Case, Error> {
-        let case = self.load()?;
-        let case = if command == "equilibrium" { case.resolve_for_phases() } else { case.resolve() }?;
-        case.warnings.iter().for_each(|warning| tell("warning", warning));
-        mixture(case, command)
-    }
-
-    /// Loads and checks the case, and prints its warnings.
-    fn resolve(&self) -> Result<mixflow_case::Case, Error> {
-        self.load()?.resolve().inspect(|case| case.warnings.iter().for_each(|warning| tell("warning", warning)))
+    /// Loads the case, lets `resolve` check it, and prints its warnings.
+    fn resolve(&self, resolve: fn(&Case) -> Result<mixflow_case::Case, Error>) -> Result<mixflow_case::Case, Error> {
+        resolve(&self.load()?).inspect(|case| case.warnings.iter().for_each(|warning| tell("warning", warning)))
     }
 }
 

@@ -9,7 +9,6 @@ use clap::Args;
 use indicatif::ProgressBar;
 use mixflow_model::{brief, significant};
 
-use super::traffic::Traffic;
 use super::{BAR_STEPS, CaseArgument, INTERRUPTED, Outcome, Overrides, aligned, progress_bar, signals, tell};
 
 #[derive(Args)]
@@ -67,11 +66,10 @@ impl Options {
             tell("warning", &format!("an interruption may not write a checkpoint: {error}"));
         }
         let bar = if self.quiet { ProgressBar::hidden() } else { progress_bar() };
-        let (mut show, mut traffic) = (progress(bar.clone()), Traffic::default());
-        let run = run.threads(self.threads.unwrap_or(0) as usize).stop_when(&signals::MUST_STOP).observe(|event| {
-            traffic.note(event);
-            show(event);
-        });
+        let run = run
+            .threads(self.threads.unwrap_or(0) as usize)
+            .stop_when(&signals::MUST_STOP)
+            .observe(progress(bar.clone()));
         let summary = run.execute();
         bar.finish_and_clear();
         let summary = summary?;
@@ -82,7 +80,7 @@ impl Options {
             );
             return Ok(Outcome { text: String::new(), status: INTERRUPTED });
         }
-        let ranks = traffic.describe();
+        let ranks = crate::traffic::describe();
         Ok(if self.quiet { String::new() } else { closing(&summary, folder, ranks) }.into())
     }
 }

@@ -36,7 +36,7 @@ fn wavenumber(text: &str) -> Result<f64, String> {
 
 impl Stability {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = self.case.mixture("stability")?;
+        let case = crate::analyses::mixture(self.case.resolve(crate::Case::resolve)?, "stability")?;
         if let Some(file) = &self.plot {
             let whole = stability::of(&case, &[], SAMPLES)?;
             let level = [(0.0, 0.0), (whole.wavenumber[whole.wavenumber.len() - 1], 0.0)];

@@ -2,8 +2,6 @@
 //!
 //! The snapshots are read twice, for the scales and then for the pictures, so that only a few are held at a time.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
 use super::moment::{Cut, Moment, Quantity, moment, places, planes};
@@ -26,26 +24,25 @@ pub(super) fn sections(run: Run, outlet: &mut Outlet) -> Result<Vec<Section>> {
     let places = places(run.model);
     let indices = survey(run, &places, &mut all, outlet)?;
 
-    let (count, kinds) = (indices.len(), all.len());
-    let moments = indices
-        .iter()
-        .enumerate()
-        .filter_map(|(position, &index)| Some((position, Arc::new(moment(run, &places, index, run.model.flow).ok()?))));
-    let mut jobs = moments.flat_map(|(position, moment)| (0..kinds).map(move |kind| (kind, position, moment.clone())));
-    loop {
-        let batch: Vec<_> = jobs.by_ref().take(rayon::current_num_threads()).collect();
-        if batch.is_empty() {
-            return all.into_iter().map(|series| series.finish(run, count, outlet)).collect();
-        }
-        let drawn = batch.par_iter().map(|(kind, _, moment)| {
-            let picture = all[*kind].draw(run, moment)?;
-            Ok((picture.png()?, picture))
+    // Each thread has a few pictures in hand at a time.
+    let (count, at_once) = (indices.len(), (4 * rayon::current_num_threads()).div_ceil(all.len()));
+    for (first, indices) in (0..).step_by(at_once).zip(indices.chunks(at_once)) {
+        let read =
+            |(step, &index): (usize, &usize)| Some((first + step, moment(run, &places, index, run.model.flow).ok()?));
+        let moments: Vec<_> = indices.par_iter().enumerate().filter_map(read).collect();
+        let files = all.par_iter_mut().map(|pictures| {
+            let draw = |(_, moment): &(usize, Moment)| {
+                pictures.draw(run, moment).and_then(|picture| Ok((picture.png()?, picture)))
+            };
+            let drawn = moments.par_iter().map(draw).collect::<Result<Vec<_>>>()?;
+            let keep = |((position, moment), (png, picture)): (&(usize, Moment), _)| {
+                pictures.add(run, moment, &picture, *position, count).map(|()| (pictures.file(moment), png))
+            };
+            moments.iter().zip(drawn).map(keep).collect::<Result<Vec<_>>>()
         });
-        for ((kind, position, moment), (png, picture)) in batch.iter().zip(drawn.collect::<Result<Vec<_>>>()?) {
-            outlet.put(&all[*kind].file(moment), png)?;
-            all[*kind].add(run, moment, &picture, *position, count)?;
-        }
+        files.collect::<Result<Vec<_>>>()?.into_iter().flatten().try_for_each(|(file, png)| outlet.put(&file, png))?;
     }
+    all.into_iter().map(|pictures| pictures.finish(run, count, outlet)).collect()
 }
 
 /// The indices of the moments that will be drawn. Each density learns its range over them. Users may clear out snapshots

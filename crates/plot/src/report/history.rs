@@ -3,6 +3,7 @@
 use mixflow_io::{HISTORY, history_rows, mass_drift};
 use mixflow_model::{Surface, significant};
 use mixflow_stepper::Record;
+use rayon::prelude::*;
 
 use super::{Figure, Run, Section, spread, view};
 use crate::{Chart, Result, Style};
@@ -150,6 +151,6 @@ fn displacement(rows: &[Record], names: &[String], volumes: f64) -> Result<Secti
 
 /// Each chart comes with the name of its file.
 fn section(heading: &str, text: String, charts: &[(&str, Chart)]) -> Result<Section> {
-    let figures = charts.iter().map(|(name, chart)| Figure::new(name, &name.replace('_', " "), &chart.draw()?));
+    let figures = charts.par_iter().map(|(name, chart)| Figure::new(name, &name.replace('_', " "), &chart.draw()?));
     Ok(Section::new(heading, text, figures.collect::<Result<_>>()?))
 }

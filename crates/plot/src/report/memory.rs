@@ -6,7 +6,7 @@ use super::fields::{ANIMATED, FRAMES};
 use super::moment::{RESOLUTION, planes};
 use super::view;
 
-/// What one thread holds while it draws: the oversampled canvas, the pictures of three planes, and their encoder.
+/// What one thread holds while it draws: the canvas, a few pictures of three planes, and their encoder.
 const CANVAS: f64 = 8e6;
 /// What a chart holds for each point of a curve.
 const POINT: f64 = 64.0;
@@ -15,8 +15,7 @@ const FRAME_AXES: f64 = 10e3;
 const FRAME_CELL: f64 = 30.0;
 const FRAME_PIXELS: f64 = 120e3;
 
-/// The most bytes that [`Run::write_report`](super::Run::write_report) holds on the current thread pool, beside the
-/// snapshot that it is reading.
+/// The most bytes that [`Run::write_report`](super::Run::write_report) holds on the current thread pool.
 pub fn report_memory(model: &Model, snapshots: usize) -> f64 {
     let (mut thread, mut frame) = (CANVAS, 0.0);
     // A cut has the densities, two velocities and the speed.
@@ -24,7 +23,7 @@ pub fn report_memory(model: &Model, snapshots: usize) -> f64 {
     for &[across, up] in planes(&model.grid) {
         let [wide, tall] = [across, up].map(|axis| view::shown(model, axis).cells);
         let cells = if across == up { wide } else { wide.min(RESOLUTION) * tall.min(RESOLUTION) } as f64;
-        thread += cells * (cut_cell + if across == up { POINT } else { 0.0 });
+        thread += cells * (4.0 * cut_cell + if across == up { POINT } else { 0.0 });
         frame += (FRAME_AXES + FRAME_CELL * cells).min(FRAME_PIXELS);
     }
     let frames = if snapshots >= ANIMATED { snapshots.min(FRAMES) } else { 0 };
