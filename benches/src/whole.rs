@@ -5,9 +5,11 @@ use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
+use mixflow::ndarray::Axis;
 use mixflow::{Case, Run, Summary};
 use mixflow_model::significant;
 use mixflow_npy::Archive;
+use mixflow_verification::studies::immiscible::inside;
 use mixflow_verification::{Findings, Table};
 
 use crate::Python;
@@ -71,12 +73,11 @@ pub(crate) fn bubble(peers: Option<&Python>) -> Result<Findings> {
     Ok(findings)
 }
 
-/// The mean height of the first fluid at the end.
+/// The mean height inside the first fluid's contour at the end.
 fn height(folder: &Path) -> Result<f64> {
     let mut archive = Archive::open(&folder.join("final.npz")).map_err(|cause| anyhow!(cause))?;
     let [fractions, heights] = ["fraction", "y"].map(|name| archive.array(name).map_err(|cause| anyhow!(cause)));
-    let gas =
-        fractions?.index_axis_move(mixflow::ndarray::Axis(0), 0).mapv(|fraction| f64::from(fraction > 0.02) * fraction);
+    let gas = inside(fractions?.index_axis(Axis(0), 0).into_dimensionality()?);
     Ok((&gas * &heights?).sum() / gas.sum())
 }
 

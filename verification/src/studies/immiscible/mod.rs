@@ -37,7 +37,7 @@ fn fraction(snapshot: &Snapshot, fluid: usize) -> Result<ArrayView2<'_, f64>> {
 }
 
 /// The share of each cell that lies inside the contour ½.
-fn inside(fraction: ArrayView2<f64>) -> Array2<f64> {
+pub fn inside(fraction: ArrayView2<f64>) -> Array2<f64> {
     let (wide, tall) = fraction.dim();
     Array2::from_shape_fn((wide, tall), |(i, j)| {
         let across = fraction[((i + 1).min(wide - 1), j)] - fraction[(i.saturating_sub(1), j)];
