@@ -135,8 +135,10 @@ impl<'a> Session<'a> {
                 }
                 self.step(until, end)?;
             }
-            // The steps need not wait for the disk.
-            folder(&mut self.files).into_iter().for_each(Folder::begin_batch);
+            // The steps need not wait for the disk, but for the first checkpoint: without one, their history could not be resumed.
+            if self.stepper.record().step > 0 {
+                folder(&mut self.files).into_iter().for_each(Folder::begin_batch);
+            }
             let is_new = self.journal.snapshot_times.last() != Some(&self.stepper.record().time);
             let written = if is_new { self.take_snapshot() } else { Ok(()) }.and_then(|()| self.save());
             agree(folder(&mut self.files).map_or(Ok(()), |folder| folder.end_batch(written.is_ok()))).and(written)?;

@@ -41,7 +41,7 @@ pub(crate) fn assert_survives_kills(new_desk: fn() -> Desk, run: &str) {
             };
             let mut child = desk
                 .command(&format!("{line} --quiet --threads {}", 1 + attempt % 2))
-                .stderr(Stdio::null())
+                .stderr(Stdio::piped())
                 .spawn()
                 .unwrap();
             if attempt < 8 {
@@ -50,11 +50,12 @@ pub(crate) fn assert_survives_kills(new_desk: fn() -> Desk, run: &str) {
                 std::thread::sleep(whole.mul_f64(share));
                 child.kill().unwrap();
             }
-            if child.wait().unwrap().success() {
+            let outcome = child.wait_with_output().unwrap();
+            if outcome.status.success() {
                 break;
             }
             kills += 1;
-            assert!(kills <= 8, "the run failed though it was not killed");
+            assert!(kills <= 8, "the run failed unkilled: {}", String::from_utf8_lossy(&outcome.stderr));
         }
         assert!(kills > 0);
         assert_same(&desk, "whole", "broken");
@@ -189,6 +190,16 @@ fn what_cannot_be_honoured_is_refused_and_changes_nothing() {
         "resume run --set time.end=2e-6 --set output.every=5e-7 --set solver.method=direct --set domain.cells=[12.0,8]",
     );
     assert_eq!(desk.text("run/snapshots.pvd").matches("<DataSet").count(), 4);
+}
+
+#[test]
+fn no_step_is_taken_before_there_is_a_checkpoint() {
+    let desk = Desk::new();
+    let run = Run::new(Case::from_toml(CASE), desk.path("run")).observe(|event| {
+        let has_stepped = matches!(event, Event::Step { record, .. } if record.step > 0);
+        assert!(!has_stepped || desk.path("run/checkpoint.npz").exists());
+    });
+    assert!(run.execute().unwrap().steps > 0);
 }
 
 #[test]
