@@ -147,7 +147,7 @@ pub fn viscosity<'a>(
             }
         }
     }
-    shear.edges.wall_drag(axis).into_iter().for_each(|drag| sink.take(drag * own * -1.0));
+    shear.edges.wall_drag(axis).into_iter().for_each(|drag| sink.take(-(drag * own)));
     if let Some((mesh, curvature)) =
         geometry.mesh().filter(|_| axis.index == 0).and_then(|mesh| Some((mesh, mesh.curvature()?)))
     {

@@ -97,16 +97,13 @@ impl<'a> Block<'a> {
     ) {
         let (range, (mut before, after)) = (self.span.range(), self.values.view_mut().split_at(Axis(0), sources));
         let mut sources = after.view().into_outer_iter().map(|row| row.to_slice().expect("rows are contiguous"));
-        let mut products = std::iter::from_fn(|| {
+        let products = std::iter::from_fn(|| {
             let [factor, source] = [&factors.next()?.stencil[range.clone()], sources.next()?];
             Some(Expr { place: Cell, stencil: factor } * Expr { place: Cell, stencil: source })
         });
         let mut out = Target { place: Cell, start: 0, out: row(&mut before, target) };
-        match start.and_then(|start| Some((start, products.next()?))) {
-            Some((start, first)) => {
-                out.set(Expr { place: Cell, stencil: &start.stencil[range.clone()] } + first);
-                out.add_all(products);
-            }
+        match start {
+            Some(start) => out.set_plus(Expr { place: Cell, stencil: &start.stencil[range.clone()] }, products),
             None => out.set_sum(products),
         }
     }
@@ -171,6 +168,20 @@ impl<P: PartialEq> Target<'_, P> {
         match (terms.next().expect("there is a term"), terms.next()) {
             (term, Some(next)) => self.set(term + next),
             (term, None) => self.set(term),
+        }
+        self.add_all(terms);
+    }
+
+    /// Overwrites the field with `start` plus each of `terms`. The first two of them take no pass of their own.
+    #[inline]
+    pub fn set_plus(&mut self, start: Expr<P, impl Stencil>, mut terms: impl Iterator<Item = Expr<P, impl Stencil>>)
+    where
+        P: Copy,
+    {
+        match terms.next().map(|first| (first, terms.next())) {
+            Some((first, Some(second))) => self.set(start + first + second),
+            Some((first, None)) => self.set(start + first),
+            None => self.set(start),
         }
         self.add_all(terms);
     }

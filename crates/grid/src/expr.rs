@@ -3,7 +3,7 @@
 
 use std::ops;
 
-use crate::stencil::{self, Laplacian, Line, Operation, Shift, Stencil, Zip};
+use crate::stencil::{self, Laplacian, Line, Negated, Operation, Shift, Stencil, Zip};
 use crate::{Axis, Grid, Place};
 
 /// Cell centres.
@@ -292,3 +292,11 @@ arithmetic!(Plus, Add, add, +);
 arithmetic!(Minus, Sub, sub, -);
 arithmetic!(Times, Mul, mul, *);
 arithmetic!(Over, Div, div, /);
+
+impl<P, A: Stencil> ops::Neg for Expr<P, A> {
+    type Output = Expr<P, Negated<A>>;
+    #[inline(always)]
+    fn neg(self) -> Self::Output {
+        Expr { place: self.place, stencil: Negated(self.stencil) }
+    }
+}

@@ -58,23 +58,84 @@ impl<S: Stencil> Stencil for Shift<S> {
     }
 }
 
-/// A value that a function of the slot gathers from anywhere.
+/// A value that is gathered from anywhere. The function is given the [`Run`] of slots, and returns their line.
+///
+/// Only tables that are cut there, beside the loop, are known to have one length. An index is then checked once for all.
 #[derive(Clone, Copy)]
 pub(crate) struct Gathered<F>(pub(crate) F);
 
-impl<F: Fn(usize) -> f64 + Copy + Send + Sync> Stencil for Gathered<F> {
-    const GATHERS: bool = true;
+/// The slots that a loop goes over.
+#[derive(Clone, Copy)]
+pub(crate) struct Run {
+    pub(crate) start: usize,
+    pub(crate) len: usize,
+}
 
+impl Run {
+    /// The part of a table that has an entry for each slot.
     #[inline(always)]
-    fn line(self, start: usize, _: usize) -> impl Line {
-        (start, self)
+    pub(crate) fn cut<T>(self, table: &[T]) -> &[T] {
+        &table[self.start..][..self.len]
     }
 }
 
-impl<F: Fn(usize) -> f64 + Copy + Send + Sync> Line for (usize, Gathered<F>) {
+impl<F: Fn(Run) -> L + Copy + Send + Sync, L: Line> Stencil for Gathered<F> {
+    const GATHERS: bool = true;
+
+    #[inline(always)]
+    fn line(self, start: usize, len: usize) -> impl Line {
+        (self.0)(Run { start, len })
+    }
+}
+
+/// The line of a function of the index.
+#[derive(Clone, Copy)]
+pub(crate) struct At<F>(pub(crate) F);
+
+impl<F: Fn(usize) -> f64 + Copy + Send + Sync> Line for At<F> {
     #[inline(always)]
     fn at(self, index: usize) -> f64 {
-        (self.1.0)(self.0 + index)
+        (self.0)(index)
+    }
+}
+
+/// The expression at a place whose operands are cut for a [`Run`], and whose value follows from them and an index in that run.
+macro_rules! gathered {
+    ($place:expr, |$run:pat_param| $operands:expr, |$names:pat_param, $index:ident| $value:expr) => {
+        $crate::Expr {
+            place: $place,
+            stencil: $crate::stencil::Gathered(
+                #[inline(always)]
+                move |$run: $crate::stencil::Run| {
+                    let $names = $operands;
+                    $crate::stencil::At(
+                        #[inline(always)]
+                        move |$index: usize| $value,
+                    )
+                },
+            ),
+        }
+    };
+}
+pub(crate) use gathered;
+
+/// Minus a stencil.
+#[derive(Clone, Copy)]
+pub struct Negated<S>(pub(crate) S);
+
+impl<S: Stencil> Stencil for Negated<S> {
+    const GATHERS: bool = S::GATHERS;
+
+    #[inline(always)]
+    fn line(self, start: usize, len: usize) -> impl Line {
+        Negated(self.0.line(start, len))
+    }
+}
+
+impl<L: Line> Line for Negated<L> {
+    #[inline(always)]
+    fn at(self, index: usize) -> f64 {
+        -self.0.at(index)
     }
 }
 

@@ -1,6 +1,8 @@
 //! The equations of one level, and the three sweeps of the smoother: predict ρ and v at a fixed μ, change μ by what
 //! is then missing from the mass balance, and let ρ and v follow that change.
 
+use std::ops::Range;
+
 use mixflow_assembly::terms;
 use mixflow_grid::{Axis, Block, EdgeValues, Fields, Geometry};
 use mixflow_solver::Stage;
@@ -31,7 +33,8 @@ impl<'a, G: Geometry> Equations<'a, G> {
         // The rows of μ hold the residual until they get their own values.
         self.potential_residual(unknowns, out, count);
         for i in 0..count {
-            out.set_products(i, Some(unknowns.cells(i)), (0..count).map(|j| self.coefficients.compliance(i, j)), count);
+            let compliances = self.coupled(i).map(|j| self.coefficients.compliance(i, j));
+            out.set_products(i, Some(unknowns.cells(i)), compliances, count + self.coupled(i).start);
         }
         (count..2 * count).for_each(|field| out.cells(field).set(unknowns.cells(field)));
         for axis in self.axes() {
@@ -47,7 +50,7 @@ impl<'a, G: Geometry> Equations<'a, G> {
             match self.has_potential_source() {
                 true => out
                     .cells(i)
-                    .set_sum((0..self.count()).map(|j| self.coefficients.compliance(i, j) * self.rhs.cells(j))),
+                    .set_sum(self.coupled(i).map(|j| self.coefficients.compliance(i, j) * self.rhs.cells(j))),
                 false => out.slice(i).fill(0.0),
             }
             out.slice(self.count() + i).fill(0.0);
@@ -68,18 +71,16 @@ impl<'a, G: Geometry> Equations<'a, G> {
     pub(crate) fn follow(self, predicted: &Fields, change: &Fields, out: &mut Block) {
         let (count, coefficients) = (self.count(), self.coefficients);
         for i in 0..count {
-            out.cells(i).set(predicted.cells(i) + coefficients.compliance(i, 0) * change.cells(0));
-            (1..count).for_each(|j| out.cells(i).add(coefficients.compliance(i, j) * change.cells(j)));
+            let answers = self.coupled(i).map(|j| coefficients.compliance(i, j) * change.cells(j));
+            out.cells(i).set_plus(predicted.cells(i), answers);
             out.cells(count + i).set(predicted.cells(count + i) + change.cells(i));
         }
         for axis in self.axes() {
             let flow = &coefficients.flow;
             let push = |i| {
-                flow.fluidity(axis) * terms::capillarity(self.geometry, flow.carrier(i, axis), change.cells(i), axis)
+                -(flow.fluidity(axis) * terms::capillarity(self.geometry, flow.carrier(i, axis), change.cells(i), axis))
             };
-            let mut out = out.faces(self.velocity(axis));
-            out.set(predicted.faces(self.velocity(axis)) - push(0));
-            (1..count).for_each(|i| out.subtract(push(i)));
+            out.faces(self.velocity(axis)).set_plus(predicted.faces(self.velocity(axis)), (0..count).map(push));
         }
     }
 
@@ -87,13 +88,12 @@ impl<'a, G: Geometry> Equations<'a, G> {
     fn potential_residual(self, unknowns: &Fields, out: &mut Block, first: usize) {
         let count = self.count();
         for i in 0..count {
-            let (mut out, local) =
-                (out.cells(first + i), |j| self.coefficients.hessian(self.stage, i, j) * unknowns.cells(j));
+            let mut out = out.cells(first + i);
+            let local = self.coupled(i).map(|j| -(self.coefficients.hessian(self.stage, i, j) * unknowns.cells(j)));
             match self.has_potential_source() {
-                true => out.set(self.rhs.cells(i) + unknowns.cells(count + i) - local(0)),
-                false => out.set(unknowns.cells(count + i) - local(0)),
+                true => out.set_plus(self.rhs.cells(i) + unknowns.cells(count + i), local),
+                false => out.set_plus(unknowns.cells(count + i), local),
             }
-            (1..count).for_each(|j| out.subtract(local(j)));
             terms::gradient_energy(self.geometry, self.stage.model(), i, |j| unknowns.cells(j), 1.0, &mut out);
         }
     }
@@ -102,18 +102,11 @@ impl<'a, G: Geometry> Equations<'a, G> {
     fn mass_residual(self, unknowns: &Fields, has_potential: bool, out: &mut Block) {
         let (count, flow) = (self.count(), &self.coefficients.flow);
         for i in 0..count {
-            let mut out = out.cells(count + i);
-            out.set(
-                self.rhs.cells(usize::from(self.has_potential_source()) * count + i)
-                    - unknowns.cells(i) * self.stage.sigma(),
-            );
-            for axis in self.axes() {
-                out.subtract(terms::transport(
-                    self.geometry,
-                    flow.carrier(i, axis),
-                    unknowns.faces(self.velocity(axis)),
-                ));
-            }
+            let (mut out, given) =
+                (out.cells(count + i), self.rhs.cells(usize::from(self.has_potential_source()) * count + i));
+            let transport =
+                |axis| -terms::transport(self.geometry, flow.carrier(i, axis), unknowns.faces(self.velocity(axis)));
+            out.set_plus(given - unknowns.cells(i) * self.stage.sigma(), self.axes().map(transport));
             if has_potential {
                 let mobility = (self.stage.model(), self.coefficients.mobilities(self.stage));
                 terms::diffusion(self.geometry, mobility, i, |j| unknowns.cells(count + j), 1.0, &mut out);
@@ -126,10 +119,9 @@ impl<'a, G: Geometry> Equations<'a, G> {
         let (geometry, flow, velocity) =
             (self.geometry, &self.coefficients.flow, |axis| unknowns.faces(self.velocity(axis)));
         let capillarity =
-            |i| terms::capillarity(geometry, flow.carrier(i, axis), unknowns.cells(self.count() + i), axis);
+            |i| -terms::capillarity(geometry, flow.carrier(i, axis), unknowns.cells(self.count() + i), axis);
         let mut out = out.faces(self.velocity(axis));
-        out.set(self.force(axis) - flow.inertia(axis) * velocity(axis) - capillarity(0));
-        (1..self.count()).for_each(|i| out.subtract(capillarity(i)));
+        out.set_plus(self.force(axis) - flow.inertia(axis) * velocity(axis), (0..self.count()).map(capillarity));
         let compressed = self.axes().filter(|_| self.stage.model().has_bulk_viscosity());
         let (shear, bulk) = flow.viscosities(self.stage);
         let bulk_stresses = compressed.map(|along| terms::bulk_stress(geometry, bulk, velocity(along)));
@@ -145,6 +137,12 @@ impl<'a, G: Geometry> Equations<'a, G> {
 
     fn count(self) -> usize {
         self.stage.model().count()
+    }
+
+    /// The densities that μᵢ depends on. The swelling of immiscible fluids has an energy of its own.
+    fn coupled(self, i: usize) -> Range<usize> {
+        let apart = self.stage.model().swelling().unwrap_or(self.count());
+        if i < apart { 0..apart } else { apart..self.count() }
     }
 
     fn axes(self) -> impl Iterator<Item = Axis> {

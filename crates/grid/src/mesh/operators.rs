@@ -1,14 +1,9 @@
 //! The operators of a mesh. Each gathers its operand through the tables.
 
-use super::Mesh;
-use super::tables::{IncidenceView, Link, Neighbours};
-use crate::stencil::{Gathered, Line};
+use super::tables::{Incidence, Link, Neighbours};
+use super::{Faces, Mesh};
+use crate::stencil::{Line, Run, gathered};
 use crate::{Axis, Cell, Edge, EdgeValues, Expr, Face, Geometry, Grid, Stencil};
-
-#[inline(always)]
-fn gathered<P>(place: P, at: impl Fn(usize) -> f64 + Copy + Send + Sync) -> Expr<P, impl Stencil> {
-    Expr { place, stencil: Gathered(at) }
-}
 
 impl Mesh {
     /// 1/r, in a body of revolution.
@@ -20,16 +15,16 @@ impl Mesh {
     /// aₐᵀ: the transpose of [`Geometry::mean_to_cells`].
     #[inline(always)]
     pub fn spread<S: Stencil>(&self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (faces, cells) = (&self.faces[axis.index], self.whole(self.weigh_cells(cells)));
-        gathered(
-            Face(axis),
-            #[inline(always)]
-            move |face| {
-                let link = faces.cells[face];
-                0.5 * (present(link, 0) * cells.at(link.ends()[0]) + present(link, 1) * cells.at(link.ends()[1]))
-                    * faces.inverse_volume[face]
-            },
-        )
+        let sum = self.between(self.weigh_cells(cells), axis, |link, below, above| {
+            0.5 * (present(link, 0) * below + present(link, 1) * above)
+        });
+        self.unweigh_faces(sum)
+    }
+
+    /// All slots.
+    #[inline(always)]
+    fn slots(&self) -> Run {
+        Run { start: 0, len: self.stored_len() }
     }
 
     /// An expression in cells or on faces, to be read at any slot.
@@ -38,12 +33,79 @@ impl Mesh {
         expr.stencil.line(0, self.stored_len())
     }
 
-    /// The edges' weights, and their links between the faces of `axis`, which lie `along` another axis.
+    /// `function` of the link of each face of `axis`, and of the `cells` below and above it.
     #[inline(always)]
-    fn links(&self, axis: Axis, along: Axis) -> (&[f64], &[Link], IncidenceView<'_>) {
+    fn between<S: Stencil, F: Fn(Link, f64, f64) -> f64 + Copy + Send + Sync>(
+        &self,
+        cells: Expr<Cell, S>,
+        axis: Axis,
+        function: F,
+    ) -> Expr<Face, impl Stencil> {
+        self.linked(Face(axis), &self.faces[axis.index].cells, cells, function)
+    }
+
+    /// `function` of each of some `links`, and of the `values` at its two ends.
+    #[inline(always)]
+    fn linked<'a, P, Q: Copy + Send + Sync, S: Stencil, F: Fn(Link, f64, f64) -> f64 + Copy + Send + Sync>(
+        &'a self,
+        place: P,
+        links: &'a [Link],
+        values: Expr<Q, S>,
+        function: F,
+    ) -> Expr<P, impl Stencil> {
+        gathered!(place, |run| (run.cut(links), self.whole(values)), |(links, values), point| {
+            let [below, above] = links[point].ends();
+            function(links[point], values.at(below), values.at(above))
+        })
+    }
+
+    /// For each cell, the sum of `faces` above it, plus `SIGN` times that of those below.
+    #[inline(always)]
+    fn around_cells<const SIGN: i32, S: Stencil>(&self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
+        let of_cell = &self.faces[faces.place.0.index].of_cell;
+        gathered!(Cell, |run| (of_cell.view(run), self.whole(faces)), |(of_cell, faces), cell| {
+            of_cell.sum(cell, f64::from(SIGN), faces)
+        })
+    }
+
+    /// The edges' weights, their links between the faces of `axis`, which lie `along` another axis, and each such face's edges.
+    #[inline(always)]
+    fn links(&self, axis: Axis, along: Axis) -> (Expr<Edge, &[f64]>, &[Link], &Incidence) {
         let edges = &self.edges[axis.index + along.index - 1];
         let (links, incidence) = &edges.sides[usize::from(axis.index > along.index)];
-        (&edges.weight, &links[..edges.weight.len()], incidence.view(self.stored_len()))
+        (Expr { place: Edge(axis, along), stencil: &edges.weight[..] }, links, incidence)
+    }
+
+    /// For each face of `axis`, the same sum of `edges`, each times its weight and the `POWER` of its link's factor.
+    #[inline(always)]
+    fn around_faces<const SIGN: i32, const POWER: i32, S: Stencil>(
+        &self,
+        edges: Expr<Edge, S>,
+        axis: Axis,
+    ) -> Expr<Face, impl Stencil> {
+        let (weight, links, of_face) = self.links(axis, edges.other(axis));
+        let factor = gathered!(weight.place, |run| run.cut(links), |links, edge| links[edge].factor(0).powi(POWER));
+        let terms = (weight * factor * edges).stencil;
+        gathered!(Face(axis), |run| (of_face.view(run), terms.line(0, links.len())), |(of_face, terms), face| {
+            of_face.sum(face, f64::from(SIGN), terms)
+        })
+    }
+
+    /// The inverse of [`Geometry::weigh_cells`].
+    #[inline(always)]
+    fn unweigh_cells<S: Stencil>(&self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil> {
+        cells * Expr { place: Cell, stencil: &self.inverse_volume[..] }
+    }
+
+    /// The inverse of [`Geometry::weigh_faces`], but zero where the velocity is given.
+    #[inline(always)]
+    fn unweigh_faces<S: Stencil>(&self, faces: Expr<Face, S>) -> Expr<Face, impl Stencil> {
+        faces * Expr { place: faces.place, stencil: &self.faces[faces.place.0.index].inverse_volume[..] }
+    }
+
+    #[inline(always)]
+    fn area(&self, axis: Axis) -> Expr<Face, &[f64]> {
+        Expr { place: Face(axis), stencil: &self.faces[axis.index].area[..] }
     }
 }
 
@@ -51,6 +113,12 @@ impl Mesh {
 #[inline(always)]
 fn present(link: Link, end: usize) -> f64 {
     f64::from(link.factors[end] > 0.0)
+}
+
+/// A periodic face from a cell to itself has no gradient.
+#[inline(always)]
+fn is_loop(link: Link) -> bool {
+    link.ends[0] == link.ends[1]
 }
 
 impl Geometry for &Mesh {
@@ -71,93 +139,39 @@ impl Geometry for &Mesh {
         axis: Axis,
         function: F,
     ) -> Expr<Face, impl Stencil> {
-        let (links, cells) = (&self.faces[axis.index].cells[..self.stored_len()], self.whole(cells));
-        gathered(
-            Face(axis),
-            #[inline(always)]
-            move |face| {
-                let [below, above] = links[face].ends();
-                function(cells.at(below), cells.at(above))
-            },
-        )
+        self.between(cells, axis, move |_, below, above| function(below, above))
     }
 
     #[inline(always)]
     fn slope<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (links, cells, scale) =
-            (&self.faces[axis.index].cells[..self.stored_len()], self.whole(cells), axis.inverse_spacing);
-        gathered(
-            Face(axis),
-            #[inline(always)]
-            move |face| {
-                let link = links[face];
-                (cells.at(link.ends()[1]) - cells.at(link.ends()[0])) * link.factor(1) * scale
-            },
-        )
+        self.between(cells, axis, |link, below, above| (above - below) * link.factor(1)) * axis.inverse_spacing
     }
 
     #[inline(always)]
     fn gradient<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (links, cells, scale) =
-            (&self.faces[axis.index].cells[..self.stored_len()], self.whole(cells), axis.inverse_spacing);
-        gathered(
-            Face(axis),
-            #[inline(always)]
-            move |face| {
-                let link = links[face];
-                (cells.at(link.ends()[1]) * link.factor(1) - cells.at(link.ends()[0]) * link.factor(0)) * scale
-            },
-        )
+        self.between(cells, axis, |link, below, above| above * link.factor(1) - below * link.factor(0))
+            * axis.inverse_spacing
     }
 
     #[inline(always)]
     fn divergence<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
-        let (axis, len) = (faces.place.0, self.stored_len());
-        let (of_cell, inverse_volume) = (self.faces[axis.index].of_cell.view(len), &self.inverse_volume[..len]);
-        let fluxes = self.whole(faces * Expr { place: faces.place, stencil: &self.faces[axis.index].area[..] });
-        let scale = axis.inverse_spacing;
-        gathered(
-            Cell,
-            #[inline(always)]
-            move |cell| {
-                of_cell.sum(
-                    cell,
-                    -1.0,
-                    #[inline(always)]
-                    move |face| fluxes.at(face),
-                ) * inverse_volume[cell]
-                    * scale
-            },
-        )
+        let axis = faces.place.0;
+        self.unweigh_cells(self.around_cells::<-1, _>(faces * self.area(axis))) * axis.inverse_spacing
     }
 
     #[inline(always)]
     fn mean_to_cells<S: Stencil>(self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
-        let (of_cell, faces) = (self.faces[faces.place.0.index].of_cell.view(self.stored_len()), self.whole(faces));
-        gathered(
-            Cell,
-            #[inline(always)]
-            move |cell| {
-                0.5 * of_cell.sum(
-                    cell,
-                    1.0,
-                    #[inline(always)]
-                    move |face| faces.at(face),
-                )
-            },
-        )
+        self.around_cells::<1, _>(faces) * 0.5
     }
 
     #[inline(always)]
     fn laplacian<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil> {
-        let (len, is_3d, cells) = (self.stored_len(), self.grid.dimensions() == 3, self.whole(cells));
-        let Neighbours { first, weights, starts, further } = &self.neighbours;
-        let (first, weights, starts) = (&first[..len], &weights[..len], &starts[..]);
-        gathered(
+        let (Neighbours { first, weights, starts, further }, is_3d) = (&self.neighbours, self.grid.dimensions() == 3);
+        gathered!(
             Cell,
-            #[inline(always)]
-            move |cell| {
-                let (own, first, weights) = (cells.at(cell), &first[cell], &weights[cell]);
+            |run| (run.start, run.cut(first), run.cut(weights), &starts[..], self.whole(cells)),
+            |(start, first, weights, starts, cells), cell| {
+                let (own, first, weights) = (cells.at(start + cell), &first[cell], &weights[cell]);
                 let (mut sum, mut other) = (0.0, 0.0);
                 for side in [0, 2] {
                     sum += weights[side] * (cells.at(first[side] as usize) - own);
@@ -167,22 +181,22 @@ impl Geometry for &Mesh {
                     sum += weights[4] * (cells.at(first[4] as usize) - own);
                     other += weights[5] * (cells.at(first[5] as usize) - own);
                 }
-                if let Some(&[start, end]) = starts.get(cell..cell + 2) {
-                    for &(neighbour, weight) in &further[start as usize..end as usize] {
+                if let Some(&[from, to]) = starts.get(start + cell..start + cell + 2) {
+                    for &(neighbour, weight) in &further[from as usize..to as usize] {
                         sum += weight * (cells.at(neighbour as usize) - own);
                     }
                 }
                 sum + other
-            },
+            }
         )
     }
 
     #[inline(always)]
     fn bend<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Cell, impl Stencil> {
-        let (first, cells) = (&self.neighbours.first[..self.stored_len()], self.whole(cells));
-        gathered(Cell, move |cell| {
-            let [below, above] = [0, 1].map(|side| first[cell][2 * axis.index + side] as usize);
-            if below == cell || above == cell { 0.0 } else { cells.at(below) + cells.at(above) - 2.0 * cells.at(cell) }
+        let first = &self.neighbours.first;
+        gathered!(Cell, |run| (run.start, run.cut(first), self.whole(cells)), |(start, first, cells), cell| {
+            let ([below, above], own) = ([0, 1].map(|side| first[cell][2 * axis.index + side] as usize), start + cell);
+            if below == own || above == own { 0.0 } else { cells.at(below) + cells.at(above) - 2.0 * cells.at(own) }
         })
     }
 
@@ -193,31 +207,16 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn slope_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil> {
-        let (axis, scale) = (faces.place.0, along.inverse_spacing);
-        let ((_, links, _), faces) = (self.links(axis, along), self.whole(faces));
-        gathered(
-            Edge(axis, along),
-            #[inline(always)]
-            move |edge| {
-                let link = links[edge];
-                (faces.at(link.ends()[1]) - faces.at(link.ends()[0])) * link.factor(0) * scale
-            },
-        )
+        let (weight, links, _) = self.links(faces.place.0, along);
+        self.linked(weight.place, links, faces, |link, below, above| (above - below) * link.factor(0))
+            * along.inverse_spacing
     }
 
+    /// On an opening the edge lies half a cell from its one face, and takes that face's value.
     #[inline(always)]
     fn mean_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil> {
-        let axis = faces.place.0;
-        let ((_, links, _), faces) = (self.links(axis, along), self.whole(faces));
-        gathered(
-            Edge(axis, along),
-            #[inline(always)]
-            move |edge| {
-                // On an opening the edge lies half a cell from its one face, and takes that face's value.
-                let link = links[edge];
-                0.5 * (faces.at(link.ends()[1]) + faces.at(link.ends()[0])) * link.factor(0)
-            },
-        )
+        let (weight, links, _) = self.links(faces.place.0, along);
+        self.linked(weight.place, links, faces, |link, below, above| 0.5 * (above + below) * link.factor(0))
     }
 
     #[inline(always)]
@@ -232,57 +231,39 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn edge_divergence<S: Stencil>(self, edges: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (along, inverse_volume) = (edges.other(axis), &self.faces[axis.index].inverse_volume[..self.stored_len()]);
-        let ((weight, links, of_face), scale) = (self.links(axis, along), along.inverse_spacing);
-        let edges = edges.stencil.line(0, weight.len());
-        gathered(
-            Face(axis),
-            #[inline(always)]
-            move |face| {
-                let sum = of_face.sum(
-                    face,
-                    -1.0,
-                    #[inline(always)]
-                    move |edge| weight[edge] * links[edge].factor(0) * edges.at(edge),
-                );
-                sum * inverse_volume[face] * scale
-            },
-        )
+        self.unweigh_faces(self.around_faces::<-1, 1, _>(edges, axis)) * edges.other(axis).inverse_spacing
     }
 
     #[inline(always)]
     fn convect_along<S: Stencil>(self, speed: Expr<Cell, S>, carried: Expr<Face, &[f64]>) -> Expr<Face, impl Stencil> {
-        let (faces, scale) = (&self.faces[carried.place.0.index], 0.5 * carried.place.0.inverse_spacing);
-        let (flux, values) = (self.whole(self.weigh_cells(speed)), carried.stencil);
-        gathered(
-            carried.place,
-            #[inline(always)]
-            move |face| {
-                let link = faces.cells[face];
-                let [below, above] = link.ends();
-                let from_above = present(link, 1) * flux.at(above) * values[faces.of_cell.ends(above)[1]];
-                let from_below = present(link, 0) * flux.at(below) * values[faces.of_cell.ends(below)[0]];
-                (from_above - from_below) * faces.inverse_volume[face] * scale
-            },
-        )
+        let (axis, flux) = (carried.place.0, self.weigh_cells(speed));
+        let Faces { cells, of_cell, .. } = &self.faces[axis.index];
+        let skew = gathered!(
+            Face(axis),
+            |run| (run.cut(cells), of_cell.view(self.slots()), self.whole(flux), self.whole(carried)),
+            |(links, of_cell, flux, values), face| {
+                let [below, above] = links[face].ends();
+                let from_above = present(links[face], 1) * flux.at(above) * values.at(of_cell.ends(above)[1]);
+                from_above - present(links[face], 0) * flux.at(below) * values.at(of_cell.ends(below)[0])
+            }
+        );
+        self.unweigh_faces(skew) * (0.5 * axis.inverse_spacing)
     }
 
     #[inline(always)]
     fn convect_across<S: Stencil>(self, speed: Expr<Edge, S>, carried: Expr<Face, &[f64]>) -> Expr<Face, impl Stencil> {
-        let (axis, values) = (carried.place.0, carried.stencil);
-        let (along, inverse_volume) = (speed.other(axis), &self.faces[axis.index].inverse_volume[..self.stored_len()]);
-        let ((weight, links, of_face), scale) = (self.links(axis, along), 0.5 * along.inverse_spacing);
-        let speed = speed.stencil.line(0, weight.len());
-        gathered(
-            carried.place,
-            #[inline(always)]
-            move |face| {
+        let (axis, along) = (carried.place.0, speed.other(carried.place.0));
+        let (weight, links, of_face) = self.links(axis, along);
+        let flux = (weight * speed).stencil;
+        let skew = gathered!(
+            Face(axis),
+            |run| (of_face.view(run), flux.line(0, links.len()), self.whole(carried)),
+            |(of_face, flux, values), face| {
                 let [below, above] = of_face.ends(face);
-                let from_above = weight[above] * speed.at(above) * values[links[above].ends()[1]];
-                let from_below = weight[below] * speed.at(below) * values[links[below].ends()[0]];
-                (from_above - from_below) * inverse_volume[face] * scale
-            },
-        )
+                flux.at(above) * values.at(links[above].ends()[1]) - flux.at(below) * values.at(links[below].ends()[0])
+            }
+        );
+        self.unweigh_faces(skew) * (0.5 * along.inverse_spacing)
     }
 
     #[inline(always)]
@@ -303,45 +284,27 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn cell_diagonal<S: Stencil>(self, coefficient: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
-        let (axis, coefficient) = (coefficient.place.0, self.whole(coefficient));
-        let (faces, scale) = (&self.faces[axis.index], axis.inverse_spacing.powi(2));
-        gathered(Cell, move |cell| {
-            let conductance = |face: usize| {
-                // A periodic face from a cell to itself has no gradient.
-                let link = faces.cells[face];
-                let is_loop = link.ends[0] == link.ends[1];
-                coefficient.at(face) * if is_loop { (link.factor(1) - link.factor(0)).abs() } else { link.factor(1) }
-            };
-            faces.of_cell.view(self.stored_len()).sum(cell, 1.0, |face| faces.area[face] * conductance(face))
-                * self.inverse_volume[cell]
-                * scale
-        })
+        let (axis, links) = (coefficient.place.0, &self.faces[coefficient.place.0.index].cells);
+        let factor = gathered!(Face(axis), |run| run.cut(links), |links, face| {
+            let link = links[face];
+            if is_loop(link) { (link.factor(1) - link.factor(0)).abs() } else { link.factor(1) }
+        });
+        self.unweigh_cells(self.around_cells::<1, _>(self.area(axis) * (coefficient * factor)))
+            * axis.inverse_spacing.powi(2)
     }
 
     #[inline(always)]
     fn face_diagonal<S: Stencil>(self, coefficient: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (faces, coefficient, scale) =
-            (&self.faces[axis.index], self.whole(coefficient), axis.inverse_spacing.powi(2));
-        gathered(Face(axis), move |face| {
-            let link = faces.cells[face];
-            let of = |end: usize| {
-                link.factor(end) * coefficient.at(link.ends()[end]) * self.inverse_volume[link.ends()[end]]
-            };
-            let is_loop = link.ends[0] == link.ends[1];
-            (if is_loop { (of(1) - of(0)).abs() } else { of(1) + of(0) }) * faces.area[face] * scale
-        })
+        let sum = self.between(self.unweigh_cells(coefficient), axis, |link, below, above| {
+            let (below, above) = (link.factor(0) * below, link.factor(1) * above);
+            if is_loop(link) { (above - below).abs() } else { above + below }
+        });
+        sum * self.area(axis) * axis.inverse_spacing.powi(2)
     }
 
     #[inline(always)]
     fn shear_diagonal<S: Stencil>(self, coefficient: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let (along, inverse_volume) =
-            (coefficient.other(axis), &self.faces[axis.index].inverse_volume[..self.stored_len()]);
-        let ((weight, links, of_face), scale) = (self.links(axis, along), along.inverse_spacing.powi(2));
-        let coefficient = coefficient.stencil.line(0, weight.len());
-        gathered(Face(axis), move |face| {
-            let sum =
-                of_face.sum(face, 1.0, |edge| weight[edge] * links[edge].factor(0).powi(2) * coefficient.at(edge));
-            sum * inverse_volume[face] * scale
-        })
+        self.unweigh_faces(self.around_faces::<1, 2, _>(coefficient, axis))
+            * coefficient.other(axis).inverse_spacing.powi(2)
     }
 }

@@ -1,5 +1,7 @@
 //! The kinds of table that a mesh finds neighbours in.
 
+use crate::stencil::{Line, Run};
+
 /// Two neighbours that a difference is taken between, and a factor for each.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
@@ -33,6 +35,7 @@ pub(super) struct Incidence {
 pub(super) struct IncidenceView<'a> {
     first: &'a [[u32; 2]],
     has_further: &'a [bool],
+    start: usize,
     whole: &'a Incidence,
 }
 
@@ -44,18 +47,22 @@ impl IncidenceView<'_> {
         [below as usize, above as usize]
     }
 
-    /// Σ `term` over the links above a point, plus `sign` times that over those below. The void must give zero.
+    /// Σ `terms` over the links above a point, plus `sign` times that over those below. The void must give zero.
     #[inline(always)]
-    pub(super) fn sum(self, point: usize, sign: f64, term: impl Fn(usize) -> f64 + Copy) -> f64 {
+    pub(super) fn sum(self, point: usize, sign: f64, terms: impl Line) -> f64 {
         #[cold]
         #[inline(never)]
-        fn further(whole: &Incidence, point: usize, sign: f64, term: impl Fn(usize) -> f64) -> f64 {
-            whole.further(point).map(|(link, is_above)| term(link) * if is_above { 1.0 } else { sign }).sum()
+        fn further(whole: &Incidence, point: usize, sign: f64, terms: impl Line) -> f64 {
+            whole.further(point).map(|(link, is_above)| terms.at(link) * if is_above { 1.0 } else { sign }).sum()
         }
 
         let [below, above] = self.first[point];
-        let sum = term(above as usize) + sign * term(below as usize);
-        if self.has_further.get(point) == Some(&true) { sum + further(self.whole, point, sign, term) } else { sum }
+        let sum = terms.at(above as usize) + sign * terms.at(below as usize);
+        if self.has_further.get(point) == Some(&true) {
+            sum + further(self.whole, self.start + point, sign, terms)
+        } else {
+            sum
+        }
     }
 }
 
@@ -82,10 +89,11 @@ impl Incidence {
         [below as usize, above as usize]
     }
 
-    /// The table of `len` points, in a form that a loop can keep in registers.
+    /// The table of a `run` of points, in a form that a loop can keep in registers.
     #[inline(always)]
-    pub(super) fn view(&self, len: usize) -> IncidenceView<'_> {
-        IncidenceView { first: &self.first[..len], has_further: &self.has_further, whole: self }
+    pub(super) fn view(&self, run: Run) -> IncidenceView<'_> {
+        let has_further = self.has_further.get(run.start..).unwrap_or_default();
+        IncidenceView { first: run.cut(&self.first), has_further, start: run.start, whole: self }
     }
 
     /// The links on one side of a point.
