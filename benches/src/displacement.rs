@@ -56,13 +56,11 @@ fn ours(image: &Array3<bool>) -> Result<[f64; 3]> {
 }
 
 fn peers(image: &Array3<bool>, python: &Python, scratch: &Path) -> Result<[f64; 3]> {
-    let (script, file) =
-        (concat!(env!("CARGO_MANIFEST_DIR"), "/peers/displacement.py"), scratch.join("displacement.npy"));
+    let file = scratch.join("displacement.npy");
     std::fs::write(&file, mixflow_npy::to_bytes(&image.mapv(f64::from).into_dyn()))?;
     let numbers = [BUFFER as f64, VISCOSITY, TENSION, FORCE, END].map(|number| number.to_string());
-    let printed = python.run([script.into(), file.display().to_string()].into_iter().chain(numbers))?;
-    let numbers = printed.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
-    numbers.first_chunk().copied().context("the script printed too little")
+    let printed = python.script("displacement.py", [file.display().to_string()].into_iter().chain(numbers))?;
+    printed.first_chunk().copied().context("the script printed too little")
 }
 
 /// Times blocks of the image in `folder`. The peer's input is written to `scratch`.

@@ -1,6 +1,6 @@
 //! The Python side: its environment, the unit T, and PFHub 1b beside the peers.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -47,21 +47,30 @@ impl Python {
 
     /// T: the seconds of `scipy.fft.dctn` on an array of this shape.
     pub(crate) fn transform(&self, [nx, ny]: [usize; 2]) -> Result<f64> {
-        self.script(&format!("transform {nx} {ny}"))?.pop().context("the script printed nothing")
+        self.pfhub(&format!("transform {nx} {ny}"))?.pop().context("the script printed nothing")
     }
 
     /// The seconds of a peer's steps, and the time and the energy at each report time.
     fn peer(&self, name: &str, step: f64, end: f64) -> Result<(f64, Vec<(f64, f64)>)> {
-        let mut numbers = self.script(&format!("{name} {step} {end}"))?;
+        let mut numbers = self.pfhub(&format!("{name} {step} {end}"))?;
         Ok((
             numbers.pop().context("the script printed nothing")?,
             numbers.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect(),
         ))
     }
 
-    fn script(&self, arguments: &str) -> Result<Vec<f64>> {
-        let printed = self
-            .run([concat!(env!("CARGO_MANIFEST_DIR"), "/peers/pfhub1b.py")].into_iter().chain(arguments.split(' ')))?;
+    fn pfhub(&self, arguments: &str) -> Result<Vec<f64>> {
+        self.script("pfhub1b.py", arguments.split(' '))
+    }
+
+    /// The numbers that one of the peers' scripts prints.
+    pub(crate) fn script(
+        &self,
+        name: &str,
+        arguments: impl IntoIterator<Item = impl Into<OsString>>,
+    ) -> Result<Vec<f64>> {
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("peers").join(name);
+        let printed = self.run([script.into()].into_iter().chain(arguments.into_iter().map(Into::<OsString>::into)))?;
         Ok(printed.split_whitespace().map(str::parse).collect::<Result<_, _>>()?)
     }
 }

@@ -39,9 +39,7 @@ impl Solve {
         let (solids, file) = (&outline.solids, scratch.join("block.raw"));
         let is_solid = |number| u8::from(solids.body(solids.grid().cell(number)).is_some());
         std::fs::write(&file, (0..solids.grid().cell_count()).map(is_solid).collect::<Vec<_>>())?;
-        let script = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/peers/permeability.py"));
-        let printed = python.run([script, &file])?;
-        let numbers = printed.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
+        let numbers = python.script("permeability.py", [file])?;
         let &[permeability, iterations, seconds, processor_seconds] =
             numbers.first_chunk().context("the script printed too little")?;
         Ok(Self { permeability, iterations, seconds, processor_seconds })

@@ -10,7 +10,7 @@ use mixflow::{Case, Run, Summary};
 use mixflow_model::significant;
 use mixflow_npy::Archive;
 use mixflow_verification::studies::immiscible::inside;
-use mixflow_verification::{Findings, Table};
+use mixflow_verification::{Findings, Table, reference};
 
 use crate::Python;
 use crate::measure::{THREADS, median, peak_memory};
@@ -45,20 +45,19 @@ pub(crate) fn output(_: Option<&Python>) -> Result<Findings> {
 
 /// Hysing's first bubble on one thread, beside Gerris if that is installed.
 pub(crate) fn bubble(peers: Option<&Python>) -> Result<Findings> {
-    /// The centre of mass at t = 3, from MooNMD on its finest grid.
-    const HEIGHT: f64 = 1.081_753;
+    let expected = reference::table("hysing-1.csv")?.pop().context("the reference is empty")?.number("centre_of_mass");
     let (mut table, mut findings) = (Table::new("bubble", ["code", "cells", "seconds", "error"]), Findings::default());
     let mut note = |code: &str, cells: &str, seconds: f64, height: f64| {
         table.rows.push(vec![
             code.into(),
             cells.into(),
             significant(seconds, 3),
-            significant(height / HEIGHT - 1.0, 2),
+            significant(height / expected - 1.0, 2),
         ]);
     };
     let (ours, height) = run(&Case::embedded("hysing-1")?, 1, height)?;
     note("mixflow", "128 × 256", ours.seconds, height);
-    findings.relative("the bubble's height", height, HEIGHT, 3e-3);
+    findings.relative("the bubble's height", height, expected, 3e-3);
     match peers.map(|_| gerris()) {
         Some(Ok((seconds, height))) => {
             note("Gerris", "64 × 128", seconds, height);

@@ -40,7 +40,7 @@ impl Bench {
             match &self.rock {
                 _ if !name.contains(&self.only) => {}
                 Some(folder) => report.run(name, true, || row(folder, python.as_ref(), &scratch("bench")))?,
-                None => println!("{}", studies::rock::SKIPPED.replacen("rock", name, 1)),
+                None => println!("{name}: {}", studies::rock::SKIPPED),
             }
         }
         report.finish().map(|_| true)

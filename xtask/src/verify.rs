@@ -44,7 +44,7 @@ impl Verify {
                 on_rock.iter().try_for_each(|(name, study)| report.run(name, false, || study(folder, &options)))?;
             }
             None if on_rock.is_empty() => {}
-            None => println!("{}", studies::rock::SKIPPED),
+            None => println!("rock: {}", studies::rock::SKIPPED),
         }
         ensure!(report.has_checks(), "every study that was chosen was skipped");
         // The studies go first, since a miss of theirs says more about what is broken.

@@ -11,7 +11,7 @@ pub fn porosity(model: &Model) -> f64 {
     let sample = cells.filter(|&cell| !model.is_in_buffer(cell));
     let [fluid, whole] = sample.fold([0.0; 2], |[fluid, whole], cell| {
         let volume = girth(model, model.grid.centre(cell)[0]);
-        [if is_fluid(model, cell) { fluid + volume } else { fluid }, whole + volume]
+        [if model.is_fluid(cell) { fluid + volume } else { fluid }, whole + volume]
     });
     if whole > 0.0 { fluid / whole } else { 0.0 }
 }
@@ -52,7 +52,7 @@ impl Access {
 pub(crate) fn hydraulic_radius(model: &Model) -> f64 {
     let (domain, grid) = (model.domain(), &model.grid);
     let sticks = |cell, axis: Axis, is_upper| match axis.step(cell, is_upper) {
-        Some(next) => !is_fluid(model, next),
+        Some(next) => !model.is_fluid(next),
         None => {
             let side = Side { axis: axis.index, is_upper };
             axis.boundary == Boundary::Wall && model.openings.iter().all(|opening| opening.side != side)
@@ -77,10 +77,6 @@ pub(crate) fn narrowest_section(model: &Model, axis: Axis) -> f64 {
     }
     domain.team().merge(&mut layers, std::ops::Add::add);
     layers.into_iter().map(Tally::value).fold(f64::INFINITY, f64::min) * model.grid.cell_volume() / axis.spacing()
-}
-
-pub(crate) fn is_fluid(model: &Model, cell: [usize; 3]) -> bool {
-    model.solids.as_ref().is_none_or(|solids| solids.body(cell).is_none())
 }
 
 /// The factor on every area and volume at `x`.

@@ -5,8 +5,6 @@ use std::collections::VecDeque;
 use mixflow_grid::{Cell, Expr, Fastest, Fields, Place, Side, Stencil};
 use mixflow_model::Model;
 
-use crate::pores::is_fluid;
-
 /// The cells of a model's grid, by their numbers.
 struct Lattice<'a>(&'a Model);
 
@@ -24,7 +22,7 @@ impl Lattice<'_> {
     /// A value for each cell: `of` its number in the fluid, and `in_solid` elsewhere.
     fn map<T: Copy>(&self, in_solid: T, of: impl Fn(usize) -> T) -> Vec<T> {
         let each = 0..self.0.grid.cell_count();
-        each.map(|number| if is_fluid(self.0, self.0.grid.cell(number)) { of(number) } else { in_solid }).collect()
+        each.map(|number| if self.0.is_fluid(self.0.grid.cell(number)) { of(number) } else { in_solid }).collect()
     }
 
     /// Gives each cell that is [`UNREACHED`] its steps from the nearest that is 0.

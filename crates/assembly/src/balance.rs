@@ -57,6 +57,18 @@ impl Exchange {
     }
 }
 
+/// Means over one pore, of one component.
+#[derive(Clone, Copy, Debug, Default)]
+struct Means {
+    /// The increment that was solved for.
+    increment: f64,
+    /// How fast the pressure rises with the density.
+    slope: f64,
+    density: f64,
+    /// The absolute density after the increment.
+    size: f64,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Balance {
     count: usize,
@@ -70,8 +82,8 @@ pub(crate) struct Balance {
     vents: Vec<[f64; 2]>,
     /// Room for the sums behind those three, for each pore and component.
     tallies: Vec<[Tally; 3]>,
-    /// Room for three numbers for each pore and component.
-    work: Vec<[f64; 3]>,
+    /// Room for what is measured of each pore and component.
+    measured: Vec<Means>,
     /// For each pore, whether it touches a reservoir.
     is_fed: Vec<bool>,
     /// The projection on the changes of the masses that diffusion can make.
@@ -87,7 +99,7 @@ impl Balance {
         Self {
             count: model.count(),
             tallies: vec![Default::default(); zeros.len()],
-            work: vec![[0.0; 3]; zeros.len()],
+            measured: vec![Means::default(); zeros.len()],
             resting: zeros.clone(),
             means: zeros.clone(),
             drains: zeros,
@@ -153,12 +165,12 @@ impl Balance {
     pub(crate) fn book_reservoirs(&mut self, model: &Model, sigma: f64, increment: &mut State, inflows: &mut [f64]) {
         let (domain, count) = (model.domain(), self.count);
         for i in 0..count {
-            let keep = |pore: usize, mean| self.work[pore * count + i][0] = mean;
+            let keep = |pore: usize, mean| self.measured[pore * count + i].increment = mean;
             domain.pore_means(increment.density(i), |pore| self.is_fed[pore], keep);
         }
         for pore in (0..domain.pore_count()).filter(|&pore| self.is_fed[pore]) {
             let (means, mut gains) = (&mut self.means[pore * count..][..count], [0.0; MAX_COMPONENTS]);
-            (0..count).for_each(|i| gains[i] = self.work[pore * count + i][0] - means[i]);
+            (0..count).for_each(|i| gains[i] = self.measured[pore * count + i].increment - means[i]);
             let volume = domain.mesh().map_or(domain.cell_count() as f64, |mesh| mesh.pores()[pore].volume)
                 * model.grid.cell_volume();
             for (i, (mean, inflow)) in means.iter_mut().zip(&mut *inflows).enumerate() {
@@ -179,23 +191,23 @@ impl Balance {
     pub(crate) fn settle(&mut self, model: &Model, mesh: &Mesh, bulk: &Bulk, frozen: &Frozen, increment: &mut State) {
         let (domain, count) = (model.domain(), self.count);
         let density = |i| frozen.carrier(i) / frozen.inverse_root();
-        let (is_vented, work) = (|pore: usize| mesh.pores()[pore].is_vented, &mut self.work);
-        // What each density lacks, how fast the pressure rises with it, and its mean.
-        work.fill([0.0; 3]);
+        let (is_vented, measured) = (|pore: usize| mesh.pores()[pore].is_vented, &mut self.measured);
+        measured.fill(Means::default());
         for i in 0..count {
-            let (at, means) = (|pore: usize| pore * count + i, &self.means);
-            domain.pore_means(increment.density(i), is_vented, |pore, mean| work[at(pore)][0] = means[at(pore)] - mean);
+            let at = |pore: usize| pore * count + i;
+            domain.pore_means(increment.density(i), is_vented, |pore, mean| measured[at(pore)].increment = mean);
             for j in 0..count {
-                domain.pore_means(density(j) * bulk.hessian(i, j), is_vented, |pore, mean| work[at(pore)][1] += mean);
+                let slope = density(j) * bulk.hessian(i, j);
+                domain.pore_means(slope, is_vented, |pore, mean| measured[at(pore)].slope += mean);
             }
-            domain.pore_means(density(i), is_vented, |pore, mean| work[at(pore)][2] = mean);
+            domain.pore_means(density(i), is_vented, |pore, mean| measured[at(pore)].density = mean);
         }
         for (pore, Pore { volume, .. }) in mesh.pores().iter().enumerate().filter(|(_, pore)| pore.is_vented) {
             let [mut pressure, mut relief, mut modulus] = [0.0; 3];
-            for ([lack, slope, mean], drain) in work[pore * count..][..count].iter().zip(&self.drains[pore * count..]) {
-                pressure += slope * lack;
-                relief += slope * drain;
-                modulus += slope * mean;
+            for (at, own) in measured.iter().enumerate().skip(pore * count).take(count) {
+                pressure += own.slope * (self.means[at] - own.increment);
+                relief += own.slope * self.drains[at];
+                modulus += own.slope * own.density;
             }
             let [vent, change] = &mut self.vents[pore];
             *change =
@@ -203,11 +215,11 @@ impl Balance {
         }
         for i in 0..count {
             // In proportion to the density, so that a trace stays one.
-            let keep = |pore: usize, size| work[pore * count + i][2] = size;
+            let keep = |pore: usize, size| measured[pore * count + i].size = size;
             domain.pore_means((density(i) + increment.density(i)).map(f64::abs), is_vented, keep);
             for (pore, Pore { runs, .. }) in mesh.pores().iter().enumerate().filter(|(_, pore)| pore.is_vented) {
-                let [lack, _, size] = work[pore * count + i];
-                let lack = lack - self.vents[pore][1] * self.drains[pore * count + i];
+                let (at, size) = (pore * count + i, measured[pore * count + i].size);
+                let lack = self.means[at] - measured[at].increment - self.vents[pore][1] * self.drains[at];
                 for cell in runs.iter().cloned().flatten() {
                     let own = (density(i) + increment.density(i)).at(cell).abs();
                     increment.add_at(i, cell, lack * if size > 0.0 { own / size } else { 1.0 });

@@ -8,8 +8,9 @@ use ndarray::ArrayD;
 use crate::split::{Window, overlap, volume};
 use crate::{Domain, Fields, Grid, Place};
 
-/// A piece has about this many values, or one layer of cells if that is more.
-const PIECE: usize = 1 << 17;
+/// A piece has about this many values, or one layer of cells if that is more. A thinner one across the rows would use
+/// little of each cache line that it reads.
+const PIECE: usize = 1 << 19;
 
 /// Which index of an array varies fastest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +53,8 @@ impl Domain<'_> {
         let (first, len) = (starts[last].start, starts[last].len());
         starts[last] = first..first + len.min(1);
         let [x, y, z] = &starts;
-        for start in x.clone().flat_map(|x| y.clone().flat_map(move |y| z.clone().map(move |z| [x, y, z]))) {
+        // Rows that follow each other along x suit the caches whichever index an array has fastest.
+        for start in z.clone().flat_map(|z| y.clone().flat_map(move |y| x.clone().map(move |x| [x, y, z]))) {
             let mut along = |offset: usize, step: usize| {
                 visit(offset, std::array::from_fn(|a| start[a] + if a == last { step } else { 0 }));
             };
@@ -103,10 +105,11 @@ impl Fields {
         let (domain, values, [x, y, z]) = (self.domain(), self.padded(field), window.each_ref().map(Range::len));
         let strides = if fastest == Fastest::Last { [y * z, z, 1] } else { [1, x, x * y] };
         let (team, mut places, mut own) = (domain.team(), Vec::new(), Vec::new());
-        let mut list = vec![0.0; if team.leads() { x * y * z } else { 0 }];
+        let leads = team.leads();
+        let mut list = vec![0.0; if leads { x * y * z } else { 0 }];
         let mut keep = |index: [usize; 3], value: f64| {
             let place: usize = (0..3).map(|a| (index[a] - window[a].start) * strides[a]).sum();
-            if team.leads() {
+            if leads {
                 list[place] = value;
             } else {
                 places.push(place as u32);

@@ -58,8 +58,7 @@ impl<'a> Domain<'a> {
 
     /// The ranks that it is split among.
     pub fn team(self) -> Team {
-        let is_split = if self.mesh.is_some() { self.grid.is_shared() } else { self.grid.is_split() };
-        if is_split { Team::world() } else { Team::ALONE }
+        Team::sharing(if self.mesh.is_some() { self.grid.is_shared() } else { self.grid.is_split() })
     }
 
     /// The number of fluid cells.

@@ -36,7 +36,7 @@ fn rows(part: &Window, window: &Window) -> impl Iterator<Item = Range<usize>> + 
 impl Excerpt {
     /// Each rank gets the window that it `needs` of fields on `grid`.
     pub fn new(grid: &Grid, needs: impl Fn(usize) -> Window) -> Self {
-        let team = if grid.is_split() { Team::world() } else { Team::ALONE };
+        let team = Team::sharing(grid.is_split());
         let (own, ranks) = (team.rank(), 0..team.size());
         if ranks.clone().all(|rank| overlap(&needs(rank), &padded(grid, rank, true)) == needs(rank)) {
             return Self { window: padded(grid, own, true), sent: Vec::new(), received: Vec::new() };

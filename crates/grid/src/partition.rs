@@ -30,7 +30,7 @@ impl Partition {
     /// lie at multiples of `step` cells. Unless the grid is shared there is only one part.
     pub fn new(solids: &Solids, step: usize) -> Self {
         let grid = *solids.grid();
-        let (team, mut windows) = (if grid.is_shared() { Team::world() } else { Team::ALONE }, Vec::new());
+        let (team, mut windows) = (Team::sharing(grid.is_shared()), Vec::new());
         bisect(solids, grid.whole(), team.size(), step, &mut windows);
         Self { grid, team, windows }
     }

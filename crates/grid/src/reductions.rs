@@ -6,7 +6,7 @@ use mixflow_team::Tally;
 use multiversion::multiversion;
 
 use crate::sweep::SPAN_LEN;
-use crate::{Cell, Domain, Expr, Span, Stencil, Stored};
+use crate::{Cell, Domain, Expr, Place, Span, Stencil, Stored};
 
 /// Reductions keep this many partial results side by side, which lets them use vector instructions in a fixed order.
 const LANES: usize = 32;
@@ -125,6 +125,13 @@ impl Domain<'_> {
         self.sum(expr) / self.cell_count() as f64
     }
 
+    /// The root mean square over cells of the length of the vector of some `fields`.
+    pub fn norm<S: Stencil>(self, fields: impl Iterator<Item = Expr<Place, S>> + Clone + Sync) -> f64 {
+        let [sum] =
+            self.add_up(|span| [fields.clone().map(|field| span.tally(field.map(|value| value * value))).sum()]);
+        (sum / self.cell_count() as f64).sqrt()
+    }
+
     /// The greatest value of `expr`, or NaN if there is one.
     pub fn max<P: Stored>(self, expr: Expr<P, impl Stencil>) -> f64 {
         self.greatest(self.reduce(|span| span.max(expr), greater))
@@ -138,7 +145,7 @@ impl Domain<'_> {
     /// The least and the greatest value of `expr`.
     pub fn extent<P: Stored>(self, expr: Expr<P, impl Stencil>) -> Extent {
         let both = |a: [f64; 2], b: [f64; 2]| [greater(a[0], b[0]), greater(a[1], b[1])];
-        let [low, max] = self.team().merged(self.reduce(|span| [span.max(expr * -1.0), span.max(expr)], both), both);
+        let [low, max] = self.team().merged(self.reduce(|span| [span.max(-expr), span.max(expr)], both), both);
         Extent { min: 0.0 - low, max: max + 0.0 }
     }
 
@@ -148,7 +155,7 @@ impl Domain<'_> {
         let is_max = |(offset, _): &(usize, _)| Some(expr.at(*offset)).is_some_and(|at| at == max || at.is_nan());
         let last = |cell: [usize; 3]| std::array::from_fn(|a| cell[a].min(self.grid.axes[a].cells - 1));
         let own = self.points(expr.place.place()).filter(is_max).map(|(_, cell)| last(cell));
-        let first = if expr.place.place() == crate::Place::Cell { own.take(1).next() } else { own.min() };
+        let first = if expr.place.place() == Place::Cell { own.take(1).next() } else { own.min() };
         (self.first_of(first).unwrap_or_else(|| self.nth_cells(&[0])[0]), max)
     }
 

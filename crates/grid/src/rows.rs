@@ -38,9 +38,10 @@ impl<T: Pod> Rows<T> {
         let memory = MmapMut::map_anon(bytes.next_multiple_of(page) + page - PAGE)
             .unwrap_or_else(|_| handle_alloc_error(Layout::new::<T>()));
         let first_page = memory.as_ptr().align_offset(page);
-        // It is only advice, so a refusal does no harm.
+        // It is only advice, so a refusal does no harm. A huge page takes all of its memory, so only an array that has no
+        // whole one gets one that it does not fill.
         #[cfg(target_os = "linux")]
-        let _ = memory.advise_range(memmap2::Advice::HugePage, first_page, (bytes + page * 3 / 4) / page * page);
+        let _ = memory.advise_range(memmap2::Advice::HugePage, first_page, (bytes / page).max(1) * page);
         let stride = row_bytes / size_of::<T>();
         Self { memory, start: first_page + stagger, shape: (rows, columns), stride, element: PhantomData }
     }

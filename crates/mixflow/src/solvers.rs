@@ -21,6 +21,8 @@ pub struct Choice {
     pub extra_memory: fn(&Model) -> f64,
     /// Whether it can solve the stages of a model.
     pub serves: fn(&Model) -> bool,
+    /// Whether it can do so on a domain that is split among ranks.
+    pub serves_ranks: bool,
 }
 
 /// Makes a solver that a program supplies.
@@ -39,29 +41,35 @@ pub(crate) fn create(
 
 /// Every solver.
 pub const SOLVERS: [Choice; 4] = [
-    Choice { name: "auto", create: |model| Box::new(Auto::new(model)), extra_memory: Auto::memory, serves: |_| true },
+    Choice {
+        name: "auto",
+        create: |model| Box::new(Auto::new(model)),
+        extra_memory: Auto::memory,
+        serves: |_| true,
+        serves_ranks: true,
+    },
     Choice {
         name: "multigrid",
         create: |model| Box::new(Multigrid::new(model)),
         extra_memory: Multigrid::memory,
         serves: |_| true,
+        serves_ranks: true,
     },
     Choice {
         name: "spectral",
         create: |model| Box::new(Spectral::new(model)),
         extra_memory: Spectral::memory,
         serves: Spectral::serves,
+        serves_ranks: false,
     },
     Choice {
         name: "direct",
         create: |model| Box::new(Direct::new(model)),
         extra_memory: Direct::memory,
         serves: |_| true,
+        serves_ranks: false,
     },
 ];
-
-/// Those that serve a domain which is split among ranks.
-const SHARED: [&str; 2] = ["auto", "multigrid"];
 
 /// The values that `solver.method` may have.
 pub fn names() -> Vec<&'static str> {
@@ -72,7 +80,7 @@ pub fn names() -> Vec<&'static str> {
 pub(crate) fn find(method: &str, model: &Model) -> Result<Choice, Error> {
     let unknown = || Error::Input(format!("the solver must be one of {}, not `{method}`", names().join(", ")));
     let choice = SOLVERS.into_iter().find(|solver| method == solver.name).ok_or_else(unknown)?;
-    if Team::world().size() > 1 && !SHARED.contains(&choice.name) {
+    if Team::world().size() > 1 && !choice.serves_ranks {
         return Err(Error::Input(format!(
             "solver.method = \"{method}\" needs whole fields, and so serves only one rank; use \"auto\""
         )));

@@ -152,6 +152,12 @@ impl Model {
         self.flow && self.components.iter().any(|component| component.bulk_viscosity != 0.0)
     }
 
+    /// Whether a cell of the grid lies in no solid.
+    #[inline]
+    pub fn is_fluid(&self, cell: [usize; 3]) -> bool {
+        self.solids.as_ref().is_none_or(|solids| solids.body(cell).is_none())
+    }
+
     /// Whether mass can cross the boundary or be created, so that a run keeps books of it.
     pub fn exchanges_mass(&self) -> bool {
         let is_fed = self.surfaces.iter().any(|surface| surface.feed.is_some());

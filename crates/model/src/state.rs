@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Geometry, Span, on_geometry};
+use mixflow_grid::{Axis, Block, Cell, Expr, Face, Fields, Geometry, on_geometry};
 
 use crate::Model;
 
@@ -101,11 +101,7 @@ impl State {
 
     /// The root mean square over cells of the length of the vector of all fields, each divided by its scale.
     pub fn norm(&self, scales: &[f64]) -> f64 {
-        let square = |span: Span, field: usize| {
-            span.tally((self.values(field) * scales[field].recip()).map(|value| value * value))
-        };
-        let [sum] = self.domain().add_up(|span| [(0..self.count()).map(|field| square(span, field)).sum()]);
-        (sum / self.domain().cell_count() as f64).sqrt()
+        self.domain().norm((0..self.count()).map(|field| self.values(field) * scales[field].recip()))
     }
 }
 

@@ -86,8 +86,7 @@ impl Surface {
             let keyed = |patch: &Patch| {
                 [domain.grid().number(patch.cell) as f64, patch.point[0], patch.point[1], patch.point[2]]
             };
-            let mut all = domain.team().pool(own.map(keyed).collect());
-            all.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            let all = domain.team().pool_in_order(own.map(keyed).collect());
             self.fed_points = Some(all.into_iter().map(|[_, point @ ..]| point).collect());
         }
     }

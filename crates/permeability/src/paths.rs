@@ -48,7 +48,7 @@ struct Seam {
 impl Paths {
     /// The first rank traces them for all.
     pub(crate) fn of(solids: &Solids) -> Self {
-        let team = if solids.grid().is_shared() { Team::world() } else { Team::ALONE };
+        let team = Team::sharing(solids.grid().is_shared());
         Self(team.broadcast(if team.leads() { Self::trace(solids) } else { Vec::new() }))
     }
 

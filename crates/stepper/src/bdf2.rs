@@ -96,9 +96,7 @@ impl Bdf2 {
 
         self.predictor = predictor;
         let ([.., next], model, scales) = (&self.states, engine.model(), engine.stage.scales());
-        let square = |field: usize| (self.error(field) * scales[field].recip()).map(|error| error * error);
-        let [sum] = next.domain().add_up(|span| [judged(model).map(|field| span.tally(square(field))).sum()]);
-        let distance = (sum / next.domain().cell_count() as f64).sqrt();
+        let distance = next.domain().norm(judged(model).map(|field| self.error(field) * scales[field].recip()));
         // Euler's error is of the order of the square of its change.
         let error = if last > 0.0 { distance / span } else { distance * distance.min(1.0) };
         let energy = engine.model().measure_energy(next, &self.bulk);
@@ -204,7 +202,7 @@ impl Method for Fixed {
 }
 
 /// The fields whose errors count. The pressure of immiscible fluids follows from the rest at once, and gathers none of its own.
-fn judged(model: &Model) -> impl Iterator<Item = usize> {
+fn judged(model: &Model) -> impl Iterator<Item = usize> + Clone {
     (0..model.count() + model.flow_axes().len()).filter(|&field| Some(field) != model.swelling())
 }
 

@@ -91,6 +91,13 @@ impl Team {
         self.broadcast(self.gather(list).concat())
     }
 
+    /// The `rows` of all ranks, in the order of their first numbers.
+    pub fn pool_in_order<const N: usize>(self, rows: Vec<[f64; N]>) -> Vec<[f64; N]> {
+        let mut all = self.pool(rows);
+        all.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        all
+    }
+
     /// What `find` gives on the first rank, which alone calls it.
     pub fn ask_leader(self, find: impl FnOnce() -> Option<f64>) -> Option<f64> {
         self.earliest(self.leads().then(find).flatten().map(|value| (0, value))).map(|found| found.1)

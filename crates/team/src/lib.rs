@@ -73,6 +73,11 @@ impl Team {
         Self::installed().unwrap_or(Self::ALONE)
     }
 
+    /// The [world](Self::world) for what `is_shared`, and else this process by itself.
+    pub fn sharing(is_shared: bool) -> Self {
+        if is_shared { Self::world() } else { Self::ALONE }
+    }
+
     /// This process's number.
     pub fn rank(self) -> usize {
         self.0.map_or(0, Transport::rank)

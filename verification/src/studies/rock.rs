@@ -13,7 +13,7 @@ use super::permeability::outline;
 use crate::{Findings, Options, Table, reference};
 
 /// What to say in place of the study, or of its benchmark.
-pub const SKIPPED: &str = "rock: skipped, since it needs --rock FOLDER, with berea-256.mhd and berea-128.tif in it";
+pub const SKIPPED: &str = "skipped, since it needs --rock FOLDER, with berea-256.mhd and berea-128.tif in it";
 /// The voxels along a block's edge.
 pub const BLOCK: usize = 128;
 

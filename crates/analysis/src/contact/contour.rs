@@ -1,11 +1,14 @@
 //! The contour that lies half way between two phases.
 
 use mixflow_grid::{Fastest, Place};
-use mixflow_model::State;
+use mixflow_model::{Model, State};
 
 use super::space::{Kind, Space, Spot};
 use super::sphere::Sample;
 use crate::interface::contrasted;
+
+/// No interface touches the walls if a density varies along them by less than this share of its spread.
+const UNTOUCHED: f64 = 1e-2;
 
 /// The surface on which the density that carries most of an interface's energy is half way between its bulk values.
 pub(super) struct Contour<'a> {
@@ -17,11 +20,14 @@ pub(super) struct Contour<'a> {
 }
 
 impl<'a> Contour<'a> {
-    /// `None` without an interface, and on all ranks but the first.
+    /// `None` without an interface that may touch a wall, and on all ranks but the first.
     pub(super) fn new(space: &'a Space<'a>, state: &State) -> Option<Self> {
         let (model, grid, domain) = (space.model, &space.model.grid, space.model.domain());
         let weight = |&(i, spread): &(usize, f64)| model.kappa[(i, i)] * spread * spread;
         let (component, spread) = contrasted(model, state).max_by(|a, b| weight(a).total_cmp(&weight(b)))?;
+        if model.solids.is_none() && spread_at_sides(model, state, component) < UNTOUCHED * spread {
+            return None;
+        }
         let pieces = grid.pieces(Place::Cell, Fastest::Last);
         let mut heights = Vec::with_capacity(if domain.team().leads() { grid.cell_count() } else { 0 });
         pieces.for_each(|piece| heights.extend(state.gather(component, &piece, Fastest::Last)));
@@ -89,4 +95,15 @@ impl<'a> Contour<'a> {
         let is_above = |spot: Spot| self.heights[spot.number] > 0.0;
         self.space.neighbours(spot).any(|(_, next)| is_above(next) != is_above(spot))
     }
+}
+
+/// How much a density varies in the two layers of cells along the sides of the box.
+fn spread_at_sides(model: &Model, state: &State, component: usize) -> f64 {
+    let (domain, closed) = (model.domain(), Vec::from_iter(model.grid.axes().filter(|axis| !axis.is_periodic())));
+    let is_outer =
+        |cell: [usize; 3]| closed.iter().any(|axis| cell[axis.index] < 2 || cell[axis.index] + 2 >= axis.cells);
+    let outer = domain.points(Place::Cell).filter(|&(_, cell)| is_outer(cell));
+    let values = outer.map(|(offset, _)| state.density(component).at(offset));
+    let ends = values.fold([f64::MIN; 2], |[high, low], value| [high.max(value), low.max(-value)]);
+    ends.into_iter().map(|end| domain.greatest(end)).sum()
 }

@@ -65,10 +65,6 @@ impl ContactAngle {
 pub fn contact_angle(model: &Model, state: &State) -> Option<ContactAngle> {
     let has_one_kind = model.immiscible.is_none() || model.count() == 2;
     let space = Some(Space::new(model)).filter(|space| space.axes.len() > 1 && has_one_kind)?;
-    // A periodic box has no wall, and is not worth a search.
-    if model.solids.is_none() && model.grid.sides().next().is_none() {
-        return None;
-    }
     if model.grid.is_shared() && model.grid.cell_count() > MOST_GATHERED {
         return None;
     }

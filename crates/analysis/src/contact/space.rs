@@ -15,7 +15,14 @@ const BISECTIONS: usize = 20;
 pub(super) struct Spot {
     /// Its [`Grid::number`](mixflow_grid::Grid::number).
     pub(super) number: usize,
+    cell: [u32; 3],
     pub(super) centre: [f64; 3],
+}
+
+impl Spot {
+    fn cell(self) -> [usize; 3] {
+        self.cell.map(|index| index as usize)
+    }
 }
 
 /// The kinds of wall, in the order in which an angle is sought on them.
@@ -40,20 +47,20 @@ impl<'a> Space<'a> {
     /// Each fluid cell, in the order of the grid.
     pub(super) fn spots(&self) -> impl Iterator<Item = Spot> {
         let grid = self.model.grid;
-        let fluid = (0..grid.cell_count()).filter(|&number| self.body(number).is_none());
-        fluid.map(move |number| Spot { number, centre: grid.centre(grid.cell(number)) })
+        let cells = (0..grid.cell_count()).map(move |number| grid.cell(number));
+        cells.filter(|&cell| self.model.is_fluid(cell)).map(move |cell| self.spot(cell, grid.centre(cell)))
     }
 
     /// The fluid cells beside one.
     pub(super) fn neighbours(&self, spot: Spot) -> impl Iterator<Item = (Side, Spot)> {
         let beside = self.sides().filter_map(move |side| Some((side, self.step(spot, side)?)));
-        beside.filter(|(_, next)| self.body(next.number).is_none())
+        beside.filter(|(_, next)| self.model.is_fluid(next.cell()))
     }
 
     /// The walls beside a cell. Neither an opening nor the axis of revolution is one.
     pub(super) fn walls(&self, spot: Spot) -> impl Iterator<Item = (Side, Site)> {
         self.sides().filter_map(move |side| match self.step(spot, side) {
-            Some(next) => Some((side, Site::Body(self.body(next.number)?))),
+            Some(next) => Some((side, Site::Body(self.model.solids.as_ref()?.body(next.cell())?))),
             None => {
                 let is_open = self.model.openings.iter().any(|opening| opening.side == side);
                 let is_axis =
@@ -127,13 +134,14 @@ impl<'a> Space<'a> {
         self.axes.iter().flat_map(|&axis| [false, true].map(|is_upper| Side { axis, is_upper }))
     }
 
+    #[inline]
     fn step(&self, spot: Spot, side: Side) -> Option<Spot> {
-        let grid = &self.model.grid;
-        let cell = grid.axis(side.axis).step(grid.cell(spot.number), side.is_upper)?;
-        Some(Spot { number: grid.number(cell), centre: self.sample(spot, side, 1.0).point })
+        let cell = self.model.grid.axis(side.axis).step(spot.cell(), side.is_upper)?;
+        Some(self.spot(cell, self.sample(spot, side, 1.0).point))
     }
 
-    fn body(&self, number: usize) -> Option<usize> {
-        self.model.solids.as_ref()?.body(self.model.grid.cell(number))
+    #[inline]
+    fn spot(&self, cell: [usize; 3], centre: [f64; 3]) -> Spot {
+        Spot { number: self.model.grid.number(cell), cell: cell.map(|index| index as u32), centre }
     }
 }

@@ -193,9 +193,9 @@ impl Edges {
         let side = |own: usize| {
             let link = |part: &EdgePart| Link {
                 ends: part.faces[own].map(|face| slots[own].get(face as usize).copied().unwrap_or(void)),
-                factors: [part.factors[own]; 2],
+                factors: [part.factors[own]],
             };
-            let links: Vec<_> = parts.iter().map(link).chain([Link { ends: [void; 2], factors: [0.0; 2] }]).collect();
+            let links: Vec<_> = parts.iter().map(link).chain([Link { ends: [void; 2], factors: [0.0] }]).collect();
             let ends =
                 (0..).zip(&links).flat_map(|(edge, link)| [(link.ends[0], edge, true), (link.ends[1], edge, false)]);
             let incidence = Incidence::new(len, parts.len() as u32, ends.filter(|end| end.0 != void));

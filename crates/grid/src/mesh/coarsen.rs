@@ -126,7 +126,7 @@ impl Coarsening {
     }
 
     /// Each edge's weight, and its link between two faces of `axis`, with the axis that they lie along.
-    fn links(&self, axis: Axis) -> impl Iterator<Item = (f64, Link, Axis)> {
+    fn links(&self, axis: Axis) -> impl Iterator<Item = (f64, Link<1>, Axis)> {
         self.mesh.grid.across(axis).flat_map(move |along| {
             let edges = &self.mesh.edges[axis.index + along.index - 1];
             let links = &edges.sides[usize::from(axis.index > along.index)].0;
@@ -239,7 +239,7 @@ impl Coarsening {
     }
 
     /// The parts at the ends of a link along `along` and the distance between them, if they are two.
-    fn merged_link(&self, axis: usize, along: usize, link: Link, merged: &Merged) -> Option<([u32; 2], f64)> {
+    fn merged_link(&self, axis: usize, along: usize, link: Link<1>, merged: &Merged) -> Option<([u32; 2], f64)> {
         let parts = link.ends().map(|face| merged.part_of[face]);
         let offset =
             |end: usize| merged.centres[parts[end] as usize][along] - self.faces[axis][link.ends()[end]][along];

@@ -110,8 +110,7 @@ impl Mesh {
                 let (number, [x, y, z]) = (self.grid.number(face.inside), face.point);
                 [number as f64, face.pore as f64, face.area, x, y, z]
             };
-            let mut all = self.partition.team().pool(own.map(plain).collect());
-            all.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            let all = self.partition.team().pool_in_order(own.map(plain).collect());
             let face = |[number, pore, area, point @ ..]: [f64; 6]| {
                 let inside = self.grid.cell(number as usize);
                 OpenFace { face: usize::MAX, cell: usize::MAX, inside, pore: pore as usize, area, point }

@@ -85,7 +85,7 @@ struct Faces {
 struct Edges {
     weight: Vec<f64>,
     /// For the lower axis and the higher: its two faces at each edge, and the edges at each of its faces.
-    sides: [(Vec<Link>, Incidence); 2],
+    sides: [(Vec<Link<1>>, Incidence); 2],
 }
 
 /// Fluid cells that are joined.
@@ -162,7 +162,7 @@ impl Mesh {
     /// The bytes that the tables of a mesh take for each cell.
     pub fn bytes_per_cell(dimensions: usize) -> f64 {
         let edges = dimensions * (dimensions - 1) / 2;
-        (92 + dimensions * (size_of::<Link>() + 42) + edges * (2 * size_of::<Link>() + 24)) as f64
+        (92 + dimensions * (size_of::<Link>() + 42) + edges * (2 * size_of::<Link<1>>() + 24)) as f64
     }
 
     pub(crate) fn stored_len(&self) -> usize {

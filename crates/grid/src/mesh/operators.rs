@@ -46,13 +46,16 @@ impl Mesh {
 
     /// `function` of each of some `links`, and of the `values` at its two ends.
     #[inline(always)]
-    fn linked<'a, P, Q: Copy + Send + Sync, S: Stencil, F: Fn(Link, f64, f64) -> f64 + Copy + Send + Sync>(
+    fn linked<'a, P, Q: Copy + Send + Sync, S: Stencil, F, const FACTORS: usize>(
         &'a self,
         place: P,
-        links: &'a [Link],
+        links: &'a [Link<FACTORS>],
         values: Expr<Q, S>,
         function: F,
-    ) -> Expr<P, impl Stencil> {
+    ) -> Expr<P, impl Stencil>
+    where
+        F: Fn(Link<FACTORS>, f64, f64) -> f64 + Copy + Send + Sync,
+    {
         gathered!(place, |run| (run.cut(links), self.whole(values)), |(links, values), point| {
             let [below, above] = links[point].ends();
             function(links[point], values.at(below), values.at(above))
@@ -70,7 +73,7 @@ impl Mesh {
 
     /// The edges' weights, their links between the faces of `axis`, which lie `along` another axis, and each such face's edges.
     #[inline(always)]
-    fn links(&self, axis: Axis, along: Axis) -> (Expr<Edge, &[f64]>, &[Link], &Incidence) {
+    fn links(&self, axis: Axis, along: Axis) -> (Expr<Edge, &[f64]>, &[Link<1>], &Incidence) {
         let edges = &self.edges[axis.index + along.index - 1];
         let (links, incidence) = &edges.sides[usize::from(axis.index > along.index)];
         (Expr { place: Edge(axis, along), stencil: &edges.weight[..] }, links, incidence)

@@ -2,14 +2,14 @@
 
 use crate::stencil::{Line, Run};
 
-/// Two neighbours that a difference is taken between, and a factor for each.
+/// Two neighbours that a difference is taken between, and a factor for each, or one for both.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Link {
+pub(super) struct Link<const FACTORS: usize = 2> {
     pub(super) ends: [u32; 2],
-    pub(super) factors: [f32; 2],
+    pub(super) factors: [f32; FACTORS],
 }
 
-impl Link {
+impl<const FACTORS: usize> Link<FACTORS> {
     #[inline(always)]
     pub(super) fn ends(self) -> [usize; 2] {
         [self.ends[0] as usize, self.ends[1] as usize]
@@ -25,21 +25,20 @@ impl Link {
 pub(super) struct Incidence {
     /// The first on each side, or the void.
     first: Vec<[u32; 2]>,
-    /// Whether each point has more. It is empty if none has.
-    has_further: Vec<bool>,
-    /// Those, in order: a point, a link, and whether it is above.
-    further: Vec<(u32, u32, bool)>,
+    /// Where each point's further links start. It is empty if no point has any.
+    starts: Vec<u32>,
+    /// Those, each with whether it is above.
+    further: Vec<(u32, bool)>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct IncidenceView<'a> {
     first: &'a [[u32; 2]],
-    has_further: &'a [bool],
-    start: usize,
-    whole: &'a Incidence,
+    starts: &'a [u32],
+    further: &'a [(u32, bool)],
 }
 
-impl IncidenceView<'_> {
+impl<'a> IncidenceView<'a> {
     /// The first link below a point and the first above.
     #[inline(always)]
     pub(super) fn ends(self, point: usize) -> [usize; 2] {
@@ -50,19 +49,20 @@ impl IncidenceView<'_> {
     /// Σ `terms` over the links above a point, plus `sign` times that over those below. The void must give zero.
     #[inline(always)]
     pub(super) fn sum(self, point: usize, sign: f64, terms: impl Line) -> f64 {
-        #[cold]
-        #[inline(never)]
-        fn further(whole: &Incidence, point: usize, sign: f64, terms: impl Line) -> f64 {
-            whole.further(point).map(|(link, is_above)| terms.at(link) * if is_above { 1.0 } else { sign }).sum()
+        let [below, above] = self.ends(point);
+        let mut sum = terms.at(above) + sign * terms.at(below);
+        // No call may stand here: it would cost the loop its registers, even where it is never made.
+        if !self.starts.is_empty() {
+            for &(link, is_above) in self.further(point) {
+                sum += terms.at(link as usize) * if is_above { 1.0 } else { sign };
+            }
         }
+        sum
+    }
 
-        let [below, above] = self.first[point];
-        let sum = terms.at(above as usize) + sign * terms.at(below as usize);
-        if self.has_further.get(point) == Some(&true) {
-            sum + further(self.whole, self.start + point, sign, terms)
-        } else {
-            sum
-        }
+    #[inline(always)]
+    fn further(self, point: usize) -> &'a [(u32, bool)] {
+        self.starts.get(point..point + 2).map_or(&[], |ends| &self.further[ends[0] as usize..ends[1] as usize])
     }
 }
 
@@ -77,36 +77,29 @@ impl Incidence {
             }
         }
         rest.sort_unstable();
-        let mut has_further = vec![false; if rest.is_empty() { 0 } else { points }];
-        rest.iter().for_each(|entry| has_further[entry.0 as usize] = true);
-        Self { first, has_further, further: rest }
+        let before = |point: usize| rest.partition_point(|entry| (entry.0 as usize) < point) as u32;
+        let starts = if rest.is_empty() { Vec::new() } else { (0..=points).map(before).collect() };
+        Self { first, starts, further: rest.iter().map(|&(_, link, is_above)| (link, is_above)).collect() }
     }
 
     /// The first link below a point and the first above.
     #[inline(always)]
     pub(super) fn ends(&self, point: usize) -> [usize; 2] {
-        let [below, above] = self.first[point];
-        [below as usize, above as usize]
+        self.view(Run { start: point, len: 1 }).ends(0)
     }
 
     /// The table of a `run` of points, in a form that a loop can keep in registers.
     #[inline(always)]
     pub(super) fn view(&self, run: Run) -> IncidenceView<'_> {
-        let has_further = self.has_further.get(run.start..).unwrap_or_default();
-        IncidenceView { first: run.cut(&self.first), has_further, start: run.start, whole: self }
+        let starts = self.starts.get(run.start..).unwrap_or_default();
+        IncidenceView { first: run.cut(&self.first), starts, further: &self.further }
     }
 
     /// The links on one side of a point.
     pub(super) fn side(&self, point: usize, is_above: bool, void: usize) -> impl Iterator<Item = usize> + Clone {
-        let further = self.further(point).filter(move |entry| entry.1 == is_above).map(|entry| entry.0);
+        let further = self.view(Run { start: point, len: 1 }).further(0).iter();
+        let further = further.filter(move |entry| entry.1 == is_above).map(|entry| entry.0 as usize);
         Some(self.ends(point)[usize::from(is_above)]).filter(|&link| link != void).into_iter().chain(further)
-    }
-
-    /// The links of a point beyond its first two, each with whether it is above.
-    pub(super) fn further(&self, point: usize) -> impl Iterator<Item = (usize, bool)> + Clone {
-        let rest = if self.has_further.get(point) == Some(&true) { &self.further[..] } else { &[] };
-        let own = rest[rest.partition_point(|entry| (entry.0 as usize) < point)..].iter();
-        own.take_while(move |entry| entry.0 as usize == point).map(|entry| (entry.1 as usize, entry.2))
     }
 }
 

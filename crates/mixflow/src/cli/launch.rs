@@ -3,13 +3,16 @@
 #[cfg(feature = "mpi")]
 pub(super) use super::mpi::Launch;
 
-/// What launchers set in each process that they start. The first three are the number of those.
-const MARKS: [&str; 5] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", "PMI_RANK", "PMIX_RANK"];
+/// What launchers set in each process that they start: the number of those, or else only its own rank.
+const SIZES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+const RANKS: [&str; 2] = ["PMI_RANK", "PMIX_RANK"];
 
 /// Whether the process may be one of several ranks.
 pub(super) fn is_launched() -> bool {
-    let mut values = MARKS.iter().enumerate().filter_map(|(index, name)| Some((index, std::env::var_os(name)?)));
-    values.next().is_some_and(|(index, value)| index > 2 || value != "1")
+    match SIZES.into_iter().find_map(std::env::var_os) {
+        Some(size) => size != "1",
+        None => RANKS.into_iter().find_map(std::env::var_os).is_some(),
+    }
 }
 
 /// A process that is on its own.

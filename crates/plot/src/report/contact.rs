@@ -48,7 +48,7 @@ pub(super) fn section(run: Run) -> Result<Option<Section>> {
         let arc: Vec<_> = arc(model, &found).into_iter().map(|(x, y)| (x / unit, y / unit)).collect();
         let map = Map {
             labels: [&title, &across, &up],
-            ranges: cut.axes.map(|axis| [axis.origin / unit, (axis.origin + axis.length) / unit]),
+            ranges: cut.ranges(unit),
             is_spatial: true,
             values: &cut.densities[0],
             colours: Scale::covering(cut.densities[0].iter().copied().filter(|value| !value.is_nan()), false, 0.0),

@@ -42,7 +42,8 @@ pub(super) fn sections(run: Run, outlet: &mut Outlet) -> Result<Vec<Section>> {
         });
         files.collect::<Result<Vec<_>>>()?.into_iter().flatten().try_for_each(|(file, png)| outlet.put(&file, png))?;
     }
-    all.into_iter().map(|pictures| pictures.finish(run, count, outlet)).collect()
+    let legend = legend(run, &places);
+    all.into_iter().map(|pictures| pictures.finish(&legend, count, outlet)).collect()
 }
 
 /// The indices of the moments that will be drawn. Each density learns its range over them. Users may clear out snapshots
@@ -132,7 +133,7 @@ impl Pictures {
         Ok(())
     }
 
-    fn finish(self, run: Run, count: usize, outlet: &mut Outlet) -> Result<Section> {
+    fn finish(self, legend: &str, count: usize, outlet: &mut Outlet) -> Result<Section> {
         let file = format!("{}.gif", self.name);
         let animation =
             self.animation.map(|animation| outlet.put(&file, animation.finish()?).map(|()| file)).transpose()?;
@@ -141,7 +142,7 @@ impl Pictures {
         } else {
             "All times share one scale."
         });
-        text += &legend(run);
+        text += legend;
         if count > ON_PAGE {
             text += &format!(" These are {ON_PAGE} of the {count} pictures in plots/.");
         }
@@ -155,7 +156,7 @@ impl Pictures {
 }
 
 /// What the pictures of a domain need said.
-fn legend(run: Run) -> String {
+fn legend(run: Run, places: &[[usize; 3]]) -> String {
     let model = run.model;
     let mut text = String::from(if model.solids.is_some() { " Solids are grey." } else { "" });
     if view::is_mirrored(model) {
@@ -164,7 +165,8 @@ fn legend(run: Run) -> String {
     match (model.grid.dimensions(), &model.solids) {
         (3, None) => text + " The slices are the three mid-planes.",
         (3, Some(_)) => {
-            let places: Vec<_> = planes(&model.grid).iter().map(|plane| view::position(run, plane)).collect();
+            let cuts = planes(&model.grid).iter().zip(places);
+            let places: Vec<_> = cuts.map(|(plane, &cell)| view::position(run, plane, cell)).collect();
             format!("{text} The slices lie at {}.", places.join(", "))
         }
         _ => text,
@@ -183,7 +185,7 @@ fn draw(run: Run, moment: &Moment, quantity: Quantity, label: &str, range: [f64;
         }
         Map {
             labels: [&title, &across_label, &up_label],
-            ranges: cut.axes.map(|axis| [axis.origin / unit, (axis.origin + axis.length) / unit]),
+            ranges: cut.ranges(unit),
             is_spatial: true,
             values,
             colours: Scale::covering(range, false, 0.0),

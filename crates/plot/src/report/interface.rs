@@ -17,15 +17,16 @@ const SAMPLES: usize = 250;
 pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     let (model, mut last) = (run.model, run.last()?);
     let variation = |axis: Axis| {
-        let steps: Vec<_> = line(model, &mut last, 0, axis)?.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
-        Ok((axis, steps.into_iter().filter(|step| !step.is_nan()).sum::<f64>()))
+        let through = view::through_fluid(model, &[axis.index]);
+        let values = line(model, &mut last, 0, axis, through)?;
+        let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+        Ok((axis, through, steps.filter(|step| !step.is_nan()).sum::<f64>()))
     };
     // The line along x, unless another crosses clearly more.
     let lines = model.grid.axes().map(variation).collect::<Result<Vec<_>>>()?;
-    let Some((axis, _)) = lines.into_iter().reduce(|best, next| if next.1 > 2.0 * best.1 { next } else { best }) else {
-        return Ok(Vec::new());
-    };
-    let profiles = (0..model.count()).map(|i| line(model, &mut last, i, axis)).collect::<Result<Vec<_>>>()?;
+    let best = lines.into_iter().reduce(|best, next| if next.2 > 2.0 * best.2 { next } else { best });
+    let Some((axis, through, _)) = best else { return Ok(Vec::new()) };
+    let profiles = (0..model.count()).map(|i| line(model, &mut last, i, axis, through)).collect::<Result<Vec<_>>>()?;
 
     let [kind, title] = view::composition(model);
     let (label, unit) = run.space_axis(axis);
@@ -38,7 +39,7 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     let mut figures =
         vec![Figure::new("profile", "densities along the centre line", &chart.in_units_of(unit).draw()?)?];
     let mut text = if model.grid.dimensions() > 1 && (model.solids.is_some() || model.is_axisymmetric()) {
-        format!("The line along {}, at {}.", axis.name(), view::position(run, &[axis.index]))
+        format!("The line along {}, at {}.", axis.name(), view::position(run, &[axis.index], through))
     } else {
         format!("The line through the middle of the domain, along {}.", axis.name())
     };
@@ -55,9 +56,14 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     Ok(vec![Section::new("Centre line", text, figures)])
 }
 
-/// A component's last values along the centre line. They are NaN in solids.
-fn line(model: &Model, last: &mut SnapshotFile, component: usize, along: Axis) -> Result<Vec<f64>> {
-    let through = view::through_fluid(model, &[along.index]);
+/// A component's last values on the line `through` a cell. They are NaN in solids.
+fn line(
+    model: &Model,
+    last: &mut SnapshotFile,
+    component: usize,
+    along: Axis,
+    through: [usize; 3],
+) -> Result<Vec<f64>> {
     let cells =
         (0..along.cells).map(|index| std::array::from_fn(|a| if a == along.index { index } else { through[a] }));
     let values = last.composition(component, cells.clone())?;

@@ -35,6 +35,11 @@ pub(super) struct Cut {
 }
 
 impl Cut {
+    /// The ends of each axis, in a `unit` of length.
+    pub(super) fn ranges(&self, unit: f64) -> [[f64; 2]; 2] {
+        self.axes.map(|axis| [axis.origin / unit, (axis.origin + axis.length) / unit])
+    }
+
     pub(super) fn values(&self, quantity: Quantity) -> &Array2<f64> {
         if let Quantity::Density(component) = quantity { &self.densities[component] } else { &self.speed }
     }

@@ -63,7 +63,7 @@ pub(super) fn through_fluid(model: &Model, free: &[usize]) -> [usize; 3] {
     for (x, y, z) in ndarray::indices(<(_, _, _)>::from(grid.whole().map(|cells| cells.end))) {
         let cell = [x, y, z];
         fluid[fixed.iter().rev().fold(0, |cut, axis| cut * axis.cells + cell[axis.index])] +=
-            u32::from(!is_solid(model, cell));
+            u32::from(model.is_fluid(cell));
     }
     let cell_of = |mut cut: usize| {
         let mut cell = middle;
@@ -76,10 +76,9 @@ pub(super) fn through_fluid(model: &Model, free: &[usize]) -> [usize; 3] {
     open.map(cell_of).min_by_key(distance).unwrap_or(middle)
 }
 
-/// Where that line or plane lies, as in `y = 0.5, z = 0.25`.
-pub(super) fn position(run: Run, free: &[usize]) -> String {
-    let (cell, fixed) =
-        (through_fluid(run.model, free), run.model.grid.axes().filter(|axis| !free.contains(&axis.index)));
+/// Where the line or plane through a `cell` lies, as in `y = 0.5, z = 0.25`.
+pub(super) fn position(run: Run, free: &[usize], cell: [usize; 3]) -> String {
+    let fixed = run.model.grid.axes().filter(|axis| !free.contains(&axis.index));
     let of_axis = |axis: Axis| format!("{} = {}", axis.name(), run.length(axis.centre(cell[axis.index])));
     fixed.map(of_axis).collect::<Vec<_>>().join(", ")
 }
@@ -92,11 +91,7 @@ pub(super) fn with_solids<'a>(chart: Chart, axis: Axis, values: impl IntoIterato
 
 /// The value of a cell as pictures take it: NaN in a solid.
 pub(super) fn in_fluid(model: &Model, cell: [usize; 3], value: f64) -> f64 {
-    if is_solid(model, cell) { f64::NAN } else { value }
-}
-
-fn is_solid(model: &Model, cell: [usize; 3]) -> bool {
-    model.solids.as_ref().is_some_and(|solids| solids.body(cell).is_some())
+    if model.is_fluid(cell) { value } else { f64::NAN }
 }
 
 #[cfg(test)]
