@@ -124,7 +124,7 @@ impl<'a, G: Geometry> Operator<'a, G> {
             }
         }
         for axis in self.model.flow_axes() {
-            let flow = geometry.weigh_faces(derived.velocity(axis)) * -1.0;
+            let flow = -geometry.weigh_faces(derived.velocity(axis));
             self.viscosity(derived, axis, &mut Power { span, flow, sum: &mut sum });
         }
         sum

@@ -160,7 +160,7 @@ pub struct Case {
     pub memory: f64,
     /// The TOML with every default and override filled in.
     pub resolved: String,
-    /// The files that `resolved` refers to: a relative path and the content.
+    /// The files that `resolved` refers to: a relative path and the content, which only the first rank is sure to have.
     pub attachments: Vec<(String, Vec<u8>)>,
 }
 

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use ndarray::ArrayD;
+use ndarray::{ArrayD, ArrayViewD};
 
 use crate::split::{Window, overlap, volume};
 use crate::{Domain, Fields, Grid, Place};
@@ -139,6 +139,17 @@ impl Fields {
         ArrayD::from_shape_vec(grid.shape_at(place), values).expect("there is a value for each index")
     }
 
+    /// The inverse of [`Fields::to_array`]. Only the first rank needs the `array`.
+    pub fn set_array(&mut self, field: usize, array: Option<ArrayViewD<f64>>) {
+        let (domain, place) = (self.domain(), self.places()[field]);
+        let [_, deep, long] = domain.grid.extent_at(place).map(|indices| indices.end);
+        let (offsets, places): (Vec<_>, _) =
+            domain.points(place).map(|(offset, [x, y, z])| (offset, ((x * deep + y) * long + z) as u32)).unzip();
+        let array = array.as_ref().map(|array| array.as_standard_layout());
+        let dealt = domain.team().deal(places, array.as_ref().and_then(|array| array.as_slice()).unwrap_or_default());
+        self.edit(field, |values| offsets.into_iter().zip(dealt).for_each(|(offset, value)| values[offset] = value));
+    }
+
     /// Shows the first rank a field, in pieces: a value for each fluid cell or the face below it, and then those of the
     /// faces on an upper side that is open.
     pub fn save(&self, field: usize, mut take: impl FnMut(&[f64])) {
@@ -165,5 +176,33 @@ impl Fields {
                 offsets.into_iter().zip(dealt).for_each(|(offset, value)| values[offset] = value);
             });
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Fastest, PIECE};
+    use crate::{Axis, Boundary, Fields, Grid, Place};
+
+    #[test]
+    fn a_field_of_several_pieces_comes_back_whole() {
+        let grid = Grid::new(&[91, 83, 77].map(|cells| Axis::new(cells, 1.0, 0.0, Boundary::Periodic))).unwrap();
+        assert!(grid.cell_count() > PIECE);
+        for place in [Place::Cell, Place::Face(0), Place::Face(2)] {
+            let [mut fields, mut set, mut loaded] = [(); 3].map(|()| Fields::new(&grid, [place]));
+            fields.fill(0, |number, _| number as f64);
+            let array = fields.to_array(0);
+            assert_eq!(array[[90, 2, 3]], grid.number([90, 2, 3]) as f64);
+            for (fastest, expected) in [(Fastest::Last, array.view()), (Fastest::First, array.t())] {
+                let pieces = grid.pieces(place, fastest).flat_map(|piece| fields.gather(0, &piece, fastest));
+                assert!(pieces.eq(expected.iter().copied()));
+            }
+
+            let mut saved = std::collections::VecDeque::<f64>::new();
+            fields.save(0, |piece| saved.extend(piece));
+            loaded.load(0, |piece| piece.fill_with(|| saved.pop_front().unwrap()));
+            set.set_array(0, Some(array.view()));
+            assert!(loaded == fields && set == fields);
+        }
     }
 }

@@ -254,15 +254,4 @@ impl Fields {
     pub fn add_scaled(&mut self, factor: f64, other: &Self) {
         self.update(|block| (0..block.count()).for_each(|field| block.values(field).add(other.values(field) * factor)));
     }
-
-    /// Sets the field that has the index of `axis` from `values` on all its faces, as [`Fields::to_array`] gives them.
-    pub fn fill_faces(&mut self, axis: crate::Axis, values: &ndarray::ArrayD<f64>) {
-        let grid = *self.domain().grid();
-        self.fill(axis.index, |number, point| {
-            // An open face on the upper side has the number of the cell below it.
-            let mut face = grid.cell(number);
-            face[axis.index] += usize::from(point[axis.index] > axis.centre(face[axis.index]));
-            values[&face[..grid.dimensions()]]
-        });
-    }
 }

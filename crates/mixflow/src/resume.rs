@@ -39,7 +39,7 @@ pub(crate) fn session<'a>(
     };
 
     check_changes(&checkpoint.journal.case, &case)?;
-    check_files(input, &case)?;
+    agree(check_files(input, &case))?;
     memory::of_run(&case)?;
     let mut restore = |case: &Case| {
         let (solver, mut stepper) = simulation::stepper(case, hooks.solver.as_ref())?;

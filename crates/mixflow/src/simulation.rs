@@ -106,11 +106,11 @@ fn state_of(model: &Model, snapshot: &Snapshot) -> Result<State, Error> {
     // The last field of immiscible fluids is their pressure, which the scheme finds.
     for (i, values) in amounts.outer_iter().enumerate().take(count - usize::from(is_immiscible)) {
         let scale = if is_immiscible { 1.0 } else { model.components[i].molar_mass };
-        state.fill(i, |number, _| scale * values[&grid.cell(number)[..grid.dimensions()]]);
+        state.set_array(i, Some((&values * scale).view()));
     }
     if is_immiscible {
-        let (totals, mut errors) = (amounts.sum_axis(Axis(0)), Fields::in_cells(model.domain(), 1));
-        errors.fill(0, |number, _| (totals[&grid.cell(number)[..grid.dimensions()]] - 1.0).abs());
+        let mut errors = Fields::in_cells(model.domain(), 1);
+        errors.set_array(0, Some((amounts.sum_axis(Axis(0)) - 1.0).abs().view()));
         if model.domain().max(errors.cells(0)) > 1e-6 {
             return Err(Error::Input("the fractions must add up to 1 in every cell of fluid".into()));
         }
@@ -123,10 +123,8 @@ fn state_of(model: &Model, snapshot: &Snapshot) -> Result<State, Error> {
     for axis in grid.axes().filter(|_| model.flow) {
         let name = format!("the velocity along {}", AXIS_NAMES[axis.index]);
         let values = snapshot.velocity.get(axis.index).ok_or_else(|| Error::Input(format!("{name} is missing")))?;
-        let mut faces = grid.shape();
-        faces[axis.index] += 1;
-        check(&name, values, &faces)?;
-        velocity.fill_faces(axis, values);
+        check(&name, values, &grid.shape_at(velocity.places()[axis.index]))?;
+        velocity.set_array(axis.index, Some(values.view()));
     }
     if model.flow {
         model.set_velocity(&mut state, &velocity);

@@ -47,8 +47,8 @@ impl Model {
 
     /// The cell of a flowing mixture that has the least mass, if that is next to none.
     pub fn emptied(&self, state: &State) -> Option<Fault> {
-        let has_dipped = || (0..self.count()).any(|i| self.domain().max(state.density(i) * -1.0) > 0.0);
-        let lightest = || self.fault(state, self.domain().argmax(state.total_density().cells(0) * -1.0).0);
+        let has_dipped = || (0..self.count()).any(|i| self.domain().max(-state.density(i)) > 0.0);
+        let lightest = || self.fault(state, self.domain().argmax(-state.total_density().cells(0)).0);
         (self.flow && has_dipped()).then(lightest).filter(|fault| fault.is_emptied)
     }
 

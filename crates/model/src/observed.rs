@@ -34,7 +34,7 @@ impl Observed {
         let mut fields =
             Fields::in_cells(model.domain(), 2 * count + 1 + model.immiscible.as_ref().map_or(0, |_| count));
         fields.update(|block| {
-            block.cells(2 * count).set(bare.energy() * -1.0);
+            block.cells(2 * count).set(-bare.energy());
             for (i, component) in model.components.iter().enumerate() {
                 block.cells(i).set(state.density(i) / component.molar_mass);
                 block.cells(count + i).set(bulk.potential(i) * component.molar_mass);

@@ -167,7 +167,7 @@ impl Method for EqCn {
 /// Evaluates h and its gradient at `state`, which must have a real √(h + `shift`), and measures its energy.
 fn evaluate(model: &Model, state: &State, time: f64, shift: f64, bulk: &mut Bulk) -> Result<Energy, Failure> {
     bulk.evaluate(model, state).map_err(|fault| Failure::at(model, time, fault))?;
-    let deficit = (bulk.energy() + shift) * -1.0;
+    let deficit = -(bulk.energy() + shift);
     if model.domain().max(deficit) >= 0.0 {
         return Err(Failure::Shift(model.fault(state, model.domain().argmax(deficit).0)));
     }

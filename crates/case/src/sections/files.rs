@@ -1,8 +1,10 @@
 //! Initial fields from files. The run keeps each as an `.npy` array, which its own case names in place of the file.
+//!
+//! Where ranks share the domain, the first alone reads a file, and deals out its values.
 
 use std::path::PathBuf;
 
-use mixflow_grid::{Axis, Fields, Grid};
+use mixflow_grid::{Axis, Fields, Grid, Place};
 use mixflow_model::Model;
 use mixflow_raster::{Raster, Request, Values};
 use mixflow_units::Dimension;
@@ -12,6 +14,9 @@ use super::frame::Frame;
 use super::initial::Reader;
 use crate::entry::Entry;
 use crate::{Input, Result, snapshot};
+
+/// Its error completes "the file …".
+type Phrased<T> = std::result::Result<T, String>;
 
 /// A key that names a file.
 pub(super) struct Source<'a> {
@@ -27,22 +32,43 @@ impl<'a> Source<'a> {
         Some(Self { entry, file, array })
     }
 
-    fn blame<T>(&self, outcome: std::result::Result<T, String>) -> Result<T> {
+    fn blame<T>(&self, outcome: Phrased<T>) -> Result<T> {
         outcome.map_err(|cause| self.entry.error(format!("names {}, which {cause}", self.file.display())))
     }
 
-    /// The values on the whole grid or on the sample, in cells or on the faces of an axis.
-    fn read(&self, frame: &Frame, faces: Option<Axis>, name: &str) -> Result<Raster> {
+    /// What `read` gives on the first of the ranks that share some `fields`. Its error is that of all.
+    fn on_leader<T>(&self, fields: &Fields, read: impl FnOnce() -> Phrased<T>) -> Result<Option<T>> {
+        let team = fields.domain().team();
+        let outcome = team.leads().then(read).transpose();
+        self.blame(team.first_complaint(outcome.as_ref().err().cloned()).map_or(outcome, Err))
+    }
+
+    /// The values on the whole grid or on the sample, at a `place`.
+    fn read(&self, frame: &Frame, place: Place, name: &str) -> Phrased<Raster> {
         let on = |grid: &Grid| {
-            let mut shape = grid.shape();
-            faces.iter().for_each(|axis| shape[axis.index] += 1);
-            let request = Request { shape: &shape, name };
+            let request = Request { shape: &grid.shape_at(place), name };
             self.array.map_or_else(|| mixflow_raster::read(&self.file, request), |array| Raster::of(array, request))
         };
-        self.blame(match on(&frame.sample) {
+        match on(&frame.sample) {
             Err(cause) if frame.is_padded() => on(&frame.grid).map_err(|_| cause),
             outcome => outcome,
-        })
+        }
+    }
+
+    /// A component's density, and whether it is from a picture.
+    fn density(&self, frame: &Frame, model: &Model, component: usize) -> Phrased<(ArrayD<f64>, bool)> {
+        let Some(mut archive) = snapshot::open(&self.file, &model.grid) else {
+            let raster = self.read(frame, Place::Cell, &model.components[component].name)?;
+            let is_picture = raster.white.is_some();
+            return Ok((shares(raster), is_picture));
+        };
+        let grid = if snapshot::fits(&mut archive, &frame.sample) { frame.sample } else { model.grid };
+        if snapshot::is_displaced(&mut archive, &grid) {
+            let file = self.file.display();
+            self.entry
+                .warn(format!("names {file}, which is from a box of another size or origin; it is taken cell by cell"));
+        }
+        Ok((snapshot::density(archive, &self.file, model, &grid, component)?, false))
     }
 }
 
@@ -51,12 +77,11 @@ fn shares(raster: Raster) -> ArrayD<f64> {
     raster.values / raster.white.unwrap_or(1.0)
 }
 
-/// Sets a field in cells from values on the whole grid or on the sample.
-fn fill(fields: &mut Fields, field: usize, values: &ArrayD<f64>, frame: &Frame, model: &Model) {
-    let extended = (values.shape() != frame.grid.shape()).then(|| frame.extend_fluid(values, model));
-    let values = extended.as_ref().unwrap_or(values);
-    let values: Vec<_> = values.iter().copied().collect();
-    fields.fill(field, |cell, _| values[cell]);
+/// Sets a field from the first rank's `values` on the whole grid, or on the sample, from which it can `extend` them.
+fn fill(fields: &mut Fields, field: usize, values: Option<&ArrayD<f64>>, extend: impl Fn(&ArrayD<f64>) -> ArrayD<f64>) {
+    let whole = fields.grid().shape_at(fields.places()[field]);
+    let extended = values.filter(|values| values.shape() != whole).map(extend);
+    fields.set_array(field, extended.as_ref().or(values).map(|values| values.view()));
 }
 
 impl Reader<'_> {
@@ -68,52 +93,38 @@ impl Reader<'_> {
         fields: &mut Fields,
         component: usize,
     ) -> Result<()> {
-        let range = format!("component.{component}.initial_range");
-        let values = if let Some(mut archive) = snapshot::open(&source.file, &model.grid) {
-            let grid = if snapshot::fits(&mut archive, &self.frame.sample) { self.frame.sample } else { model.grid };
-            if snapshot::is_displaced(&mut archive, &grid) {
-                let file = source.file.display();
-                source.entry.warn(format!(
-                    "names {file}, which is from a box of another size or origin; it is taken cell by cell"
-                ));
-            }
-            source.blame(snapshot::density(archive, &source.file, model, &grid, component))?
-        } else {
-            let raster = source.read(&self.frame, None, &model.components[component].name)?;
-            match self.document.get(&range).filter(|_| raster.white.is_some()) {
-                Some(entry) => {
-                    let ends = entry.each(2, "of black and white", |end| end.number(dimension))?;
-                    self.document.remove(&range);
-                    shares(raster).mapv(|share| (1.0 - share) * ends[0] + share * ends[1])
-                }
-                None => shares(raster),
-            }
-        };
-        fill(fields, component, &values, &self.frame, model);
-        self.keep(source, &values, &format!("component.{component}.initial"), &format!("component_{component}"))
+        let (mut values, is_picture) =
+            source.on_leader(fields, || source.density(&self.frame, model, component))?.unzip();
+        let (range, is_picture) =
+            (format!("component.{component}.initial_range"), fields.domain().team().any(is_picture == Some(true)));
+        if let Some(entry) = self.document.get(&range).filter(|_| is_picture) {
+            let ends = entry.each(2, "of black and white", |end| end.number(dimension))?;
+            self.document.remove(&range);
+            values.iter_mut().flatten().for_each(|share| *share = (1.0 - *share) * ends[0] + *share * ends[1]);
+        }
+        fill(fields, component, values.as_ref(), |values| self.frame.extend_fluid(values, model));
+        self.keep(source, values, &format!("component.{component}.initial"), &format!("component_{component}"))
     }
 
     pub(super) fn load_liquid(&mut self, source: &Source, key: &str, model: &Model, fields: &mut Fields) -> Result<()> {
-        let values = shares(source.read(&self.frame, None, key)?);
-        fill(fields, 0, &values, &self.frame, model);
-        self.keep(source, &values, &format!("phases.{key}"), key)
+        let values = source.on_leader(fields, || source.read(&self.frame, Place::Cell, key).map(shares))?;
+        fill(fields, 0, values.as_ref(), |values| self.frame.extend_fluid(values, model));
+        self.keep(source, values, &format!("phases.{key}"), key)
     }
 
     /// The file has every face, as a snapshot does, so one more than there are cells.
     pub(super) fn load_velocity(&mut self, source: &Source, fields: &mut Fields, axis: Axis) -> Result<()> {
-        let (name, grid) = (format!("velocity_{}", axis.name()), self.frame.grid);
-        let values = shares(source.read(&self.frame, Some(axis), &name)?);
-        let is_whole = values.len() == grid.cell_count() / axis.cells * (axis.cells + 1);
-        let extended = (!is_whole).then(|| self.frame.extend(&values));
-        let whole = extended.as_ref().unwrap_or(&values);
-        fields.fill_faces(axis, whole);
-        self.keep(source, &values, &format!("transport.initial_velocity.{}", axis.index), &name)
+        let name = format!("velocity_{}", axis.name());
+        let values =
+            source.on_leader(fields, || source.read(&self.frame, Place::Face(axis.index), &name).map(shares))?;
+        fill(fields, axis.index, values.as_ref(), |values| self.frame.extend(values));
+        self.keep(source, values, &format!("transport.initial_velocity.{}", axis.index), &name)
     }
 
-    fn keep(&mut self, source: &Source, values: &ArrayD<f64>, path: &str, name: &str) -> Result<()> {
+    fn keep(&mut self, source: &Source, values: Option<ArrayD<f64>>, path: &str, name: &str) -> Result<()> {
         let copy = format!("initial/{name}.npy");
         source.blame(self.document.set(path, copy.as_str().into()))?;
-        self.attachments.push((copy, mixflow_npy::to_bytes(values)));
+        self.attachments.push((copy, values.as_ref().map(mixflow_npy::to_bytes).unwrap_or_default()));
         Ok(())
     }
 }

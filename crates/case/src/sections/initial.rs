@@ -49,7 +49,7 @@ impl Reader<'_> {
             let (complaint, (cell, _)) = if !extent.magnitude().is_finite() {
                 ("is not finite", model.domain().argmax(density.map(f64::abs)))
             } else if extent.min < least && model.energy.floors().is_some() {
-                ("is negative, and so outside the free energy's domain,", model.domain().argmax(density * -1.0))
+                ("is negative, and so outside the free energy's domain,", model.domain().argmax(-density))
             } else {
                 continue;
             };
@@ -61,7 +61,7 @@ impl Reader<'_> {
     /// Refuses a state at which the free energy has no value, or a flowing mixture no mass.
     pub(super) fn check_domain(&self, model: &Model, state: &State) -> Result<()> {
         let Err(fault) = Bulk::at(model, state, Order::Hessian) else { return Ok(()) };
-        let (cell, deficit) = model.domain().argmax(state.total_density().cells(0) * -1.0);
+        let (cell, deficit) = model.domain().argmax(-state.total_density().cells(0));
         let complaint = if deficit >= 0.0 && (model.flow || model.energy.floors().is_some()) {
             format!("gives a total density that is not positive {}", model.fault(state, cell))
         } else {

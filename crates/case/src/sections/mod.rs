@@ -99,7 +99,7 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
         }
         None => immiscible::read(&mut reader, components, vessel)?,
     };
-    let attachments = [reader.attachments, copies].concat();
+    let attachments = reader.attachments.into_iter().chain(copies).collect();
     let ranks = Team::world().size();
     if model.domain().team().size() < ranks {
         let cells = images::times(&grid.shape());

@@ -97,6 +97,26 @@ fn solids_openings_and_walls_have_the_same_bits_on_any_ranks() {
 }
 
 #[test]
+fn a_start_from_files_has_the_same_bits_on_any_ranks() {
+    let in_a_box = format!("gas-liquid --set domain.cells=[75,67] {SHORT}");
+    for (case, component) in [("case.toml", "water"), (&in_a_box, "methane")] {
+        let desk = Desk::with(FLOOD);
+        desk.ok(&format!("run {case} --out first"));
+        let line = format!(
+            "run {case} --set component.{component}.initial=first/final.npz --set transport.initial_velocity=first/final.npz"
+        );
+        desk.ok(&format!("{line} --out alone"));
+        desk.ok_on(3, &format!("{line} --out shared"));
+        assert_same(&desk, "alone", "shared");
+        assert!(desk.read("alone/initial/velocity_y.npy") == desk.read("shared/initial/velocity_y.npy"));
+
+        let other = format!("--set component.{component}.initial=../first/snapshots/snapshot_000000.npz");
+        assert_fails(desk.on_ranks(3, &format!("resume shared {other}")), 2, "cannot replace");
+        assert_fails(desk.on_ranks(3, &line.replace("final", "lost")), 2, "lost.npz");
+    }
+}
+
+#[test]
 fn a_permeability_has_the_same_bits_on_any_ranks() {
     let desk = Desk::with(FLOOD);
     let line = "permeability case.toml --json --set domain.cells=[46,34,38]";

@@ -65,7 +65,7 @@ impl Reader<'_> {
             return Err(self.document.error(&path(usize::from(rest == Some(0))), &complaint));
         }
 
-        rest.into_iter().for_each(|rest| given.update(|block| block.cells(rest).set(sum * -1.0 + 1.0)));
+        rest.into_iter().for_each(|rest| given.update(|block| block.cells(rest).set(-sum + 1.0)));
         if is_sharp {
             edges::shape(&mut given, fluids);
         }
