@@ -116,10 +116,16 @@ impl Openings {
             let [net, gross] = model
                 .sum_over(opening.side, |face| [-face.area * side.speed(face), face.area * side.speed(face).abs()]);
             let inlet = if net > 0.0 { net / gross } else { 0.0 };
+            let takes_back = net < 0.0 && takes_back(model, opening);
             for (index, face) in faces.iter().enumerate() {
                 let components = index * model.count()..(index + 1) * model.count();
                 port.outward[index] = opening.side.outward() * normal.at(face.face);
-                side.admit(face, port.outward[index], &port.initial[components.clone()], &mut port.surplus[components]);
+                let (initial, surplus) = (&port.initial[components.clone()], &mut port.surplus[components]);
+                if takes_back {
+                    surplus.fill(0.0)
+                } else {
+                    side.admit(face, port.outward[index], initial, surplus)
+                }
                 side.press(face, inlet);
                 side.shear(face);
             }
@@ -164,6 +170,13 @@ impl Openings {
             )
         })
     }
+}
+
+/// Whether an eddy at an `opening` brings back what has just left, while more leaves than enters. The immiscible fluid that
+/// was there at the start would make a new interface on the boundary, whose tension drives the eddy for ever.
+fn takes_back(model: &Model, opening: &Opening) -> bool {
+    let is_outlet = model.openings.len() > 1 && matches!(opening.drive, Drive::Pressure(_));
+    is_outlet && model.immiscible.is_some() && opening.inflow.is_none()
 }
 
 /// A given velocity is no unknown, so its increment and its right-hand side are zero.

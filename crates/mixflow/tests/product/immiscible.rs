@@ -185,11 +185,27 @@ fn what_cannot_work_is_refused_by_name() {
     three.fails("check case.toml --set component.c.initial=x<5", 2, "must not overlap");
 }
 
-#[test]
-fn short_steps_in_an_image_take_few_iterations() {
+/// The flood of the manual.
+fn in_an_image() -> Desk {
     let page = include_str!("../../../../docs/displacement.md");
     let desk = Desk::with(page.split("```").nth(1).unwrap().strip_prefix("toml").unwrap());
     desk.write("sample.png", include_bytes!("../../../../docs/images/sample.png"));
+    desk
+}
+
+#[test]
+fn no_eddy_pumps_oil_through_the_outlet_after_breakthrough() {
+    let desk = in_an_image();
+    desk.ok("run case.toml --out out --set solid.0.crop=[[0,48],[0,36]] --set output.every=1");
+    let history = mixflow_io::read_history(&desk.path("out/history.csv")).unwrap();
+    let last = history.last().unwrap();
+    assert!(last.outflows[0] > 0.0 && last.outflows[1] < -1.05 * last.inflows[1], "{last:?}");
+    assert!(last.kinetic_energy < 2.0 * history[0].kinetic_energy, "{last:?}");
+}
+
+#[test]
+fn short_steps_in_an_image_take_few_iterations() {
+    let desk = in_an_image();
     for crop in ["[[0,120],[0,90]]", "[[10,130],[20,110]]"] {
         desk.ok(&format!("run case.toml --force --out out --set time.end=1e-6 --set solid.0.crop={crop}"));
         let [iterations, steps] = ["iterations", "steps"].map(|count| desk.summary("out")[count].as_f64().unwrap());
