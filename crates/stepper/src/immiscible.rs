@@ -51,8 +51,6 @@ pub(crate) fn balance(engine: &mut Engine, initial: &mut State) -> Result<(), Fa
     }
     step_from(engine, initial, 1.0)?;
     initial.update(|block| block.values(swelling).add(engine.increment.values(swelling)));
-    // So strict a solve takes more memory than any step does.
-    engine.solver.rest();
     Ok(())
 }
 
