@@ -151,11 +151,8 @@ impl Balance {
 
     /// Gives each density's increment its mean, in the pores where that is known beforehand.
     pub(crate) fn conserve(&self, model: &Model, increment: &mut State) {
-        increment.set_means(
-            self.count,
-            |i, pore| self.is_known(model, pore).then(|| self.means[pore * self.count + i]),
-            |_| None,
-        );
+        increment
+            .set_means(self.count, |i, pore| self.is_known(model, pore).then(|| self.means[pore * self.count + i]));
     }
 
     /// Books what the reservoirs gave to `increment`, and adds its rate to `inflows`.
@@ -180,7 +177,7 @@ impl Balance {
         }
         if self.is_fed.contains(&true) {
             let target = |i, pore| (self.is_fed[pore] && !is_vented(model, pore)).then(|| self.means[pore * count + i]);
-            increment.set_means(count, target, |_| None);
+            increment.set_means(count, target);
         }
     }
 

@@ -1,7 +1,7 @@
 //! The coefficients of diffusion, frozen for one stage: a mobility that varies, and the leaks to reservoirs.
 
 use mixflow_dense::{Matrix, packed, pairs};
-use mixflow_grid::{Axis, Block, Domain, Fields, Geometry, Patch, PerThread, Place, on_geometry};
+use mixflow_grid::{Axis, Block, Domain, Fields, Geometry, Patch, PerThread, Place, Real, on_geometry};
 use mixflow_model::{Law, Mobility, Model};
 
 use crate::terms::{Cells, Faces};
@@ -11,11 +11,11 @@ const PRIMING: f64 = 0.01;
 
 /// A constant mobility in a box without reservoirs stores nothing.
 #[derive(Clone, Debug)]
-pub struct Mobilities {
+pub struct Mobilities<T: Real = f64> {
     /// For each axis, the value of each of the mobility's laws on its faces.
-    pub on_faces: Fields,
+    pub on_faces: Fields<T>,
     /// Mᵢⱼ·area/(volume·distance) in each cell beside a reservoir, [`packed`].
-    pub leaks: Fields,
+    pub leaks: Fields<T>,
     /// A factor on a mobility that varies. It is 1, but for the automatic one of immiscible fluids.
     pub pace: f64,
 }
@@ -28,17 +28,28 @@ fn laws(model: &Model) -> &[Law] {
     }
 }
 
-impl Mobilities {
+impl<T: Real> Mobilities<T> {
     /// Room for those of `model` on a `domain`, which may be a coarser one.
     pub fn new(model: &Model, domain: Domain) -> Self {
         let places = model.grid.axes().flat_map(|axis| std::iter::repeat_n(Place::Face(axis.index), laws(model).len()));
         let leaks = model.reservoirs().next().map_or(0, |_| packed(model.count(), 0));
-        Self { on_faces: Fields::new(domain, places), leaks: Fields::in_cells(domain, leaks), pace: 1.0 }
+        Self {
+            on_faces: Fields::zeros(domain, places),
+            leaks: Fields::zeros(domain, Place::staggered(leaks, 0)),
+            pace: 1.0,
+        }
+    }
+
+    /// Copies those of the same domain.
+    pub fn assign(&mut self, other: &Mobilities) {
+        let pairs = [(&mut self.on_faces, &other.on_faces), (&mut self.leaks, &other.leaks)];
+        pairs.into_iter().filter(|(own, _)| own.count() > 0).for_each(|(own, given)| own.assign(given));
+        self.pace = other.pace;
     }
 
     /// Mᵢⱼ on the faces of an axis as a field and a factor, unless it is constant or zero.
     #[inline]
-    pub fn variable(&self, model: &Model, i: usize, j: usize, axis: Axis) -> Option<(Faces<'_>, f64)> {
+    pub fn variable(&self, model: &Model, i: usize, j: usize, axis: Axis) -> Option<(Faces<'_, T>, f64)> {
         let (field, factor) = match model.variable_mobility.as_ref()? {
             Mobility::Scaled(_, matrix) => (0, self.pace * matrix[(i, j)]),
             Mobility::Entries(_) => (packed(i, j), 1.0),
@@ -48,10 +59,12 @@ impl Mobilities {
 
     /// How fast μⱼ drives component i from a cell to a reservoir whose μ is zero, if there is one.
     #[inline]
-    pub fn leak(&self, i: usize, j: usize) -> Option<Cells<'_>> {
+    pub fn leak(&self, i: usize, j: usize) -> Option<Cells<'_, T>> {
         (self.leaks.count() > 0).then(|| self.leaks.cells(packed(i, j)))
     }
+}
 
+impl Mobilities {
     /// Takes the mobility at the mean of the `densities` on either side of each face. The mean of the cells' own
     /// mobilities would never let a sharp step between pure phases relax.
     pub(crate) fn freeze(&mut self, model: &Model, densities: &Fields, work: &Work) {

@@ -1,37 +1,37 @@
 //! Each term of the equations, for any geometry. The stage and the multigrid smoother both call these.
 
-use mixflow_grid::{Axis, Cell, Edge, EdgeValues, Expr, Face, Geometry, Stencil, Target};
+use mixflow_grid::{Axis, Cell, Edge, EdgeValues, Expr, Face, Geometry, Real, Stencil, Target};
 use mixflow_model::Model;
 
 use crate::Mobilities;
 
 /// A stored field in cells.
-pub type Cells<'a> = Expr<Cell, &'a [f64]>;
+pub type Cells<'a, T = f64> = Expr<Cell, &'a [T]>;
 /// A stored field on faces.
-pub type Faces<'a> = Expr<Face, &'a [f64]>;
+pub type Faces<'a, T = f64> = Expr<Face, &'a [T]>;
 
 /// Adds `factor` times (KΔρ)ᵢ, which the gradient energy takes from μᵢ.
 #[inline(always)]
-pub fn gradient_energy<'a>(
+pub fn gradient_energy<'a, T: Real>(
     geometry: impl Geometry,
     model: &Model,
     i: usize,
-    density: impl Fn(usize) -> Cells<'a>,
+    density: impl Fn(usize) -> Cells<'a, T>,
     factor: f64,
-    out: &mut Target<Cell>,
+    out: &mut Target<Cell, T>,
 ) {
     laplacians(geometry, model.kappa.row(i), density, factor, out);
 }
 
 /// Adds `factor` times ∇·(M∇μ)ᵢ, with the flux to a reservoir whose μ is zero.
 #[inline(always)]
-pub fn diffusion<'a>(
+pub fn diffusion<'a, T: Real>(
     geometry: impl Geometry,
-    (model, mobilities): (&Model, &Mobilities),
+    (model, mobilities): (&Model, &Mobilities<T>),
     i: usize,
-    potential: impl Fn(usize) -> Cells<'a>,
+    potential: impl Fn(usize) -> Cells<'a, T>,
     factor: f64,
-    out: &mut Target<Cell>,
+    out: &mut Target<Cell, T>,
 ) {
     if model.variable_mobility.is_none() {
         laplacians(geometry, model.mobility.row(i), &potential, factor, out);
@@ -47,12 +47,12 @@ pub fn diffusion<'a>(
 
 /// Adds `factor`·rowⱼ·Δ field(j), for each entry of `row` that is not zero.
 #[inline(always)]
-fn laplacians<'a>(
+fn laplacians<'a, T: Real>(
     geometry: impl Geometry,
     row: &[f64],
-    field: impl Fn(usize) -> Cells<'a>,
+    field: impl Fn(usize) -> Cells<'a, T>,
     factor: f64,
-    out: &mut Target<Cell>,
+    out: &mut Target<Cell, T>,
 ) {
     let mut terms =
         row.iter().enumerate().filter(|(_, entry)| **entry != 0.0).map(|(j, entry)| (factor * entry, field(j)));
@@ -66,21 +66,26 @@ fn laplacians<'a>(
 
 /// One axis's part of ∇·(ρᵢv), where `carrier` times `velocity` is the component's flux.
 #[inline(always)]
-pub fn transport(geometry: impl Geometry, carrier: Faces, velocity: Faces) -> Expr<Cell, impl Stencil> {
+pub fn transport<T: Real>(geometry: impl Geometry, carrier: Faces<T>, velocity: Faces<T>) -> Expr<Cell, impl Stencil> {
     geometry.divergence(carrier * velocity)
 }
 
 /// ρᵢ∇μᵢ. It is minus the transpose of [`transport`], so the two only move energy between h and the flow.
 #[inline(always)]
-pub fn capillarity(geometry: impl Geometry, carrier: Faces, potential: Cells, axis: Axis) -> Expr<Face, impl Stencil> {
+pub fn capillarity<T: Real>(
+    geometry: impl Geometry,
+    carrier: Faces<T>,
+    potential: Cells<T>,
+    axis: Axis,
+) -> Expr<Face, impl Stencil> {
     carrier * geometry.gradient(potential, axis)
 }
 
 /// One axis's part of the stress ζ∇·v.
 #[inline(always)]
-pub fn bulk_stress(
+pub fn bulk_stress<T: Real>(
     geometry: impl Geometry,
-    viscosity: Cells,
+    viscosity: Cells<T>,
     velocity: Expr<Face, impl Stencil>,
 ) -> Expr<Cell, impl Stencil> {
     viscosity * geometry.divergence(velocity)
@@ -94,21 +99,21 @@ pub trait Sink {
 
 /// The shear viscosity η.
 #[derive(Clone, Copy)]
-pub struct Shear<'a> {
+pub struct Shear<'a, T = f64> {
     /// In cells.
-    pub cells: Cells<'a>,
+    pub cells: Cells<'a, T>,
     /// Its means at the edges of a mesh.
-    pub edges: &'a EdgeValues,
+    pub edges: &'a EdgeValues<T>,
     /// On a mesh, each edge's [`shear_stress`] if that is already known. Four faces would otherwise gather it.
-    pub stresses: Option<&'a EdgeValues>,
+    pub stresses: Option<&'a EdgeValues<T>>,
 }
 
 /// ηₑ(D_b vₐ + Dₐ v_b) on the edges between two axes.
 #[inline(always)]
-pub fn shear_stress<'a>(
+pub fn shear_stress<'a, T: Real>(
     geometry: impl Geometry,
-    shear: Shear<'a>,
-    [own, other]: [Faces<'a>; 2],
+    shear: Shear<'a, T>,
+    [own, other]: [Faces<'a, T>; 2],
     [axis, across]: [Axis; 2],
 ) -> Expr<Edge, impl Stencil> {
     let strain = geometry.slope_to_edges(own, across) + geometry.slope_to_edges(other, axis);
@@ -123,11 +128,11 @@ pub fn shear_stress<'a>(
 ///
 /// A body of revolution has ∂ᵣvᵣ = (∇·v)ᵣ − vᵣ/r, and the hoop strain vᵣ/r as a third term in the cells.
 #[inline(always)]
-pub fn viscosity<'a>(
+pub fn viscosity<'a, T: Real>(
     geometry: impl Geometry,
-    shear: Shear,
+    shear: Shear<T>,
     bulk_stresses: impl Iterator<Item = Expr<Cell, impl Stencil>>,
-    velocity: impl Fn(Axis) -> Faces<'a>,
+    velocity: impl Fn(Axis) -> Faces<'a, T>,
     axis: Axis,
     sink: &mut impl Sink,
 ) {
@@ -160,10 +165,10 @@ pub fn viscosity<'a>(
 /// The diagonal of V without the walls' drag, and with as much again as compression ties `axis` to each other axis.
 /// `ties` is the ratio of that coupling to the one along `axis` itself.
 #[inline(always)]
-pub fn viscous_diagonal(
+pub fn viscous_diagonal<T: Real>(
     geometry: impl Geometry,
-    shear: Shear,
-    bulk: Cells,
+    shear: Shear<T>,
+    bulk: Cells<T>,
     ties: f64,
     axis: Axis,
     sink: &mut impl Sink,

@@ -2,10 +2,10 @@
 
 use ndarray::{ArrayViewMut2, Axis, s};
 
-use crate::{Cell, Expr, Face, Grid, Place, Span, Stencil, stencil};
+use crate::{Cell, Expr, Face, Grid, Place, Real, Span, Stencil, stencil};
 
 #[inline]
-pub(crate) fn row<'a>(values: &'a mut ArrayViewMut2<f64>, field: usize) -> &'a mut [f64] {
+pub(crate) fn row<'a, T>(values: &'a mut ArrayViewMut2<T>, field: usize) -> &'a mut [T] {
     values.row_mut(field).into_slice().expect("rows are contiguous")
 }
 
@@ -18,13 +18,13 @@ pub(crate) fn face(grid: &Grid, place: Place) -> Face {
 }
 
 /// The part of some [`Fields`](crate::Fields) that lies on one [`Span`], open for writing. What is written to ghosts is discarded.
-pub struct Block<'a> {
+pub struct Block<'a, T = f64> {
     pub(crate) span: Span<'a>,
     pub(crate) places: &'a [Place],
-    pub(crate) values: ArrayViewMut2<'a, f64>,
+    pub(crate) values: ArrayViewMut2<'a, T>,
 }
 
-impl<'a> Block<'a> {
+impl<'a, T: Real> Block<'a, T> {
     /// The span that the block covers.
     #[inline]
     pub fn span(&self) -> Span<'a> {
@@ -39,26 +39,26 @@ impl<'a> Block<'a> {
 
     /// A field that lives in cells.
     #[inline]
-    pub fn cells(&mut self, field: usize) -> Target<'_, Cell> {
+    pub fn cells(&mut self, field: usize) -> Target<'_, Cell, T> {
         assert_eq!(self.places[field], Place::Cell);
         self.target(field, Cell)
     }
 
     /// A field that lives on faces.
     #[inline]
-    pub fn faces(&mut self, field: usize) -> Target<'_, Face> {
+    pub fn faces(&mut self, field: usize) -> Target<'_, Face, T> {
         self.target(field, face(self.span.domain.grid, self.places[field]))
     }
 
     /// A field wherever it lives; see [`Fields::values`](crate::Fields::values).
     #[inline]
-    pub fn values(&mut self, field: usize) -> Target<'_, Place> {
+    pub fn values(&mut self, field: usize) -> Target<'_, Place, T> {
         self.target(field, self.places[field])
     }
 
     /// A field's values at the [`Span::range`].
     #[inline]
-    pub fn slice(&mut self, field: usize) -> &mut [f64] {
+    pub fn slice(&mut self, field: usize) -> &mut [T] {
         row(&mut self.values, field)
     }
 
@@ -69,17 +69,17 @@ impl<'a> Block<'a> {
 
     /// Sets the fields from `first` on to zero.
     pub fn clear_from(&mut self, first: usize) {
-        (first..self.count()).for_each(|field| self.slice(field).fill(0.0));
+        (first..self.count()).for_each(|field| self.slice(field).fill(T::ZERO));
     }
 
     /// The [`Block::slice`]s of two different fields.
-    pub fn pair(&mut self, first: usize, second: usize) -> (&mut [f64], &mut [f64]) {
+    pub fn pair(&mut self, first: usize, second: usize) -> (&mut [T], &mut [T]) {
         let (first, second) = self.values.multi_slice_mut((s![first, ..], s![second, ..]));
         first.into_slice().zip(second.into_slice()).expect("rows are contiguous")
     }
 
     /// Adds `factor` times the field `source` to the field `target`.
-    pub fn add_product(&mut self, target: usize, factor: Expr<Cell, &[f64]>, source: usize) {
+    pub fn add_product(&mut self, target: usize, factor: Expr<Cell, &[T]>, source: usize) {
         let range = self.span.range();
         let (target, source) = self.pair(target, source);
         let factor = Expr { place: Cell, stencil: &factor.stencil[range] };
@@ -91,8 +91,8 @@ impl<'a> Block<'a> {
     pub fn set_products<'b>(
         &mut self,
         target: usize,
-        start: Option<Expr<Cell, &[f64]>>,
-        mut factors: impl Iterator<Item = Expr<Cell, &'b [f64]>>,
+        start: Option<Expr<Cell, &[T]>>,
+        mut factors: impl Iterator<Item = Expr<Cell, &'b [T]>>,
         sources: usize,
     ) {
         let (range, (mut before, after)) = (self.span.range(), self.values.view_mut().split_at(Axis(0), sources));
@@ -109,28 +109,34 @@ impl<'a> Block<'a> {
     }
 
     /// All fields' values at the [`Span::range`], a row for each.
-    pub fn view(&mut self) -> ArrayViewMut2<'_, f64> {
+    pub fn view(&mut self) -> ArrayViewMut2<'_, T> {
         self.values.view_mut()
     }
 
     #[inline]
-    fn target<P>(&mut self, field: usize, place: P) -> Target<'_, P> {
+    fn target<P>(&mut self, field: usize, place: P) -> Target<'_, P, T> {
         Target { place, start: self.span.range().start, out: self.slice(field) }
     }
 }
 
 /// One field of a [`Block`]. It takes only expressions that live where it does.
-pub struct Target<'a, P> {
+pub struct Target<'a, P, T = f64> {
     place: P,
     start: usize,
-    out: &'a mut [f64],
+    out: &'a mut [T],
 }
 
-impl<P: PartialEq> Target<'_, P> {
+impl<P: PartialEq, T: Real> Target<'_, P, T> {
     /// Overwrites the field.
     #[inline]
     pub fn set(&mut self, expr: Expr<P, impl Stencil>) {
         self.merge(expr, |_, new| new);
+    }
+
+    /// Overwrites the field with what `expr` is in double precision, whose operands may be out of this one's range.
+    #[inline]
+    pub fn set_rounded(&mut self, expr: Expr<P, impl Stencil>) {
+        self.evaluate(expr, |_, new| T::narrow(new));
     }
 
     /// Adds to the field.
@@ -188,7 +194,12 @@ impl<P: PartialEq> Target<'_, P> {
 
     /// Replaces each value by `function(value, expr)`.
     #[inline]
-    pub fn merge(&mut self, expr: Expr<P, impl Stencil>, function: impl Fn(f64, f64) -> f64) {
+    pub fn merge(&mut self, expr: Expr<P, impl Stencil>, function: impl Fn(T, T) -> T) {
+        self.evaluate(expr, function);
+    }
+
+    #[inline]
+    fn evaluate<R: Real>(&mut self, expr: Expr<P, impl Stencil>, function: impl Fn(T, R) -> T) {
         assert!(self.place == expr.place, "the expression lives on the faces of another axis");
         stencil::evaluate(self.out, self.start, &expr.stencil, function);
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use mixflow_team::Team;
 
 use crate::split::{Window, overlap, volume};
-use crate::{Axis, Fields, Grid};
+use crate::{Axis, Fields, Grid, Real};
 
 /// The way to a window of the padded layout of the whole box, in which cell 0 has the index 1.
 pub struct Excerpt {
@@ -57,7 +57,7 @@ impl Excerpt {
     }
 
     /// Brings some `fields` of `source` to `store`, unless they are at hand.
-    pub fn fetch(&self, source: &Fields, fields: Range<usize>, store: &mut Vec<f64>) {
+    pub fn fetch<T: Real>(&self, source: &Fields<T>, fields: Range<usize>, store: &mut Vec<T>) {
         if self.received.is_empty() {
             return;
         }
@@ -71,7 +71,7 @@ impl Excerpt {
         };
         let expected = self.received.iter().map(|(rank, part)| (*rank, fields.len() * volume(part)));
         let messages = Team::world().trade(self.sent.iter().map(pack).collect(), expected);
-        store.resize(store.len().max(fields.end * len), 0.0);
+        store.resize(store.len().max(fields.end * len), T::ZERO);
         for ((_, part), message) in self.received.iter().zip(messages) {
             let mut lines = message.chunks_exact(part[2].len());
             for values in store[fields.start * len..fields.end * len].chunks_exact_mut(len) {
@@ -81,7 +81,7 @@ impl Excerpt {
     }
 
     /// A `field` that was fetched.
-    pub fn values<'a>(&self, source: &'a Fields, field: usize, store: &'a [f64]) -> &'a [f64] {
+    pub fn values<'a, T: Real>(&self, source: &'a Fields<T>, field: usize, store: &'a [T]) -> &'a [T] {
         let len = volume(&self.window);
         if self.received.is_empty() { source.padded(field) } else { &store[field * len..][..len] }
     }

@@ -3,8 +3,8 @@
 
 use std::ops;
 
-use crate::stencil::{self, Laplacian, Line, Negated, Operation, Shift, Stencil, Zip};
-use crate::{Axis, Grid, Place};
+use crate::stencil::{self, Difference, Laplacian, Line, Mean, Negated, Operation, Shift, Stencil, Zip};
+use crate::{Axis, Grid, Place, Real};
 
 /// Cell centres.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,7 +61,8 @@ impl PartialEq for Edge {
     }
 }
 
-/// A lazy field that lives at the place `P`. Arithmetic joins only expressions that live at the same place.
+/// A lazy field that lives at the place `P`. Arithmetic joins only expressions that live at the same place. It is done in
+/// double precision, unless the expression is given to a [`Target`](crate::Target) that is in single.
 #[derive(Clone, Copy)]
 pub struct Expr<P, S> {
     pub(crate) place: P,
@@ -105,7 +106,7 @@ impl<P: Copy + PartialEq, S: Stencil> Expr<P, S> {
 
     /// Adds the values from [`Grid::offset`] `start` onwards to `out`.
     pub fn add_to(self, start: usize, out: &mut [f64]) {
-        stencil::evaluate(out, start, &self.stencil, |old, value| old + value);
+        stencil::evaluate(out, start, &self.stencil, |old, value: f64| old + value);
     }
 
     /// Writes the values from [`Grid::offset`] `start` onwards into `out`, through `convert`.
@@ -132,14 +133,13 @@ impl<P: Copy + PartialEq, S: Stencil> Expr<P, S> {
     #[inline(always)]
     fn diff<Q>(self, along: Axis, toward: Toward, place: Q) -> Expr<Q, impl Stencil> {
         let (below, above) = self.neighbours(along, toward);
-        let scale = along.inverse_spacing;
-        Expr { place, stencil: Zip(below, above, move |below: f64, above: f64| (above - below) * scale) }
+        Expr { place, stencil: Zip(below, above, Difference(along.inverse_spacing)) }
     }
 
     #[inline(always)]
     fn mean<Q>(self, along: Axis, toward: Toward, place: Q) -> Expr<Q, impl Stencil> {
         let (below, above) = self.neighbours(along, toward);
-        Expr { place, stencil: Zip(below, above, |below: f64, above: f64| 0.5 * (above + below)) }
+        Expr { place, stencil: Zip(below, above, Mean) }
     }
 
     /// (F₊u₊ − F₋u₋)/2h, where F± is `self` half a cell either way along `along`, and u± is `carried` a whole cell away.
@@ -149,7 +149,7 @@ impl<P: Copy + PartialEq, S: Stencil> Expr<P, S> {
         let (stride, scale) = (along.stride as isize, 0.5 * along.inverse_spacing);
         let below = Zip(below, Shift(carried.stencil, -stride), Times);
         let above = Zip(above, Shift(carried.stencil, stride), Times);
-        Expr { place: carried.place, stencil: Zip(below, above, move |below: f64, above: f64| (above - below) * scale) }
+        Expr { place: carried.place, stencil: Zip(below, above, Difference(scale)) }
     }
 }
 
@@ -265,7 +265,7 @@ macro_rules! arithmetic {
 
         impl Operation for $name {
             #[inline(always)]
-            fn of(self, left: f64, right: f64) -> f64 {
+            fn of<R: Real>(self, left: R, right: R) -> R {
                 left $symbol right
             }
         }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::block::{face, row};
 use crate::sweep::TASK_LEN;
-use crate::{Block, Cell, Domain, Expr, Face, Grid, Mesh, Rows, Span, ghosts};
+use crate::{Block, Cell, Domain, Expr, Face, Grid, Mesh, Real, Rows, Span, ghosts};
 
 /// Where a stored field lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,33 +21,30 @@ pub enum Place {
 
 /// Several fields that are updated together.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Fields {
+pub struct Fields<T: Real = f64> {
     grid: Grid,
     pub(crate) mesh: Option<Arc<Mesh>>,
     places: Vec<Place>,
-    pub(crate) values: Rows<f64>,
+    pub(crate) values: Rows<T>,
 }
 
-impl Fields {
-    /// A zero field at each of `places`.
-    pub fn new<'a>(domain: impl Into<Domain<'a>>, places: impl IntoIterator<Item = Place>) -> Self {
-        let (domain, places): (Domain, Vec<_>) = (domain.into(), places.into_iter().collect());
+impl Place {
+    /// `in_cells` times the cells, then the faces of each of the first `on_faces` axes.
+    pub fn staggered(in_cells: usize, on_faces: usize) -> impl Iterator<Item = Self> {
+        std::iter::repeat_n(Self::Cell, in_cells).chain((0..on_faces).map(Self::Face))
+    }
+}
+
+impl<T: Real> Fields<T> {
+    /// [`Fields::new`] in either precision.
+    pub fn zeros(domain: Domain, places: impl IntoIterator<Item = Place>) -> Self {
+        let places: Vec<_> = places.into_iter().collect();
         Self {
             grid: *domain.grid,
             mesh: domain.mesh.cloned(),
             values: Rows::zeros(places.len(), domain.stored_len()),
             places,
         }
-    }
-
-    /// `count` zero fields in cells.
-    pub fn in_cells<'a>(domain: impl Into<Domain<'a>>, count: usize) -> Self {
-        Self::staggered(domain, count, 0)
-    }
-
-    /// `in_cells` zero fields in cells, then one on the faces of each of the first `on_faces` axes.
-    pub fn staggered<'a>(domain: impl Into<Domain<'a>>, in_cells: usize, on_faces: usize) -> Self {
-        Self::new(domain, std::iter::repeat_n(Place::Cell, in_cells).chain((0..on_faces).map(Place::Face)))
     }
 
     /// Sets the fields to zero, and gives their memory back to the system until they are written again.
@@ -67,7 +64,7 @@ impl Fields {
     /// written before they are read.
     pub fn recast(&mut self, in_cells: usize, on_faces: usize) {
         self.places.clear();
-        self.places.extend(std::iter::repeat_n(Place::Cell, in_cells).chain((0..on_faces).map(Place::Face)));
+        self.places.extend(Place::staggered(in_cells, on_faces));
         self.values.set_rows(in_cells + on_faces);
     }
 
@@ -94,52 +91,52 @@ impl Fields {
 
     /// A field that lives in cells.
     #[inline]
-    pub fn cells(&self, field: usize) -> Expr<Cell, &[f64]> {
+    pub fn cells(&self, field: usize) -> Expr<Cell, &[T]> {
         assert_eq!(self.places[field], Place::Cell);
         Expr { place: Cell, stencil: self.padded(field) }
     }
 
     /// A field that lives on faces.
     #[inline]
-    pub fn faces(&self, field: usize) -> Expr<Face, &[f64]> {
+    pub fn faces(&self, field: usize) -> Expr<Face, &[T]> {
         Expr { place: face(&self.grid, self.places[field]), stencil: self.padded(field) }
     }
 
     /// A field wherever it lives, for arithmetic that treats all fields alike. It has no stencils.
     #[inline]
-    pub fn values(&self, field: usize) -> Expr<Place, &[f64]> {
+    pub fn values(&self, field: usize) -> Expr<Place, &[T]> {
         Expr { place: self.places[field], stencil: self.padded(field) }
     }
 
     /// A field's storage, indexed by [`Domain::offset`].
     #[inline]
-    pub fn padded(&self, field: usize) -> &[f64] {
+    pub fn padded(&self, field: usize) -> &[T] {
         self.values.row(field)
     }
 
     /// The values of some fields on a span, a row for each.
-    pub fn view(&self, fields: Range<usize>, span: Span) -> ArrayView2<'_, f64> {
+    pub fn view(&self, fields: Range<usize>, span: Span) -> ArrayView2<'_, T> {
         let rows = self.values.view().slice_axis_move(ArrayAxis(0), Slice::from(fields));
         rows.slice_axis_move(ArrayAxis(1), Slice::from(span.range()))
     }
 
     /// Rewrites the fields a block at a time, in parallel, and then their ghosts.
-    pub fn update(&mut self, work: impl Fn(&mut Block) + Sync) {
+    pub fn update(&mut self, work: impl Fn(&mut Block<T>) + Sync) {
         self.update_and_reduce(work, |(), ()| ());
     }
 
     /// [`Fields::update`] that also merges a result from each block, in a fixed order.
     pub fn update_and_reduce<R: Send>(
         &mut self,
-        work: impl Fn(&mut Block) -> R + Sync,
+        work: impl Fn(&mut Block<T>) -> R + Sync,
         merge: impl Fn(R, R) -> R + Sync,
     ) -> R {
         let (grid, places, domain) = (&self.grid, &self.places, Domain::new(&self.grid, self.mesh.as_ref()));
-        let on_span = |span: Span, mut rows: ArrayViewMut2<f64>| {
+        let on_span = |span: Span, mut rows: ArrayViewMut2<T>| {
             let result = work(&mut Block { span, places, values: span.without_end_ghosts(rows.view_mut()) });
             for (field, &place) in places.iter().enumerate() {
                 match domain.mesh {
-                    Some(mesh) => mesh.mask(place, span.range().start, row(&mut rows, field), 0.0),
+                    Some(mesh) => mesh.mask(place, span.range().start, row(&mut rows, field), T::ZERO),
                     None => ghosts::fill(row(&mut rows, field), grid.last_axis(), place),
                 }
             }
@@ -156,7 +153,7 @@ impl Fields {
         if let Some(mesh) = mesh {
             return mesh.fill_halo(places, values, fields);
         }
-        let fill = |values: &mut Rows<f64>, axes: Range<usize>| {
+        let fill = |values: &mut Rows<T>, axes: Range<usize>| {
             let mut rows = values.view_mut().slice_axis_move(ArrayAxis(0), Slice::from(fields.clone()));
             let ghost_count = grid.padded_len() - crate::split::volume(&grid.window());
             let rows = rows.outer_iter_mut().into_par_iter().zip(&places[fields.clone()]);
@@ -172,6 +169,28 @@ impl Fields {
             filled = axis.index;
         }
         fill(values, 0..filled);
+    }
+
+    /// Copies fields of the same layout.
+    pub fn assign(&mut self, other: &Fields) {
+        self.update(|block| (0..block.count()).for_each(|field| block.values(field).set(other.values(field))));
+    }
+}
+
+impl Fields {
+    /// A zero field at each of `places`.
+    pub fn new<'a>(domain: impl Into<Domain<'a>>, places: impl IntoIterator<Item = Place>) -> Self {
+        Self::zeros(domain.into(), places)
+    }
+
+    /// `count` zero fields in cells.
+    pub fn in_cells<'a>(domain: impl Into<Domain<'a>>, count: usize) -> Self {
+        Self::staggered(domain, count, 0)
+    }
+
+    /// Zero fields at the [`Place::staggered`].
+    pub fn staggered<'a>(domain: impl Into<Domain<'a>>, in_cells: usize, on_faces: usize) -> Self {
+        Self::new(domain, Place::staggered(in_cells, on_faces))
     }
 
     /// Changes single values of one field's storage, and then refills the ghosts.
@@ -243,11 +262,6 @@ impl Fields {
     pub fn is_zero(&self) -> bool {
         let is_zero = |span: Span| (0..self.count()).all(|field| span.max(self.values(field).map(f64::abs)) <= 0.0);
         !self.domain().team().any(!self.domain().reduce(is_zero, |a, b| a && b))
-    }
-
-    /// Copies fields of the same layout.
-    pub fn assign(&mut self, other: &Self) {
-        self.update(|block| (0..block.count()).for_each(|field| block.values(field).set(other.values(field))));
     }
 
     /// Adds `factor` times fields of the same layout.

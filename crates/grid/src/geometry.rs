@@ -1,6 +1,6 @@
 //! The operators of a domain. A term that is written with them serves every geometry.
 
-use crate::{Axis, Cell, Edge, EdgeValues, Expr, Face, Grid, Mesh, Stencil};
+use crate::{Axis, Cell, Edge, EdgeValues, Expr, Face, Grid, Mesh, Real, Stencil};
 
 /// Evaluates `$body` with `$geometry` bound to the [`Geometry`] of a [`Domain`](crate::Domain). The body is compiled once
 /// for a plain box, which pays nothing for weights, and once for a mesh.
@@ -39,10 +39,7 @@ pub trait Geometry: Copy + Send + Sync {
     ) -> Expr<Face, impl Stencil>;
 
     /// Aₐ: the mean, on the faces of `axis`.
-    #[inline(always)]
-    fn mean_to_faces<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        self.across(cells, axis, |below, above| 0.5 * (above + below))
-    }
+    fn mean_to_faces<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil>;
 
     /// The difference, on the faces of `axis`. It vanishes on the whole boundary.
     fn slope<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil>;
@@ -76,10 +73,10 @@ pub trait Geometry: Copy + Send + Sync {
     fn mean_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil>;
 
     /// The mean of the fluid `cells` at each edge between two axes. A mesh keeps it in `stored`.
-    fn edge_mean<'a>(
+    fn edge_mean<'a, T: Real>(
         self,
-        cells: Expr<Cell, &'a [f64]>,
-        stored: &'a EdgeValues,
+        cells: Expr<Cell, &'a [T]>,
+        stored: &'a EdgeValues<T>,
         axes: [Axis; 2],
     ) -> Expr<Edge, impl Stencil>;
 
@@ -140,6 +137,11 @@ impl Geometry for &Grid {
     }
 
     #[inline(always)]
+    fn mean_to_faces<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
+        cells.mean_to_faces(axis)
+    }
+
+    #[inline(always)]
     fn slope<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
         cells.diff_to_faces(axis)
     }
@@ -180,10 +182,10 @@ impl Geometry for &Grid {
     }
 
     #[inline(always)]
-    fn edge_mean<'a>(
+    fn edge_mean<'a, T: Real>(
         self,
-        cells: Expr<Cell, &'a [f64]>,
-        _: &'a EdgeValues,
+        cells: Expr<Cell, &'a [T]>,
+        _: &'a EdgeValues<T>,
         [axis, across]: [Axis; 2],
     ) -> Expr<Edge, impl Stencil> {
         cells.mean_to_faces(axis).mean_to_edges(across)

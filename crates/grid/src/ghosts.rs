@@ -2,22 +2,22 @@
 
 use mixflow_team::Team;
 
-use crate::{Axis, Boundary, Grid, Place, Rows};
+use crate::{Axis, Boundary, Grid, Place, Real, Rows};
 
 /// Fills the ghosts along `axis` of `values`, which holds a whole number of runs from one end of that axis to the other.
 ///
 /// A cell value is mirrored, so that no flux crosses a wall. A normal velocity is zero on the wall. A tangential
 /// velocity is mirrored past a slip wall and negated past a no-slip wall. Beside another rank, [`trade`] must follow.
-pub(crate) fn fill(values: &mut [f64], axis: Axis, place: Place) {
+pub(crate) fn fill<T: Real>(values: &mut [T], axis: Axis, place: Place) {
     let (cells, stride) = (axis.held, axis.stride);
     let sticks = axis.boundary == Boundary::Wall && place != Place::Cell;
-    let sign = if sticks { -1.0 } else { 1.0 };
+    let sign = T::narrow(if sticks { -1.0 } else { 1.0 });
     for run in values.chunks_exact_mut((cells + 2) * stride) {
         let (below, rest) = run.split_at_mut(stride);
         let (inside, above) = rest.split_at_mut(cells * stride);
         if !axis.is_periodic() && place == Place::Face(axis.index) {
             for ((below, wall), above) in below.iter_mut().zip(inside).zip(above) {
-                (*below, *wall, *above) = (0.0, if axis.first == 0 { 0.0 } else { *wall }, 0.0);
+                (*below, *wall, *above) = (T::ZERO, if axis.first == 0 { T::ZERO } else { *wall }, T::ZERO);
             }
             continue;
         }
@@ -30,7 +30,7 @@ pub(crate) fn fill(values: &mut [f64], axis: Axis, place: Place) {
 
 /// Trades the outer layers along `axis` of some `fields` for those of the next ranks. A layer has the ghosts of the
 /// other axes in it, so one axis after another fills the edges and corners too.
-pub(crate) fn trade(grid: &Grid, axis: Axis, values: &mut Rows<f64>, fields: std::ops::Range<usize>) {
+pub(crate) fn trade<T: Real>(grid: &Grid, axis: Axis, values: &mut Rows<T>, fields: std::ops::Range<usize>) {
     let (stride, run) = (axis.stride, (axis.held + 2) * axis.stride);
     let next =
         |is_up: bool, layers: [usize; 2]| Some((grid.next_rank(axis, is_up)?, layers[usize::from(is_up)] * stride));

@@ -8,7 +8,7 @@ use mixflow_team::Tally;
 
 use crate::stencil::gathered;
 use crate::sweep::SPAN_LEN;
-use crate::{Axis, Cell, Domain, Expr, Fields, Geometry, Pore, Stencil, on_geometry};
+use crate::{Axis, Cell, Domain, Expr, Fields, Geometry, Pore, Real, Stencil, on_geometry};
 
 impl Domain<'_> {
     /// ∫ `cells` over the fluid.
@@ -71,13 +71,17 @@ impl Domain<'_> {
 }
 
 impl Fields {
-    /// Gives each of the first `count` fields the mean `target(field, pore)` in each pore that has one. What it
-    /// lacks is spread evenly, or in proportion to `shapes(field)`.
-    pub fn set_means<'a>(
+    /// Gives each of the first `count` fields the mean `target(field, pore)` in each pore that has one, by an even shift.
+    pub fn set_means(&mut self, count: usize, target: impl Fn(usize, usize) -> Option<f64>) {
+        self.set_means_by::<f64>(count, target, |_| None);
+    }
+
+    /// The same, by a shift in proportion to `shapes(field)`.
+    pub fn set_means_by<'a, T: Real>(
         &mut self,
         count: usize,
         target: impl Fn(usize, usize) -> Option<f64>,
-        shapes: impl Fn(usize) -> Option<Expr<Cell, &'a [f64]>> + Sync,
+        shapes: impl Fn(usize) -> Option<Expr<Cell, &'a [T]>> + Sync,
     ) {
         /// The fields of a box are shifted this many at a time.
         const GROUP: usize = 8;
@@ -109,7 +113,9 @@ impl Fields {
             let values = self.values.row_mut(field);
             for (pore, Pore { runs, .. }) in mesh.pores().iter().enumerate().filter(|pore| has_target(pore.0)) {
                 let cells = runs.iter().cloned().flatten();
-                cells.for_each(|cell| values[cell] += shifts[pore] * shape.map_or(1.0, |shape| shape.stencil[cell]));
+                cells.for_each(|cell| {
+                    values[cell] += shifts[pore] * shape.map_or(1.0, |shape| shape.stencil[cell].widen())
+                });
             }
         }
         self.refill();

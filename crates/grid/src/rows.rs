@@ -21,6 +21,7 @@ pub struct Rows<T> {
     /// The byte at which the first row starts.
     start: usize,
     shape: (usize, usize),
+    most_rows: usize,
     stride: usize,
     element: PhantomData<T>,
 }
@@ -43,17 +44,24 @@ impl<T: Pod> Rows<T> {
         #[cfg(target_os = "linux")]
         let _ = memory.advise_range(memmap2::Advice::HugePage, first_page, (bytes / page).max(1) * page);
         let stride = row_bytes / size_of::<T>();
-        Self { memory, start: first_page + stagger, shape: (rows, columns), stride, element: PhantomData }
+        Self {
+            memory,
+            start: first_page + stagger,
+            shape: (rows, columns),
+            most_rows: rows,
+            stride,
+            element: PhantomData,
+        }
     }
 
     /// Gives the memory back to the system. The values are then zero.
     pub fn release(&mut self) {
-        *self = Self::zeros(self.shape.0, self.shape.1);
+        *self = Self { shape: self.shape, ..Self::zeros(self.most_rows, self.shape.1) };
     }
 
-    /// Makes it a matrix of as many `rows` as it once had, or fewer.
+    /// Makes it a matrix of as many `rows` as it had at first, or fewer.
     pub(crate) fn set_rows(&mut self, rows: usize) {
-        assert!(self.start + rows * self.stride * size_of::<T>() <= self.memory.len());
+        assert!(rows <= self.most_rows);
         self.shape.0 = rows;
     }
 

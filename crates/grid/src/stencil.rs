@@ -2,6 +2,8 @@
 
 use multiversion::multiversion;
 
+use crate::Real;
+
 /// A value at every point of the padded layout, computed on demand.
 pub trait Stencil: Copy + Send + Sync {
     /// Whether it reads through a table, so that vector instructions do not help.
@@ -16,20 +18,26 @@ pub trait Stencil: Copy + Send + Sync {
 }
 
 pub trait Line: Copy + Send + Sync {
-    fn at(self, index: usize) -> f64;
+    /// The value, with each operand rounded to `R` and the arithmetic done in that.
+    fn get<R: Real>(self, index: usize) -> R;
+
+    #[inline(always)]
+    fn at(self, index: usize) -> f64 {
+        self.get(index)
+    }
 }
 
-impl Stencil for &[f64] {
+impl<T: Real> Stencil for &[T] {
     #[inline(always)]
     fn line(self, start: usize, len: usize) -> impl Line {
         &self[start..][..len]
     }
 }
 
-impl Line for &[f64] {
+impl<T: Real> Line for &[T] {
     #[inline(always)]
-    fn at(self, index: usize) -> f64 {
-        self[index]
+    fn get<R: Real>(self, index: usize) -> R {
+        R::narrow(self[index].widen())
     }
 }
 
@@ -42,8 +50,8 @@ impl Stencil for f64 {
 
 impl Line for f64 {
     #[inline(always)]
-    fn at(self, _: usize) -> f64 {
-        self
+    fn get<R: Real>(self, _: usize) -> R {
+        R::narrow(self)
     }
 }
 
@@ -88,33 +96,37 @@ impl<F: Fn(Run) -> L + Copy + Send + Sync, L: Line> Stencil for Gathered<F> {
     }
 }
 
-/// The line of a function of the index.
+/// The line of a function of the index. It is always found in double precision.
 #[derive(Clone, Copy)]
 pub(crate) struct At<F>(pub(crate) F);
 
 impl<F: Fn(usize) -> f64 + Copy + Send + Sync> Line for At<F> {
     #[inline(always)]
-    fn at(self, index: usize) -> f64 {
-        (self.0)(index)
+    fn get<R: Real>(self, index: usize) -> R {
+        R::narrow((self.0)(index))
     }
 }
 
-/// The expression at a place whose operands are cut for a [`Run`], and whose value follows from them and an index in that run.
+/// The expression at a place that has a line for each [`Run`]. That is given whole, or as its operands and the value that
+/// follows from them and an index in the run.
 macro_rules! gathered {
-    ($place:expr, |$run:pat_param| $operands:expr, |$names:pat_param, $index:ident| $value:expr) => {
+    ($place:expr, |$run:pat_param| $line:expr) => {
         $crate::Expr {
             place: $place,
             stencil: $crate::stencil::Gathered(
                 #[inline(always)]
-                move |$run: $crate::stencil::Run| {
-                    let $names = $operands;
-                    $crate::stencil::At(
-                        #[inline(always)]
-                        move |$index: usize| $value,
-                    )
-                },
+                move |$run: $crate::stencil::Run| $line,
             ),
         }
+    };
+    ($place:expr, |$run:pat_param| $operands:expr, |$names:pat_param, $index:ident| $value:expr) => {
+        gathered!($place, |$run| {
+            let $names = $operands;
+            $crate::stencil::At(
+                #[inline(always)]
+                move |$index: usize| $value,
+            )
+        })
     };
 }
 pub(crate) use gathered;
@@ -134,8 +146,8 @@ impl<S: Stencil> Stencil for Negated<S> {
 
 impl<L: Line> Line for Negated<L> {
     #[inline(always)]
-    fn at(self, index: usize) -> f64 {
-        -self.0.at(index)
+    fn get<R: Real>(self, index: usize) -> R {
+        -self.0.get::<R>(index)
     }
 }
 
@@ -144,13 +156,34 @@ impl<L: Line> Line for Negated<L> {
 pub struct Zip<A, B, O>(pub(crate) A, pub(crate) B, pub(crate) O);
 
 pub trait Operation: Copy + Send + Sync {
-    fn of(self, left: f64, right: f64) -> f64;
+    fn of<R: Real>(self, left: R, right: R) -> R;
 }
 
 impl<F: Fn(f64, f64) -> f64 + Copy + Send + Sync> Operation for F {
     #[inline(always)]
-    fn of(self, left: f64, right: f64) -> f64 {
-        self(left, right)
+    fn of<R: Real>(self, left: R, right: R) -> R {
+        R::narrow(self(left.widen(), right.widen()))
+    }
+}
+
+/// The second less the first, times a number.
+#[derive(Clone, Copy)]
+pub(crate) struct Difference(pub(crate) f64);
+
+impl Operation for Difference {
+    #[inline(always)]
+    fn of<R: Real>(self, below: R, above: R) -> R {
+        (above - below) * R::narrow(self.0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Mean;
+
+impl Operation for Mean {
+    #[inline(always)]
+    fn of<R: Real>(self, below: R, above: R) -> R {
+        R::narrow(0.5) * (above + below)
     }
 }
 
@@ -165,8 +198,8 @@ impl<A: Stencil, B: Stencil, O: Operation> Stencil for Zip<A, B, O> {
 
 impl<A: Line, B: Line, O: Operation> Line for Zip<A, B, O> {
     #[inline(always)]
-    fn at(self, index: usize) -> f64 {
-        self.2.of(self.0.at(index), self.1.at(index))
+    fn get<R: Real>(self, index: usize) -> R {
+        self.2.of(self.0.get(index), self.1.get(index))
     }
 }
 
@@ -190,10 +223,12 @@ impl<C: Stencil, S: Stencil> Stencil for Laplacian<C, S> {
 
 impl<C: Line, S: Line> Line for Laplacian<C, S> {
     #[inline(always)]
-    fn at(self, index: usize) -> f64 {
-        let twice = 2.0 * self.centre.at(index);
-        let along =
-            |axis: usize| (self.sides[axis][0].at(index) + self.sides[axis][1].at(index) - twice) * self.scales[axis];
+    fn get<R: Real>(self, index: usize) -> R {
+        let twice = R::narrow(2.0) * self.centre.get(index);
+        let along = |axis: usize| {
+            let [below, above] = self.sides[axis];
+            (below.get::<R>(index) + above.get(index) - twice) * R::narrow(self.scales[axis])
+        };
         // The compiler moves this test out of the loop. In 1D the second axis has a scale of zero.
         if self.dimensions < 3 { along(0) + along(1) } else { along(0) + along(1) + along(2) }
     }
@@ -201,28 +236,33 @@ impl<C: Line, S: Line> Line for Laplacian<C, S> {
 
 /// Sets each `out[i]` to `merge(out[i], stencil[start + i])`.
 #[inline(always)]
-pub(crate) fn evaluate<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
+pub(crate) fn evaluate<T: Copy, R: Real, S: Stencil, M: Fn(T, R) -> T>(
+    out: &mut [T],
+    start: usize,
+    stencil: &S,
+    merge: M,
+) {
     if const { S::GATHERS } { one_by_one(out, start, stencil, merge) } else { vectorised(out, start, stencil, merge) }
 }
 
 #[inline(never)]
-fn one_by_one<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
+fn one_by_one<T: Copy, R: Real, S: Stencil, M: Fn(T, R) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
     each(out, start, stencil, merge);
 }
 
 /// The vector instructions are chosen at run time. No multiplication is fused with an addition, so every processor
 /// gives the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn vectorised<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
+fn vectorised<T: Copy, R: Real, S: Stencil, M: Fn(T, R) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
     each(out, start, stencil, merge);
 }
 
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "one counter for all slices is what removes the bounds checks")]
-fn each<T: Copy, S: Stencil, M: Fn(T, f64) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
+fn each<T: Copy, R: Real, S: Stencil, M: Fn(T, R) -> T>(out: &mut [T], start: usize, stencil: &S, merge: M) {
     let len = out.len();
     let line = stencil.line(start, len);
     for index in 0..len {
-        out[index] = merge(out[index], line.at(index));
+        out[index] = merge(out[index], line.get(index));
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use mixflow_assembly::Mobilities;
 use mixflow_assembly::terms::{Cells, Faces};
 use mixflow_dense::{packed, pairs};
-use mixflow_grid::{Block, Domain, Fields, Geometry, PerThread, Site, Span, on_geometry};
+use mixflow_grid::{Block, Domain, Fields, Geometry, PerThread, Place, Real, Site, Span, on_geometry};
 use mixflow_solver::{Model, Stage};
 
 use crate::flow::Flow;
@@ -17,41 +17,53 @@ pub(crate) const DAMPING: f64 = 0.75;
 
 /// The finest level has the stage's own mobilities and L. The negative part of that makes an interface easy to move, as
 /// it should be.
-pub(crate) struct Coefficients {
+pub(crate) struct Coefficients<T: Real> {
     count: usize,
-    pub(crate) flow: Flow,
-    mobilities: Option<Mobilities>,
-    hessian: Option<Fields>,
-    /// The compliance and then the resistance, each [`packed`].
-    matrices: Fields,
+    is_coarse: bool,
+    pub(crate) flow: Flow<T>,
+    pub(crate) mobilities: Mobilities<T>,
+    hessian: Fields<T>,
+    /// The compliance and the resistance, each [`packed`], and then their [`Inversion::condition`].
+    matrices: Fields<T>,
     work: PerThread<Inversion>,
 }
 
-impl Coefficients {
+impl<T: Real> Coefficients<T> {
     pub(crate) fn new(model: &Model, domain: Domain, is_coarse: bool) -> Self {
         let (count, entries) = (model.count(), packed(model.count(), 0));
         Self {
             count,
-            flow: Flow::new(model, domain, is_coarse),
-            mobilities: is_coarse.then(|| Mobilities::new(model, domain)),
-            hessian: is_coarse.then(|| Fields::in_cells(domain, entries)),
-            matrices: Fields::in_cells(domain, 2 * entries),
+            is_coarse,
+            flow: Flow::new(model, domain),
+            mobilities: Mobilities::new(model, domain),
+            hessian: Fields::zeros(domain, Place::staggered(entries, 0)),
+            matrices: Fields::zeros(domain, Place::staggered(2 * entries + 1, 0)),
             work: PerThread::new(|| Inversion::new(count)),
         }
     }
 
     pub(crate) fn release(&mut self) {
-        self.hessian.iter_mut().chain([&mut self.matrices]).for_each(Fields::release);
+        [&mut self.hessian, &mut self.matrices, &mut self.mobilities.on_faces, &mut self.mobilities.leaks]
+            .into_iter()
+            .for_each(Fields::release);
         self.flow.release();
     }
 
+    /// Takes the finest level's from the stage, and writes those of the flow that are `averaged`.
+    pub(crate) fn copy(&mut self, stage: &Stage, averaged: &mut Fields<T>) {
+        if stage.model().flow {
+            self.flow.copy(stage, averaged);
+        }
+        self.mobilities.assign(stage.frozen().mobilities());
+        self.hessian.update(|block| {
+            pairs(self.count).for_each(|(i, j)| block.cells(packed(i, j)).set(stage.bulk().hessian(i, j)));
+        });
+    }
+
     /// Takes the mobilities and L from the next `finer` level. `spare` fields of that are overwritten.
-    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, spare: &mut Fields, transfer: &mut Transfer) {
-        let (Some(Mobilities { on_faces, leaks, pace }), Some(hessian)) = (&mut self.mobilities, &mut self.hessian)
-        else {
-            return;
-        };
-        let (model, own) = (stage.model(), finer.mobilities(stage));
+    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, spare: &mut Fields<T>, transfer: &mut Transfer<T>) {
+        let Self { mobilities: Mobilities { on_faces, leaks, pace }, hessian, .. } = self;
+        let (model, own) = (stage.model(), &finer.mobilities);
         *pace = own.pace;
         [(&own.on_faces, on_faces), (&own.leaks, &mut *leaks)]
             .into_iter()
@@ -64,15 +76,15 @@ impl Coefficients {
                 Site::Body(_) => finest_spacing(domain),
             };
             let ratio = spacing(own.leaks.domain()) / spacing(leaks.domain());
-            leaks.update(|block| block.view().mapv_inplace(|leak| leak * ratio));
+            leaks.update(|block| block.view().mapv_inplace(|leak| leak * T::narrow(ratio)));
         }
 
         let spacing = finest_spacing(spare.domain());
         spare.recast(hessian.count(), 0);
         spare.update(|block| {
             let cells = &mut *finer.work.borrow();
-            for chunk in chunks(block) {
-                finer.load(stage, block.span(), chunk.clone(), cells);
+            for chunk in chunks(block.span()) {
+                finer.given(model).load(block.span(), chunk.clone(), cells);
                 cells.find_series(model, stage.sigma(), spacing, chunk.len());
                 store(&cells.result, block, 0, chunk);
             }
@@ -81,10 +93,13 @@ impl Coefficients {
         hessian.update(|block| {
             transfer.restrict_block(spare, 0..spare.count(), block);
             let cells = &mut *self.work.borrow();
-            for chunk in chunks(block) {
-                (0..)
-                    .zip(&mut cells.positive)
-                    .for_each(|(field, out)| out[..chunk.len()].copy_from_slice(&block.slice(field)[chunk.clone()]));
+            for chunk in chunks(block.span()) {
+                for (field, lanes) in cells.positive.iter_mut().enumerate() {
+                    lanes
+                        .iter_mut()
+                        .zip(&block.slice(field)[chunk.clone()])
+                        .for_each(|(lane, mean)| *lane = mean.widen());
+                }
                 cells.undo_series(model, spacing, chunk.len());
                 store(&cells.positive, block, 0, chunk);
             }
@@ -93,23 +108,29 @@ impl Coefficients {
 
     /// Finds the compliance and the resistance from all else.
     pub(crate) fn invert(&mut self, stage: &Stage) {
-        let Self { count, flow, mobilities, hessian, matrices, work } = self;
-        let given = Given { stage, flow, mobilities: mobilities.as_ref(), hessian: hessian.as_ref() };
+        let Self { count, is_coarse, flow, mobilities, hessian, matrices, work } = self;
+        let given = Given { model: stage.model(), is_coarse: *is_coarse, flow, mobilities, hessian };
         matrices.update(|block| {
             let cells = &mut *work.borrow();
-            for chunk in chunks(block) {
+            for chunk in chunks(block.span()) {
                 given.load(block.span(), chunk.clone(), cells);
                 cells.find_compliance(stage.model(), stage.sigma(), chunk.len());
                 store(&cells.result, block, 0, chunk.clone());
-                cells.find_resistance(stage.sigma(), chunk.len());
-                store(&cells.result, block, packed(*count, 0), chunk);
+                cells.find_resistance(stage.model(), stage.sigma(), chunk.len());
+                store(&cells.result, block, packed(*count, 0), chunk.clone());
+                store(std::slice::from_ref(&cells.condition), block, 2 * packed(*count, 0), chunk);
             }
         });
     }
 
-    fn load(&self, stage: &Stage, span: Span, chunk: Range<usize>, cells: &mut Inversion) {
-        Given { stage, flow: &self.flow, mobilities: self.mobilities.as_ref(), hessian: self.hessian.as_ref() }
-            .load(span, chunk, cells);
+    /// The greatest [`Inversion::condition`].
+    pub(crate) fn condition(&self) -> f64 {
+        self.matrices.domain().max(self.matrices.cells(2 * packed(self.count, 0)))
+    }
+
+    fn given<'a>(&'a self, model: &'a Model) -> Given<'a, T> {
+        let Self { is_coarse, flow, mobilities, hessian, .. } = self;
+        Given { model, is_coarse: *is_coarse, flow, mobilities, hessian }
     }
 
     /// The mean answer of a density to a residual in its own μ, once the mass that this moves is accounted for.
@@ -127,26 +148,21 @@ impl Coefficients {
         domain.add_up(on_span)[0] * domain.grid().cell_volume() / domain.volume()
     }
 
-    #[inline]
-    pub(crate) fn mobilities<'a>(&'a self, stage: &'a Stage) -> &'a Mobilities {
-        self.mobilities.as_ref().unwrap_or(stage.frozen().mobilities())
-    }
-
     /// L.
     #[inline]
-    pub(crate) fn hessian<'a>(&'a self, stage: &'a Stage, i: usize, j: usize) -> Cells<'a> {
-        hessian(stage, self.hessian.as_ref(), i, j)
+    pub(crate) fn hessian(&self, i: usize, j: usize) -> Cells<'_, T> {
+        self.hessian.cells(packed(i, j))
     }
 
     /// The inverse of the diagonal of L⁺ − KΔ: how ρ answers μ.
     #[inline]
-    pub(crate) fn compliance(&self, i: usize, j: usize) -> Cells<'_> {
+    pub(crate) fn compliance(&self, i: usize, j: usize) -> Cells<'_, T> {
         self.matrices.cells(packed(i, j))
     }
 
     /// The inverse of the diagonal of the Schur complement: how μ answers a surplus of mass.
     #[inline]
-    pub(crate) fn resistance(&self, i: usize, j: usize) -> Cells<'_> {
+    pub(crate) fn resistance(&self, i: usize, j: usize) -> Cells<'_, T> {
         self.matrices.cells(packed(self.count, 0) + packed(i, j))
     }
 }
@@ -155,41 +171,37 @@ fn finest_spacing(domain: Domain) -> f64 {
     domain.grid().axes().map(|axis| domain.resolution(axis).1).fold(f64::INFINITY, f64::min)
 }
 
-#[inline]
-fn hessian<'a>(stage: &'a Stage, coarse: Option<&'a Fields>, i: usize, j: usize) -> Cells<'a> {
-    coarse.map_or_else(|| stage.bulk().hessian(i, j), |own| own.cells(packed(i, j)))
-}
-
 /// The parts of a block that an [`Inversion`] takes at a time.
-fn chunks(block: &Block) -> impl Iterator<Item = Range<usize>> + use<> {
-    let len = block.span().range().len();
+fn chunks(span: Span) -> impl Iterator<Item = Range<usize>> + use<> {
+    let len = span.range().len();
     (0..len).step_by(CHUNK).map(move |start| start..len.min(start + CHUNK))
 }
 
-fn store(entries: &[Lanes], block: &mut Block, first: usize, chunk: Range<usize>) {
-    (first..)
-        .zip(entries)
-        .for_each(|(field, lanes)| block.slice(field)[chunk.clone()].copy_from_slice(&lanes[..chunk.len()]));
+fn store<T: Real>(entries: &[Lanes], block: &mut Block<T>, first: usize, chunk: Range<usize>) {
+    for (field, lanes) in (first..).zip(entries) {
+        block.slice(field)[chunk.clone()].iter_mut().zip(lanes).for_each(|(out, &lane)| *out = T::narrow(lane));
+    }
 }
 
 /// What a level's matrices follow from.
-struct Given<'a> {
-    stage: &'a Stage,
-    flow: &'a Flow,
-    mobilities: Option<&'a Mobilities>,
-    hessian: Option<&'a Fields>,
+struct Given<'a, T: Real> {
+    model: &'a Model,
+    is_coarse: bool,
+    flow: &'a Flow<T>,
+    mobilities: &'a Mobilities<T>,
+    hessian: &'a Fields<T>,
 }
 
-impl Given<'_> {
+impl<T: Real> Given<'_, T> {
     fn load(&self, span: Span, chunk: Range<usize>, cells: &mut Inversion) {
-        let (model, start) = (self.stage.model(), span.range().start + chunk.start);
+        let (model, start) = (self.model, span.range().start + chunk.start);
         for ((i, j), out) in pairs(model.count()).zip(&mut cells.positive) {
-            hessian(self.stage, self.hessian, i, j).write(start, &mut out[..chunk.len()], |entry| entry);
+            self.hessian.cells(packed(i, j)).write(start, &mut out[..chunk.len()], |entry| entry);
         }
-        if self.hessian.is_none() {
+        if !self.is_coarse {
             cells.keep_positive_part(chunk.len());
         }
-        let coefficients = (self.flow, self.mobilities.unwrap_or(self.stage.frozen().mobilities()));
+        let coefficients = (self.flow, self.mobilities);
         on_geometry!(span.domain(), |geometry| find_diagonals(
             geometry,
             model,
@@ -201,10 +213,10 @@ impl Given<'_> {
 }
 
 /// Finds the diagonals of the cells at some `offsets`.
-fn find_diagonals(
+fn find_diagonals<T: Real>(
     geometry: impl Geometry,
     model: &Model,
-    (flow, mobilities): (&Flow, &Mobilities),
+    (flow, mobilities): (&Flow<T>, &Mobilities<T>),
     offsets: Range<usize>,
     Inversion { laplacian, transport, .. }: &mut Inversion,
 ) {
@@ -222,7 +234,7 @@ fn find_diagonals(
         }
         mobilities.leak(i, j).into_iter().for_each(|leak| leak.add_to(start, transport));
         for axis in geometry.grid().axes().take(model.flow_axes().len()) {
-            let [first, second]: [Faces; 2] = [i, j].map(|k| flow.carrier(k, axis));
+            let [first, second]: [Faces<T>; 2] = [i, j].map(|k| flow.carrier(k, axis));
             (geometry.cell_diagonal(first * second * flow.fluidity(axis)) / DAMPING).add_to(start, transport);
         }
     }

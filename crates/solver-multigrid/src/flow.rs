@@ -3,7 +3,7 @@
 use mixflow_assembly::Frozen;
 use mixflow_assembly::terms::{self, Cells, Faces, Shear, Sink};
 use mixflow_grid::{
-    Axis, Block, Domain, EdgeValues, Expr, Face, Fields, Geometry, Place, Stencil, Target, on_geometry,
+    Axis, Block, Domain, EdgeValues, Expr, Face, Fields, Geometry, Place, Real, Stencil, Target, on_geometry,
 };
 use mixflow_solver::{Model, Stage};
 
@@ -25,27 +25,27 @@ const FIRST_DENSITY: usize = 2;
 const INVERSE_ROOT: usize = 2;
 
 /// Each field is derived from those before it.
-pub(crate) struct Flow {
+pub(crate) struct Flow<T: Real> {
     count: usize,
-    /// η̄, ζ̄ and s̄. The finest level has none, and takes the stage's.
-    cells: Fields,
-    shear_on_edges: EdgeValues,
+    /// η̄, ζ̄ and s̄.
+    cells: Fields<T>,
+    shear_on_edges: EdgeValues<T>,
     /// For each axis, each ρ̄ᵢ on its faces.
-    carriers: Fields,
-    inertia: Fields,
-    fluidity: Fields,
+    carriers: Fields<T>,
+    inertia: Fields<T>,
+    fluidity: Fields<T>,
 }
 
-impl Flow {
-    pub(crate) fn new(model: &Model, domain: Domain, is_coarse: bool) -> Self {
-        let (count, axes, has_own) = (model.count(), model.flow_axes().len(), model.flow && is_coarse);
+impl<T: Real> Flow<T> {
+    pub(crate) fn new(model: &Model, domain: Domain) -> Self {
+        let (count, axes) = (model.count(), model.flow_axes().len());
         Self {
             count,
-            cells: Fields::in_cells(domain, usize::from(has_own) * 3),
-            shear_on_edges: EdgeValues::new(if has_own { domain } else { domain.grid().into() }),
-            carriers: Fields::new(domain, (0..axes).flat_map(|axis| std::iter::repeat_n(Place::Face(axis), count))),
-            inertia: Fields::staggered(domain, 0, axes),
-            fluidity: Fields::staggered(domain, 0, axes),
+            cells: Fields::zeros(domain, Place::staggered(usize::from(model.flow) * 3, 0)),
+            shear_on_edges: EdgeValues::new(if model.flow { domain } else { domain.grid().into() }),
+            carriers: Fields::zeros(domain, (0..axes).flat_map(|axis| std::iter::repeat_n(Place::Face(axis), count))),
+            inertia: Fields::zeros(domain, Place::staggered(0, axes)),
+            fluidity: Fields::zeros(domain, Place::staggered(0, axes)),
         }
     }
 
@@ -56,7 +56,7 @@ impl Flow {
     }
 
     /// Takes the finest level's coefficients from the stage, and writes those that are `averaged`.
-    pub(crate) fn copy(&mut self, stage: &Stage, averaged: &mut Fields) {
+    pub(crate) fn copy(&mut self, stage: &Stage, averaged: &mut Fields<T>) {
         let (model, frozen) = (stage.model(), stage.frozen());
         let inviscid = INVISCID * stage.sigma() * model.grid.finest_spacing().powi(2);
         let least = frozen.inverse_root().map(move |s| inviscid / (s * s));
@@ -64,7 +64,7 @@ impl Flow {
             block.cells(SHEAR).set((frozen.shear_viscosity() + least).map(f64::ln));
             match model.has_bulk_viscosity() {
                 true => block.cells(BULK).set((frozen.bulk_viscosity() + least).map(f64::ln)),
-                false => block.slice(BULK).fill(0.0),
+                false => block.slice(BULK).fill(T::ZERO),
             }
             (0..model.count())
                 .for_each(|i| block.cells(FIRST_DENSITY + i).set(frozen.carrier(i) / frozen.inverse_root()));
@@ -72,23 +72,31 @@ impl Flow {
                 block.cells(FIRST_DENSITY + model.count()).set(frozen.inverse_root());
             }
         });
+        self.cells.update(|block| {
+            let given = [frozen.shear_viscosity(), frozen.bulk_viscosity(), frozen.inverse_root()];
+            [SHEAR, BULK, INVERSE_ROOT].into_iter().zip(given).for_each(|(field, given)| block.cells(field).set(given));
+        });
+        self.shear_on_edges.assign(frozen.shear().edges);
         self.derive(stage, averaged, Some(frozen));
     }
 
     /// Takes a coarse level's from the means that are `averaged`.
-    pub(crate) fn take_means(&mut self, stage: &Stage, averaged: &Fields) {
+    pub(crate) fn take_means(&mut self, stage: &Stage, averaged: &Fields<T>) {
         let model = stage.model();
         self.cells.update(|block| {
             if model.immiscible.is_some() {
                 block.cells(INVERSE_ROOT).set(averaged.cells(FIRST_DENSITY + model.count()));
             } else {
                 block.cells(INVERSE_ROOT).set_sum((0..model.count()).map(|i| averaged.cells(FIRST_DENSITY + i)));
-                block.slice(INVERSE_ROOT).iter_mut().for_each(|total| *total = total.abs().sqrt().recip());
+                block
+                    .slice(INVERSE_ROOT)
+                    .iter_mut()
+                    .for_each(|total| *total = T::narrow(total.widen().abs().sqrt().recip()));
             }
             block.cells(SHEAR).set(averaged.cells(SHEAR).map(f64::exp));
             match model.has_bulk_viscosity() {
                 true => block.cells(BULK).set(averaged.cells(BULK).map(f64::exp)),
-                false => block.slice(BULK).fill(0.0),
+                false => block.slice(BULK).fill(T::ZERO),
             }
         });
         self.shear_on_edges.set(averaged.domain(), self.cells.cells(SHEAR));
@@ -96,13 +104,10 @@ impl Flow {
     }
 
     /// The finest level has the stage's own `frozen` coefficients.
-    fn derive(&mut self, stage: &Stage, averaged: &Fields, frozen: Option<&Frozen>) {
+    fn derive(&mut self, stage: &Stage, averaged: &Fields<T>, frozen: Option<&Frozen>) {
         let Self { count, cells, shear_on_edges, carriers, inertia, fluidity } = self;
         let (domain, count, density) = (averaged.domain(), *count, |i| averaged.cells(FIRST_DENSITY + i));
-        let (root, (shear, bulk)) = (
-            frozen.map_or_else(|| cells.cells(INVERSE_ROOT), Frozen::inverse_root),
-            viscosities(stage, cells, shear_on_edges),
-        );
+        let (root, (shear, bulk)) = (cells.cells(INVERSE_ROOT), viscosities(cells, shear_on_edges));
         on_geometry!(domain, |geometry| {
             let axes = || domain.grid().axes().map(|axis| (axis, geometry.mean_to_faces(root, axis)));
             carriers.update(|block| {
@@ -138,40 +143,48 @@ impl Flow {
         sums[0] / sums[1].max(f64::MIN_POSITIVE)
     }
 
+    /// The mean of s̄, which turns u into v.
+    pub(crate) fn mean_inverse_root(&self) -> f64 {
+        self.cells.domain().mean(self.cells.cells(INVERSE_ROOT))
+    }
+
     /// ρ̄ᵢ on the faces.
     #[inline]
-    pub(crate) fn carrier(&self, component: usize, axis: Axis) -> Faces<'_> {
+    pub(crate) fn carrier(&self, component: usize, axis: Axis) -> Faces<'_, T> {
         self.carriers.faces(axis.index * self.count + component)
     }
 
     /// σρ̄.
     #[inline]
-    pub(crate) fn inertia(&self, axis: Axis) -> Faces<'_> {
+    pub(crate) fn inertia(&self, axis: Axis) -> Faces<'_, T> {
         self.inertia.faces(axis.index)
     }
 
     /// The inverse of a diagonal that bounds σρ̄ + V: how v answers a force.
     #[inline]
-    pub(crate) fn fluidity(&self, axis: Axis) -> Faces<'_> {
+    pub(crate) fn fluidity(&self, axis: Axis) -> Faces<'_, T> {
         self.fluidity.faces(axis.index)
     }
 
     /// η̄ and ζ̄.
     #[inline]
-    pub(crate) fn viscosities<'a>(&'a self, stage: &'a Stage) -> (Shear<'a>, Cells<'a>) {
-        viscosities(stage, &self.cells, &self.shear_on_edges)
+    pub(crate) fn viscosities(&self) -> (Shear<'_, T>, Cells<'_, T>) {
+        viscosities(&self.cells, &self.shear_on_edges)
     }
 }
 
 #[inline]
-fn viscosities<'a>(stage: &'a Stage, cells: &'a Fields, edges: &'a EdgeValues) -> (Shear<'a>, Cells<'a>) {
-    match cells.count() {
-        0 => (stage.frozen().shear(), stage.frozen().bulk_viscosity()),
-        _ => (Shear { cells: cells.cells(SHEAR), edges, stresses: None }, cells.cells(BULK)),
-    }
+fn viscosities<'a, T: Real>(cells: &'a Fields<T>, edges: &'a EdgeValues<T>) -> (Shear<'a, T>, Cells<'a, T>) {
+    (Shear { cells: cells.cells(SHEAR), edges, stresses: None }, cells.cells(BULK))
 }
 
-fn find_fluidity(geometry: impl Geometry, shear: Shear, bulk: Cells, inertia: &Fields, block: &mut Block) {
+fn find_fluidity<T: Real>(
+    geometry: impl Geometry,
+    shear: Shear<T>,
+    bulk: Cells<T>,
+    inertia: &Fields<T>,
+    block: &mut Block<T>,
+) {
     let domain = inertia.domain();
     block.clear();
     for axis in domain.grid().axes() {
@@ -188,15 +201,17 @@ fn find_fluidity(geometry: impl Geometry, shear: Shear, bulk: Cells, inertia: &F
             .into_iter()
             .for_each(|drag| diagonal.take(drag.map(|drag| drag.max(0.0)) * DAMPING));
         let (Adding(mut out), unknown) = (diagonal, geometry.on_unknowns(axis.on_faces(1.0)));
-        out.merge(inertia.faces(axis.index), |viscous, inertia| (viscous.abs() / DAMPING + inertia).recip());
+        out.merge(inertia.faces(axis.index), |viscous, inertia| {
+            T::narrow((viscous.widen().abs() / DAMPING + inertia.widen()).recip())
+        });
         out.merge(unknown, |fluidity, unknown| fluidity * unknown);
     }
 }
 
 /// Adds each force to a field.
-pub(crate) struct Adding<'a>(pub(crate) Target<'a, Face>);
+pub(crate) struct Adding<'a, T>(pub(crate) Target<'a, Face, T>);
 
-impl Sink for Adding<'_> {
+impl<T: Real> Sink for Adding<'_, T> {
     #[inline(always)]
     fn take(&mut self, force: Expr<Face, impl Stencil>) {
         self.0.add(force);

@@ -23,6 +23,10 @@ pub(crate) struct Inversion {
     pub(crate) positive: Vec<Lanes>,
     /// What was last computed.
     pub(crate) result: Vec<Lanes>,
+    /// The greatest product of a diagonal entry of a matrix that was inverted and the same one of its inverse. That is
+    /// about its condition number, whatever the units of the components.
+    pub(crate) condition: Lanes,
+    diagonals: Vec<Lanes>,
     single: (Matrix, [Matrix; 2]),
 }
 
@@ -36,6 +40,8 @@ impl Inversion {
             transport: lanes.clone(),
             positive: lanes.clone(),
             result: lanes,
+            condition: [0.0; CHUNK],
+            diagonals: vec![[0.0; CHUNK]; count],
             single,
         }
     }
@@ -62,26 +68,44 @@ impl Inversion {
     /// (L⁺ + K/h²)⁻¹, which passes to a coarser level: a long wave meets the cells' stiffnesses in series, so it is their
     /// inverses that average.
     pub(crate) fn find_series(&mut self, model: &Model, sigma: f64, spacing: f64, len: usize) {
-        soften_and_invert(self, model, sigma, Some(spacing.powi(-2)), len);
+        soften(self, model, sigma, Some(spacing.powi(-2)), len);
+        invert(&mut self.result, self.count, len);
     }
 
     /// The inverse of the diagonal of L⁺ − KΔ.
     pub(crate) fn find_compliance(&mut self, model: &Model, sigma: f64, len: usize) {
-        soften_and_invert(self, model, sigma, None, len);
+        soften(self, model, sigma, None, len);
+        self.condition.fill(0.0);
+        self.invert_result(len);
     }
 
     /// From that, the inverse of the diagonal of the Schur complement.
-    pub(crate) fn find_resistance(&mut self, sigma: f64, len: usize) {
+    pub(crate) fn find_resistance(&mut self, model: &Model, sigma: f64, len: usize) {
         for (result, transport) in self.result.iter_mut().zip(&self.transport) {
             result[..len].iter_mut().zip(transport).for_each(|(own, transport)| *own = transport + sigma * *own);
         }
-        invert(&mut self.result, self.count, len);
+        self.invert_result(len);
+        // In a cell that is a whole closed pore, a pressure moves nothing, and would answer rounding by growing vast.
+        if let Some(swelling) = model.swelling().map(|i| packed(i, i)) {
+            let each = self.result[swelling][..len].iter_mut().zip(&self.transport[swelling]);
+            each.for_each(|(resistance, &transport)| *resistance = if transport > 0.0 { *resistance } else { 0.0 });
+        }
+    }
+
+    fn invert_result(&mut self, len: usize) {
+        let Self { count, result, diagonals, condition, .. } = self;
+        diagonals.iter_mut().enumerate().for_each(|(i, diagonal)| *diagonal = result[packed(i, i)]);
+        invert(result, *count, len);
+        for (i, diagonal) in diagonals.iter().enumerate() {
+            let products = diagonal.iter().zip(&result[packed(i, i)]).map(|(own, inverse)| own * inverse);
+            condition.iter_mut().zip(products).for_each(|(most, own)| *most = if own > *most { own } else { *most });
+        }
     }
 }
 
-/// (L⁺ + wK)⁻¹, where w is a `weight` or else the Laplacian's diagonal.
+/// L⁺ + wK, where w is a `weight` or else the Laplacian's diagonal.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn soften_and_invert(cells: &mut Inversion, model: &Model, sigma: f64, weight: Option<f64>, len: usize) {
+fn soften(cells: &mut Inversion, model: &Model, sigma: f64, weight: Option<f64>, len: usize) {
     let (Inversion { count, laplacian, transport, positive, result, .. }, len) = (cells, len.min(CHUNK));
     // Not each component's own transport: one that is absent and cannot diffuse has next to none.
     // Likewise a mobility that varies counts as at least its typical value, or μ would be vast where it vanishes.
@@ -100,7 +124,6 @@ fn soften_and_invert(cells: &mut Inversion, model: &Model, sigma: f64, weight: O
             *own += SOFTEST * if *own + natural > 0.0 { *own + natural } else { 1.0 };
         }
     }
-    invert(result, *count, len);
 }
 
 /// Inverts symmetric matrices by sweeping each pivot. Returns each one's least pivot, which is positive if it is definite.

@@ -2,7 +2,7 @@
 
 use mixflow_assembly::terms;
 use mixflow_dense::packed;
-use mixflow_grid::{Domain, EdgeValues, Fields, on_geometry};
+use mixflow_grid::{Domain, EdgeValues, Fields, Place, Real, on_geometry};
 use mixflow_solver::{Model, Stage};
 
 use crate::coefficients::Coefficients;
@@ -22,40 +22,42 @@ macro_rules! with_equations {
 }
 
 /// Unknowns are ordered ρ, μ, v; the equations that go with them are those for g, r and f.
-pub(crate) struct Level {
-    pub(crate) coefficients: Coefficients,
-    pub(crate) unknowns: Fields,
+pub(crate) struct Level<T: Real> {
+    pub(crate) coefficients: Coefficients<T>,
+    pub(crate) unknowns: Fields<T>,
     pub(crate) is_visited_twice: bool,
     /// The smoother's prediction, or the residual; and before those, what passes to a coarser level.
-    work: Fields,
+    work: Fields<T>,
     /// The smoother's change of μ, and the residual that it answers.
-    change: Fields,
-    stresses: Option<EdgeValues>,
+    change: Fields<T>,
+    stresses: Option<EdgeValues<T>>,
     /// Unless this is the coarsest: the way to the next coarser level and back, and that one's right-hand side.
-    pub(crate) below: Option<(Transfer, Fields)>,
+    pub(crate) below: Option<(Transfer<T>, Fields<T>)>,
 }
 
-impl Level {
+impl<T: Real> Level<T> {
     pub(crate) fn new(model: &Model, domain: Domain, is_coarse: bool) -> Self {
         let (count, unknowns) = (model.count(), Self::fields(model, domain));
+        let in_cells = |count| Fields::zeros(domain, Place::staggered(count, 0));
         Self {
             coefficients: Coefficients::new(model, domain, is_coarse),
-            work: Fields::in_cells(domain, unknowns.count().max(averaged_count(model)).max(packed(count, 0))),
+            work: in_cells(unknowns.count().max(averaged_count(model)).max(packed(count, 0))),
             unknowns,
             is_visited_twice: false,
-            change: Fields::in_cells(domain, 2 * count),
+            change: in_cells(2 * count),
             stresses: domain.mesh().filter(|_| model.flow).map(|_| EdgeValues::new(domain)),
             below: None,
         }
     }
 
     /// Room for the unknowns, or for their equations.
-    pub(crate) fn fields(model: &Model, domain: Domain) -> Fields {
-        Fields::staggered(domain, 2 * model.count(), model.flow_axes().len())
+    pub(crate) fn fields(model: &Model, domain: Domain) -> Fields<T> {
+        Fields::zeros(domain, Place::staggered(2 * model.count(), model.flow_axes().len()))
     }
 
     pub(crate) fn release(&mut self) {
-        [&mut self.unknowns, &mut self.change].into_iter().for_each(Fields::release);
+        let below = self.below.iter_mut().map(|(_, rhs)| rhs);
+        [&mut self.unknowns, &mut self.work, &mut self.change].into_iter().chain(below).for_each(Fields::release);
         self.coefficients.release();
     }
 
@@ -63,8 +65,8 @@ impl Level {
     pub(crate) fn prepare(stage: &Stage, mut levels: &mut [Self]) {
         let model = stage.model();
         levels.iter_mut().for_each(|level| level.work.recast(averaged_count(model), 0));
-        if let Some(finest) = levels.first_mut().filter(|_| model.flow) {
-            finest.coefficients.flow.copy(stage, &mut finest.work);
+        if let Some(finest) = levels.first_mut() {
+            finest.coefficients.copy(stage, &mut finest.work);
         }
         while let Some(level) = levels.split_off_first_mut() {
             level.coefficients.invert(stage);
@@ -80,13 +82,13 @@ impl Level {
     }
 
     /// [`Level::smooth`] from zero unknowns, whatever they hold.
-    pub(crate) fn smooth_from_zero(&mut self, stage: &Stage, rhs: &Fields) {
+    pub(crate) fn smooth_from_zero(&mut self, stage: &Stage, rhs: &Fields<T>) {
         with_equations!(self, stage, rhs, |equations| self.work.update(|out| equations.predict_from_zero(out)));
         self.correct(stage, rhs, false);
     }
 
     /// One step of the symmetric inexact Uzawa smoother (Schöberl and Zulehner, 2003), which needs only diagonals.
-    pub(crate) fn smooth(&mut self, stage: &Stage, rhs: &Fields) {
+    pub(crate) fn smooth(&mut self, stage: &Stage, rhs: &Fields<T>) {
         self.find_stresses(stage);
         with_equations!(self, stage, rhs, |equations| self.work.update(|out| equations.predict(&self.unknowns, out)));
         self.correct(stage, rhs, true);
@@ -97,7 +99,7 @@ impl Level {
         else {
             return;
         };
-        let (shear, _) = self.coefficients.flow.viscosities(stage);
+        let (shear, _) = self.coefficients.flow.viscosities();
         for axes in
             model.flow_axes().flat_map(|axis| model.flow_axes().take(axis.index).map(move |lower| [lower, axis]))
         {
@@ -106,7 +108,7 @@ impl Level {
         }
     }
 
-    fn correct(&mut self, stage: &Stage, rhs: &Fields, has_potential: bool) {
+    fn correct(&mut self, stage: &Stage, rhs: &Fields<T>, has_potential: bool) {
         with_equations!(self, stage, rhs, |equations| {
             self.change.update(|out| equations.change_of_potential(&self.work, has_potential, out));
             self.unknowns.update(|out| equations.follow(&self.work, &self.change, out));
@@ -114,7 +116,7 @@ impl Level {
     }
 
     /// Completes a cycle whose first level has had its first sweep.
-    pub(crate) fn cycle(stage: &Stage, levels: &mut [Self], rhs: &Fields) {
+    pub(crate) fn cycle(stage: &Stage, levels: &mut [Self], rhs: &Fields<T>) {
         let [level, coarser @ ..] = levels else { return };
         if level.below.is_some() {
             level.find_stresses(stage);

@@ -13,26 +13,18 @@
 
 mod coefficients;
 mod flow;
+mod hierarchy;
 mod inversion;
 mod level;
+mod precision;
 mod resample;
 mod smoother;
 mod transfer;
 
-use level::Level;
-use mixflow_grid::{Geometry, Mesh, on_geometry};
+use hierarchy::Hierarchy;
+use mixflow_grid::Mesh;
 use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, Stage, State, first_to_converge};
-
-/// Each cycle after the first makes up for an amplification of this much. On drops and blends, more cycles than that
-/// cost more time than they save, and fewer cost iterations and rejected steps.
-const CYCLE_GAIN: f64 = 6.0;
-
-/// A coarse mesh stands for its solids only roughly, so it is visited twice, if it has this many times fewer cells. On a
-/// sandstone that saves a third of the iterations, and a sixth of the time.
-const SECOND_VISIT: usize = 3;
-/// A coarse mesh is made to stand for viscous flow. Where inertia has more than this share of its resistance it may overshoot,
-/// and a second visit would square the error. In 3D there are more ways round a wall, and that sets in later.
-const MOST_INERTIA: [f64; 3] = [0.5, 0.5, 0.9];
+use precision::Single;
 
 /// The multigrid solver.
 pub struct Multigrid {
@@ -72,31 +64,31 @@ impl Solver for Multigrid {
     }
 }
 
-/// V-cycles from a zero guess, down to a single cell: more of them the more cells an interface spans.
+/// V-cycles from a zero guess, down to a single cell: more of them the more cells an interface spans. They run in single
+/// precision where that serves.
 pub struct Cycle {
-    /// The finest first.
-    levels: Vec<Level>,
-    /// The number of cycles that the prepared stage needs.
-    repeats: usize,
+    single: Hierarchy<f32>,
+    /// It takes no memory until it is first needed.
+    double: Hierarchy<f64>,
+    /// Set if the prepared stage is left to single precision.
+    choice: Option<Single>,
+    /// Whether `double` has been written since it was last released.
+    holds_double: bool,
 }
 
 impl Cycle {
     /// Room for the stages of `model`.
     pub fn new(model: &Model) -> Self {
-        let mut levels = Vec::new();
-        transfer::hierarchy(model.domain(), |domain, transfer| {
-            let (finer, level): (Option<&mut Level>, _) =
-                (levels.last_mut(), Level::new(model, domain, transfer.is_some()));
-            finer
-                .into_iter()
-                .zip(transfer)
-                .for_each(|(finer, transfer)| finer.below = Some((transfer, Level::fields(model, domain))));
-            levels.push(level);
+        let (mut single, mut double) = (Hierarchy::new(model), Hierarchy::new(model));
+        transfer::hierarchy(model.domain(), |domain, way| {
+            single.push(model, domain, way.clone());
+            double.push(model, domain, way);
         });
-        Self { levels, repeats: 1 }
+        Self { single, double, choice: None, holds_double: false }
     }
 
-    /// Solves `stage` by `gmres` with these cycles. If that stalls, it tries once more without second visits.
+    /// Solves `stage` by `gmres` with these cycles. If that fails, it tries once more, in double precision and without
+    /// second visits.
     pub fn drive(
         &mut self,
         gmres: &mut Gmres,
@@ -104,82 +96,57 @@ impl Cycle {
         tolerance: f64,
         increment: &mut State,
     ) -> Result<Report, SolveError> {
-        self.prepare(stage);
-        let has_second_visits = self.levels.iter().any(|level| level.is_visited_twice);
-        let ways = [true, false].into_iter().take(1 + usize::from(has_second_visits));
-        first_to_converge(ways, increment, |allows_second_visits, increment| {
-            self.levels.iter_mut().for_each(|level| level.is_visited_twice &= allows_second_visits);
-            gmres.solve(stage, self, tolerance, increment)
+        self.single.prepare(stage);
+        self.choice = Single::new(stage, &self.single, tolerance);
+        let is_large = gmres.is_large();
+        match self.choice {
+            None => self.turn_to_double(stage, is_large),
+            Some(_) if is_large && std::mem::take(&mut self.holds_double) => self.double.release(),
+            Some(_) => {}
+        }
+        let can_do_better = self.choice.is_some() || self.double.has_second_visits();
+        first_to_converge([false].into_iter().chain(can_do_better.then_some(true)), increment, |is_retry, increment| {
+            if is_retry {
+                self.turn_to_double(stage, is_large);
+                self.double.drop_second_visits();
+            }
+            match gmres.solve(stage, self, tolerance, increment) {
+                Err(SolveError::NotFinite) if self.choice.is_some() => Err(SolveError::NotConverged(Report::default())),
+                outcome => outcome,
+            }
         })
     }
 
     /// Gives back most of the levels' memory, until they are next prepared.
     pub fn release(&mut self) {
-        self.levels.iter_mut().for_each(Level::release);
+        self.single.release();
+        self.double.release();
+        self.holds_double = false;
     }
 
-    /// Takes the coefficients of `stage` to every level.
+    /// Takes the coefficients of `stage` to every level, in double precision.
     pub fn prepare(&mut self, stage: &Stage) {
-        Level::prepare(stage, &mut self.levels);
-        for index in 1..self.levels.len() {
-            let [fine, coarse] = [index - 1, index].map(|index| self.levels[index].unknowns.domain().cell_count());
-            self.levels[index].is_visited_twice = stage.model().solids.is_some()
-                && SECOND_VISIT * coarse < fine
-                && self.levels[index].coefficients.flow.share_of_inertia()
-                    < MOST_INERTIA[stage.model().grid.dimensions() - 1];
-        }
-        self.repeats = self.levels.len().min(1 + self.amplification(stage).log(CYCLE_GAIN).ceil() as usize);
+        (self.choice, self.holds_double) = (None, true);
+        self.double.prepare(stage);
     }
 
-    /// The cycles, on the finest level's right-hand side.
-    fn solve(&mut self, stage: &Stage, rhs: &State) {
-        self.levels[0].smooth_from_zero(stage, rhs);
-        Level::cycle(stage, &mut self.levels, rhs);
-        for _ in 1..self.repeats {
-            self.levels[0].smooth(stage, rhs);
-            Level::cycle(stage, &mut self.levels, rhs);
+    fn turn_to_double(&mut self, stage: &Stage, is_large: bool) {
+        if is_large {
+            self.single.release();
         }
-    }
-
-    /// How many times more a density answers an error in μ on its softest level than on the finest.
-    ///
-    /// A cycle passes a little of a rough error to the long waves, where it grows by this factor. That is about the
-    /// square of the number of cells across an interface, so without more cycles a finer grid would stall the solve.
-    fn amplification(&self, stage: &Stage) -> f64 {
-        let of = |i| {
-            let mut responses = self.levels.iter().map(|level| level.coefficients.response(stage.sigma(), i));
-            let finest = responses.next().unwrap_or(1.0);
-            responses.fold(finest, f64::max) / finest
-        };
-        (0..stage.model().count()).map(of).fold(1.0, f64::max)
+        self.prepare(stage);
     }
 }
 
 impl Preconditioner for Cycle {
-    fn apply(&mut self, stage: &Stage, residual: &State, _size: f64, out: &mut State) {
-        let (model, count) = (stage.model(), stage.model().count());
-        on_geometry!(model.domain(), |geometry| {
-            let to_velocity = |axis| geometry.mean_to_faces(stage.frozen().inverse_root(), axis);
-            out.update(|block| {
-                (0..count).for_each(|i| block.cells(i).set(residual.density(i)));
-                for axis in model.flow_axes() {
-                    block.faces(count + axis.index).set(residual.weighted_velocity(axis) / to_velocity(axis));
-                }
-            });
-            self.solve(stage, out);
-            let unknowns = &self.levels[0].unknowns;
-            out.update(|block| {
-                (0..count).for_each(|i| block.cells(i).set(unknowns.cells(i)));
-                for axis in model.flow_axes() {
-                    block.faces(count + axis.index).set(unknowns.faces(2 * count + axis.index) / to_velocity(axis));
-                }
-            });
-        });
-        // What the cycle did to a mass is taken back where the mixture is soft, as a uniform change of μ would.
-        out.set_means(
-            count,
-            |_, pore| stage.knows_masses(pore).then_some(0.0),
-            |i| Some(self.levels[0].coefficients.compliance(i, i)),
-        );
+    fn apply(&mut self, stage: &Stage, residual: &State, size: f64, out: &mut State) {
+        match self.choice {
+            Some(Single { gain, .. }) => self.single.apply(stage, residual, gain * stage.sigma() / size, out),
+            None => self.double.apply(stage, residual, 1.0, out),
+        }
+    }
+
+    fn precision(&self) -> f64 {
+        self.choice.map_or(f64::EPSILON, |single| single.precision)
     }
 }

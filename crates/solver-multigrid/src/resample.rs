@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use mixflow_grid::{Block, Excerpt, Fields, Grid, PerThread, Place};
+use mixflow_grid::{Block, Excerpt, Fields, Grid, PerThread, Place, Real};
 use multiversion::multiversion;
 
 /// For each point along an axis, the padded index of the first source point that it reads, and the weights from there on.
@@ -16,6 +16,7 @@ pub(crate) struct Resampler<const WIDTH: usize> {
     excerpt: Excerpt,
     /// Whether two fine cells make a coarse one along the last axis.
     is_nested: bool,
+    /// Room for a row, in either precision.
     line: PerThread<Vec<f64>>,
 }
 
@@ -61,14 +62,15 @@ impl<const WIDTH: usize> Resampler<WIDTH> {
     }
 
     /// Brings to `store` what [`Resampler::add`] needs from other ranks.
-    pub(crate) fn fetch(&self, source: &Fields, fields: Range<usize>, store: &mut Vec<f64>) {
+    pub(crate) fn fetch<T: Real>(&self, source: &Fields<T>, fields: Range<usize>, store: &mut Vec<T>) {
         self.excerpt.fetch(source, fields, store);
     }
 
     /// Adds some `fields` of `source` to the first fields of a `block`. For each row it first blends the source's rows,
     /// and then resamples along the blend.
-    pub(crate) fn add(&self, source: &Fields, fields: Range<usize>, store: &[f64], block: &mut Block) {
-        let (domain, window, line) = (block.span().domain(), self.excerpt.window(), &mut self.line.borrow()[..]);
+    pub(crate) fn add<T: Real>(&self, source: &Fields<T>, fields: Range<usize>, store: &[T], block: &mut Block<T>) {
+        let (domain, window, mut line) = (block.span().domain(), self.excerpt.window(), self.line.borrow());
+        let line: &mut [T] = bytemuck::cast_slice_mut(&mut line[..]);
         let last = domain.grid().dimensions() - 1;
         let (pitch, plane_rows) = (window[last].len(), last.checked_sub(1).map_or(1, |axis| window[axis].len()));
         for (first, positions) in block.span().rows() {
@@ -92,7 +94,7 @@ impl<const WIDTH: usize> Resampler<WIDTH> {
                     rows(last.checked_sub(1)).map(row)
                 });
                 for (index, (values, weight)) in blended.enumerate() {
-                    blend(line, values, weight, index == 0);
+                    blend(line, values, T::narrow(weight), index == 0);
                 }
                 let (out, first) = (&mut block.slice(target)[positions.clone()], window[last].start);
                 match self.is_nested {
@@ -105,23 +107,24 @@ impl<const WIDTH: usize> Resampler<WIDTH> {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn blend(line: &mut [f64], values: &[f64], weight: f64, is_first: bool) {
-    line.iter_mut().zip(values).for_each(|(sum, value)| *sum = if is_first { 0.0 } else { *sum } + weight * value);
+fn blend<T: Real>(line: &mut [T], values: &[T], weight: T, is_first: bool) {
+    line.iter_mut().zip(values).for_each(|(sum, &value)| *sum = if is_first { T::ZERO } else { *sum } + weight * value);
 }
 
 /// One point, from a `line` that starts at the index `first`.
 #[inline(always)]
-fn apply<const WIDTH: usize>((start, weights): &(usize, [f64; WIDTH]), line: &[f64], first: usize) -> f64 {
-    line[start - first..][..WIDTH].iter().zip(weights).map(|(value, weight)| value * weight).sum()
+fn apply<T: Real, const WIDTH: usize>((start, weights): &(usize, [f64; WIDTH]), line: &[T], first: usize) -> T {
+    line[start - first..][..WIDTH].iter().zip(weights).map(|(&value, &weight)| value * T::narrow(weight)).sum()
 }
 
 /// Adds each point where two fine cells make a coarse one. The taps then repeat, and the loops can be vectorised.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn add_nested<const WIDTH: usize>(out: &mut [f64], taps: &[(usize, [f64; WIDTH])], line: &[f64], first: usize) {
-    let [(start, own), (next_start, next)] = [taps[0], taps[1.min(taps.len() - 1)]];
+fn add_nested<T: Real, const WIDTH: usize>(out: &mut [T], taps: &[(usize, [f64; WIDTH])], line: &[T], first: usize) {
+    let [(start, own), (next_start, next)] =
+        [taps[0], taps[1.min(taps.len() - 1)]].map(|(start, weights)| (start, weights.map(T::narrow)));
     if WIDTH == 4 {
         let (pairs, own) = (line[start - first..].as_chunks::<2>().0, &own[..]);
-        for ((out, [a, b]), [c, _]) in out.iter_mut().zip(pairs).zip(&pairs[1..]) {
+        for ((out, &[a, b]), &[c, _]) in out.iter_mut().zip(pairs).zip(&pairs[1..]) {
             *out += a * own[0] + b * own[1] + c * own[2];
         }
         return;

@@ -4,31 +4,31 @@
 use std::ops::Range;
 
 use mixflow_assembly::terms;
-use mixflow_grid::{Axis, Block, EdgeValues, Fields, Geometry};
+use mixflow_grid::{Axis, Block, EdgeValues, Fields, Geometry, Real};
 use mixflow_solver::Stage;
 
 use crate::coefficients::Coefficients;
 use crate::flow::Adding;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Equations<'a, G> {
+pub(crate) struct Equations<'a, G, T: Real> {
     pub(crate) geometry: G,
     pub(crate) stage: &'a Stage,
-    pub(crate) coefficients: &'a Coefficients,
+    pub(crate) coefficients: &'a Coefficients<T>,
     /// g, r and f. On the finest level g is zero, and has no fields.
-    pub(crate) rhs: &'a Fields,
+    pub(crate) rhs: &'a Fields<T>,
     /// On a mesh, the shear stresses of the unknowns.
-    pub(crate) stresses: Option<&'a EdgeValues>,
+    pub(crate) stresses: Option<&'a EdgeValues<T>>,
 }
 
-impl<'a, G: Geometry> Equations<'a, G> {
-    pub(crate) fn residual(self, unknowns: &Fields, out: &mut Block) {
+impl<'a, G: Geometry, T: Real> Equations<'a, G, T> {
+    pub(crate) fn residual(self, unknowns: &Fields<T>, out: &mut Block<T>) {
         self.potential_residual(unknowns, out, 0);
         self.mass_residual(unknowns, true, out);
         self.axes().for_each(|axis| self.momentum_residual(unknowns, axis, out));
     }
 
-    pub(crate) fn predict(self, unknowns: &Fields, out: &mut Block) {
+    pub(crate) fn predict(self, unknowns: &Fields<T>, out: &mut Block<T>) {
         let count = self.count();
         // The rows of μ hold the residual until they get their own values.
         self.potential_residual(unknowns, out, count);
@@ -45,22 +45,22 @@ impl<'a, G: Geometry> Equations<'a, G> {
         }
     }
 
-    pub(crate) fn predict_from_zero(self, out: &mut Block) {
+    pub(crate) fn predict_from_zero(self, out: &mut Block<T>) {
         for i in 0..self.count() {
             match self.has_potential_source() {
                 true => out
                     .cells(i)
                     .set_sum(self.coupled(i).map(|j| self.coefficients.compliance(i, j) * self.rhs.cells(j))),
-                false => out.slice(i).fill(0.0),
+                false => out.slice(i).fill(T::ZERO),
             }
-            out.slice(self.count() + i).fill(0.0);
+            out.slice(self.count() + i).fill(T::ZERO);
         }
         for axis in self.axes() {
             out.faces(self.velocity(axis)).set(self.coefficients.flow.fluidity(axis) * self.force(axis));
         }
     }
 
-    pub(crate) fn change_of_potential(self, predicted: &Fields, has_potential: bool, out: &mut Block) {
+    pub(crate) fn change_of_potential(self, predicted: &Fields<T>, has_potential: bool, out: &mut Block<T>) {
         let count = self.count();
         self.mass_residual(predicted, has_potential, out);
         for i in 0..count {
@@ -68,7 +68,7 @@ impl<'a, G: Geometry> Equations<'a, G> {
         }
     }
 
-    pub(crate) fn follow(self, predicted: &Fields, change: &Fields, out: &mut Block) {
+    pub(crate) fn follow(self, predicted: &Fields<T>, change: &Fields<T>, out: &mut Block<T>) {
         let (count, coefficients) = (self.count(), self.coefficients);
         for i in 0..count {
             let answers = self.coupled(i).map(|j| coefficients.compliance(i, j) * change.cells(j));
@@ -85,11 +85,11 @@ impl<'a, G: Geometry> Equations<'a, G> {
     }
 
     /// g + μ − (L − KΔ)ρ, to the fields from `first` on.
-    fn potential_residual(self, unknowns: &Fields, out: &mut Block, first: usize) {
+    fn potential_residual(self, unknowns: &Fields<T>, out: &mut Block<T>, first: usize) {
         let count = self.count();
         for i in 0..count {
             let mut out = out.cells(first + i);
-            let local = self.coupled(i).map(|j| -(self.coefficients.hessian(self.stage, i, j) * unknowns.cells(j)));
+            let local = self.coupled(i).map(|j| -(self.coefficients.hessian(i, j) * unknowns.cells(j)));
             match self.has_potential_source() {
                 true => out.set_plus(self.rhs.cells(i) + unknowns.cells(count + i), local),
                 false => out.set_plus(unknowns.cells(count + i), local),
@@ -99,7 +99,7 @@ impl<'a, G: Geometry> Equations<'a, G> {
     }
 
     /// r − σρ − ∇·(ρ̄v) + ∇·(M∇μ), to the fields that follow the densities'. Unless it `has_potential`, μ is zero.
-    fn mass_residual(self, unknowns: &Fields, has_potential: bool, out: &mut Block) {
+    fn mass_residual(self, unknowns: &Fields<T>, has_potential: bool, out: &mut Block<T>) {
         let (count, flow) = (self.count(), &self.coefficients.flow);
         for i in 0..count {
             let (mut out, given) =
@@ -108,14 +108,14 @@ impl<'a, G: Geometry> Equations<'a, G> {
                 |axis| -terms::transport(self.geometry, flow.carrier(i, axis), unknowns.faces(self.velocity(axis)));
             out.set_plus(given - unknowns.cells(i) * self.stage.sigma(), self.axes().map(transport));
             if has_potential {
-                let mobility = (self.stage.model(), self.coefficients.mobilities(self.stage));
+                let mobility = (self.stage.model(), &self.coefficients.mobilities);
                 terms::diffusion(self.geometry, mobility, i, |j| unknowns.cells(count + j), 1.0, &mut out);
             }
         }
     }
 
     /// f − (σρ̄ + V)v − Σ ρ̄ᵢGμᵢ, along one axis.
-    fn momentum_residual(self, unknowns: &Fields, axis: Axis, out: &mut Block) {
+    fn momentum_residual(self, unknowns: &Fields<T>, axis: Axis, out: &mut Block<T>) {
         let (geometry, flow, velocity) =
             (self.geometry, &self.coefficients.flow, |axis| unknowns.faces(self.velocity(axis)));
         let capillarity =
@@ -123,7 +123,7 @@ impl<'a, G: Geometry> Equations<'a, G> {
         let mut out = out.faces(self.velocity(axis));
         out.set_plus(self.force(axis) - flow.inertia(axis) * velocity(axis), (0..self.count()).map(capillarity));
         let compressed = self.axes().filter(|_| self.stage.model().has_bulk_viscosity());
-        let (shear, bulk) = flow.viscosities(self.stage);
+        let (shear, bulk) = flow.viscosities();
         let bulk_stresses = compressed.map(|along| terms::bulk_stress(geometry, bulk, velocity(along)));
         terms::viscosity(
             geometry,
@@ -154,7 +154,7 @@ impl<'a, G: Geometry> Equations<'a, G> {
     }
 
     /// f.
-    fn force(self, axis: Axis) -> terms::Faces<'a> {
+    fn force(self, axis: Axis) -> terms::Faces<'a, T> {
         self.rhs.faces(self.rhs.count() - self.rhs.grid().dimensions() + axis.index)
     }
 

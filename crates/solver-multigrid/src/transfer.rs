@@ -1,31 +1,33 @@
 //! The hierarchy of domains, and the way from each to the next.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use mixflow_grid::{Axis, Block, Coarsening, Domain, Fields, Grid, MeshTransfer};
+use mixflow_grid::{Axis, Block, Coarsening, Domain, Fields, Grid, MeshTransfer, Real};
 
 use crate::resample::BoxTransfer;
 
 /// An axis whose cells are this much longer than the shortest waits, since a point smoother cannot damp along it.
 const ANISOTROPY: f64 = 1.45;
 
-pub(crate) struct Transfer {
-    way: Way,
+pub(crate) struct Transfer<T> {
+    way: Arc<Way>,
     /// What was fetched from other ranks.
-    store: Vec<f64>,
+    store: Vec<T>,
 }
 
-enum Way {
+/// The weights, which serve both precisions.
+pub(crate) enum Way {
     Box(Box<BoxTransfer>),
     Mesh(MeshTransfer),
 }
 
-/// Shows `level` each domain from `finest` down to single cells, with the transfer from the one before if there is one.
-pub(crate) fn hierarchy(finest: Domain, mut level: impl FnMut(Domain, Option<Transfer>)) {
+/// Shows `level` each domain from `finest` down to single cells, with the way from the one before if there is one.
+pub(crate) fn hierarchy(finest: Domain, mut level: impl FnMut(Domain, Option<Arc<Way>>)) {
     let (mut grid, mut coarsening, mut next) = (*finest.grid(), Coarsening::new(finest), halved(finest));
     level(finest, None);
     let mut show = |domain: Domain, way| {
-        level(domain, Some(Transfer { way, store: Vec::new() }));
+        level(domain, Some(Arc::new(way)));
         halved(domain)
     };
     while let Some(halved) = next {
@@ -58,33 +60,37 @@ fn halved(domain: Domain) -> Option<[bool; 3]> {
     Some(halved)
 }
 
-impl Transfer {
+impl<T: Real> Transfer<T> {
+    pub(crate) fn new(way: Arc<Way>) -> Self {
+        Self { way, store: Vec::new() }
+    }
+
     /// Sets each coarse value to a mean of the fine ones around it.
-    pub(crate) fn restrict(&mut self, fine: &Fields, coarse: &mut Fields) {
+    pub(crate) fn restrict(&mut self, fine: &Fields<T>, coarse: &mut Fields<T>) {
         self.fetch_fine(fine, 0..fine.count());
         coarse.update(|block| self.restrict_block(fine, 0..fine.count(), block));
     }
 
     /// Gets from other ranks what [`Transfer::restrict_block`] needs.
-    pub(crate) fn fetch_fine(&mut self, fine: &Fields, fields: Range<usize>) {
-        match &self.way {
+    pub(crate) fn fetch_fine(&mut self, fine: &Fields<T>, fields: Range<usize>) {
+        match &*self.way {
             Way::Box(transfer) => transfer.restriction.fetch(fine, fields, &mut self.store),
             Way::Mesh(transfer) => transfer.fetch_fine(fine, fields, &mut self.store),
         }
     }
 
     /// [`Transfer::restrict`] of some `fields`, to the first fields of one coarse block.
-    pub(crate) fn restrict_block(&self, fine: &Fields, fields: Range<usize>, block: &mut Block) {
-        (0..fields.len()).for_each(|field| block.slice(field).fill(0.0));
-        match &self.way {
+    pub(crate) fn restrict_block(&self, fine: &Fields<T>, fields: Range<usize>, block: &mut Block<T>) {
+        (0..fields.len()).for_each(|field| block.slice(field).fill(T::ZERO));
+        match &*self.way {
             Way::Box(transfer) => transfer.restriction.add(fine, fields, &self.store, block),
             Way::Mesh(transfer) => transfer.add_restricted(fine, fields, &self.store, block),
         }
     }
 
     /// Adds the linear interpolation of `coarse`.
-    pub(crate) fn add_interpolated(&mut self, coarse: &Fields, fine: &mut Fields) {
-        match &self.way {
+    pub(crate) fn add_interpolated(&mut self, coarse: &Fields<T>, fine: &mut Fields<T>) {
+        match &*self.way {
             Way::Box(transfer) => {
                 transfer.interpolation.fetch(coarse, 0..coarse.count(), &mut self.store);
                 fine.update(|block| transfer.interpolation.add(coarse, 0..coarse.count(), &self.store, block));

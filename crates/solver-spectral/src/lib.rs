@@ -14,9 +14,9 @@ mod walls;
 
 use fields::Spectra;
 use mean::MeanCoefficients;
+use mixflow_grid::Real;
 use mixflow_solver::{Gmres, Model, Preconditioner, Report, SolveError, Solver, Stage, State};
 use modes::Modes;
-use real::Real;
 
 /// The spectral solver.
 pub struct Spectral(Option<(Gmres, SpectralInverse)>);
@@ -132,7 +132,7 @@ impl Preconditioner for SpectralInverse {
         // The modes know no reservoir, and leave the means to it.
         if !stage.knows_masses(0) {
             let mean = |i, _| Some(residual.domain().mean(residual.density(i)) / stage.sigma());
-            out.set_means(residual.components(), mean, |_| None);
+            out.set_means(residual.components(), mean);
         }
     }
 

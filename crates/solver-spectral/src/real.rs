@@ -1,14 +1,8 @@
-//! The two precisions that the transforms run in.
+//! What the transforms need of the two precisions that they run in.
 
 use num_complex::Complex;
 
-pub(crate) trait Real: num_traits::Signed + bytemuck::Pod + Send + Sync {
-    /// The greatest relative error of rounding to this type.
-    const ROUNDING: f64;
-
-    fn narrow(value: f64) -> Self;
-    fn widen(self) -> f64;
-
+pub(crate) trait Real: mixflow_grid::Real + num_traits::Signed {
     /// Turns rows into columns.
     #[inline(always)]
     fn transpose(block: [[Self; 4]; 4]) -> [[Self; 4]; 4] {
@@ -17,37 +11,13 @@ pub(crate) trait Real: num_traits::Signed + bytemuck::Pod + Send + Sync {
 }
 
 impl Real for f32 {
-    const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
-
-    #[inline(always)]
-    fn narrow(value: f64) -> Self {
-        value as f32
-    }
-
-    #[inline(always)]
-    fn widen(self) -> f64 {
-        self.into()
-    }
-
     #[inline(always)]
     fn transpose(block: [[Self; 4]; 4]) -> [[Self; 4]; 4] {
         bytemuck::cast(wide::f32x4::transpose(bytemuck::cast(block)))
     }
 }
 
-impl Real for f64 {
-    const ROUNDING: f64 = f64::EPSILON / 2.0;
-
-    #[inline(always)]
-    fn narrow(value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
-    fn widen(self) -> f64 {
-        self
-    }
-}
+impl Real for f64 {}
 
 /// A complex number in the precision of `T`.
 #[inline(always)]

@@ -129,14 +129,14 @@ fn project<T: Real>(values: &[T], shape: &[T], stride: usize, sums: &mut [T]) {
             let mut lanes = [T::zero(); LANES];
             let ((chunks, tail), (weights, tail_weights)) = (values.as_chunks::<LANES>(), shape.as_chunks::<LANES>());
             for (values, weights) in chunks.iter().zip(weights) {
-                (0..LANES).for_each(|lane| lanes[lane] = lanes[lane] + weights[lane] * values[lane]);
+                (0..LANES).for_each(|lane| lanes[lane] += weights[lane] * values[lane]);
             }
             let tail = tail.iter().zip(tail_weights).map(|(&value, &weight)| weight * value);
-            lanes.into_iter().chain(tail).enumerate().for_each(|(mode, term)| sums[mode % 2] = sums[mode % 2] + term);
+            lanes.into_iter().chain(tail).enumerate().for_each(|(mode, term)| sums[mode % 2] += term);
             continue;
         }
         for (mode, (values, &weight)) in values.chunks_exact(stride).zip(shape).enumerate() {
-            sums[mode % 2 * stride..].iter_mut().zip(values).for_each(|(sum, &value)| *sum = *sum + weight * value);
+            sums[mode % 2 * stride..].iter_mut().zip(values).for_each(|(sum, &value)| *sum += weight * value);
         }
     }
 }

@@ -151,7 +151,7 @@ impl Mesh {
     }
 
     /// Gives the halo of some `fields` their owners' values.
-    pub(crate) fn fill_halo(&self, places: &[Place], values: &mut Rows<f64>, fields: Range<usize>) {
+    pub(crate) fn fill_halo<T: Pod>(&self, places: &[Place], values: &mut Rows<T>, fields: Range<usize>) {
         let Some(halo) = &self.halo else { return };
         let mut parcel = halo.route.send(fields.clone().map(|field| (kind(places[field]), values.row(field))));
         fields.for_each(|field| parcel.unpack(kind(places[field]), values.row_mut(field)));

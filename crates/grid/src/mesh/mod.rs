@@ -10,6 +10,7 @@ mod build;
 mod coarsen;
 mod edge_values;
 mod halo;
+mod lines;
 mod operators;
 mod pores;
 mod spread;

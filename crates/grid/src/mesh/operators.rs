@@ -1,9 +1,10 @@
 //! The operators of a mesh. Each gathers its operand through the tables.
 
+use super::lines::{Around, Conducted, Gradient, Linked, OnLink, Slope};
 use super::tables::{Incidence, Link, Neighbours};
 use super::{Faces, Mesh};
-use crate::stencil::{Line, Run, gathered};
-use crate::{Axis, Cell, Edge, EdgeValues, Expr, Face, Geometry, Grid, Stencil};
+use crate::stencil::{Line, Mean, Run, gathered};
+use crate::{Axis, Cell, Edge, EdgeValues, Expr, Face, Geometry, Grid, Real, Stencil};
 
 impl Mesh {
     /// 1/r, in a body of revolution.
@@ -15,7 +16,7 @@ impl Mesh {
     /// aₐᵀ: the transpose of [`Geometry::mean_to_cells`].
     #[inline(always)]
     pub fn spread<S: Stencil>(&self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let sum = self.between(self.weigh_cells(cells), axis, |link, below, above| {
+        let sum = self.between(self.weigh_cells(cells), axis, |link: Link, below: f64, above: f64| {
             0.5 * (present(link, 0) * below + present(link, 1) * above)
         });
         self.unweigh_faces(sum)
@@ -35,7 +36,7 @@ impl Mesh {
 
     /// `function` of the link of each face of `axis`, and of the `cells` below and above it.
     #[inline(always)]
-    fn between<S: Stencil, F: Fn(Link, f64, f64) -> f64 + Copy + Send + Sync>(
+    fn between<S: Stencil, F: OnLink<2>>(
         &self,
         cells: Expr<Cell, S>,
         axis: Axis,
@@ -46,29 +47,21 @@ impl Mesh {
 
     /// `function` of each of some `links`, and of the `values` at its two ends.
     #[inline(always)]
-    fn linked<'a, P, Q: Copy + Send + Sync, S: Stencil, F, const FACTORS: usize>(
+    fn linked<'a, P, Q: Copy + Send + Sync, S: Stencil, F: OnLink<FACTORS>, const FACTORS: usize>(
         &'a self,
         place: P,
         links: &'a [Link<FACTORS>],
         values: Expr<Q, S>,
         function: F,
-    ) -> Expr<P, impl Stencil>
-    where
-        F: Fn(Link<FACTORS>, f64, f64) -> f64 + Copy + Send + Sync,
-    {
-        gathered!(place, |run| (run.cut(links), self.whole(values)), |(links, values), point| {
-            let [below, above] = links[point].ends();
-            function(links[point], values.at(below), values.at(above))
-        })
+    ) -> Expr<P, impl Stencil> {
+        gathered!(place, |run| Linked { links: run.cut(links), values: self.whole(values), function })
     }
 
     /// For each cell, the sum of `faces` above it, plus `SIGN` times that of those below.
     #[inline(always)]
     fn around_cells<const SIGN: i32, S: Stencil>(&self, faces: Expr<Face, S>) -> Expr<Cell, impl Stencil> {
         let of_cell = &self.faces[faces.place.0.index].of_cell;
-        gathered!(Cell, |run| (of_cell.view(run), self.whole(faces)), |(of_cell, faces), cell| {
-            of_cell.sum(cell, f64::from(SIGN), faces)
-        })
+        gathered!(Cell, |run| Around::<_, SIGN> { links: of_cell.view(run), terms: self.whole(faces) })
     }
 
     /// The edges' weights, their links between the faces of `axis`, which lie `along` another axis, and each such face's edges.
@@ -79,19 +72,12 @@ impl Mesh {
         (Expr { place: Edge(axis, along), stencil: &edges.weight[..] }, links, incidence)
     }
 
-    /// For each face of `axis`, the same sum of `edges`, each times its weight and the `POWER` of its link's factor.
+    /// For each face of `axis`, the same sum of `edges`, each times its weight and its link's factor.
     #[inline(always)]
-    fn around_faces<const SIGN: i32, const POWER: i32, S: Stencil>(
-        &self,
-        edges: Expr<Edge, S>,
-        axis: Axis,
-    ) -> Expr<Face, impl Stencil> {
+    fn around_faces<const SIGN: i32, S: Stencil>(&self, edges: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
         let (weight, links, of_face) = self.links(axis, edges.other(axis));
-        let factor = gathered!(weight.place, |run| run.cut(links), |links, edge| links[edge].factor(0).powi(POWER));
-        let terms = (weight * factor * edges).stencil;
-        gathered!(Face(axis), |run| (of_face.view(run), terms.line(0, links.len())), |(of_face, terms), face| {
-            of_face.sum(face, f64::from(SIGN), terms)
-        })
+        let terms = (weight * gathered!(weight.place, |run| run.cut(links)) * edges).stencil;
+        gathered!(Face(axis), |run| Around::<_, SIGN> { links: of_face.view(run), terms: terms.line(0, links.len()) })
     }
 
     /// The inverse of [`Geometry::weigh_cells`].
@@ -146,14 +132,18 @@ impl Geometry for &Mesh {
     }
 
     #[inline(always)]
+    fn mean_to_faces<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
+        self.between(cells, axis, Mean)
+    }
+
+    #[inline(always)]
     fn slope<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        self.between(cells, axis, |link, below, above| (above - below) * link.factor(1)) * axis.inverse_spacing
+        self.between(cells, axis, Slope) * axis.inverse_spacing
     }
 
     #[inline(always)]
     fn gradient<S: Stencil>(self, cells: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        self.between(cells, axis, |link, below, above| above * link.factor(1) - below * link.factor(0))
-            * axis.inverse_spacing
+        self.between(cells, axis, Gradient) * axis.inverse_spacing
     }
 
     #[inline(always)]
@@ -170,28 +160,10 @@ impl Geometry for &Mesh {
     #[inline(always)]
     fn laplacian<S: Stencil>(self, cells: Expr<Cell, S>) -> Expr<Cell, impl Stencil> {
         let (Neighbours { first, weights, starts, further }, is_3d) = (&self.neighbours, self.grid.dimensions() == 3);
-        gathered!(
-            Cell,
-            |run| (run.start, run.cut(first), run.cut(weights), &starts[..], self.whole(cells)),
-            |(start, first, weights, starts, cells), cell| {
-                let (own, first, weights) = (cells.at(start + cell), &first[cell], &weights[cell]);
-                let (mut sum, mut other) = (0.0, 0.0);
-                for side in [0, 2] {
-                    sum += weights[side] * (cells.at(first[side] as usize) - own);
-                    other += weights[side + 1] * (cells.at(first[side + 1] as usize) - own);
-                }
-                if is_3d {
-                    sum += weights[4] * (cells.at(first[4] as usize) - own);
-                    other += weights[5] * (cells.at(first[5] as usize) - own);
-                }
-                if let Some(&[from, to]) = starts.get(start + cell..start + cell + 2) {
-                    for &(neighbour, weight) in &further[from as usize..to as usize] {
-                        sum += weight * (cells.at(neighbour as usize) - own);
-                    }
-                }
-                sum + other
-            }
-        )
+        gathered!(Cell, |run| {
+            let (first, weights, cells) = (run.cut(first), run.cut(weights), self.whole(cells));
+            Conducted { start: run.start, first, weights, starts, further, is_3d, cells }
+        })
     }
 
     #[inline(always)]
@@ -211,22 +183,23 @@ impl Geometry for &Mesh {
     #[inline(always)]
     fn slope_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil> {
         let (weight, links, _) = self.links(faces.place.0, along);
-        self.linked(weight.place, links, faces, |link, below, above| (above - below) * link.factor(0))
-            * along.inverse_spacing
+        self.linked(weight.place, links, faces, Slope) * along.inverse_spacing
     }
 
     /// On an opening the edge lies half a cell from its one face, and takes that face's value.
     #[inline(always)]
     fn mean_to_edges<S: Stencil>(self, faces: Expr<Face, S>, along: Axis) -> Expr<Edge, impl Stencil> {
         let (weight, links, _) = self.links(faces.place.0, along);
-        self.linked(weight.place, links, faces, |link, below, above| 0.5 * (above + below) * link.factor(0))
+        self.linked(weight.place, links, faces, |link: Link<1>, below: f64, above: f64| {
+            0.5 * (above + below) * link.factor(0)
+        })
     }
 
     #[inline(always)]
-    fn edge_mean<'a>(
+    fn edge_mean<'a, T: Real>(
         self,
-        _: Expr<Cell, &'a [f64]>,
-        stored: &'a EdgeValues,
+        _: Expr<Cell, &'a [T]>,
+        stored: &'a EdgeValues<T>,
         [axis, across]: [Axis; 2],
     ) -> Expr<Edge, impl Stencil> {
         Expr { place: Edge(axis, across), stencil: &stored.means[axis.index + across.index - 1][..] }
@@ -234,7 +207,7 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn edge_divergence<S: Stencil>(self, edges: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        self.unweigh_faces(self.around_faces::<-1, 1, _>(edges, axis)) * edges.other(axis).inverse_spacing
+        self.unweigh_faces(self.around_faces::<-1, _>(edges, axis)) * edges.other(axis).inverse_spacing
     }
 
     #[inline(always)]
@@ -298,7 +271,7 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn face_diagonal<S: Stencil>(self, coefficient: Expr<Cell, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        let sum = self.between(self.unweigh_cells(coefficient), axis, |link, below, above| {
+        let sum = self.between(self.unweigh_cells(coefficient), axis, |link: Link, below: f64, above: f64| {
             let (below, above) = (link.factor(0) * below, link.factor(1) * above);
             if is_loop(link) { (above - below).abs() } else { above + below }
         });
@@ -307,7 +280,9 @@ impl Geometry for &Mesh {
 
     #[inline(always)]
     fn shear_diagonal<S: Stencil>(self, coefficient: Expr<Edge, S>, axis: Axis) -> Expr<Face, impl Stencil> {
-        self.unweigh_faces(self.around_faces::<1, 2, _>(coefficient, axis))
-            * coefficient.other(axis).inverse_spacing.powi(2)
+        let across = coefficient.other(axis);
+        let (weight, links, _) = self.links(axis, across);
+        let factor = gathered!(weight.place, |run| run.cut(links));
+        self.unweigh_faces(self.around_faces::<1, _>(factor * coefficient, axis)) * across.inverse_spacing.powi(2)
     }
 }

@@ -1,6 +1,6 @@
 //! The kinds of table that a mesh finds neighbours in.
 
-use crate::stencil::{Line, Run};
+use crate::stencil::Run;
 
 /// Two neighbours that a difference is taken between, and a factor for each, or one for both.
 #[derive(Clone, Copy, Debug)]
@@ -46,22 +46,14 @@ impl<'a> IncidenceView<'a> {
         [below as usize, above as usize]
     }
 
-    /// Σ `terms` over the links above a point, plus `sign` times that over those below. The void must give zero.
+    /// Whether any point has more than one link on a side.
     #[inline(always)]
-    pub(super) fn sum(self, point: usize, sign: f64, terms: impl Line) -> f64 {
-        let [below, above] = self.ends(point);
-        let mut sum = terms.at(above) + sign * terms.at(below);
-        // No call may stand here: it would cost the loop its registers, even where it is never made.
-        if !self.starts.is_empty() {
-            for &(link, is_above) in self.further(point) {
-                sum += terms.at(link as usize) * if is_above { 1.0 } else { sign };
-            }
-        }
-        sum
+    pub(super) fn has_further(self) -> bool {
+        !self.starts.is_empty()
     }
 
     #[inline(always)]
-    fn further(self, point: usize) -> &'a [(u32, bool)] {
+    pub(super) fn further(self, point: usize) -> &'a [(u32, bool)] {
         self.starts.get(point..point + 2).map_or(&[], |ends| &self.further[ends[0] as usize..ends[1] as usize])
     }
 }

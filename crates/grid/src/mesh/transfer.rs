@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::halo::kind;
 use crate::sweep::TASK_LEN;
-use crate::{Block, Fields};
+use crate::{Block, Fields, Real};
 
 /// A sparse matrix, by rows.
 pub(super) struct Weights {
@@ -40,10 +40,10 @@ impl Weights {
         })
     }
 
-    fn add(&self, source: &[f64], first: usize, out: &mut [f64]) {
+    fn add<T: Real>(&self, source: &[T], first: usize, out: &mut [T]) {
         for (out, bounds) in out.iter_mut().zip(self.starts[first..].windows(2)) {
             let row = &self.entries[bounds[0] as usize..bounds[1] as usize];
-            *out += row.iter().map(|&(column, weight)| source[column as usize] * f64::from(weight)).sum::<f64>();
+            *out += row.iter().map(|&(column, weight)| source[column as usize] * T::narrow(weight.into())).sum::<T>();
         }
     }
 }
@@ -66,10 +66,10 @@ impl MeshTransfer {
     }
 
     /// Brings to `store` what [`MeshTransfer::add_restricted`] needs from other ranks.
-    pub fn fetch_fine(&self, fine: &Fields, fields: Range<usize>, store: &mut Vec<f64>) {
+    pub fn fetch_fine<T: Real>(&self, fine: &Fields<T>, fields: Range<usize>, store: &mut Vec<T>) {
         let Some([(route, len), (_, drafted)]) = &self.routes else { return };
         let (kinds, mut means) =
-            (fields.clone().map(|field| kind(fine.places()[field])), vec![0.0; fields.len() * drafted]);
+            (fields.clone().map(|field| kind(fine.places()[field])), vec![T::ZERO; fields.len() * drafted]);
         for ((field, kind), means) in fields.zip(kinds.clone()).zip(means.chunks_mut(*drafted)) {
             let pieces = means.par_chunks_mut(TASK_LEN).enumerate();
             pieces.for_each(|(piece, out)| self.weights[kind][0].add(fine.padded(field), piece * TASK_LEN, out));
@@ -78,7 +78,7 @@ impl MeshTransfer {
     }
 
     /// The same for [`MeshTransfer::add_interpolated`].
-    pub fn fetch_coarse(&self, coarse: &Fields, store: &mut Vec<f64>) {
+    pub fn fetch_coarse<T: Real>(&self, coarse: &Fields<T>, store: &mut Vec<T>) {
         let Some([_, (route, len)]) = &self.routes else { return };
         deliver(
             route,
@@ -89,13 +89,13 @@ impl MeshTransfer {
     }
 
     /// Adds the means of some `fields` of `fine` to the first fields of a coarse `block`.
-    pub fn add_restricted(&self, fine: &Fields, fields: Range<usize>, store: &[f64], block: &mut Block) {
+    pub fn add_restricted<T: Real>(&self, fine: &Fields<T>, fields: Range<usize>, store: &[T], block: &mut Block<T>) {
         let start = block.span().range().start;
         for (target, field) in fields.enumerate() {
             let out = block.slice(target);
             match &self.routes {
                 Some([(_, len), _]) => {
-                    out.iter_mut().zip(&store[target * len + start..]).for_each(|(out, mean)| *out += mean)
+                    out.iter_mut().zip(&store[target * len + start..]).for_each(|(out, &mean)| *out += mean)
                 }
                 None => self.weights[kind(fine.places()[field])][0].add(fine.padded(field), start, out),
             }
@@ -103,7 +103,7 @@ impl MeshTransfer {
     }
 
     /// Adds the interpolation of `coarse` to a fine `block`.
-    pub fn add_interpolated(&self, coarse: &Fields, store: &[f64], block: &mut Block) {
+    pub fn add_interpolated<T: Real>(&self, coarse: &Fields<T>, store: &[T], block: &mut Block<T>) {
         for (field, &place) in coarse.places().iter().enumerate() {
             let source = self.routes.as_ref().map_or(coarse.padded(field), |[_, (_, len)]| &store[field * len..]);
             self.weights[kind(place)][1].add(source, block.span().range().start, block.slice(field));
@@ -112,14 +112,14 @@ impl MeshTransfer {
 }
 
 /// Sends `fields` along a `route`, at whose end each has `len` values in `store`.
-fn deliver<'a>(
+fn deliver<'a, T: Real>(
     route: &Route,
-    fields: impl Iterator<Item = (usize, &'a [f64])> + Clone,
+    fields: impl Iterator<Item = (usize, &'a [T])> + Clone,
     len: usize,
-    store: &mut Vec<f64>,
+    store: &mut Vec<T>,
 ) {
     let mut parcel = route.send(fields.clone());
     store.clear();
-    store.resize(fields.clone().count() * len, 0.0);
+    store.resize(fields.clone().count() * len, T::ZERO);
     fields.zip(store.chunks_mut(len)).for_each(|((kind, _), values)| parcel.unpack(kind, values));
 }
