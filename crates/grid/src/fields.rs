@@ -7,7 +7,7 @@ use ndarray::{ArrayView2, ArrayViewMut2, Axis as ArrayAxis, Slice};
 use rayon::prelude::*;
 
 use crate::block::{face, row};
-use crate::sweep::TASK_LEN;
+use crate::sweep::{SPAN_LEN, TASK_LEN};
 use crate::{Block, Cell, Domain, Expr, Face, Grid, Mesh, Real, Rows, Span, ghosts};
 
 /// Where a stored field lives.
@@ -142,7 +142,8 @@ impl<T: Real> Fields<T> {
             }
             result
         };
-        let result = domain.sweep_rows(self.values.view_mut(), on_span, merge);
+        let longest = SPAN_LEN * size_of::<f64>() / size_of::<T>();
+        let result = domain.sweep_rows(self.values.view_mut(), longest, on_span, merge);
         self.fill_ghosts(0..self.count(), true);
         result
     }

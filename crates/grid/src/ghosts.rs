@@ -9,7 +9,13 @@ use crate::{Axis, Boundary, Grid, Place, Real, Rows};
 /// A cell value is mirrored, so that no flux crosses a wall. A normal velocity is zero on the wall. A tangential
 /// velocity is mirrored past a slip wall and negated past a no-slip wall. Beside another rank, [`trade`] must follow.
 pub(crate) fn fill<T: Real>(values: &mut [T], axis: Axis, place: Place) {
-    let (cells, stride) = (axis.held, axis.stride);
+    // The ends of rows are by far the most, and need no inner loop.
+    if axis.stride == 1 { fill_layers(values, axis, place, 1) } else { fill_layers(values, axis, place, axis.stride) }
+}
+
+#[inline(always)]
+fn fill_layers<T: Real>(values: &mut [T], axis: Axis, place: Place, stride: usize) {
+    let cells = axis.held;
     let sticks = axis.boundary == Boundary::Wall && place != Place::Cell;
     let sign = T::narrow(if sticks { -1.0 } else { 1.0 });
     for run in values.chunks_exact_mut((cells + 2) * stride) {

@@ -7,7 +7,7 @@ use ndarray::{ArrayViewMut2, Axis as ArrayAxis};
 use crate::mesh::ROW;
 use crate::{Domain, Place};
 
-/// A span holds about this many values, so that a kernel's outputs stay in the first-level cache.
+/// A span holds about this many values in double precision, so that a kernel's outputs stay in the first-level cache.
 pub(crate) const SPAN_LEN: usize = 1664;
 /// Work on fewer values than this is not worth offering to another thread.
 pub(crate) const TASK_LEN: usize = 4096;
@@ -111,18 +111,19 @@ impl<'a> Span<'a> {
     fn split<T: Send, R: Send>(
         self,
         out: ArrayViewMut2<T>,
+        longest: usize,
         work: &(impl Fn(Span, ArrayViewMut2<T>) -> R + Sync),
         merge: &(impl Fn(R, R) -> R + Sync),
     ) -> R {
         let len = self.row_count * self.pitch();
-        if self.row_count == 1 || len <= SPAN_LEN {
+        if self.row_count == 1 || len <= longest {
             return work(self, out);
         }
         let half = self.row_count / 2;
         let lower = Span { row_count: half, ..self };
         let upper = Span { first_row: self.first_row + half, row_count: self.row_count - half, ..self };
         let (lower_out, upper_out) = out.split_at(ArrayAxis(1), half * self.pitch());
-        let (lower, upper) = (|| lower.split(lower_out, work, merge), || upper.split(upper_out, work, merge));
+        let (lower, upper) = (|| lower.split(lower_out, longest, work, merge), || upper.split(upper_out, longest, work, merge));
         let (lower, upper) = if len > TASK_LEN { rayon::join(lower, upper) } else { (lower(), upper()) };
         merge(lower, upper)
     }
@@ -139,26 +140,27 @@ impl Domain<'_> {
         work: impl Fn(Span, ArrayViewMut2<T>) -> R + Sync,
         merge: impl Fn(R, R) -> R + Sync,
     ) -> R {
-        self.sweep_rows(out, |span, rows| work(span, span.without_end_ghosts(rows)), merge)
+        self.sweep_rows(out, SPAN_LEN, |span, rows| work(span, span.without_end_ghosts(rows)), merge)
     }
 
-    /// As [`Domain::sweep`], but `work` also gets the ghost at each end of its span.
+    /// As [`Domain::sweep`], but `work` also gets the ghost at each end of its span, which has one row or up to the `longest` number of values.
     pub(crate) fn sweep_rows<T: Send, R: Send>(
         self,
         out: ArrayViewMut2<T>,
+        longest: usize,
         work: impl Fn(Span, ArrayViewMut2<T>) -> R + Sync,
         merge: impl Fn(R, R) -> R + Sync,
     ) -> R {
         let pitch = self.pitch();
         let first_row = if self.mesh.is_some() { 0 } else { self.grid.offset(self.cell(0)) / pitch };
         let span = Span { domain: self, first_row, row_count: self.stored_len() / pitch - 2 * first_row };
-        span.split(trim(out, first_row * pitch), &work, &merge)
+        span.split(trim(out, first_row * pitch), longest, &work, &merge)
     }
 
     /// [`Domain::sweep`] with nothing to write.
     pub fn reduce<R: Send>(self, work: impl Fn(Span) -> R + Sync, merge: impl Fn(R, R) -> R + Sync) -> R {
         let nothing = ArrayViewMut2::<u8>::from_shape((0, self.stored_len()), &mut []).expect("it has no elements");
-        self.sweep_rows(nothing, |span, _| work(span), merge)
+        self.sweep_rows(nothing, SPAN_LEN, |span, _| work(span), merge)
     }
 
     #[inline]

@@ -23,7 +23,8 @@ pub(crate) struct Coefficients<T: Real> {
     pub(crate) flow: Flow<T>,
     pub(crate) mobilities: Mobilities<T>,
     hessian: Fields<T>,
-    /// The compliance and the resistance, each [`packed`], and then their [`Inversion::condition`].
+    /// The compliance, the resistance and the [series](Inversion::find_series), each [`packed`], and then the
+    /// [`Inversion::condition`].
     matrices: Fields<T>,
     work: PerThread<Inversion>,
 }
@@ -37,7 +38,7 @@ impl<T: Real> Coefficients<T> {
             flow: Flow::new(model, domain),
             mobilities: Mobilities::new(model, domain),
             hessian: Fields::zeros(domain, Place::staggered(entries, 0)),
-            matrices: Fields::zeros(domain, Place::staggered(2 * entries + 1, 0)),
+            matrices: Fields::zeros(domain, Place::staggered(3 * entries + 1, 0)),
             work: PerThread::new(|| Inversion::new(count)),
         }
     }
@@ -60,8 +61,8 @@ impl<T: Real> Coefficients<T> {
         });
     }
 
-    /// Takes the mobilities and L from the next `finer` level. `spare` fields of that are overwritten.
-    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, spare: &mut Fields<T>, transfer: &mut Transfer<T>) {
+    /// Takes the mobilities and L from the next `finer` level.
+    pub(crate) fn coarsen(&mut self, stage: &Stage, finer: &Self, transfer: &mut Transfer<T>) {
         let Self { mobilities: Mobilities { on_faces, leaks, pace }, hessian, .. } = self;
         let (model, own) = (stage.model(), &finer.mobilities);
         *pace = own.pace;
@@ -79,19 +80,10 @@ impl<T: Real> Coefficients<T> {
             leaks.update(|block| block.view().mapv_inplace(|leak| leak * T::narrow(ratio)));
         }
 
-        let spacing = finest_spacing(spare.domain());
-        spare.recast(hessian.count(), 0);
-        spare.update(|block| {
-            let cells = &mut *finer.work.borrow();
-            for chunk in chunks(block.span()) {
-                finer.given(model).load(block.span(), chunk.clone(), cells);
-                cells.find_series(model, stage.sigma(), spacing, chunk.len());
-                store(&cells.result, block, 0, chunk);
-            }
-        });
-        transfer.fetch_fine(spare, 0..spare.count());
+        let (spacing, series) = (finest_spacing(finer.matrices.domain()), 2 * hessian.count()..3 * hessian.count());
+        transfer.fetch_fine(&finer.matrices, series.clone());
         hessian.update(|block| {
-            transfer.restrict_block(spare, 0..spare.count(), block);
+            transfer.restrict_block(&finer.matrices, series.clone(), block);
             let cells = &mut *self.work.borrow();
             for chunk in chunks(block.span()) {
                 for (field, lanes) in cells.positive.iter_mut().enumerate() {
@@ -106,10 +98,11 @@ impl<T: Real> Coefficients<T> {
         });
     }
 
-    /// Finds the compliance and the resistance from all else.
+    /// Finds the matrices from all else.
     pub(crate) fn invert(&mut self, stage: &Stage) {
         let Self { count, is_coarse, flow, mobilities, hessian, matrices, work } = self;
         let given = Given { model: stage.model(), is_coarse: *is_coarse, flow, mobilities, hessian };
+        let (entries, spacing) = (packed(*count, 0), finest_spacing(matrices.domain()));
         matrices.update(|block| {
             let cells = &mut *work.borrow();
             for chunk in chunks(block.span()) {
@@ -117,20 +110,17 @@ impl<T: Real> Coefficients<T> {
                 cells.find_compliance(stage.model(), stage.sigma(), chunk.len());
                 store(&cells.result, block, 0, chunk.clone());
                 cells.find_resistance(stage.model(), stage.sigma(), chunk.len());
-                store(&cells.result, block, packed(*count, 0), chunk.clone());
-                store(std::slice::from_ref(&cells.condition), block, 2 * packed(*count, 0), chunk);
+                store(&cells.result, block, entries, chunk.clone());
+                cells.find_series(stage.model(), stage.sigma(), spacing, chunk.len());
+                store(&cells.result, block, 2 * entries, chunk.clone());
+                store(std::slice::from_ref(&cells.condition), block, 3 * entries, chunk);
             }
         });
     }
 
     /// The greatest [`Inversion::condition`].
     pub(crate) fn condition(&self) -> f64 {
-        self.matrices.domain().max(self.matrices.cells(2 * packed(self.count, 0)))
-    }
-
-    fn given<'a>(&'a self, model: &'a Model) -> Given<'a, T> {
-        let Self { is_coarse, flow, mobilities, hessian, .. } = self;
-        Given { model, is_coarse: *is_coarse, flow, mobilities, hessian }
+        self.matrices.domain().max(self.matrices.cells(3 * packed(self.count, 0)))
     }
 
     /// The mean answer of a density to a residual in its own μ, once the mass that this moves is accounted for.

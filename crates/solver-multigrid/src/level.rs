@@ -1,7 +1,6 @@
 //! One grid of the hierarchy, and what passes between it and the next coarser.
 
 use mixflow_assembly::terms;
-use mixflow_dense::packed;
 use mixflow_grid::{Domain, EdgeValues, Fields, Place, Real, on_geometry};
 use mixflow_solver::{Model, Stage};
 
@@ -41,7 +40,7 @@ impl<T: Real> Level<T> {
         let in_cells = |count| Fields::zeros(domain, Place::staggered(count, 0));
         Self {
             coefficients: Coefficients::new(model, domain, is_coarse),
-            work: in_cells(unknowns.count().max(averaged_count(model)).max(packed(count, 0))),
+            work: in_cells(unknowns.count().max(averaged_count(model))),
             unknowns,
             is_visited_twice: false,
             change: in_cells(2 * count),
@@ -75,7 +74,7 @@ impl<T: Real> Level<T> {
                     transfer.restrict(&level.work, &mut next.work);
                     next.coefficients.flow.take_means(stage, &next.work);
                 }
-                next.coefficients.coarsen(stage, &level.coefficients, &mut level.work, transfer);
+                next.coefficients.coarsen(stage, &level.coefficients, transfer);
             }
             level.work.recast(2 * model.count(), model.flow_axes().len());
         }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use mixflow_grid::{Block, Excerpt, Fields, Grid, PerThread, Place, Real};
+use mixflow_grid::{Block, Excerpt, Fields, Grid, PerThread, Place, Real, Span};
 use multiversion::multiversion;
 
 /// For each point along an axis, the padded index of the first source point that it reads, and the weights from there on.
@@ -66,49 +66,64 @@ impl<const WIDTH: usize> Resampler<WIDTH> {
         self.excerpt.fetch(source, fields, store);
     }
 
-    /// Adds some `fields` of `source` to the first fields of a `block`. For each row it first blends the source's rows,
-    /// and then resamples along the blend.
+    /// Adds some `fields` of `source` to the first fields of a `block`.
     pub(crate) fn add<T: Real>(&self, source: &Fields<T>, fields: Range<usize>, store: &[T], block: &mut Block<T>) {
-        let (domain, window, mut line) = (block.span().domain(), self.excerpt.window(), self.line.borrow());
-        let line: &mut [T] = bytemuck::cast_slice_mut(&mut line[..]);
-        let last = domain.grid().dimensions() - 1;
-        let (pitch, plane_rows) = (window[last].len(), last.checked_sub(1).map_or(1, |axis| window[axis].len()));
-        for (first, positions) in block.span().rows() {
-            let cell = domain.cell(first);
-            for (target, field) in fields.clone().enumerate() {
-                let taps = |axis: usize| {
-                    &self.taps[axis][usize::from(source.places()[field] == Place::Face(axis))][cell[axis]..]
-                };
-                // Along an axis that is not there, the one row has the weight 1.
-                let rows = |axis: Option<usize>| {
-                    let absent = (0, std::array::from_fn(|tap| f64::from(tap == 0)));
-                    let (start, weights) =
-                        axis.map_or(absent, |axis| (taps(axis)[0].0 - window[axis].start, taps(axis)[0].1));
-                    (start..).zip(weights).filter(|&(_, weight)| weight != 0.0)
-                };
-                let values = self.excerpt.values(source, field, store);
-                let blended = rows(last.checked_sub(2)).flat_map(|(plane, plane_weight)| {
-                    let row = move |(row, weight)| {
-                        (&values[(plane * plane_rows + row) * pitch..][..pitch], plane_weight * weight)
-                    };
-                    rows(last.checked_sub(1)).map(row)
-                });
-                for (index, (values, weight)) in blended.enumerate() {
-                    blend(line, values, T::narrow(weight), index == 0);
-                }
-                let (out, first) = (&mut block.slice(target)[positions.clone()], window[last].start);
-                match self.is_nested {
-                    true => add_nested(out, taps(last), line, first),
-                    false => out.iter_mut().zip(taps(last)).for_each(|(out, tap)| *out += apply(tap, line, first)),
-                }
-            }
+        let (span, mut line) = (block.span(), self.line.borrow());
+        for (target, field) in fields.enumerate() {
+            let values = self.excerpt.values(source, field, store);
+            let line = bytemuck::cast_slice_mut(&mut line[..]);
+            add_field(self, (values, source.places()[field]), line, span, block.slice(target));
         }
     }
 }
 
+/// For each row it first blends the source's rows into `line`, and then resamples along that.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn blend<T: Real>(line: &mut [T], values: &[T], weight: T, is_first: bool) {
-    line.iter_mut().zip(values).for_each(|(sum, &value)| *sum = if is_first { T::ZERO } else { *sum } + weight * value);
+fn add_field<T: Real, const WIDTH: usize>(
+    resampler: &Resampler<WIDTH>,
+    (values, place): (&[T], Place),
+    line: &mut [T],
+    span: Span,
+    out: &mut [T],
+) {
+    let (window, last) = (resampler.excerpt.window(), resampler.taps.len() - 1);
+    let (pitch, plane_rows) = (window[last].len(), last.checked_sub(1).map_or(1, |axis| window[axis].len()));
+    let taps = |axis: usize| &resampler.taps[axis][usize::from(place == Place::Face(axis))];
+    let [planes, rows] = [2, 1].map(|before| last.checked_sub(before).map(|axis| (axis, taps(axis))));
+    let mut sources = [[(&values[..0], T::ZERO); WIDTH]; WIDTH];
+    for (first, positions) in span.rows() {
+        let (cell, sources, mut count) = (span.domain().cell(first), sources.as_flattened_mut(), 0);
+        // Along an axis that is not there, the one row has the weight 1.
+        let [(plane, plane_weights), (row, row_weights)] = [planes, rows].map(|along| match along {
+            Some((axis, taps)) => (taps[cell[axis]].0 - window[axis].start, &taps[cell[axis]].1[..]),
+            None => (0, &[1.0][..]),
+        });
+        for (plane, plane_weight) in (plane..).zip(plane_weights).filter(|(_, weight)| **weight != 0.0) {
+            for (row, weight) in (row..).zip(row_weights).filter(|(_, weight)| **weight != 0.0) {
+                sources[count] = (&values[(plane * plane_rows + row) * pitch..], T::narrow(plane_weight * weight));
+                count += 1;
+            }
+        }
+        blend(&sources[..count], &mut line[..pitch]);
+        let (out, taps, first) = (&mut out[positions], &taps(last)[cell[last]..], window[last].start);
+        match resampler.is_nested {
+            true => add_nested(out, taps, line, first),
+            false => out.iter_mut().zip(taps).for_each(|(out, tap)| *out += apply(tap, line, first)),
+        }
+    }
+}
+
+/// Sets `line` to the sum of some rows, each times its weight. They are taken two at a time.
+#[inline(always)]
+fn blend<T: Real>(sources: &[(&[T], T)], line: &mut [T]) {
+    for (index, pair) in sources.chunks(2).enumerate() {
+        let ((first, a), (second, b)) = (pair[0], pair.get(1).copied().unwrap_or((pair[0].0, T::ZERO)));
+        let each = line.iter_mut().zip(first.iter().zip(second));
+        match index {
+            0 => each.for_each(|(sum, (&first, &second))| *sum = a * first + b * second),
+            _ => each.for_each(|(sum, (&first, &second))| *sum += a * first + b * second),
+        }
+    }
 }
 
 /// One point, from a `line` that starts at the index `first`.
@@ -118,7 +133,7 @@ fn apply<T: Real, const WIDTH: usize>((start, weights): &(usize, [f64; WIDTH]), 
 }
 
 /// Adds each point where two fine cells make a coarse one. The taps then repeat, and the loops can be vectorised.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[inline(always)]
 fn add_nested<T: Real, const WIDTH: usize>(out: &mut [T], taps: &[(usize, [f64; WIDTH])], line: &[T], first: usize) {
     let [(start, own), (next_start, next)] =
         [taps[0], taps[1.min(taps.len() - 1)]].map(|(start, weights)| (start, weights.map(T::narrow)));

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use mixflow_dense::Matrix;
 use mixflow_energy::{FreeEnergy, Number};
 use mixflow_grid::{Cell, Expr, Grid, Stencil};
-use wells::{Shape, Wells};
+use wells::{QuickWells, Shape, Wells};
 
 use crate::{Law, Mobility, Model, State};
 
@@ -93,7 +93,7 @@ impl Immiscible {
 
     /// h.
     pub fn energy(&self) -> Law {
-        Arc::new(Wells::new(self))
+        Arc::new(QuickWells(Wells::new(self)))
     }
 
     /// κ, whose last row is zero.

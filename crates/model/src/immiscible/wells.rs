@@ -6,8 +6,10 @@
 //! ```
 
 use mixflow_dense::Matrix;
-use mixflow_energy::{FreeEnergy, Number};
+use mixflow_energy::{BulkEnergy, FreeEnergy, Number, Order};
 use mixflow_grid::Grid;
+use multiversion::multiversion;
+use ndarray::{ArrayView2, ArrayViewMut2};
 
 use super::{Immiscible, MAX_FLUIDS, fractions};
 
@@ -105,5 +107,58 @@ impl FreeEnergy for Wells {
         }
         let wells = well(a) * self.heights[0] + well(b) * self.heights[1] + well(c) * self.heights[2];
         wells + (a * b * c).powi(2) * self.spreading + elastic
+    }
+}
+
+/// The same, with the Hessian of two fluids written out. That is most of a run's evaluations, and then takes one pass.
+pub(super) struct QuickWells(pub(super) Wells);
+
+impl BulkEnergy for QuickWells {
+    fn expand(&self, state: ArrayView2<f64>, scales: &[f64], order: Order, mut out: ArrayViewMut2<f64>) {
+        if order != Order::Hessian || scales != [1.0; 2] {
+            return self.0.expand(state, scales, order, out);
+        }
+        let mut rows = out.outer_iter_mut().map(|row| row.into_slice().expect("rows are contiguous"));
+        let rows = std::array::from_fn(|_| rows.next().expect("a Hessian has six rows"));
+        expand_two(&self.0, [0, 1].map(|field| state.row(field).to_slice().expect("rows are contiguous")), rows);
+    }
+
+    fn floors(&self) -> Option<&[f64]> {
+        None
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn expand_two(wells: &Wells, [fractions, swellings]: [&[f64]; 2], rows: [&mut [f64]; 6]) {
+    let (len, height, stiffness) = (fractions.len(), 2.0 * wells.heights[0], wells.stiffness);
+    let ([energy, potential, pressure, curvature, coupling, elasticity], swellings) =
+        (rows.map(|row| &mut row[..len]), &swellings[..len]);
+    for cell in 0..len {
+        let (mixed, rise) = (fractions[cell] * (1.0 - fractions[cell]), 1.0 - 2.0 * fractions[cell]);
+        let root = (mixed * mixed + ROUNDING * ROUNDING).sqrt();
+        let slope = mixed * rise * root.recip();
+        energy[cell] = (root - ROUNDING) * height + swellings[cell] * swellings[cell] * (0.5 * stiffness);
+        potential[cell] = height * slope;
+        curvature[cell] = height * (rise * rise - 2.0 * mixed - slope * slope) * root.recip();
+    }
+    pressure.iter_mut().zip(swellings).for_each(|(pressure, swelling)| *pressure = stiffness * swelling);
+    coupling.fill(0.0);
+    elasticity.fill(stiffness);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{BulkEnergy, QuickWells, Wells};
+
+    #[test]
+    fn the_written_derivatives_are_the_automatic_ones() {
+        let quick = QuickWells(Wells { heights: [1.7, 1.7, 0.0], spreading: 0.0, stiffness: 30.0 });
+        for fraction in [-0.1, 0.0, 0.02, 0.3, 0.5, 0.97, 1.2] {
+            let [written, automatic] = [&quick as &dyn BulkEnergy, &quick.0].map(|energy| {
+                let point = energy.at(&[fraction, 0.01]);
+                [&[point.energy], &point.chemical_potential[..], point.hessian.row(0), point.hessian.row(1)].concat()
+            });
+            assert!(written.iter().zip(&automatic).all(|(a, b)| (a - b).abs() < 1e-12), "{written:?}, {automatic:?}");
+        }
     }
 }
