@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use mixflow_grid::{Axis, Boundary, Grid, Solids};
+use mixflow_grid::{Axis, Boundary, Grid, Solids, Team};
 use mixflow_raster::Image;
 
 use crate::sections::{images, voxel};
@@ -53,7 +53,7 @@ impl Geometry {
             return Err(blame(format!("has {} voxels, but the limit is {}", grid.cell_count(), limits::MESH_CELLS)));
         }
         let mut solids = Solids::none(&grid.shared());
-        solids.add_voxels(|number| image.solid[grid.cell(number)]);
+        solids.share_voxels(Team::world(), |number| image.solid[grid.cell(number)]);
         match solids.fluid_count() {
             0 => return Err(blame(format!("has no pore: that is 0, but its values are {}", images::listed(&image)))),
             fluid if fluid == grid.cell_count() => doubts.push("has no solid, since all of its values are 0".into()),

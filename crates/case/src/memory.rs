@@ -21,10 +21,14 @@ pub(crate) fn of_box(grid: &Grid, components: usize, velocities: usize) -> f64 {
 
 /// The same on a mesh, whose fields store `stored` values each, with its tables and the arrays that span the whole box.
 pub(crate) fn of_mesh(grid: &Grid, stored: usize, components: usize, velocities: usize) -> f64 {
-    /// The solids' owners, an image, and what tracing a drop or a wall through the whole box takes.
-    const DENSE: usize = 24;
+    /// An image, and what tracing a drop or a wall through the whole box takes. Only the first rank needs that, and
+    /// those beside it leave it the room.
+    const DENSE: f64 = 23.0;
+    /// The solids' owners, for a few bodies, and their copies. Every rank has those.
+    const OWNERS: f64 = 0.5;
     let tables = stored as f64 * Mesh::bytes_per_cell(grid.dimensions());
-    of_fields(stored, components, velocities) + tables + grid.cell_count() as f64 * DENSE as f64
+    let whole = grid.cell_count() as f64 * (DENSE / Team::world().lodgers() as f64 + OWNERS);
+    of_fields(stored, components, velocities) + tables + whole
 }
 
 /// What a model's walls, laws and sources add to either.

@@ -28,6 +28,7 @@ mod fields;
 mod geometry;
 mod ghosts;
 mod mesh;
+mod owners;
 mod partition;
 mod patches;
 mod per_thread;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
+use mixflow_team::Team;
 
+use crate::owners::Owners;
 use crate::{Axis, Grid};
 
 /// The most bodies that a domain can have.
@@ -22,8 +23,8 @@ pub type Shape = Arc<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 #[derive(Clone)]
 pub struct Solids {
     grid: Grid,
-    /// For each [`Grid::number`]: 0 in the fluid, and else 1 more than the index of the first body that holds the cell.
-    owners: Vec<u8>,
+    /// By [`Grid::number`].
+    owners: Owners,
     /// Each body's shape. One that is made of whole cells has none.
     shapes: Vec<Option<Shape>>,
 }
@@ -44,25 +45,29 @@ impl Pores {
 impl Solids {
     /// A box that is all fluid.
     pub fn none(grid: &Grid) -> Self {
-        Self { grid: *grid, owners: vec![0; grid.cell_count()], shapes: Vec::new() }
+        Self { grid: *grid, owners: Owners::none(grid.cell_count()), shapes: Vec::new() }
     }
 
     /// Adds a body whose wall lies where `shape` changes, wherever in a cell that is. See [`MAX_BODIES`].
     pub fn add_shape(&mut self, shape: Shape) {
-        let grid = self.grid;
-        self.add(Some(shape.clone()), |number| shape(grid.centre(grid.cell(number))));
+        let found = self.owners.find_free(|number| shape(self.grid.centre(self.grid.cell(number))));
+        self.add(Some(shape), &found);
     }
 
     /// Adds a body of whole cells, each given by its [`Grid::number`]. See [`MAX_BODIES`].
     pub fn add_voxels(&mut self, is_inside: impl Fn(usize) -> bool + Sync) {
-        self.add(None, is_inside);
+        self.share_voxels(Team::ALONE, is_inside);
     }
 
-    fn add(&mut self, shape: Option<Shape>, is_inside: impl Fn(usize) -> bool + Sync) {
+    /// The same on every rank of a `team`, of which only the first is asked.
+    pub fn share_voxels(&mut self, team: Team, is_inside: impl Fn(usize) -> bool + Sync) {
+        let found = team.broadcast(if team.leads() { self.owners.find_free(is_inside) } else { Vec::new() });
+        self.add(None, &found);
+    }
+
+    fn add(&mut self, shape: Option<Shape>, found: &[u64]) {
         self.shapes.push(shape);
-        let owner = u8::try_from(self.shapes.len()).expect("there are at most MAX_BODIES");
-        let free = self.owners.par_iter_mut().enumerate().filter(|(_, owner)| **owner == 0);
-        free.for_each(|(number, cell)| *cell = if is_inside(number) { owner } else { 0 });
+        self.owners.give(u8::try_from(self.shapes.len()).expect("there are at most MAX_BODIES"), found);
     }
 
     /// The box.
@@ -78,7 +83,7 @@ impl Solids {
     /// The index of the body that holds a cell, unless it is fluid.
     #[inline]
     pub fn body(&self, cell: [usize; 3]) -> Option<usize> {
-        usize::from(self.owners[self.grid.number(cell)]).checked_sub(1)
+        self.owners.of(self.grid.number(cell)).checked_sub(1)
     }
 
     /// A body's shape, unless it is made of whole cells.
@@ -88,20 +93,19 @@ impl Solids {
 
     /// The number of fluid cells.
     pub fn fluid_count(&self) -> usize {
-        self.owners.iter().filter(|&&owner| owner == 0).count()
+        self.owners.count_free(0..self.grid.cell_count())
     }
 
     /// The number of fluid cells in a `window`.
     pub(crate) fn fluid_in(&self, [x, y, z]: &crate::Window) -> usize {
         let rows = x.clone().flat_map(|x| y.clone().map(move |y| self.grid.number([x, y, z.start])));
-        rows.map(|start| self.owners[start..][..z.len()].iter().filter(|&&owner| owner == 0).count()).sum()
+        rows.map(|start| self.owners.count_free(start..start + z.len())).sum()
     }
 
     /// For each of some ascending [`Grid::number`]s, how many fluid cells come before it.
     pub(crate) fn fluid_before(&self, numbers: &[u32]) -> Vec<u32> {
         let advance = |(done, fluid): &mut (usize, usize), &number: &u32| {
-            let passed = &self.owners[std::mem::replace(done, number as usize)..number as usize];
-            *fluid += passed.iter().filter(|&&owner| owner == 0).count();
+            *fluid += self.owners.count_free(std::mem::replace(done, number as usize)..number as usize);
             Some(*fluid as u32)
         };
         numbers.iter().scan((0, 0), advance).collect()
@@ -144,8 +148,9 @@ impl Solids {
     pub fn pores(&self) -> Pores {
         const UNSEEN: u32 = Pores::SOLID - 1;
         let (grid, mut count, mut waiting) = (&self.grid, 0, Vec::new());
-        let mut labels: Vec<_> =
-            self.owners.iter().map(|&owner| if owner == 0 { UNSEEN } else { Pores::SOLID }).collect();
+        let mut labels: Vec<_> = (0..grid.cell_count())
+            .map(|number| if self.owners.of(number) == 0 { UNSEEN } else { Pores::SOLID })
+            .collect();
         for first in 0..labels.len() {
             if labels[first] != UNSEEN {
                 continue;

@@ -123,7 +123,8 @@ impl<'a> Span<'a> {
         let lower = Span { row_count: half, ..self };
         let upper = Span { first_row: self.first_row + half, row_count: self.row_count - half, ..self };
         let (lower_out, upper_out) = out.split_at(ArrayAxis(1), half * self.pitch());
-        let (lower, upper) = (|| lower.split(lower_out, longest, work, merge), || upper.split(upper_out, longest, work, merge));
+        let (lower, upper) =
+            (|| lower.split(lower_out, longest, work, merge), || upper.split(upper_out, longest, work, merge));
         let (lower, upper) = if len > TASK_LEN { rayon::join(lower, upper) } else { (lower(), upper()) };
         merge(lower, upper)
     }

@@ -38,10 +38,10 @@ impl Multigrid {
         Self { gmres: Gmres::new(model), cycle: Cycle::new(model) }
     }
 
-    /// The bytes that the levels for `model` take.
+    /// The bytes that the levels for `model` take in double precision.
     pub fn memory(model: &Model) -> f64 {
         let (count, axes) = (model.count(), model.flow_axes().len());
-        let fields = 3 * count * (count + 1) / 2 + (count + 2) * axes + 3 + 3 * (2 * count + axes) + 2 * count;
+        let fields = 4 * count * (count + 1) / 2 + (count + 2) * axes + 4 + 3 * (2 * count + axes) + 2 * count;
         let (domain, dimensions) = (model.domain(), model.grid.dimensions());
         let Some(_) = domain.mesh() else {
             return (domain.stored_len() * fields * size_of::<f64>()) as f64 / (1.0 - 0.5f64.powi(dimensions as i32));
@@ -72,8 +72,6 @@ pub struct Cycle {
     double: Hierarchy<f64>,
     /// Set if the prepared stage is left to single precision.
     choice: Option<Single>,
-    /// Whether `double` has been written since it was last released.
-    holds_double: bool,
 }
 
 impl Cycle {
@@ -84,7 +82,7 @@ impl Cycle {
             single.push(model, domain, way.clone());
             double.push(model, domain, way);
         });
-        Self { single, double, choice: None, holds_double: false }
+        Self { single, double, choice: None }
     }
 
     /// Solves `stage` by `gmres` with these cycles. If that fails, it tries once more, in double precision and without
@@ -96,13 +94,15 @@ impl Cycle {
         tolerance: f64,
         increment: &mut State,
     ) -> Result<Report, SolveError> {
+        // On a large grid, only the levels of one precision are held at a time.
+        let is_large = gmres.is_large();
+        if is_large {
+            self.double.release();
+        }
         self.single.prepare(stage);
         self.choice = Single::new(stage, &self.single, tolerance);
-        let is_large = gmres.is_large();
-        match self.choice {
-            None => self.turn_to_double(stage, is_large),
-            Some(_) if is_large && std::mem::take(&mut self.holds_double) => self.double.release(),
-            Some(_) => {}
+        if self.choice.is_none() {
+            self.turn_to_double(stage, is_large);
         }
         let can_do_better = self.choice.is_some() || self.double.has_second_visits();
         first_to_converge([false].into_iter().chain(can_do_better.then_some(true)), increment, |is_retry, increment| {
@@ -121,12 +121,11 @@ impl Cycle {
     pub fn release(&mut self) {
         self.single.release();
         self.double.release();
-        self.holds_double = false;
     }
 
     /// Takes the coefficients of `stage` to every level, in double precision.
     pub fn prepare(&mut self, stage: &Stage) {
-        (self.choice, self.holds_double) = (None, true);
+        self.choice = None;
         self.double.prepare(stage);
     }
 

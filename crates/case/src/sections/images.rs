@@ -1,9 +1,12 @@
 //! `solid.image` and its keys. The run keeps the solid voxels as a file, which its own case names in place of the image.
+//!
+//! Among ranks, only the first reads an image and has its voxels.
 
 use std::path::{Path, PathBuf};
 
+use mixflow_grid::Team;
 use mixflow_model::brief;
-use mixflow_raster::{Image, ImageRequest, MOST_VALUES, Values};
+use mixflow_raster::{Edge, Image, ImageRequest, MOST_VALUES, Values};
 use ndarray::{Axis, Slice};
 
 use super::domain::counts;
@@ -45,8 +48,27 @@ pub(crate) fn load(
     labels: Option<&[f64]>,
     cells: Option<&[usize]>,
 ) -> std::result::Result<Image, String> {
-    let request = ImageRequest { labels, cells, most: (available_memory() / 2.0) as usize };
-    array.map_or_else(|| Image::read(file, request), |array| Image::of(array, request))
+    let team = Team::world();
+    let request = ImageRequest { labels, cells, most: (available_memory() * team.lodgers() as f64 / 2.0) as usize };
+    let read = || array.map_or_else(|| Image::read(file, request), |array| Image::of(array, request));
+    let outcome = team.leads().then(read).transpose();
+    let image = team.first_complaint(outcome.as_ref().err().cloned()).map_or(outcome, Err)?;
+    let blank = tell(team, image.as_ref());
+    Ok(image.unwrap_or(blank))
+}
+
+/// All of the first rank's `image` but its voxels.
+fn tell(team: Team, image: Option<&Image>) -> Image {
+    let shape = team.broadcast(image.map_or(Vec::new(), |image| image.shape().into()));
+    let values = team.broadcast(image.map_or(Vec::new(), |image| image.values.clone()));
+    let edges = image.and_then(|image| image.voxel.as_deref()).unwrap_or_default();
+    let lengths = team.broadcast(edges.iter().map(|edge| edge.length).collect());
+    let edge = |(axis, length): (usize, f64)| {
+        let unit = team.broadcast(edges.get(axis).map_or(Vec::new(), |edge| edge.unit.clone().into_bytes()));
+        Edge { length, unit: String::from_utf8_lossy(&unit).into() }
+    };
+    let voxel: Vec<_> = lengths.into_iter().enumerate().map(edge).collect();
+    Image::blank(&shape, values, (!voxel.is_empty()).then_some(voxel))
 }
 
 /// What is doubtful in taking all values but 0 as solid. It completes "the image …".
@@ -151,7 +173,7 @@ impl Voxels {
         format!("{} has {} voxels", self.file.display(), times(&self.whole))
     }
 
-    /// Whether a cell of the sample is solid.
+    /// Whether a cell of the sample is solid. Only the first rank knows.
     pub(super) fn holds(&self) -> impl Fn([usize; 3]) -> bool + Copy + Sync {
         let (solid, refine) = (&self.image.solid, self.refine);
         move |cell| solid[if refine == 1 { cell } else { cell.map(|index| index / refine) }]
@@ -162,7 +184,7 @@ impl Voxels {
         let (path, copy) = (format!("solid.{}", self.index), format!("solids/solid_{}.nrrd", self.index));
         document.set(&format!("{path}.image"), copy.as_str().into()).map_err(|cause| self.entry.error(cause))?;
         ["labels", "crop", "cells"].iter().for_each(|key| document.remove(&format!("{path}.{key}")));
-        Ok((copy, self.image.to_nrrd()))
+        Ok((copy, if Team::world().leads() { self.image.to_nrrd() } else { Vec::new() }))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mixflow_grid::{AXIS_NAMES, Grid, MAX_BODIES, Shape, Solids};
+use mixflow_grid::{AXIS_NAMES, Grid, MAX_BODIES, Shape, Solids, Team};
 use mixflow_model::brief;
 use rayon::prelude::*;
 
@@ -34,7 +34,7 @@ pub(super) fn read(document: &mut Document, frame: Frame, images: &[Voxels], see
         let entry = document.required(&format!("solid.{index}.{kind}"))?;
         let voxels = images.iter().find(|voxels| voxels.index == index);
         if let Some(holds) = voxels.map(Voxels::holds) {
-            solids.add_voxels(|number| frame.in_sample(frame.grid.cell(number)).is_some_and(holds));
+            solids.share_voxels(Team::world(), |number| frame.in_sample(frame.grid.cell(number)).is_some_and(holds));
         } else {
             let shape = match kind {
                 "pack" => pack::read(document, index, &frame.sample, seed)?,

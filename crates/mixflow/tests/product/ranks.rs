@@ -192,11 +192,31 @@ fn a_failure_on_one_rank_ends_all() {
     assert_fails(desk.on_ranks(3, "resume run --set time.end=2e-6"), 1, "cannot write");
     assert!(desk.summary("run")["status"] == "failed" && desk.read("run/checkpoint.npz") == saved);
 
-    // The last rank works in a folder that lacks the image.
-    desk.write("run/slit.toml", "domain.voxel = 1\nsolid = [{ image = 'slit.npy' }]");
-    desk.write("slit.toml", desk.read("run/slit.toml"));
-    desk.write("slit.npy", mixflow_npy::to_bytes(&ndarray::Array2::eye(6).into_dyn()));
-    let mut command = desk.on_ranks(2, "permeability slit.toml");
-    command.args([":", "-n", "1", "--wdir", "run", env!("CARGO_BIN_EXE_mixflow"), "permeability", "slit.toml"]);
-    assert_fails(command, 2, "slit.npy");
+    desk.write("slit.toml", "domain = { size = [1, 1], cells = [6, 6] }");
+    assert_fails(with_the_last_rank_in(&desk, "run", "permeability slit.toml"), 2, "slit.toml");
+}
+
+/// Three ranks, of which the last works in a `folder`.
+fn with_the_last_rank_in(desk: &Desk, folder: &str, line: &str) -> Command {
+    let mut command = desk.on_ranks(2, line);
+    command.args([":", "-n", "1", "--wdir", folder, env!("CARGO_BIN_EXE_mixflow")]).args(line.split(' '));
+    command
+}
+
+#[test]
+fn only_the_first_rank_reads_an_image() {
+    let (desk, mut voxels) = (Desk::new(), Vec::new());
+    voxels.extend(b"NRRD0004\ntype: uint8\ndimension: 2\nsizes: 44 37\nencoding: raw\n");
+    voxels.extend(b"spacings: 2 3\nunits: \"um\" \"um\"\n\n");
+    voxels.extend((0..44 * 37).map(|voxel| u8::from(voxel % 44 % 9 < 3 && voxel / 44 % 8 < 4) * 7));
+    desk.write("rock.nrrd", voxels);
+    let case = "solid = [{ image = 'rock.nrrd', labels = [7], crop = [[1, 44], [0, 35]], refine = 2 }]";
+    std::fs::create_dir(desk.path("elsewhere")).unwrap();
+    ["rock.toml", "elsewhere/rock.toml"].into_iter().for_each(|path| desk.write(path, case));
+
+    let line = "permeability rock.toml --json";
+    let shared = with_the_last_rank_in(&desk, "elsewhere", line).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&shared.stdout), desk.ok(line), "{shared:?}");
+    assert_eq!(desk.ok_on(3, "permeability rock.nrrd --json"), desk.ok("permeability rock.nrrd --json"));
+    assert_fails(desk.on_ranks(3, "permeability lost.nrrd"), 2, "lost.nrrd");
 }

@@ -72,6 +72,12 @@ impl Image {
         sieve.finish(sieve::Order::LastAxisFastest)
     }
 
+    /// An image of this `shape` that is all pore, and so takes no memory until it is written.
+    pub fn blank(shape: &[usize], values: Vec<f64>, voxel: Option<Vec<Edge>>) -> Self {
+        let solid = Array3::from_elem([0, 1, 2].map(|axis| shape.get(axis).copied().unwrap_or(1)), false);
+        Self { solid, dimensions: shape.len(), values, voxel }
+    }
+
     /// Whether a name ends like that of an image that is read.
     pub fn is_file_name(path: &Path) -> bool {
         reader(path).is_some()
