@@ -99,8 +99,7 @@ impl Cycle {
         if is_large {
             self.double.release();
         }
-        self.single.prepare(stage);
-        self.choice = Single::new(stage, &self.single, tolerance);
+        self.choice = Single::prepare(stage, &mut self.single, tolerance);
         if self.choice.is_none() {
             self.turn_to_double(stage, is_large);
         }

@@ -6,6 +6,8 @@ use mixflow_solver::Stage;
 use crate::coefficients::Coefficients;
 use crate::hierarchy::Hierarchy;
 
+/// On fewer cells single precision saves under a tenth of the time, which is not worth its rounding.
+const FEWEST_CELLS: usize = 4096;
 /// The least typical value is brought to this. A residual that is far smaller than was foreseen then keeps its digits.
 const FLOOR: f64 = 1e-3;
 /// The greatest may be this many times as large. Each coefficient is a ratio of two such values, and so fits too.
@@ -24,8 +26,12 @@ pub(crate) struct Single {
 }
 
 impl Single {
-    /// That of the prepared `hierarchy`, if it serves a solve to `tolerance`.
-    pub(crate) fn new(stage: &Stage, hierarchy: &Hierarchy<f32>, tolerance: f64) -> Option<Self> {
+    /// Prepares `hierarchy`, unless it is of no use for a solve to `tolerance`.
+    pub(crate) fn prepare(stage: &Stage, hierarchy: &mut Hierarchy<f32>, tolerance: f64) -> Option<Self> {
+        if stage.model().domain().cell_count() < FEWEST_CELLS {
+            return None;
+        }
+        hierarchy.prepare(stage);
         let (model, finest) = (stage.model(), hierarchy.finest());
         let (mut sizes, mut magnification) = (sizes_of_flow(stage, finest), hierarchy.magnification());
         for (i, scale) in stage.scales()[..model.count()].iter().enumerate() {

@@ -23,7 +23,7 @@ impl FreeEnergy for Liquid {
 /// Solves a stage in units in which the box is `length` long, and the fluid has this `density`. Returns whether that took
 /// single precision.
 fn is_single(stiffness: f64, [length, density]: [f64; 2], tolerance: f64) -> bool {
-    let grid = Grid::new(&[Axis::new(40, length, 0.0, Boundary::Wall); 2]).unwrap();
+    let grid = Grid::new(&[Axis::new(66, length, 0.0, Boundary::Wall); 2]).unwrap();
     let mut components = vec![Component::new("a"), Component::new("b")];
     components.iter_mut().for_each(|component| component.shear_viscosity = 0.1 * density * length);
     let mut model = Model::new(grid, components, Arc::new(Liquid { stiffness, density }));
