@@ -90,6 +90,8 @@ fn add_field<T: Real, const WIDTH: usize>(
     let (pitch, plane_rows) = (window[last].len(), last.checked_sub(1).map_or(1, |axis| window[axis].len()));
     let taps = |axis: usize| &resampler.taps[axis][usize::from(place == Place::Face(axis))];
     let [planes, rows] = [2, 1].map(|before| last.checked_sub(before).map(|axis| (axis, taps(axis))));
+    // The last taps reach past the row, with weights of zero. What the other precision left there may read as NaN.
+    line[pitch..][..WIDTH].fill(T::ZERO);
     let mut sources = [[(&values[..0], T::ZERO); WIDTH]; WIDTH];
     for (first, positions) in span.rows() {
         let (cell, sources, mut count) = (span.domain().cell(first), sources.as_flattened_mut(), 0);
@@ -183,4 +185,22 @@ fn lines(fine: usize, coarse: usize, centre: f64) -> Taps<2> {
         (padded as usize, [1.0 - padded.fract(), padded.fract()])
     };
     (0..fine).map(taps).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use mixflow_grid::{Axis, Boundary, Fields, Grid, Place};
+
+    use super::BoxTransfer;
+
+    #[test]
+    fn one_precision_leaves_nothing_to_the_other() {
+        let [fine, coarse] = [9, 5].map(|cells| Grid::new(&[Axis::new(cells, 1.0, 0.0, Boundary::Wall)]).unwrap());
+        let restriction = BoxTransfer::new(&fine, &coarse).restriction;
+        restriction.line.borrow().fill(f64::from_bits(u64::MAX));
+        let [mut source, mut means] = [&fine, &coarse].map(|grid| Fields::<f32>::zeros(grid.into(), [Place::Cell]));
+        source.update(|block| block.slice(0).fill(2.0));
+        means.update(|block| restriction.add(&source, 0..1, &[], block));
+        assert!(means.padded(0).iter().all(|mean| (mean - 2.0).abs() < 1e-6), "{:?}", means.padded(0));
+    }
 }
