@@ -112,7 +112,7 @@ fn a_start_from_files_has_the_same_bits_on_any_ranks() {
 
         let other = format!("--set component.{component}.initial=../first/snapshots/snapshot_000000.npz");
         assert_fails(desk.on_ranks(3, &format!("resume shared {other}")), 2, "cannot replace");
-        assert_fails(desk.on_ranks(3, &line.replace("final", "lost")), 2, "lost.npz");
+        assert_fails(desk.on_ranks(3, &line.replace("final", "lost")), 2, "lost.npz, which cannot be read");
     }
 }
 
