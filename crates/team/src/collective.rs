@@ -103,6 +103,12 @@ impl Team {
         self.earliest(self.leads().then(find).flatten().map(|value| (0, value))).map(|found| found.1)
     }
 
+    /// What `work` gives on the first rank, which alone calls it and has the value. Its error is that of all.
+    pub fn on_leader<T>(self, work: impl FnOnce() -> Result<T, String>) -> Result<Option<T>, String> {
+        let outcome = self.leads().then(work).transpose();
+        self.first_complaint(outcome.as_ref().err().cloned()).map_or(outcome, Err)
+    }
+
     /// The `complaint` of the first rank that has one.
     pub fn first_complaint(self, complaint: Option<String>) -> Option<String> {
         let (rank, _) = self.earliest(complaint.as_ref().map(|_| (self.rank(), 0.0)))?;

@@ -38,9 +38,7 @@ impl<'a> Source<'a> {
 
     /// What `read` gives on the first of the ranks that share some `fields`. Its error is that of all.
     fn on_leader<T>(&self, fields: &Fields, read: impl FnOnce() -> Phrased<T>) -> Result<Option<T>> {
-        let team = fields.domain().team();
-        let outcome = team.leads().then(read).transpose();
-        self.blame(team.first_complaint(outcome.as_ref().err().cloned()).map_or(outcome, Err))
+        self.blame(fields.domain().team().on_leader(read))
     }
 
     /// The values on the whole grid or on the sample, at a `place`.

@@ -50,9 +50,8 @@ pub(crate) fn load(
 ) -> std::result::Result<Image, String> {
     let team = Team::world();
     let request = ImageRequest { labels, cells, most: (available_memory() * team.lodgers() as f64 / 2.0) as usize };
-    let read = || array.map_or_else(|| Image::read(file, request), |array| Image::of(array, request));
-    let outcome = team.leads().then(read).transpose();
-    let image = team.first_complaint(outcome.as_ref().err().cloned()).map_or(outcome, Err)?;
+    let image =
+        team.on_leader(|| array.map_or_else(|| Image::read(file, request), |array| Image::of(array, request)))?;
     let blank = tell(team, image.as_ref());
     Ok(image.unwrap_or(blank))
 }
