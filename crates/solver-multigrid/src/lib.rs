@@ -106,7 +106,9 @@ impl Cycle {
         let can_do_better = self.choice.is_some() || self.double.has_second_visits();
         first_to_converge([false].into_iter().chain(can_do_better.then_some(true)), increment, |is_retry, increment| {
             if is_retry {
-                self.turn_to_double(stage, is_large);
+                if self.choice.is_some() {
+                    self.turn_to_double(stage, is_large);
+                }
                 self.double.drop_second_visits();
             }
             match gmres.solve(stage, self, tolerance, increment) {
