@@ -6,10 +6,10 @@
 'done'
 """
 
-from ._analyses import equilibrium, permeability, stability
+from ._analyses import envelope, equilibrium, permeability, properties, refine, stability
 from ._cases import Case
 from ._native import VERSION, InputError, RunError
-from ._results import Result, load
+from ._results import Result, load, plot
 from ._runs import resume, run
 from ._simulation import Simulation
 from ._values import MixflowWarning
@@ -22,9 +22,13 @@ __all__ = [
     "Result",
     "RunError",
     "Simulation",
+    "envelope",
     "equilibrium",
     "load",
     "permeability",
+    "plot",
+    "properties",
+    "refine",
     "resume",
     "run",
     "stability",

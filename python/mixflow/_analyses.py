@@ -1,6 +1,7 @@
-"""What is found without a run. Each result is a dict, as the JSON of the command of the same name."""
+"""What needs no output folder. Each result is a dict, as the JSON of the command of the same name."""
 
 import json
+import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._cases import Case, Source, source_of
 from ._native import InputError
-from ._values import thread_count, warn
+from ._values import quantity, thread_count, warn
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,6 @@ def _answer(answer: tuple[str, list[str]]) -> dict[str, Any]:
     return dict(json.loads(answer[0]))
 
 
-def _quantity(value: float | str) -> str:
-    return repr(float(value)) if isinstance(value, np.floating) else str(value)
-
-
 def _count(value: int) -> int:
     if value != int(value) or value < 0:
         raise ValueError(f"{value!r} is no count of voxels")
@@ -45,12 +42,45 @@ def _count(value: int) -> int:
 
 def equilibrium(case: Case | Mapping[str, Any], pressure: float | str | None = None) -> dict[str, Any]:
     """The phases that the mean densities split into, or those at a `pressure` such as 5e6 or "5 MPa", and their tension."""
-    return _answer(_native.equilibrium(source_of(case), None if pressure is None else _quantity(pressure)))
+    return _answer(_native.equilibrium(source_of(case), None if pressure is None else quantity(pressure)))
+
+
+def envelope(case: Case | Mapping[str, Any]) -> dict[str, Any]:
+    """A binary's two phases and their tension, across the pressures at which they coexist."""
+    return _answer(_native.envelope(source_of(case)))
+
+
+def properties(case: Case | Mapping[str, Any], densities: ArrayLike | None = None) -> dict[str, Any]:
+    """The free energy, the chemical potentials and the pressure of uniform states, by default of the mean one.
+
+    `densities` is one state, with a density for each component, or a row for each of several states.
+    """
+    try:
+        states = np.empty((0, 0)) if densities is None else np.atleast_2d(np.asarray(densities, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"densities must be numbers: {error}") from None
+    if states.ndim > 2:
+        raise InputError(f"densities must have a row for each state, but have the shape {states.shape}")
+    return _answer(_native.properties(source_of(case), states.tolist()))
+
+
+def refine(
+    case: Case | Mapping[str, Any],
+    *,
+    time: bool = False,
+    space: bool = False,
+    levels: int = 3,
+    threads: int | None = None,
+) -> dict[str, Any]:
+    """Runs a case at so many `levels`, halving its step (`time`), its spacing (`space`), or by default each in turn."""
+    if not isinstance(levels, numbers.Integral) or not 2 <= levels <= 20:
+        raise InputError(f"levels must be a whole number from 2 to 20, not {levels!r}")
+    return _answer(_native.refine(source_of(case), bool(time), bool(space), int(levels), thread_count(threads)))
 
 
 def stability(case: Case | Mapping[str, Any], wavenumbers: ArrayLike | None = None) -> dict[str, Any]:
     """The growth rates of small waves about the mean state, by default across the unstable band."""
-    given = [] if wavenumbers is None else [_quantity(own) for own in np.ravel(wavenumbers)]
+    given = [] if wavenumbers is None else [quantity(own) for own in np.ravel(wavenumbers)]
     return _answer(_native.stability(source_of(case), given))
 
 
@@ -83,7 +113,7 @@ def permeability(
         try:
             sample = Image(
                 os.fsdecode(solid),
-                None if voxel is None else ",".join(_quantity(edge) for edge in np.ravel(voxel)),
+                None if voxel is None else ",".join(quantity(edge) for edge in np.ravel(voxel)),
                 [] if labels is None else [float(label) for label in np.ravel(labels)],
                 None if threshold is None else float(threshold),
                 [] if cells is None else [_count(length) for length in cells],

@@ -107,6 +107,11 @@ def seconds(name: str, value: Any) -> float:
     return float(int(value.astype(np.int64)) * count * SECONDS[unit])
 
 
+def quantity(value: float | str) -> str:
+    """A number, or a text such as "5 MPa", as the command line would have it."""
+    return repr(float(value)) if isinstance(value, np.floating) else str(value)
+
+
 def _added(key: str, values: ArrayLike, arrays: list[tuple[str, Packed]]) -> str:
     arrays.append((f"array:{len(arrays)}.npy", packed(key, values)))
     return f'"{arrays[-1][0]}"'

@@ -42,6 +42,15 @@ impl Options {
         Self { solver: solver.into(), depth: Depth::Quick }
     }
 
+    /// `case` under the solver. Any but `auto` counts as a `[solver]` key, and so makes `bdf2` the default of two immiscible
+    /// fluids.
+    pub(crate) fn apply(&self, case: &mixflow::Case) -> mixflow::Case {
+        match self.solver.as_str() {
+            "auto" => case.clone(),
+            method => case.clone().set("solver.method", method),
+        }
+    }
+
     /// Whether the solver serves `model`.
     pub fn serves(&self, model: &mixflow_model::Model) -> bool {
         mixflow::solvers::SOLVERS.iter().all(|solver| solver.name != self.solver || (solver.serves)(model))

@@ -101,7 +101,7 @@ impl Report {
             file.flush()?;
         }
         for (name, chart) in &findings.charts {
-            self.save_picture(name, &chart.draw()?.png()?)?;
+            self.save_picture(name, &chart.png()?)?;
         }
         for (name, png) in &findings.pictures {
             self.save_picture(name, png)?;

@@ -41,13 +41,9 @@ pub struct Trial {
 }
 
 impl Trial {
-    /// Starts `case` under the solver of `options`. Any but `auto` counts as a `[solver]` key, and so makes `bdf2` the
-    /// default of two immiscible fluids.
+    /// Starts `case` under the solver of `options`.
     pub fn new(case: &Case, options: &Options) -> Result<Self> {
-        let case = match options.solver.as_str() {
-            "auto" => case.resolve()?,
-            method => case.clone().set("solver.method", method).resolve()?,
-        };
+        let case = options.apply(case).resolve()?;
         let end = case.output_times?.last().copied().unwrap_or(0.0);
         Ok(Self { end, ..Self::of(&case.model, case.initial, case.scheme, case.solver, case.solver_tolerance)? })
     }

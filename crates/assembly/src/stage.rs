@@ -33,6 +33,8 @@ pub enum Unsound {
     Source(usize),
     /// The law of the viscosity.
     Viscosity,
+    /// Gravity, the body force or a wall's velocity.
+    Force,
 }
 
 /// The linear system A·increment = rhs.
@@ -99,7 +101,8 @@ impl Stage {
         self.frozen.freeze(&self.model, states);
     }
 
-    /// Takes the true μ and the exact Hessian at `state`, and freezes the flow's coefficients there.
+    /// Takes the true μ and the exact Hessian at `state`, and freezes the flow's coefficients there. An h that varies is
+    /// taken at the [time](Bulk::set_time) of [`Stage::bulk_mut`].
     pub fn linearise(&mut self, state: &State) -> Result<(), Fault> {
         self.bulk.evaluate(&self.model, state)?;
         self.frozen.freeze(&self.model, &[(1.0, state)]);
@@ -171,6 +174,9 @@ impl Stage {
         }
         if let Some(component) = (0..model.count()).find(|&i| !self.forces.creation(i).is_finite()) {
             return Some(Unsound::Source(component));
+        }
+        if !self.forces.are_finite(model) {
+            return Some(Unsound::Force);
         }
         let has_law = model.flow && model.shear_viscosity.is_some();
         if has_law && !model.domain().max(self.frozen.shear_viscosity()).is_finite() {

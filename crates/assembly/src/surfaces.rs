@@ -2,7 +2,7 @@
 
 use mixflow_dense::dot;
 use mixflow_energy::{MAX_COMPONENTS, hessian_row};
-use mixflow_grid::{Axis, Geometry, Patch, Place, Side, Site, Tally, on_geometry};
+use mixflow_grid::{Axis, Geometry, Patch, Place, Site, Tally, on_geometry};
 use mixflow_model::{Bulk, Model, Profile, Slip, State, Surface};
 
 use crate::mobility::MatrixWork;
@@ -128,7 +128,7 @@ impl Surfaces {
                 if let Some(slip) = surface.slip
                     && model.flow
                 {
-                    self.list_slips(model, frozen, surface, slip, add);
+                    self.list_slips(model, frozen, surface, slip, time, add);
                 }
             }
             for (potentials, (patch, given)) in self.potentials.chunks_mut(model.count()).zip(reservoir_patches(model))
@@ -154,13 +154,11 @@ impl Surfaces {
         frozen: &Frozen,
         surface: &Surface,
         slip: Slip,
+        time: f64,
         add: &mut dyn FnMut(usize, usize, f64),
     ) {
         let domain = model.domain();
         let built_in = if domain.mesh().is_some() { slip.nominal_length() } else { 0.0 };
-        let mut walls = model.walls.iter();
-        let own_wall = walls.find(|wall| surface.site == Site::Side(Side { axis: wall.axis, is_upper: wall.is_upper }));
-        let wall_velocity = own_wall.map_or([0.0; 3], |wall| wall.velocity);
         let layout = model.layout();
         for patch in surface.patches() {
             let spacing = model.grid.axis(patch.side.axis).spacing();
@@ -178,7 +176,13 @@ impl Surfaces {
                 });
                 if volume > 0.0 {
                     let share = 0.5 * patch.area / volume;
-                    let pull = scale * share * (own - drag(0.0)) * wall_velocity[axis.index];
+                    let mut point = patch.point;
+                    point[axis.index] = axis.wrap(axis.face(patch.cell[axis.index] + usize::from(is_up)));
+                    let wall_velocity = match surface.site {
+                        Site::Side(side) => model.wall_velocity(side, axis.index, point, time),
+                        Site::Body(_) => 0.0,
+                    };
+                    let pull = scale * share * (own - drag(0.0)) * wall_velocity;
                     add(layout.velocity(axis.index), face, pull);
                     let drag = share * (own - drag(built_in)).max(least);
                     if drag != 0.0 {

@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use crate::locations::join;
 
 /// The keys whose values are words in any spelling.
-const CHOICES: [&str; 8] = ["boundary", "side", "fluid", "model", "flow", "scheme", "adaptive", "method"];
+const CHOICES: [&str; 9] = ["measure", "boundary", "side", "fluid", "model", "flow", "scheme", "adaptive", "method"];
 
 /// The dotted keys whose values differ between two texts from [`Document::to_text`](crate::Document::to_text).
 pub fn changed_keys(before: &str, after: &str) -> Vec<String> {

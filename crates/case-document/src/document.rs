@@ -240,11 +240,11 @@ impl Document {
         sections.collect::<Table>().to_string()
     }
 
-    /// `path` as `--set` would spell it, with a component's name or an opening's side for its index.
+    /// `path` as `--set` would spell it, with a component's or a probe's name or an opening's side for its index.
     fn label(&self, path: &str) -> String {
         let steps: Vec<_> = path.splitn(3, '.').collect();
         let naming_key = match steps[..] {
-            ["component", _, _] => "name",
+            ["component" | "probe", _, _] => "name",
             ["opening", _, "side"] => return path.into(),
             ["opening", _, ..] => "side",
             _ => return path.into(),
@@ -271,7 +271,9 @@ impl Document {
                 return Err(CaseError { location: self.locations.of(&inner).into(), cause });
             };
             let value = match (key.form, value) {
-                (Form::Table(keys), _) => self.checked_table(value, &inner, keys)?,
+                (Form::Table(keys), _) | (Form::NumbersOrTable(keys), Value::Table(_)) => {
+                    self.checked_table(value, &inner, keys)?
+                }
                 (Form::Tables(keys), Value::Array(tables)) => {
                     let each = |(index, table)| self.checked_table(table, &format!("{inner}.{index}"), keys);
                     Value::Array(tables.iter().enumerate().map(each).collect::<Result<_>>()?)
@@ -289,7 +291,7 @@ impl Document {
 }
 
 fn has_unit(value: &Value) -> bool {
-    const TEXTS: [&str; 3] = ["title", "name", "image"];
+    const TEXTS: [&str; 4] = ["title", "name", "image", "dispersed"];
     match value {
         Value::Table(table) => table.iter().any(|(key, value)| !TEXTS.contains(&key.as_str()) && has_unit(value)),
         Value::Array(items) => items.iter().any(has_unit),

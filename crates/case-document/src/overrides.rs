@@ -58,20 +58,20 @@ fn parse_bare_list(list: &str) -> std::result::Result<Value, String> {
     }
 }
 
-/// The document's path for a key in which a component goes by its name, a wall or an opening by its side, and a solid by
+/// The document's path for a key in which a component or a probe goes by its name, a wall or an opening by its side, and a solid by
 /// its index.
 fn path(document: &mut Document, key: &str) -> std::result::Result<String, String> {
     let (section, rest) = key.split_once('.').unwrap_or((key, ""));
     let section = keys::canonical(section);
     let label_key = match section.as_str() {
-        "component" if !rest.is_empty() => "name",
+        "component" | "probe" if !rest.is_empty() => "name",
         "wall" | "opening" if !rest.is_empty() => "side",
         "solid" if !rest.is_empty() && key.split('.').count() <= MAX_STEPS + 1 => return solid_path(document, rest),
         _ if key.split('.').count() > MAX_STEPS => return Err("there is no such key".into()),
         _ => return Ok(key.split('.').fold(String::new(), |path, step| join(&path, step))),
     };
-    // Only a component's name may have a dot in it.
-    let parts = if section == "component" { rest.rsplit_once('.') } else { rest.split_once('.') };
+    // Only a name may have a dot in it.
+    let parts = if label_key == "name" { rest.rsplit_once('.') } else { rest.split_once('.') };
     let (label, key) = parts.ok_or_else(|| format!("the form is {section}.{}.KEY", label_key.to_uppercase()))?;
     if key.split('.').count() > 2 {
         return Err("there is no such key".into());
@@ -86,12 +86,12 @@ fn path(document: &mut Document, key: &str) -> std::result::Result<String, Strin
         |known: &String| known == label || (label_key == "side" && words::plain(known) == words::plain(label));
     let index = match labels.iter().position(is_named).or_else(by_index) {
         Some(index) => index,
-        None if label_key == "side" => {
+        None if section != "component" => {
             document.or(&section, Value::Array(Vec::new())).map_err(|error| error.cause)?;
             if section == "wall" {
                 separate_wall(document, label)?;
             }
-            document.set(&format!("{section}.{}.side", labels.len()), label.into())?;
+            document.set(&format!("{section}.{}.{label_key}", labels.len()), label.into())?;
             labels.len()
         }
         None => {

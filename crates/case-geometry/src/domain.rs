@@ -28,7 +28,34 @@ pub(crate) fn grid(document: &mut Document, images: &mut [ImageSolid]) -> Result
         let size = document.get("domain.voxel").map_or_else(|| document.required("domain.size"), Ok)?;
         return Err(size.error("gives cells too small or too large for floating point; choose other units"));
     }
-    Ok(grid)
+    Ok(grid.with_depth(depth(document, &grid)?))
+}
+
+/// `domain.depth`: the distance between the two plates that a 2D domain lies between.
+fn depth(document: &Document, grid: &Grid) -> Result<Option<f64>> {
+    /// The depths that are taken, in cells. Outside them, a slip of the unit is likelier than a channel.
+    const CELLS: std::ops::RangeInclusive<f64> = 1e-4..=1e6;
+    let Some(entry) = document.get("domain.depth") else { return Ok(None) };
+    let depth = entry.positive(units::LENGTH)?;
+    if grid.dimensions() != 2 {
+        return Err(entry.error(format!("needs a domain of 2 axes, but this one has {}", grid.dimensions())));
+    }
+    if is_axisymmetric(document, grid)? {
+        return Err(entry.error("cannot go with domain.axisymmetric, since a body of revolution has no plates"));
+    }
+    let cells = depth / grid.finest_spacing();
+    if !CELLS.contains(&cells) {
+        return Err(entry.error(format!("is {} cells, but must be from 1e-4 to 1e6; check its unit", brief(cells))));
+    }
+    let is_narrower = |axis: &Axis| axis.boundary == Boundary::Wall && axis.cells > 1 && axis.length < 0.999 * depth;
+    if let Some(axis) = grid.axes().find(is_narrower) {
+        entry.warn(format!(
+            "is more than the box's size along {}, but the flow is averaged across the depth as if that were the \
+             narrower of the two",
+            axis.name()
+        ));
+    }
+    Ok(Some(depth))
 }
 
 /// The key that sets the number of cells.

@@ -34,7 +34,7 @@ impl Frame {
             }
         };
         let axes: Vec<_> = self.sample.axes().map(padded).collect();
-        self.grid = Grid::new(&axes)?.with_team(self.sample.team()).split();
+        self.grid = Grid::new(&axes)?.with_depth(self.sample.depth()).with_team(self.sample.team()).split();
         Ok(())
     }
 

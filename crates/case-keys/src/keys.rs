@@ -1,6 +1,6 @@
 //! Every key of a case file, once: for the check against unknown keys, and for the JSON schema.
 
-use crate::words::{BOUNDARIES, MODELS, SCHEMES, SIDES, WALL_SIDES};
+use crate::words::{BOUNDARIES, MEASURES, MODELS, SCHEMES, SIDES, SPACINGS, WALL_SIDES};
 
 /// The form of a value.
 #[derive(Clone, Copy)]
@@ -13,6 +13,8 @@ pub enum Form {
     Number,
     /// A list of them, or a single one.
     Numbers,
+    /// The same, or a table with these keys.
+    NumbersOrTable(&'static [Key]),
     /// A number for each axis.
     NumberPerAxis,
     /// A number, or a matrix with a row for each component.
@@ -78,7 +80,8 @@ pub const ROOT: &[Key] = &[
     key("transport", Form::Table(TRANSPORT), "Diffusion, flow and forces"),
     key("time", Form::Table(TIME), "The end and the time scheme"),
     key("solver", Form::Table(SOLVER), "The linear solver"),
-    key("output", Form::Table(OUTPUT), "When to write snapshots"),
+    key("output", Form::Table(OUTPUT), "When to write snapshots, and what to measure"),
+    key("probe", Form::Tables(PROBE), "A point whose densities, pressure and velocity go into the history"),
 ];
 
 const DOMAIN: &[Key] = &[
@@ -88,6 +91,8 @@ const DOMAIN: &[Key] = &[
     key("origin", Form::NumberPerAxis, "The lower corner; 0"),
     key("boundary", Form::ChoicePerAxis(&BOUNDARIES), "One word, or one per axis; wall"),
     key("axisymmetric", Form::Flag, "In 2D: x is the radius and y the axis of a body of revolution; false"),
+    key("depth", Form::Number, "In 2D, for immiscible fluids: the distance between the two plates of a Hele-Shaw cell"),
+    key("depth_contact_angle", Form::Number, "In degrees, on those plates, through the first fluid; that of the walls"),
 ];
 
 /// The keys of which a solid has one.
@@ -181,7 +186,7 @@ const OPENING: &[Key] = &[
 /// The keys of a `[[wall]]`.
 pub const WALL: &[Key] = &[
     required("side", Form::Choices(&WALL_SIDES), "A side, a list of them, or all that no other wall names"),
-    key("velocity", Form::NumberPerAxis, "Its velocity, in its own plane; 0"),
+    key("velocity", Form::NumberPerAxis, "Its velocity, in its own plane, which may depend on x, y, z and t; 0"),
     CONTACT_ANGLE,
     ENERGY,
     SLIP_LENGTH,
@@ -220,9 +225,17 @@ const FREE_ENERGY: &[Key] = &[
         Form::Choice(&MODELS),
         "The bulk free energy; real, if every component has a fluid. A program that calls the library supplies a custom one",
     ),
-    key("chi", Form::NumberOrMatrix, "Flory-Huggins: the interaction of all pairs, or of each"),
+    key(
+        "chi",
+        Form::NumberOrMatrix,
+        "Flory-Huggins: the interaction of all pairs, or of each, which may depend on x, y, z and t",
+    ),
     key("thermal_energy", Form::Number, "Flory-Huggins: the energy scale; 1"),
-    key("temperature", Form::Number, "Peng-Robinson, real, and immiscible with named fluids: the temperature"),
+    key(
+        "temperature",
+        Form::Number,
+        "Peng-Robinson and real: the temperature, which may depend on t. Immiscible with named fluids: a constant one",
+    ),
     key("pressure", Form::Number, "Immiscible with named fluids: the pressure at which their properties are taken"),
     key("gas_constant", Form::Number, "Peng-Robinson: the gas constant; its SI value"),
     key(
@@ -233,7 +246,7 @@ const FREE_ENERGY: &[Key] = &[
     key("kij_in_water", Form::Numbers, "Real: each component's kij with water, in the aqueous phase; automatic"),
     key("tension", Form::NumberOrMatrix, "Immiscible: the interfacial tension of all pairs, or of each"),
     key("width", Form::Number, "Immiscible: an interface's width; 3 cells under projection, and else 4.5"),
-    key("expression", Form::Text, "The free energy density, in the components' names"),
+    key("expression", Form::Text, "The free energy density, in the components' names, and in x, y, z and t"),
     key(
         "kappa",
         Form::NumberOrMatrix,
@@ -280,8 +293,12 @@ const TRANSPORT: &[Key] = &[
     ),
     key("diffusivity", Form::Number, "Real: the diffusion coefficient that the mobility is made from; automatic"),
     key("flow", Form::Flag, "Whether the mixture flows; true"),
-    key("gravity", Form::NumberPerAxis, "The acceleration along each axis; 0"),
-    key("body_force", Form::NumberPerAxis, "A force per unit volume on every fluid, along each axis; 0"),
+    key("gravity", Form::NumberPerAxis, "The acceleration along each axis, which may depend on x, y, z and t; 0"),
+    key(
+        "body_force",
+        Form::NumberPerAxis,
+        "A force per unit volume on every fluid, along each axis, which may depend on x, y, z and t; 0",
+    ),
     key(
         "initial_velocity",
         Form::NumberPerAxis,
@@ -309,8 +326,26 @@ const SOLVER: &[Key] = &[
 ];
 
 const OUTPUT: &[Key] = &[
-    key("times", Form::Numbers, "The times of snapshots. The start and the end are always written"),
+    key(
+        "times",
+        Form::NumbersOrTable(SPACED_TIMES),
+        "The times of snapshots: a list, or a table that spaces them. The start and the end are always written",
+    ),
     key("every", Form::Number, "The spacing of snapshots"),
+    key("measure", Form::Choices(&MEASURES), "What to measure: a table of drops, the domain length, or the topology"),
+    key("dispersed", Form::Numbers, "The names of the components whose drops are listed; automatic"),
+];
+
+const SPACED_TIMES: &[Key] = &[
+    required("from", Form::Number, "The first time"),
+    required("to", Form::Number, "The last time"),
+    required("count", Form::Number, "The number of times, with those two"),
+    key("spacing", Form::Choice(&SPACINGS), "Whether their differences or their ratios are equal; linear"),
+];
+
+const PROBE: &[Key] = &[
+    required("name", Form::Text, "What the names of its columns start with"),
+    required("at", Form::NumberPerAxis, "Its coordinates"),
 ];
 
 /// The keys that only some models read: each model, its keys in `[free_energy]`, and its keys in `[[component]]`.

@@ -49,6 +49,9 @@ fn form(form: Form, pointer: &str, solvers: &[&str]) -> Value {
         Form::Flag => json!({ "anyOf": [{ "type": "boolean" }, word(&["true", "false"])] }),
         Form::Text | Form::Number => number(),
         Form::Numbers => json!({ "anyOf": [number(), list(number())] }),
+        Form::NumbersOrTable(keys) => {
+            json!({ "anyOf": [number(), list(number()), table(keys, &format!("{pointer}/anyOf/2"), solvers)] })
+        }
         Form::NumberPerAxis => per_axis(number()),
         Form::NumberOrMatrix => json!({ "anyOf": [number(), list(list(number()))] }),
         Form::NumberOrScan => {

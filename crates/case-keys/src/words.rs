@@ -15,6 +15,10 @@ pub const MODELS: [&str; 7] =
     ["double-well", "flory-huggins", "peng-robinson", "real", "immiscible", "expression", "custom"];
 /// The values of `time.scheme`.
 pub const SCHEMES: [&str; 3] = ["bdf2", "eq-cn", "projection"];
+/// The values of `output.measure`.
+pub const MEASURES: [&str; 3] = ["drops", "length", "topology"];
+/// The values of `output.times.spacing`.
+pub const SPACINGS: [&str; 2] = ["linear", "log"];
 
 /// Other programs' words, and the ones here that mean the same.
 pub(crate) const SYNONYMS: [(&str, &str); 5] =

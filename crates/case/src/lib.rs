@@ -18,6 +18,7 @@ pub use mixflow_case_keys::schema;
 use mixflow_energy::BulkEnergy;
 use mixflow_grid::Team;
 use mixflow_model::{Model, State};
+use mixflow_monitor::Measurements;
 pub use mixflow_raster::Values;
 use mixflow_scheme::Scheme;
 use mixflow_units as units;
@@ -124,6 +125,8 @@ pub struct Case {
     pub solver_tolerance: f64,
     /// The times of the snapshots, ascending from zero to the end; or why the case cannot be run.
     pub output_times: Result<Vec<f64>>,
+    /// What a run measures beside its usual columns.
+    pub measurements: Measurements,
     /// The condition that ends a run before the last of those times, if there is one.
     pub ending: Option<Ending>,
     /// The values that were chosen for its named fluids.
@@ -149,6 +152,11 @@ pub struct Case {
 /// Reads a pressure as a case file would: a bare number, or a quantity with a unit.
 pub fn parse_pressure(text: &str) -> std::result::Result<f64, String> {
     parse_quantity(text, units::PRESSURE)
+}
+
+/// Reads a time likewise.
+pub fn parse_time(text: &str) -> std::result::Result<f64, String> {
+    parse_quantity(text, units::TIME)
 }
 
 /// Reads a wavenumber likewise.

@@ -70,7 +70,9 @@ pub(crate) fn of_laws_and_walls(model: &Model, workspace: Workspace, has_sources
         None if has_sources || laws > 0 || model.shear_viscosity.is_some() => count,
         None => 0,
     };
-    let fields = frozen + sources + COPIES * (laws * model.grid.dimensions() + leaks);
+    let forces = if model.varying_forces.is_empty() { 0 } else { 3 * model.grid.dimensions() };
+    let drift = if model.varying_energy.is_some() { 2 } else { 0 };
+    let fields = frozen + sources + forces + drift + COPIES * (laws * model.grid.dimensions() + leaks);
     let patch = size_of::<Patch>() + (WORDS[0] + WORDS[1] * count) * size_of::<f64>();
     (fields * size_of::<f64>()) as f64 * model.domain().stored_len() as f64 + patches as f64 * patch as f64
 }

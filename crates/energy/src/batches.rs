@@ -17,7 +17,10 @@ pub(crate) fn expand(
     order: Order,
     mut out: ArrayViewMut2<f64>,
 ) {
-    let count = molar_masses.len();
+    let mut count = molar_masses.len();
+    while order.rows(count) > out.nrows() {
+        count -= 1;
+    }
     let out = &mut out;
     let by = |components| Seeded { densities, molar_masses, components };
     // A pair (part, row) sends that part of the dual number to that row of `out`.

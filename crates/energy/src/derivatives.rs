@@ -24,7 +24,8 @@ pub struct Point {
 
 /// A free energy that gives its derivatives, as a trait object. Every [`FreeEnergy`] is one, and so is a [`Formula`].
 pub trait BulkEnergy: Send + Sync {
-    /// Fills the rows of `out` with h(ρᵢ/mᵢ) and its derivatives by ρ. Both arrays have a column for each cell, and contiguous rows.
+    /// Fills the rows of `out` with h(ρᵢ/mᵢ) and its derivatives by ρ. Both arrays have a column for each cell, and
+    /// contiguous rows. The last variables are parameters if `out` has no rows for their derivatives.
     fn expand(&self, densities: ArrayView2<f64>, molar_masses: &[f64], order: Order, out: ArrayViewMut2<f64>);
 
     /// See [`FreeEnergy::regularisation`].

@@ -24,16 +24,18 @@ mod order;
 mod peng_robinson;
 mod real;
 mod regularised;
+mod varying;
 
 pub use derivatives::{BulkEnergy, Point};
 pub use double_well::DoubleWell;
-pub use flory_huggins::FloryHuggins;
+pub use flory_huggins::{FloryHuggins, LocalFloryHuggins};
 pub use logarithm::Logarithm;
 pub use mixflow_formula::Number;
 pub use order::{Order, hessian_row};
 pub use peng_robinson::{CriticalPoint, PengRobinson};
 pub use real::RealFluids;
 pub use regularised::Regularised;
+pub use varying::{SPACE_AND_TIME, VaryingEnergy};
 
 /// The most components that a mixture may have. It lets the kernels keep their scratch space on the stack.
 pub const MAX_COMPONENTS: usize = 64;

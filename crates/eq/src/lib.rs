@@ -9,9 +9,14 @@ use mixflow_model::{Bulk, Fault, Model, State};
 
 /// A shift A that keeps h + A positive with room to spare: −min h + max(max h − min h, max Σ|ρᵢρⱼ ∂²h/∂ρᵢ∂ρⱼ|).
 pub fn automatic_shift(model: &Model, initial: &State) -> Result<f64, Fault> {
+    automatic_shift_at(model, initial, 0.0)
+}
+
+/// The same for the h of any `time`.
+pub fn automatic_shift_at(model: &Model, initial: &State, time: f64) -> Result<f64, Fault> {
     let domain = model.domain();
     let count = model.count();
-    let bulk = Bulk::at(model, initial, Order::Hessian)?;
+    let bulk = Bulk::at_time(model, initial, Order::Hessian, time)?;
     let mut stiffness = Fields::in_cells(domain, 1);
     stiffness.update(|block| {
         for i in 0..count {
@@ -39,6 +44,16 @@ pub struct Quadratisation {
     constraints: Range<usize>,
     /// K.
     constraint_stiffness: f64,
+    /// Only an h that varies has one.
+    drift: Option<Drift>,
+}
+
+/// The change of q that an h which depends on the time makes at fixed densities, in the step under way.
+#[derive(Clone, Debug)]
+struct Drift {
+    change: Fields,
+    /// Room for h.
+    bulk: Bulk,
 }
 
 impl Quadratisation {
@@ -54,9 +69,36 @@ impl Quadratisation {
             frozen_slopes: slopes,
             constraints: model.layout().constraints(),
             constraint_stiffness: model.physics().constraint_stiffness(),
+            drift: model
+                .varying_energy
+                .as_ref()
+                .map(|_| Drift { change: Fields::in_cells(model.domain(), 1), bulk: Bulk::new(model, Order::Value) }),
         };
         this.push_slopes(bulk);
         this
+    }
+
+    /// Begins a step, in which an h that varies has not changed q yet.
+    pub fn restart_drift(&mut self) {
+        if let Some(drift) = &mut self.drift {
+            drift.change.clear();
+        }
+    }
+
+    /// Adds to the step's change of q that of √(h + A) between two times, at the densities of `state`. It fails where
+    /// that root is not real.
+    pub fn add_drift(&mut self, model: &Model, state: &State, [from, to]: [f64; 2]) -> Result<(), Fault> {
+        let Some(Drift { change, bulk }) = &mut self.drift else { return Ok(()) };
+        for (time, sign) in [(from, -1.0), (to, 1.0)] {
+            bulk.set_time(time);
+            bulk.evaluate(model, state)?;
+            let shifted = bulk.energy() + self.shift;
+            if model.domain().max(-shifted) >= 0.0 {
+                return Err(model.fault(state, model.domain().argmax(-shifted).0));
+            }
+            change.update(|block| block.cells(0).add(shifted.map(f64::sqrt) * sign));
+        }
+        Ok(())
     }
 
     /// Writes the linear model of μ to `bulk`: 2qḡ + 2ḡḡᵀδρ, with ḡ = gⁿ + `extrapolation`·(gⁿ − gⁿ⁻¹).
@@ -80,6 +122,14 @@ impl Quadratisation {
                     block.cells(hessian_row(count, i, j)).set(slope(i) * slope(j) * 2.0);
                 }
             }
+            if let Some(Drift { change, .. }) = &self.drift {
+                if self.root.domain().mesh().is_some() {
+                    block.cells(Bulk::ENERGY_ROW).add(change.cells(0) * (self.root.cells(0) * 2.0 + change.cells(0)));
+                }
+                for i in 0..count {
+                    block.cells(Bulk::potential_row(i)).add(change.cells(0) * slope(i) * 2.0);
+                }
+            }
             for field in self.constraints.clone() {
                 block.cells(Bulk::potential_row(field)).set(state.density(field) * self.constraint_stiffness);
                 block.slice(hessian_row(count, field, field)).fill(self.constraint_stiffness);
@@ -87,11 +137,14 @@ impl Quadratisation {
         });
     }
 
-    /// qⁿ⁺¹ = qⁿ + 2ḡ·δρ, where δρ reaches the middle of the step.
+    /// qⁿ⁺¹ = qⁿ + 2ḡ·δρ, where δρ reaches the middle of the step; plus any [drift](Quadratisation::add_drift).
     pub fn advance(&mut self, half_step: &State) {
         self.root.update(|block| {
             for i in 0..half_step.components() {
                 block.cells(0).add(self.frozen_slopes.cells(i) * half_step.density(i) * 2.0);
+            }
+            if let Some(drift) = &self.drift {
+                block.cells(0).add(drift.change.cells(0));
             }
         });
     }

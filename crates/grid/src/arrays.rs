@@ -128,6 +128,23 @@ impl Fields {
         list
     }
 
+    /// A field on faces, on the lower and the upper face of each of some fluid `cells`, whichever rank has those.
+    pub fn on_faces_of(&self, field: usize, cells: &[[usize; 3]]) -> Vec<[f64; 2]> {
+        let domain = self.domain();
+        let Place::Face(axis) = self.places()[field] else { panic!("the field is not on faces") };
+        let axis = domain.grid.axis(axis);
+        let face = |offset: usize, is_up: bool| match domain.mesh {
+            Some(mesh) => mesh.face_of(offset, axis, is_up),
+            None => Some(if is_up { offset + axis.stride } else { offset }),
+        };
+        // The bits are zero on all ranks but the owner of the cell, so their maximum is the owner's.
+        let bits_at = |cell, is_up| Some(self.padded(field)[face(domain.offset(cell)?, is_up)?].to_bits());
+        let mut bits: Vec<_> =
+            cells.iter().map(|&cell| [false, true].map(|is_up| bits_at(cell, is_up).unwrap_or(0))).collect();
+        domain.team().merge(bits.as_flattened_mut(), u64::max);
+        bits.into_iter().map(|faces| faces.map(f64::from_bits)).collect()
+    }
+
     /// One field without its ghosts. A field on faces has both ends of its axis, so it is one longer there. It
     /// is zero in solids. Every rank gets all of it.
     pub fn to_array(&self, field: usize) -> ArrayD<f64> {

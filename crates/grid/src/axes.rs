@@ -128,6 +128,8 @@ pub struct Grid {
     pub(crate) padded_len: usize,
     /// See [`Grid::team`].
     pub(crate) team: Team,
+    /// See [`Grid::depth`].
+    pub(crate) depth: Option<f64>,
 }
 
 impl Grid {
@@ -137,7 +139,8 @@ impl Grid {
             return Err(GridError::Dimensions(axes.len()));
         }
         let absent = Axis { inverse_spacing: 0.0, ..Axis::new(1, 1.0, -0.5, Boundary::Slip) };
-        let mut grid = Self { axes: [absent; 3], dimensions: axes.len(), padded_len: 1, team: Team::ALONE };
+        let mut grid =
+            Self { axes: [absent; 3], dimensions: axes.len(), padded_len: 1, team: Team::ALONE, depth: None };
         for (index, axis) in axes.iter().enumerate().rev() {
             let axis = Axis::new(axis.cells, axis.length, axis.origin, axis.boundary);
             if axis.cells == 0 || axis.length <= 0.0 || !(axis.length + axis.origin + axis.inverse_spacing).is_finite()
@@ -148,6 +151,22 @@ impl Grid {
             grid.padded_len = grid.padded_len.checked_mul(axis.cells.saturating_add(2)).ok_or(GridError::TooLarge)?;
         }
         Ok(grid)
+    }
+
+    /// The same 2D grid as a Hele-Shaw cell: the gap between two plates that are `depth` apart.
+    #[must_use]
+    pub fn with_depth(self, depth: Option<f64>) -> Self {
+        Self { depth, ..self }
+    }
+
+    /// The distance between the plates of a Hele-Shaw cell, if it is one.
+    pub fn depth(&self) -> Option<f64> {
+        self.depth
+    }
+
+    /// 12/depth²: the force of those plates on a unit volume, over the viscosity and the mean velocity between them.
+    pub fn plate_drag(&self) -> f64 {
+        self.depth.map_or(0.0, |depth| 12.0 / (depth * depth))
     }
 
     /// 1, 2 or 3.
@@ -184,9 +203,9 @@ impl Grid {
         self.axes().map(|axis| axis.cells).product()
     }
 
-    /// The volume of one cell: a length in 1D and an area in 2D.
+    /// The volume of one cell: a length in 1D, and an area in 2D unless the grid has a depth.
     pub fn cell_volume(&self) -> f64 {
-        self.axes().map(Axis::spacing).product()
+        self.axes().map(Axis::spacing).product::<f64>() * self.depth.unwrap_or(1.0)
     }
 
     /// The width of a cell along the axis where it is least.
@@ -225,6 +244,11 @@ impl Grid {
     /// The coordinates of a cell's centre. Absent axes have coordinate 0.
     pub fn centre(&self, cell: [usize; 3]) -> [f64; 3] {
         std::array::from_fn(|index| self.axes[index].centre(cell[index]))
+    }
+
+    /// The middle of the box.
+    pub fn middle(&self) -> [f64; 3] {
+        self.axes.map(|axis| axis.origin + 0.5 * axis.length)
     }
 
     /// Where a field stores `cell`, or the face below it. It must lie in this rank's part.

@@ -1,5 +1,6 @@
 //! `checkpoint.npz`: the format version, the [`Journal`] as JSON, and an array for each thing that the stepper carries.
 
+use std::collections::BTreeMap;
 use std::io::{self, Seek, Write};
 use std::path::Path;
 
@@ -8,7 +9,7 @@ use mixflow_scheme::{CheckpointVisitor, Stepper};
 use serde::{Deserialize, Serialize};
 
 use crate::latch::write_together;
-use crate::{CHECKPOINT, Folder, Result, Summary, npz, unusable};
+use crate::{CHECKPOINT, Folder, Result, Summary, TENSION, npz, read_columns, snapshot_name, unusable};
 
 /// The format that is written. Every earlier one stays readable.
 const FORMAT_VERSION: i64 = 1;
@@ -23,6 +24,9 @@ pub struct Journal {
     pub summary: Summary,
     /// The length of the history file.
     pub history_bytes: u64,
+    /// That of each other table that grows during the run, by its name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub table_bytes: BTreeMap<String, u64>,
     /// The time of each snapshot that was written.
     pub snapshot_times: Vec<f64>,
     /// Each component's mass at the start.
@@ -35,6 +39,20 @@ pub struct Journal {
     pub has_scheme_warning: bool,
     /// The fewest cells across an interface in any snapshot after the start, and the time of that snapshot.
     pub thinnest_interface: Option<(f64, f64)>,
+}
+
+impl Journal {
+    /// That of the run in a `folder`, for a reader of its results. Without a checkpoint, it has only what other files say:
+    /// the tensions, and the number of snapshots, whose times are then left at zero.
+    pub fn of_folder(folder: &Path) -> Self {
+        if let Ok(checkpoint) = Checkpoint::open(folder) {
+            return checkpoint.journal;
+        }
+        let snapshots = (0..).take_while(|&index| folder.join(snapshot_name(index, "npz")).exists()).count();
+        let tensions = read_columns(&folder.join(TENSION), ["time", "tension"]).unwrap_or_default();
+        let tensions = tensions.into_iter().map(Into::into).collect();
+        Self { snapshot_times: vec![0.0; snapshots], tensions, ..Self::default() }
+    }
 }
 
 /// An open checkpoint.

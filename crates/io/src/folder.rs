@@ -15,6 +15,12 @@ use crate::{Result, cannot_write, unusable};
 pub const CASE: &str = "case.toml";
 /// One row for each step.
 pub const HISTORY: &str = "history.csv";
+/// One row for each drop at each output time.
+pub const DROPS: &str = "drops.csv";
+/// One row for each wavenumber at each output time.
+pub const STRUCTURE_FACTOR: &str = "structure_factor.csv";
+/// The surface tension, at some of the steps.
+pub const TENSION: &str = "tension.csv";
 /// The last state.
 pub const FINAL: &str = "final.npz";
 /// All that a resumed run needs.
@@ -57,7 +63,8 @@ impl Folder {
         let exists = |name: &&str| path.join(name).symlink_metadata().is_ok();
         let has_files = |name: &&str| path.join(name).read_dir().is_ok_and(|mut entries| entries.next().is_some());
         let in_the_way = || {
-            let file = [HISTORY, CHECKPOINT, FINAL, SUMMARY, REPORT, SERIES, CASE].into_iter().find(exists);
+            let files = [HISTORY, CHECKPOINT, FINAL, SUMMARY, REPORT, SERIES, CASE, DROPS, STRUCTURE_FACTOR, TENSION];
+            let file = files.into_iter().find(exists);
             file.or_else(|| ["plots", "snapshots"].into_iter().find(has_files))
         };
         let foreign_case =

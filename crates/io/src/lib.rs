@@ -1,4 +1,4 @@
-//! The files of an output folder: history, snapshots for NumPy and ParaView, the summary and the checkpoint.
+//! The files of an output folder: history and other tables, snapshots for NumPy and ParaView, the summary and the checkpoint.
 
 mod checkpoint;
 mod commit;
@@ -9,16 +9,21 @@ mod mask;
 mod npz;
 mod snapshot;
 mod summary;
+mod table;
 mod vtk;
 
 use std::path::{Path, PathBuf};
 
 pub use checkpoint::{Checkpoint, Journal};
 pub use commit::write_whole;
-pub use folder::{ALREADY_HOLDS, CASE, CHECKPOINT, FINAL, Folder, HISTORY, IN_USE, REPORT, snapshot_name};
+pub use folder::{
+    ALREADY_HOLDS, CASE, CHECKPOINT, DROPS, FINAL, Folder, HISTORY, IN_USE, REPORT, STRUCTURE_FACTOR, TENSION,
+    snapshot_name,
+};
 pub use history::{History, history_rows, read_history};
-pub use snapshot::{SnapshotFile, write_npz, write_series, write_snapshot};
+pub use snapshot::{Quantity, SnapshotFile, write_npz, write_series, write_snapshot};
 pub use summary::{Status, Summary, mass_drift};
+pub use table::{Table, column_names, csv_text, number_cell, read_columns, text_cell};
 pub use vtk::escape;
 
 /// Why a file could not be used.

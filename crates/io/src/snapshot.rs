@@ -79,6 +79,36 @@ fn velocity_name(axis: Axis) -> String {
     format!("velocity_{}", axis.name())
 }
 
+/// An array of a snapshot that has a value in each cell. A number is the index of a component.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    /// Its density.
+    Density(usize),
+    /// Its volume fraction.
+    Fraction(usize),
+    /// Its chemical potential.
+    ChemicalPotential(usize),
+    /// The pressure.
+    Pressure,
+}
+
+impl Quantity {
+    /// A component's fraction if it has one, and else its density.
+    pub fn composition(model: &Model, component: usize) -> Self {
+        if component < model.physics().fraction_count() { Self::Fraction(component) } else { Self::Density(component) }
+    }
+
+    /// The name of its array in an `.npz` file, and its component.
+    pub fn array(self) -> (&'static str, Option<usize>) {
+        match self {
+            Self::Density(i) => ("density", Some(i)),
+            Self::Fraction(i) => ("fraction", Some(i)),
+            Self::ChemicalPotential(i) => ("chemical_potential", Some(i)),
+            Self::Pressure => ("pressure", None),
+        }
+    }
+}
+
 /// What [`write_npz`] wrote, of which only the cells that are asked for are read.
 pub struct SnapshotFile<'a> {
     /// The time.
@@ -94,13 +124,13 @@ impl<'a> SnapshotFile<'a> {
         Ok(Self { time: archive.number("time")?, model, archive })
     }
 
-    /// A component's fraction in some `cells` if it has one, and else its density.
-    pub fn composition(&mut self, component: usize, cells: impl Iterator<Item = [usize; 3]>) -> Result<Vec<f64>> {
+    /// A `quantity` in some `cells`.
+    pub fn values(&mut self, quantity: Quantity, cells: impl Iterator<Item = [usize; 3]>) -> Result<Vec<f64>> {
         let Model { grid, .. } = self.model;
-        let count = self.model.count();
-        let name = self.model.physics().labels().quantity;
-        let places = cells.map(|cell| component * grid.cell_count() + grid.number(cell));
-        self.sample(name, &[vec![count], grid.shape()].concat(), places)
+        let (name, component) = quantity.array();
+        let shape: Vec<_> = component.map(|_| self.model.count()).into_iter().chain(grid.shape()).collect();
+        let first = component.unwrap_or(0) * grid.cell_count();
+        self.sample(name, &shape, cells.map(|cell| first + grid.number(cell)))
     }
 
     /// The velocity along `axis` in some `cells`: the mean of each one's two faces.

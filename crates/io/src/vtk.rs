@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
-use mixflow_grid::{Axis, Fastest, Fields, Geometry, Place, on_geometry};
+use mixflow_grid::{Axis, Fastest, Fields, Place};
 use mixflow_model::{Model, Observed};
 
 use crate::folder::snapshot_name;
@@ -52,14 +52,7 @@ pub(crate) fn image(out: &mut impl Write, model: &Model, observed: &Observed) ->
         }
     }
     array(out, "pressure", &observed.cells, observed.pressure()..observed.pressure() + 1, 1)?;
-    let mut centred = Fields::in_cells(model.domain(), grid.dimensions());
-    centred.update(|block| {
-        for axis in 0..block.count() {
-            on_geometry!(model.domain(), |geometry| block
-                .cells(axis)
-                .set(geometry.mean_to_cells(observed.velocity.faces(axis))));
-        }
-    });
+    let centred = observed.centred_velocity();
     array(out, "velocity", &centred, 0..centred.count(), 3)?;
     if let Some(solids) = &model.solids
         && grid.team().leads()

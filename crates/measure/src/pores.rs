@@ -78,7 +78,8 @@ pub fn hydraulic_radius(model: &Model) -> f64 {
             area += Tally::of(radial_weight(model, x) / axis.spacing());
         }
     }
-    domain.volume() / (domain.team().add_up([area])[0] * grid.cell_volume())
+    let of_plates = grid.depth().map_or(0.0, |depth| 2.0 * domain.volume() / depth);
+    domain.volume() / (domain.team().add_up([area])[0] * grid.cell_volume() + of_plates)
 }
 
 /// The least area of fluid in any layer of cells across `axis`.

@@ -20,6 +20,8 @@ pub(crate) const CASES: &[(&str, &str)] = cases![
     "spreading-drop",
     "capillary-condensation",
     "ternary-blend",
+    "active-emulsion",
+    "temperature-quench",
     "phase-separation",
     "phase-separation-no-flow",
     "pfhub-1b",

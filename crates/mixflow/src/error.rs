@@ -78,6 +78,9 @@ impl From<PermeabilityError> for Error {
 
 impl From<mixflow_plot::PlotError> for Error {
     fn from(error: mixflow_plot::PlotError) -> Self {
-        Self::Output(error.to_string())
+        match error {
+            mixflow_plot::PlotError::Request(cause) => Self::Input(cause),
+            _ => Self::Output(error.to_string()),
+        }
     }
 }

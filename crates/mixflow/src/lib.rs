@@ -35,7 +35,8 @@
 //! # Ok::<(), mixflow::Error>(())
 //! ```
 //!
-//! [`equilibrium`], [`stability`] and [`permeability`] need no run. An array serves wherever a file may:
+//! [`equilibrium`], [`envelope`], [`properties`], [`stability`] and [`permeability`] need no run. An array serves
+//! wherever a file may:
 //!
 //! ```
 //! use mixflow::{Case, ndarray::Array2};
@@ -46,6 +47,8 @@
 //! assert!((along / (16.0 * 16.0 / 12.0 * 16.0 / 18.0) - 1.0).abs() < 0.01);
 //! # Ok::<(), mixflow::Error>(())
 //! ```
+//!
+//! [`Plot`] draws a figure of a run, and [`refine`] studies how a case converges.
 //!
 //! [`Run::solver`] and [`Simulation::with_solver`] take a linear [`solver`] of your own.
 
@@ -59,9 +62,11 @@ mod error;
 #[doc(hidden)]
 pub mod memory;
 mod physics;
+mod plot;
 #[doc(hidden)]
 pub mod pool;
 mod ranks;
+mod refinement;
 mod resume;
 mod run;
 #[doc(hidden)]
@@ -70,10 +75,13 @@ mod session;
 mod simulation;
 #[doc(hidden)]
 pub mod solvers;
+mod tables;
 mod traffic;
 
-pub use analyses::equilibrium::{Equilibrium, Interface, Phase, equilibrium};
+pub use analyses::envelope::{Envelope, envelope};
+pub use analyses::equilibrium::{Equilibrium, Interface, Phase, Profile, equilibrium};
 pub use analyses::permeability::{Permeability, permeability};
+pub use analyses::properties::{Properties, properties};
 pub use analyses::stability::{Stability, Wave, stability};
 pub use case::Case;
 pub use error::Error;
@@ -83,5 +91,7 @@ pub use mixflow_model::Snapshot;
 pub use mixflow_scheme::Record;
 pub use mixflow_solver as solver;
 pub use ndarray;
+pub use plot::Plot;
+pub use refinement::{Convergence, FieldConvergence, Refine, Refinement, refine};
 pub use run::{Event, Run};
 pub use simulation::Simulation;

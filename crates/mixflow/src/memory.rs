@@ -19,6 +19,7 @@ pub fn of_run(case: &Case) -> Result<f64, Error> {
 /// The bytes of the fields and the solver of `case` and `more`, if that many are to be had.
 pub(crate) fn with_solver(case: &Case, more: f64) -> Result<f64, Error> {
     let team = case.model.grid.team();
+    let more = more + case.measurements.memory(&case.model);
     if !case.scheme.needs_solver() {
         let needed = case.memory + more;
         return match memory_shortage(team, needed) {

@@ -14,6 +14,7 @@ use mixflow_scheme::{Scheme, Stepper};
 use crate::ranks::{LeaderOnly, agree};
 use crate::schemes::{self, Started};
 use crate::session::{Files, Hooks, Session};
+use crate::tables::Tables;
 use crate::{Error, memory, solvers};
 
 /// The run in the folder at `path`, ready for its next step.
@@ -59,7 +60,11 @@ pub(crate) fn session<'a>(
     })?;
     let bytes = checkpoint.journal.history_bytes;
     let rows = stepper.record().step + 1;
-    let files = folder.map(|folder| History::reopen(&folder, bytes, rows).map(|history| Files { folder, history }))?;
+    let files = folder.map(|folder| -> Result<Files, Error> {
+        let history = History::reopen(&folder, bytes, rows)?;
+        let tables = Tables::reopen(&folder, &case.measurements, &checkpoint.journal.table_bytes)?;
+        Ok(Files { folder, history, tables })
+    })?;
     checkpoint.journal.summary.solver = solver.into();
     Session::new(case, stepper, files, checkpoint.journal, hooks, started)
 }
@@ -83,13 +88,13 @@ fn check_changes(saved: &str, case: &Case) -> Result<(), Error> {
     ]
     .concat();
     let mut refused = changed_keys(saved, &case.resolved);
-    refused.retain(|key| !free.contains(&key.as_str()));
+    refused.retain(|key| !free.contains(&key.as_str()) && !key.starts_with("output.times."));
     if refused.is_empty() {
         return Ok(());
     }
     Err(Error::Input(format!(
-        "a resumed run cannot change {}, so start a new one. It can change title, time.end, time.stop_when, [output], \
-         [solver], and a fixed time.step or else time.tolerance and time.max_step",
+        "a resumed run cannot change {}, so start a new one. It can change title, time.end, time.stop_when, \
+         output.times, output.every, [solver], and a fixed time.step or else time.tolerance and time.max_step",
         refused.join(", ")
     )))
 }

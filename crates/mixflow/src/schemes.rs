@@ -35,9 +35,10 @@ pub struct Started {
     pub solver: &'static str,
 }
 
-/// A stepper at the start of `case`.
+/// A stepper at the start of `case`, whose records have what that asks to be measured.
 pub(crate) fn start(case: &Case, custom: Option<&Custom>) -> Result<Started, Error> {
-    Setup::of(case, custom).start(None, case.initial.clone())
+    let Started { stepper, solver } = Setup::of(case, custom).start(None, case.initial.clone())?;
+    Ok(Started { stepper: case.measurements.attach(&case.model, stepper)?, solver })
 }
 
 impl<'a> Setup<'a> {

@@ -16,6 +16,7 @@ use mixflow_scheme::Stepper;
 use crate::ranks::LeaderOnly;
 use crate::schemes::{self, Started};
 use crate::solvers::Custom;
+use crate::tables::{Rows, Tables, write_tensions};
 use crate::traffic::StepTraffic;
 use crate::{Error, Event, Status, Summary, memory};
 
@@ -34,6 +35,7 @@ pub(crate) struct Hooks<'a> {
 pub(crate) struct Files {
     pub(crate) folder: Folder,
     pub(crate) history: History,
+    pub(crate) tables: Tables,
 }
 
 /// A run under way. Every rank has one, and all call its methods in the same order.
@@ -66,9 +68,10 @@ impl<'a> Session<'a> {
                 folder.write_bytes(name, bytes)?;
             }
             folder.write_bytes(CASE, &case.resolved)?;
-            let mut history = History::create(&mut folder, &case.model)?;
+            let mut history = History::create(&mut folder, &case.model, stepper.record())?;
             history.push(stepper.record())?;
-            Ok(Files { folder, history })
+            let tables = Tables::create(&mut folder, &case.measurements)?;
+            Ok(Files { folder, history, tables })
         })?;
         let mut journal = Journal {
             case: case.resolved.clone(),
@@ -248,6 +251,8 @@ impl<'a> Session<'a> {
         let snapshot = self.snapshot()?;
         let index = self.journal.snapshot_times.len();
         self.files.with_all_ranks(|files| write_snapshot(folder(files), index, &self.case.model, &snapshot))?;
+        let rows = Rows::measure(&self.case.measurements, &self.case.model, &snapshot);
+        self.files.with(|files| files.tables.push(rows))?;
         self.journal.snapshot_times.push(snapshot.time);
         // A start from a sharp step is the user's choice, and soon relaxes. Immiscible fluids have the width that they are given.
         let is_formed = snapshot.time > 0.0 && snapshot.fraction().is_none();
@@ -263,6 +268,7 @@ impl<'a> Session<'a> {
     /// Writes a checkpoint, after all that it refers to.
     fn write_checkpoint(&mut self) -> Result<(), Error> {
         self.journal.history_bytes = self.files.with(|files| files.history.sync(&mut files.folder))?;
+        self.journal.table_bytes = self.files.with(|files| files.tables.sync(&mut files.folder))?;
         self.write_summary()?;
         self.files.with_all_ranks(|files| Checkpoint::write(folder(files), &self.journal, &mut self.stepper))
     }
@@ -282,6 +288,7 @@ impl<'a> Session<'a> {
         let last = self.snapshot()?;
         self.files.with_all_ranks(|files| write_npz(folder(files), FINAL, &self.case.model, &last))?;
         drop(last);
+        self.files.with(|files| write_tensions(&mut files.folder, &self.journal.tensions))?;
         if let Some((cells, time)) = self.journal.thinnest_interface.filter(|&(cells, _)| cells < MIN_CELLS) {
             let cells = cells_as_text(cells, 2);
             let time = significant(time, 4);

@@ -90,16 +90,17 @@ impl Simulation {
     /// scheme starts afresh from those, at the current time. What enters through an opening stays as it was. After an
     /// error nothing has changed.
     pub fn set_state(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
-        let state = state_of(&self.case.model, snapshot)?;
+        let state = state_of(&self.case.model, snapshot, self.record().time)?;
         let setup = Setup::of(&self.case, self.solver.as_ref());
         let started = setup.start_with(Some(self.record().clone()), state, Some(&self.case.initial));
-        self.stepper = started.map_err(|error| Error::Input(format!("the state cannot be used: {error}")))?.stepper;
+        let stepper = started.map_err(|error| Error::Input(format!("the state cannot be used: {error}")))?.stepper;
+        self.stepper = self.case.measurements.attach(&self.case.model, stepper)?;
         Ok(())
     }
 }
 
-/// The state that a `snapshot` describes, if it fits the model.
-fn state_of(model: &Model, snapshot: &Snapshot) -> Result<State, Error> {
+/// The state that a `snapshot` describes, if it fits the model at this `time`.
+fn state_of(model: &Model, snapshot: &Snapshot, time: f64) -> Result<State, Error> {
     let check = |name: &str, values: &ArrayD<f64>, shape: &[usize]| match values.shape() {
         own if own != shape => Err(Error::Input(format!("{name} has the shape {own:?}, but must have {shape:?}"))),
         _ if values.iter().any(|value| !value.is_finite()) => Err(Error::Input(format!("{name} is not finite"))),
@@ -112,7 +113,7 @@ fn state_of(model: &Model, snapshot: &Snapshot) -> Result<State, Error> {
     check(&format!("the {}", physics.labels().quantity), composition, &[vec![count], grid.shape()].concat())?;
     let mut state = State::zeros(model);
     physics.set_composition(model, composition, &mut state).map_err(|reason| Error::Input(reason.into()))?;
-    Bulk::at(model, &state, Order::Hessian)
+    Bulk::at_time(model, &state, Order::Hessian, time)
         .map_err(|fault| Error::Input(format!("the state is outside the free energy's domain {fault}")))?;
     if !model.flow {
         return Ok(state);

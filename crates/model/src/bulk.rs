@@ -1,6 +1,6 @@
 //! The bulk free energy and its derivatives, as fields.
 
-use mixflow_energy::{MAX_COMPONENTS, Order, hessian_row};
+use mixflow_energy::{MAX_COMPONENTS, Order, VaryingEnergy, hessian_row};
 use mixflow_grid::{Block, Cell, Expr, Fields, Span};
 use multiversion::multiversion;
 
@@ -13,19 +13,33 @@ pub struct Bulk {
     fields: Fields,
     components: usize,
     order: Order,
+    /// The time at which an h that varies is taken.
+    time: f64,
 }
 
 impl Bulk {
     /// Room for the derivatives up to `order`.
     pub fn new(model: &Model, order: Order) -> Self {
-        Self { fields: Fields::in_cells(model.domain(), order.rows(model.count())), components: model.count(), order }
+        let fields = Fields::in_cells(model.domain(), order.rows(model.count()));
+        Self { fields, components: model.count(), order, time: 0.0 }
     }
 
-    /// The derivatives up to `order` at `state`; see [`Bulk::evaluate`].
+    /// The derivatives up to `order` at `state`, at time zero; see [`Bulk::evaluate`].
     pub fn at(model: &Model, state: &State, order: Order) -> Result<Self, Fault> {
+        Self::at_time(model, state, order, 0.0)
+    }
+
+    /// The same at any `time`.
+    pub fn at_time(model: &Model, state: &State, order: Order, time: f64) -> Result<Self, Fault> {
         let mut bulk = Self::new(model, order);
+        bulk.set_time(time);
         bulk.evaluate(model, state)?;
         Ok(bulk)
+    }
+
+    /// Sets the time of the evaluations from now on. Only an h that depends on the time heeds it.
+    pub fn set_time(&mut self, time: f64) {
+        self.time = time;
     }
 
     /// Evaluates at `state`. It fails where a result or a field of the state is not finite, or a flowing mixture has
@@ -37,11 +51,22 @@ impl Bulk {
         for (mass, component) in molar_masses.iter_mut().zip(&model.components) {
             *mass = component.molar_mass;
         }
+        let time = self.time;
+        let uniform = match &model.varying_energy {
+            Some(VaryingEnergy::Uniform(at_time)) => &at_time(time),
+            _ => &model.energy,
+        };
         // Each block gives the number of its first faulty cell, if it has one.
         let expand = |block: &mut Block| {
             let span = block.span();
             let massless = if model.flow { model.physics().first_massless_cell(state, block) } else { None };
-            model.energy.expand(state.view(0..count, span), &molar_masses[..count], order, block.view());
+            if let Some(VaryingEnergy::Local(law)) = &model.varying_energy {
+                model.evaluate_law_in_span((law, order), time, state, span, &mut |first, values| {
+                    block.view().slice_mut(ndarray::s![.., first..first + values.ncols()]).assign(&values);
+                });
+            } else {
+                uniform.expand(state.view(0..count, span), &molar_masses[..count], order, block.view());
+            }
             model.add_wall_energies(state, order, block);
             let not_finite = |values: &[f64]| first_unsound_cell(span, values, f64::is_finite);
             massless

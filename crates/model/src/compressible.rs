@@ -108,6 +108,10 @@ impl Physics for Compressible {
         })
     }
 
+    fn plate_pressure(&self) -> f64 {
+        0.0
+    }
+
     fn has_exact_potential_energy(&self) -> bool {
         true
     }

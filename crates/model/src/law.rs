@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use mixflow_dense::Matrix;
-use mixflow_energy::{BulkEnergy, FreeEnergy, MAX_COMPONENTS, Number, Order};
+use mixflow_energy::{BulkEnergy, FreeEnergy, MAX_COMPONENTS, Number, Order, SPACE_AND_TIME};
+use mixflow_grid::{Fields, Span};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::Model;
 
 /// A function of the densities as the case gives them. A source's also takes x, y, z and t, after those.
 pub type Law = Arc<dyn BulkEnergy>;
-
-/// The number of those further variables.
-const SPACE_AND_TIME: usize = 4;
 
 /// A mobility that varies. Where a law has no value, the mobility is zero.
 #[derive(Clone)]
@@ -92,12 +90,12 @@ impl Model {
         });
     }
 
-    /// Evaluates a component's `source` at `time` at `len` points, which lie at the `position` of their index.
+    /// Evaluates a `law` that takes x, y, z and t, at `time` at `len` points, which lie at the `position` of their index.
     ///
-    /// `load_density` is the `load` of [`Model::evaluate_law`]. `keep` is given the first of some points and their rates.
-    pub fn source_values(
+    /// `load_density` and `keep` are the `load` and the `keep` of [`Model::evaluate_law`].
+    pub fn evaluate_local_law(
         &self,
-        source: &Law,
+        (law, order): (&Law, Order),
         time: f64,
         load_density: &dyn Fn(usize, usize, &mut [f64]),
         position: &dyn Fn(usize) -> [f64; 3],
@@ -106,14 +104,35 @@ impl Model {
     ) {
         let load = |variable: usize, first: usize, out: &mut [f64]| match variable.checked_sub(self.count()) {
             None => load_density(variable, first, out),
-            Some(axis @ 0..3) => {
+            Some(axis) if axis < self.grid.dimensions() => {
                 for (point, coordinate) in (first..).zip(out) {
                     *coordinate = position(point)[axis];
                 }
             }
+            Some(0..3) => out.fill(0.0),
             Some(_) => out.fill(time),
         };
-        self.evaluate_law(&**source, (Order::Value, SPACE_AND_TIME), len, &load, keep);
+        self.evaluate_law(&**law, (order, SPACE_AND_TIME), len, &load, keep);
+    }
+
+    /// The same in the cells of a `span`, at some `densities`. `keep` is given the place in the span of each first cell.
+    pub fn evaluate_law_in_span(
+        &self,
+        law: (&Law, Order),
+        time: f64,
+        densities: &Fields,
+        span: Span,
+        keep: &mut dyn FnMut(usize, ArrayView2<f64>),
+    ) {
+        for (first_cell, places) in span.rows() {
+            let first_offset = span.range().start + places.start;
+            let load_density = |i: usize, first: usize, out: &mut [f64]| {
+                densities.cells(i).write(first_offset + first, out, |density| density);
+            };
+            let centre = |index: usize| self.grid.centre(self.domain().cell(first_cell + index));
+            let mut keep = |first: usize, values: ArrayView2<f64>| keep(places.start + first, values);
+            self.evaluate_local_law(law, time, &load_density, &centre, places.len(), &mut keep);
+        }
     }
 
     /// M at one state, in the densities that the case gives.

@@ -12,6 +12,7 @@
 mod bulk;
 mod compressible;
 mod describe;
+mod forcing;
 mod immiscible;
 mod inertia;
 mod law;
@@ -28,6 +29,7 @@ mod surface;
 pub use bulk::Bulk;
 pub use compressible::Compressible;
 pub use describe::{Fault, brief, significant};
+pub use forcing::{VaryingForces, VaryingVector, sample_points};
 pub use immiscible::{Immiscible, InterfaceProfile, MAX_FLUIDS};
 pub use law::{Law, Mixing, Mobility};
 pub use layout::Layout;

@@ -16,7 +16,7 @@ pub struct Energy {
     pub bulk: f64,
     /// ½ Σ_faces Kᵢⱼ Gρᵢ Gρⱼ.
     pub gradient: f64,
-    /// −Σ_cells ρ g·x, over the axes that are not periodic.
+    /// −Σ_cells ρ g·x, over the axes that are not periodic; and the energy of a Hele-Shaw cell's plates.
     pub potential: f64,
 }
 
@@ -57,7 +57,11 @@ impl Model {
                 self.potential_tally(state, span),
             ]
         }));
-        let [kinetic, bulk, gradient, potential] = sums.map(|sum| sum * self.grid.cell_volume());
+        let [kinetic, bulk, gradient, mut potential] = sums.map(|sum| sum * self.grid.cell_volume());
+        let plate_pressure = self.physics().plate_pressure();
+        if plate_pressure != 0.0 {
+            potential += plate_pressure * self.domain().integral(state.density(0));
+        }
         Energy { kinetic, bulk, gradient, potential }
     }
 

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use mixflow_dense::Matrix;
-use mixflow_energy::BulkEnergy;
+use mixflow_energy::{BulkEnergy, VaryingEnergy};
 use mixflow_grid::{Axis, Condition, Domain, Grid, Mesh, Outline, Solids};
 
-use crate::{Immiscible, Law, Layout, Mobility, Opening, Surface, WettingPhases};
+use crate::{Immiscible, Law, Layout, Mobility, Opening, Surface, VaryingForces, WettingPhases};
 
 /// One substance of the mixture.
 #[derive(Clone)]
@@ -74,8 +74,10 @@ pub struct Model {
     pub immiscible: Option<Immiscible>,
     /// Whether the fluids that meet in a run differ in composition, and mix in all proportions.
     pub is_miscible: bool,
-    /// h.
+    /// h. If that varies, this is the one in the middle of the box at the start.
     pub energy: Arc<dyn BulkEnergy>,
+    /// h, if it depends on the place or the time.
+    pub varying_energy: Option<VaryingEnergy>,
     /// Kᵢⱼ = κᵢⱼ/mᵢmⱼ: symmetric and positive semi-definite.
     pub kappa: Matrix,
     /// Mᵢⱼ: symmetric and positive semi-definite, and with flow its rows sum to zero. Where the mobility varies, this is a
@@ -93,6 +95,8 @@ pub struct Model {
     pub body_force: [f64; 3],
     /// The walls that move.
     pub walls: Vec<MovingWall>,
+    /// The parts of those three that depend on the place or the time.
+    pub varying_forces: VaryingForces,
     /// Source terms, for manufactured solutions.
     pub source: Option<Source>,
 }
@@ -113,6 +117,7 @@ impl Model {
             immiscible: None,
             is_miscible: false,
             energy,
+            varying_energy: None,
             kappa,
             mobility,
             variable_mobility: None,
@@ -121,6 +126,7 @@ impl Model {
             gravity: [0.0; 3],
             body_force: [0.0; 3],
             walls: Vec::new(),
+            varying_forces: VaryingForces::default(),
             source: None,
         }
     }
@@ -142,7 +148,8 @@ impl Model {
         let has_solids = outline.solids.body_count() > 0;
         // Slip acts on the faces around a patch, and only a mesh holds the patches of the next rank.
         let has_shared_slip = self.grid.is_shared() && !outline.slip_lengths.is_empty();
-        let needs_mesh = has_solids || is_axisymmetric || !openings.is_empty() || has_shared_slip;
+        let has_plates = self.grid.depth().is_some();
+        let needs_mesh = has_solids || is_axisymmetric || !openings.is_empty() || has_shared_slip || has_plates;
         self.mesh = needs_mesh.then(|| Arc::new(outline.mesh()));
         let domain = Domain::new(&self.grid, self.mesh.as_ref());
         for surface in &mut self.surfaces {
@@ -161,6 +168,19 @@ impl Model {
     /// Whether the domain is a body of revolution, in which x is the radius and y the axis.
     pub fn is_axisymmetric(&self) -> bool {
         self.mesh.as_ref().is_some_and(|mesh| mesh.is_axisymmetric())
+    }
+
+    /// Whether the components are counted in moles, and not by mass.
+    pub fn is_molar(&self) -> bool {
+        self.components.iter().any(|component| component.molar_mass != 1.0)
+    }
+
+    /// h at one point and time.
+    pub fn energy_at(&self, point: [f64; 3], time: f64) -> Arc<dyn BulkEnergy> {
+        match &self.varying_energy {
+            Some(varying) => varying.at(self.count(), point, time),
+            None => self.energy.clone(),
+        }
     }
 
     /// Whether a flow meets any bulk viscosity.
@@ -187,7 +207,7 @@ impl Model {
 
     /// Whether a step has a dissipation. A given velocity does work that a scheme cannot tell from it.
     pub fn has_dissipation(&self) -> bool {
-        self.wall_speed() == 0.0 && self.openings.iter().all(|opening| opening.condition() == Condition::Pressure)
+        !self.has_moving_wall() && self.openings.iter().all(|opening| opening.condition() == Condition::Pressure)
     }
 
     /// The number of components.
@@ -212,7 +232,7 @@ impl Model {
         Matrix::from_fn(self.count(), |i, j| self.kappa[(i, j)] * mass(i) * mass(j))
     }
 
-    /// The speed of the fastest wall.
+    /// The speed of the fastest wall, without the parts that vary.
     pub fn wall_speed(&self) -> f64 {
         self.walls.iter().map(|wall| mixflow_dense::dot(&wall.velocity, &wall.velocity).sqrt()).fold(0.0, f64::max)
     }
@@ -223,6 +243,7 @@ impl Model {
         let is_force = |axis: Axis| axis.is_periodic() || !has_potential;
         let falls = self.flow_axes().any(|axis| is_force(axis) && self.gravity[axis.index] != 0.0);
         let is_pushed = self.flow_axes().any(|axis| self.body_force[axis.index] != 0.0);
-        falls || is_pushed || self.wall_speed() > 0.0 || self.source.is_some() || self.exchanges_mass()
+        let is_fed = self.source.is_some() || self.exchanges_mass();
+        falls || is_pushed || self.has_moving_wall() || is_fed || self.has_varying_conditions()
     }
 }

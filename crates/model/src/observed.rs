@@ -56,13 +56,13 @@ impl Observed {
     pub fn of(model: &Model, state: &State, time: f64) -> Result<Self, Fault> {
         let physics = model.physics();
         let layout = ObservedLayout { components: model.count() };
-        let bulk = Bulk::at(model, state, Order::Gradient)?;
+        let bulk = Bulk::at_time(model, state, Order::Gradient, time)?;
         // The walls' energy belongs to μ, but not to the pressure.
         let mut without_walls = None;
         if model.surfaces.iter().any(Surface::has_energy) {
             let mut bare_model = model.clone();
             bare_model.surfaces.clear();
-            without_walls = Some(Bulk::at(&bare_model, state, Order::Gradient)?);
+            without_walls = Some(Bulk::at_time(&bare_model, state, Order::Gradient, time)?);
         }
         let bare = without_walls.as_ref().unwrap_or(&bulk);
 
@@ -87,6 +87,20 @@ impl Observed {
             Fields::staggered(model.domain(), 0, model.grid.dimensions())
         };
         Ok(Self { time, cells, velocity, layout })
+    }
+
+    /// The velocity in cells: for each axis, the mean of each cell's two faces.
+    pub fn centred_velocity(&self) -> Fields {
+        let domain = self.velocity.domain();
+        let mut centred = Fields::in_cells(domain, self.velocity.count());
+        centred.update(|block| {
+            for axis in 0..block.count() {
+                on_geometry!(domain, |geometry| block
+                    .cells(axis)
+                    .set(geometry.mean_to_cells(self.velocity.faces(axis))));
+            }
+        });
+        centred
     }
 
     /// The fields of the densities.

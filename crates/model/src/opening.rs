@@ -166,7 +166,8 @@ impl Model {
             let slopes = |axis| mesh.mean_to_cells(mesh.slope(first, axis) * mesh.slope(second, axis)).at(cell);
             kappa * (0.5 * self.grid.axes().map(slopes).sum::<f64>() - (first * mesh.laplacian(second)).at(cell))
         });
-        work - (bulk.energy().at(cell) - self.wall_energy_at(state, cell)) + gradients.sum::<f64>()
+        let of_plates = self.physics().plate_pressure() * state.density(0).at(cell);
+        work - (bulk.energy().at(cell) - self.wall_energy_at(state, cell)) + gradients.sum::<f64>() + of_plates
     }
 
     /// For each opening: the volumetric flow rate into the domain, and the mean pressure.

@@ -90,6 +90,12 @@ pub trait Physics: Sync {
     /// −Σ ρ gₐxₐ along one axis, over the cells of `span` and in units of a cell's volume.
     fn potential_energy(&self, model: &Model, state: &State, axis: Axis, span: Span) -> Tally;
 
+    /// The energy per unit volume that the plates of a Hele-Shaw cell have with the first field in cells.
+    ///
+    /// It is linear in that field, so it moves nothing inside the domain. It only adds to the pressure, and so to what an
+    /// opening feels.
+    fn plate_pressure(&self) -> f64;
+
     /// Whether the work of gravity is exactly the fall of that energy.
     fn has_exact_potential_energy(&self) -> bool;
 

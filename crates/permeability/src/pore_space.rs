@@ -134,6 +134,7 @@ impl<'a> PoreSpace<'a> {
                 }
             }
         }
+        weights.drag += weights.volume * self.grid.plate_drag() * self.grid.finest_spacing().powi(2);
         if self.is_axisymmetric && axis.index == 0 {
             // The hoop stress is u/r².
             weights.drag += radius / ((axis.origin / axis.spacing() + x) * self.width(axis)).powi(2);

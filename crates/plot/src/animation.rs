@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use crate::bitmap::Picture;
 use crate::map::{SHADES, VIRIDIS};
-use crate::{Picture, Result, drawing};
+use crate::{Result, drawing};
 
 /// Hundredths of a second for a frame, and for the last one.
 const DELAYS: [u16; 2] = [15, 120];

@@ -1,78 +1,88 @@
-//! Labelled axes.
+//! Labelled axes around the rectangle that data is drawn in.
 
-use crate::canvas::{Anchor, Canvas, FAINT, INK, Pixel};
-use crate::scale::Scale;
+use plotters::prelude::*;
 
-/// The rectangle of a picture that data is drawn in.
-pub(crate) struct Frame {
-    pub(crate) x: Scale,
-    pub(crate) y: Scale,
-    pub(crate) corner: Pixel,
-    pub(crate) size: Pixel,
+use crate::axis::Axis;
+use crate::bitmap::Colour;
+use crate::sheet::{Bounds, INK, MEDIUM, SMALL, Sheet};
+use crate::{Result, font};
+
+/// The room above a frame for its title, and below it for its ticks and its label.
+pub(crate) const ABOVE: f64 = 36.0;
+pub(crate) const BELOW: f64 = 52.0;
+/// The length of a tick. plotters puts its text twice as far from the axis.
+const TICK: f64 = 4.0;
+/// The blank between an axis's label and the edge of the sheet.
+const EDGE: f64 = 6.0;
+const GRID: Colour = [230; 3];
+
+/// What data is drawn through.
+pub(crate) type Plot<'a, B> = ChartContext<'a, B, Cartesian2d<Axis, Axis>>;
+
+/// The room that a vertical `axis` needs beside its frame.
+pub(crate) fn room_beside(axis: &Axis) -> f64 {
+    2.0 * TICK + axis.tick_width() + 8.0 + MEDIUM + EDGE
 }
 
-pub(crate) const LABEL_SIZE: f64 = 14.0;
-/// About the width of a character of that size.
-pub(crate) const CHARACTER: f64 = 7.7;
+/// On which sides of a frame the axes are labelled.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sides {
+    LeftAndBottom,
+    Right,
+}
+
+pub(crate) struct Frame {
+    pub(crate) bounds: Bounds,
+    pub(crate) x: Axis,
+    pub(crate) y: Axis,
+    pub(crate) sides: Sides,
+}
 
 impl Frame {
-    /// A frame of this `size`, with room above it for a title and to its left for the labels of `y`.
-    pub(crate) fn new(x: Scale, y: Scale, size: Pixel) -> Self {
-        Self { x, y, corner: ((34.0 + label_width(y)).round(), 38.0), size }
+    /// Its coordinates on a `sheet`.
+    pub(crate) fn plot<'a, B: DrawingBackend>(&self, sheet: &Sheet<B>) -> Result<Plot<'a, B>> {
+        let [left, top, right, bottom] = self.bounds.in_pixels(sheet.zoom).map(|edge| edge * sheet.subdivisions);
+        let (width, height) = sheet.area.dim_in_pixel();
+        let beside = sheet.length(room_beside(&self.y) - EDGE) as i32;
+        let below = sheet.length(BELOW - EDGE) as i32;
+        let [on_left, on_right, under] = if self.sides == Sides::Right { [0, beside, 0] } else { [beside, 0, below] };
+        Ok(ChartBuilder::on(&sheet.area)
+            .margin_left(left - on_left)
+            .margin_top(top)
+            .margin_right(width as i32 - right - on_right)
+            .margin_bottom(height as i32 - bottom - under)
+            .y_label_area_size(on_left)
+            .right_y_label_area_size(on_right)
+            .x_label_area_size(under)
+            .build_cartesian_2d(self.x.clone(), self.y.clone())?)
     }
 
-    /// The size of a picture that has the frame, its labels, and `more` to its right.
-    pub(crate) fn picture_size(&self, more: f64) -> (usize, usize) {
-        ((self.corner.0 + self.size.0 + more) as usize, (self.corner.1 + self.size.1 + 50.0) as usize)
+    /// Draws faint lines through the ticks.
+    pub(crate) fn draw_grid<B: DrawingBackend>(&self, sheet: &Sheet<B>) -> Result<()> {
+        let mut plot = self.plot(sheet)?;
+        let mut mesh = plot.configure_mesh();
+        let no_text = |_: &f64| String::new();
+        mesh.disable_axes().x_label_formatter(&no_text).y_label_formatter(&no_text);
+        Ok(mesh.label_style(TRANSPARENT.into_text_style(&sheet.area)).bold_line_style(sheet.pen(GRID, 1.0)).draw()?)
     }
 
-    /// The pixel at fractions of the way rightwards and upwards.
-    pub(crate) fn at(&self, right: f64, up: f64) -> Pixel {
-        (self.corner.0 + right * self.size.0, self.corner.1 + (1.0 - up) * self.size.1)
+    /// Draws the outline, the ticks and the labels.
+    pub(crate) fn draw_axes<B: DrawingBackend>(&self, sheet: &Sheet<B>) -> Result<()> {
+        let (width, height) = sheet.size();
+        let (x, y) = self.bounds.at(0.5, 0.5);
+        let mut plot = self.plot(sheet)?;
+        plot.configure_mesh()
+            .disable_mesh()
+            .axis_style(sheet.pen(INK, 1.0))
+            .set_all_tick_mark_size(sheet.length(TICK))
+            .label_style(sheet.font(SMALL))
+            .axis_desc_style(sheet.font(MEDIUM))
+            .x_desc(font::fit(&self.x.label, MEDIUM, 2.0 * x.min(width - x)))
+            .y_desc(font::fit(&self.y.label, MEDIUM, 2.0 * y.min(height - y)))
+            .draw()?;
+        // plotters has drawn each axis one unit outside the frame.
+        let [left, top, right, bottom] = self.bounds.in_pixels(sheet.zoom).map(|edge| edge * sheet.subdivisions);
+        let outline = [(left - 1, top), (right, top), (right, bottom), (left - 1, bottom), (left - 1, top)];
+        Ok(sheet.area.draw(&PathElement::new(outline, sheet.pen(INK, 1.0)))?)
     }
-
-    /// The pixel of a data point, if it can be shown.
-    pub(crate) fn place(&self, (x, y): (f64, f64)) -> Option<Pixel> {
-        let right = self.x.fraction(x);
-        let up = self.y.fraction(y);
-        (right.is_finite() && up.is_finite()).then(|| self.at(right.clamp(0.0, 1.0), up.clamp(0.0, 1.0)))
-    }
-
-    pub(crate) fn draw_grid(&self, canvas: &mut Canvas) {
-        let upright = self.x.ticks().into_iter().map(|(x, _)| [0.0, 1.0].map(|up| self.at(self.x.fraction(x), up)));
-        let level = self.y.ticks().into_iter().map(|(y, _)| [0.0, 1.0].map(|right| self.at(right, self.y.fraction(y))));
-        upright.chain(level).for_each(|ends| canvas.line(&ends, FAINT, 1.0))
-    }
-
-    /// Draws the outline, the ticks, and the title and the two axis labels.
-    pub(crate) fn draw_axes(&self, canvas: &mut Canvas, [title, x_label, y_label]: [&str; 3]) {
-        canvas.line(
-            &[(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)].map(|(right, up)| self.at(right, up)),
-            INK,
-            1.0,
-        );
-        let across = self.x.ticks();
-        let upwards = self.y.ticks();
-        let every = |ticks: usize, each: f64, room: f64| (ticks as f64 * each / (room + each)).ceil().max(1.0) as usize;
-        for (x, label) in across.iter().step_by(every(across.len(), label_width(self.x) + 14.0, self.size.0)) {
-            let (x, y) = self.at(self.x.fraction(*x), 0.0);
-            canvas.line(&[(x, y), (x, y + 4.0)], INK, 1.0);
-            canvas.text(label, (x, y + 15.0), LABEL_SIZE, Anchor::Middle, 24);
-        }
-        for (y, label) in upwards.iter().step_by(every(upwards.len(), 24.0, self.size.1)) {
-            let (x, y) = self.at(0.0, self.y.fraction(*y));
-            canvas.line(&[(x, y), (x - 4.0, y)], INK, 1.0);
-            canvas.text(label, (x - 8.0, y), LABEL_SIZE, Anchor::Right, 24);
-        }
-        let middle = self.at(0.5, 0.5);
-        let bottom = self.at(0.0, 0.0).1;
-        canvas.text(title, (self.corner.0, 18.0), 17.0, Anchor::Left, (self.size.0 / 8.5) as usize + 8);
-        canvas.text(x_label, (middle.0, bottom + 36.0), LABEL_SIZE + 1.0, Anchor::Middle, 50);
-        canvas.text(y_label, (13.0, middle.1), LABEL_SIZE + 1.0, Anchor::Upright, 40)
-    }
-}
-
-/// The width of the longest label of a scale.
-pub(crate) fn label_width(scale: Scale) -> f64 {
-    CHARACTER * scale.ticks().iter().map(|(_, label)| label.len()).max().unwrap_or(0) as f64
 }

@@ -1,6 +1,7 @@
-//! The range of an axis and its ticks, for numbers of any size.
+//! The range of an axis and its round values, for numbers of any size.
 
-use mixflow_model::significant;
+/// Over fewer decades than this, a logarithmic axis has evenly spaced values.
+const FEW_DECADES: f64 = 0.7;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scale {
@@ -22,8 +23,8 @@ impl Scale {
         let size = low.abs().max(high.abs());
         // A range that is only rounding is shown as the constant that it is.
         let pad = match high - low {
-            range if range > 1e-11 * size && range.is_normal() => margin * range,
-            _ if is_log || !size.is_normal() => 1.0,
+            range if range > 1e-11 * size && range > 1e-290 => margin * range,
+            _ if is_log || size < 1e-280 => 1.0,
             _ => 0.05 * size,
         };
         Self { low: low - pad, high: high + pad, is_log }
@@ -40,50 +41,47 @@ impl Scale {
         if self.is_log { 10f64.powf(value) } else { value }
     }
 
-    /// Round values within the range, and their labels.
-    pub(crate) fn ticks(self) -> Vec<(f64, String)> {
-        let multiples = |low: f64, high: f64, step: f64| {
-            ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64)
-                .map(move |count| count as f64 * step)
-        };
+    /// The greatest absolute value.
+    pub(crate) fn magnitude(self) -> f64 {
+        self.value(0.0).abs().max(self.value(1.0).abs())
+    }
+
+    /// Whether its round values are [powers of ten](Scale::decades), and not [evenly spaced](Scale::multiples).
+    pub(crate) fn spans_decades(self) -> bool {
+        self.is_log && self.high - self.low > FEW_DECADES
+    }
+
+    /// About `most` round values at the most, each as its leading digit and its power of ten.
+    pub(crate) fn decades(self, most: usize) -> Vec<(u32, i32)> {
         let range = self.high - self.low;
-        if self.is_log && range > 0.7 {
-            let leading: &[f64] = if range > 2.5 { &[1.0] } else { &[1.0, 2.0, 5.0] };
-            let decades = multiples(self.low - 1.0, self.high, (range / 7.0).ceil());
-            let values = decades.flat_map(|decade| leading.iter().map(move |digit| digit * 10f64.powf(decade)));
-            return values
-                .filter(|&value| (0.0..=1.0).contains(&self.fraction(value)))
-                .map(|value| (value, significant(value, 1)))
-                .collect();
+        let digits: &[u32] = if 3.0 * range < most as f64 || range < 1.5 { &[1, 2, 5] } else { &[1] };
+        let stride = (range / most as f64).ceil() as i32;
+        let powers = (self.low.floor() as i32..=self.high.ceil() as i32).filter(|power| power % stride == 0);
+        let values = powers.flat_map(|power| digits.iter().map(move |&digit| (digit, power)));
+        let is_inside = |&(digit, power): &(u32, i32)| {
+            (self.low - 1e-9..=self.high + 1e-9).contains(&(f64::from(digit).log10() + f64::from(power)))
+        };
+        values.filter(is_inside).collect()
+    }
+
+    /// The multiples within the range of 1, 2 or 5 times a power of ten, and that power. They divide it into no more than
+    /// `most` parts, unless that would leave fewer than two of them.
+    pub(crate) fn multiples(self, most: usize) -> (Vec<f64>, i32) {
+        let [low, high] = [0.0, 1.0].map(|fraction| self.value(fraction));
+        let finest = ((high - low) / most as f64).log10().floor() as i32;
+        let mut chosen = (Vec::new(), finest);
+        for (digit, power) in [(1.0, finest), (2.0, finest), (5.0, finest), (1.0, finest + 1)] {
+            let step = digit * 10f64.powi(power);
+            let counts = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
+            let values: Vec<_> = counts.take(20 * most).map(|count| count as f64 * step).collect();
+            if values.len() < 2 {
+                break;
+            }
+            chosen = (values, power);
+            if (high - low) / step <= most as f64 + 1e-9 {
+                break;
+            }
         }
-        let low = self.value(0.0);
-        let high = self.value(1.0);
-        let decade = 10f64.powf(((high - low) / 6.0).log10().floor());
-        let digits = (low.abs().max(high.abs()) / decade).log10().max(0.0) as usize + 2;
-        let most = if digits > 6 { 4.0 } else { 6.0 };
-        let step = [1.0, 2.0, 5.0, 10.0]
-            .map(|digit| digit * decade)
-            .into_iter()
-            .find(|step| (high - low) / step <= most)
-            .unwrap_or(20.0 * decade);
-        multiples(low, high, step).take(12).map(|value| (value, significant(value, digits.min(16)))).collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn labels(low: f64, high: f64, is_log: bool) -> Vec<String> {
-        Scale::covering([low, high], is_log, 0.0).ticks().into_iter().map(|(_, label)| label).collect()
-    }
-
-    #[test]
-    fn ticks_are_round_and_distinct_at_any_size() {
-        assert_eq!(labels(-0.31, 0.2, false), ["-0.3", "-0.2", "-0.1", "0", "0.1", "0.2"]);
-        assert_eq!(labels(-4e-8, 4e-8, false), ["-4e-8", "-2e-8", "0", "2e-8", "4e-8"]);
-        assert_eq!(labels(1.0, 1.000_000_3, false), ["1", "1.0000001", "1.0000002", "1.0000003"]);
-        assert_eq!(labels(5e-5, 2.0, true), ["1e-4", "0.001", "0.01", "0.1", "1"]);
-        assert_eq!(labels(0.0, 0.0, false), ["-1", "-0.5", "0", "0.5", "1"]);
+        chosen
     }
 }

@@ -2,6 +2,7 @@
 
 use mixflow_poisson::PoissonError;
 
+use crate::forcing::Forcing;
 use crate::interface::Interface;
 use crate::momentum::{Acceleration, Forces, Momentum};
 use crate::openings::{Crossed, Openings};
@@ -38,6 +39,7 @@ pub(crate) struct Flow<const D: usize> {
     pub(crate) momentum: Momentum<D>,
     pub(crate) pressure: Pressure<D>,
     pub(crate) openings: Openings<D>,
+    pub(crate) forcing: Forcing<D>,
     pub(crate) speeds: Speeds,
     /// The net flow of the inlets in the last step.
     pub(crate) throughput: f64,
@@ -70,7 +72,8 @@ impl<const D: usize> Flow<D> {
             interface: Interface::new(&space, wetting),
             viscosity: Viscosity::new(&space, drag),
             pressure: Pressure::new(&space, &openings),
-            step_size: StepSize::new(&space),
+            step_size: StepSize::new(&space, 0.0),
+            forcing: Forcing::new(&space),
             speeds: Speeds::default(),
             throughput: 0.0,
             surface_energy: 0.0,
@@ -80,6 +83,20 @@ impl<const D: usize> Flow<D> {
             momentum,
             openings,
             contents,
+        }
+    }
+
+    /// Looks up the forces and the walls' velocities at a `time`, in the case's units. Returns whether they are finite.
+    pub(crate) fn evaluate_forces(&mut self, time: f64) -> bool {
+        let are_forces_finite = self.forcing.evaluate(&self.space, time);
+        self.follow_gravity();
+        self.viscosity.drag.evaluate_velocities(&self.space, time) && are_forces_finite
+    }
+
+    /// Limits the steps by the gravity that was last looked up.
+    pub(crate) fn follow_gravity(&mut self) {
+        if let Some(gravity) = self.forcing.greatest_gravity {
+            self.step_size = StepSize::new(&self.space, gravity);
         }
     }
 
@@ -206,10 +223,11 @@ impl<const D: usize> Flow<D> {
 
     /// Writes Δt/ρ and the explicit increment, with its ghosts.
     fn find_forces(&mut self, dt: f32) -> Acceleration {
-        let Self { space, phases, interface, viscosity, momentum, pressure, openings, .. } = self;
-        openings.set_pressure_ghosts(space, phases, interface, &momentum.velocity, &mut pressure.field);
+        let Self { space, phases, interface, viscosity, momentum, pressure, openings, forcing, .. } = self;
+        openings.set_pressure_ghosts(space, phases, interface, forcing, &momentum.velocity, &mut pressure.field);
         space.lattice.refresh([&mut pressure.field, &mut interface.curvature]);
-        let forces = Forces { phases, viscosity, interface, pressure: &pressure.field, speed: self.speeds.fastest };
+        let forces =
+            Forces { phases, viscosity, interface, pressure: &pressure.field, forcing, speed: self.speeds.fastest };
         let acceleration = momentum.accelerate(space, forces, dt);
         viscosity.drag.add_moving_wall_force(&phases.viscosity, &momentum.dt_over_density, &mut momentum.increment);
         openings.hold_velocities(&mut momentum.dt_over_density, &mut momentum.increment);

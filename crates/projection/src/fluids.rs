@@ -21,6 +21,8 @@ pub(crate) struct Fluids<const D: usize> {
     /// The viscosity at equal steps of the fraction, if the case gives a law for it.
     viscosity_table: Option<Vec<f32>>,
     pub(crate) tension: f32,
+    /// See [`Physics::plate_pressure`](mixflow_model::Physics::plate_pressure). The scheme's own pressure leaves it out.
+    pub(crate) plate_pressure: f32,
     /// ε in the profile c = 1/(1 + exp(−ψ/ε)).
     pub(crate) thickness: f32,
     pub(crate) gravity: [f32; D],
@@ -39,6 +41,7 @@ impl<const D: usize> Fluids<D> {
             viscosities: [1.0, 0.0].map(viscosity),
             viscosity_table: model.shear_viscosity.is_some().then(table),
             tension: (fluids.tensions.magnitude() / (units.pressure() * units.length)) as f32,
+            plate_pressure: (fluids.plate_pressure / units.pressure()) as f32,
             thickness: (fluids.decay_length() / units.length) as f32,
             gravity: scaled(model.gravity, units.velocity() / units.time),
             body_force: scaled(model.body_force, units.pressure() / units.length),

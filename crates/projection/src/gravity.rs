@@ -24,6 +24,7 @@ pub(crate) struct Crossing<S: Simd, const D: usize> {
     pub(crate) distance: Lanes<S>,
     pub(crate) slope: [Lanes<S>; D],
     pub(crate) curvature: Lanes<S>,
+    pub(crate) gravity: [Lanes<S>; D],
     pub(crate) inverse_spacing: f32,
 }
 
@@ -40,9 +41,9 @@ impl<S: Simd, const D: usize> Crossing<S, D> {
 
         // This is g·x at the face, less that at the nearest point of the interface.
         let mut downhill = self.slope[0] * 0.0;
-        for_axes!(D, |along| downhill += self.slope[along] * fluids.gravity[along]);
+        for_axes!(D, |along| downhill += self.slope[along] * self.gravity[along]);
         let fall = self.distance * downhill / dot(self.slope, self.slope).max(1.0);
         let contrast = fluids.densities[0] - fluids.densities[1];
-        fluids.density(share) * fluids.gravity[axis] + fall * (upper - lower) * (contrast * self.inverse_spacing)
+        fluids.density(share) * self.gravity[axis] + fall * (upper - lower) * (contrast * self.inverse_spacing)
     }
 }

@@ -17,6 +17,7 @@
 
 mod flow;
 mod fluids;
+mod forcing;
 mod frame;
 mod gravity;
 mod interface;

@@ -2,6 +2,7 @@
 
 use mixflow_lattice::prelude::*;
 
+use crate::forcing::Forcing;
 use crate::gravity::Crossing;
 use crate::interface::Interface;
 use crate::metric::Ring;
@@ -28,6 +29,7 @@ pub(crate) struct Forces<'a, const D: usize> {
     pub(crate) viscosity: &'a Viscosity<D>,
     pub(crate) interface: &'a Interface<D>,
     pub(crate) pressure: &'a Field,
+    pub(crate) forcing: &'a Forcing<D>,
     /// The greatest speed.
     pub(crate) speed: f32,
 }
@@ -49,8 +51,9 @@ impl<const D: usize> Momentum<D> {
     /// Writes Δt/ρ, and the explicit increment of a step of length `dt`.
     pub(crate) fn accelerate(&mut self, space: &Space<D>, forces: Forces<D>, dt: f32) -> Acceleration {
         let Space { metric, fluids, .. } = space;
-        let Forces { phases, interface, .. } = forces;
-        let is_buoyant = fluids.gravity != [0.0; D] && fluids.densities[0] != fluids.densities[1];
+        let Forces { phases, interface, forcing, .. } = forces;
+        let has_gravity = fluids.gravity != [0.0; D] || forcing.gravity.is_some();
+        let is_buoyant = has_gravity && fluids.densities[0] != fluids.densities[1];
         let widest = metric.spacing.into_iter().fold(0.0, f32::max);
         let is_limited = forces.speed * widest > CENTRAL_REYNOLDS * fluids.kinematic_viscosities()[0];
         let outputs =
@@ -85,20 +88,23 @@ impl<const D: usize> Momentum<D> {
                             * (0.5 * fluids.tension);
                         let push =
                             (capillary - (pressure.at(here) - pressure.at(below))) * metric.inverse_spacing[axis];
-                        let mut weight = density * fluids.gravity[axis];
+                        let gravity = on_face(strip, fluids.gravity, &forcing.gravity, here, axis);
+                        let body_force = on_face(strip, fluids.body_force, &forcing.body_force, here, axis);
+                        let mut weight = density * gravity[axis];
                         if is_buoyant && interface.is_near(here) {
                             let crossing = Crossing {
                                 fractions: [share_below, share],
                                 distance: (distance.at(here) + distance.at(below)) * 0.5,
                                 slope: normals.mean_slope(here, axis),
                                 curvature: (curvature.at(here) + curvature.at(below)) * 0.5,
+                                gravity,
                                 inverse_spacing: metric.inverse_spacing[axis],
                             };
                             weight = crossing.weight(fluids, axis);
                         }
                         let friction = stress.on_face(velocity, here, axis, &ring);
-                        let force = push + weight + fluids.body_force[axis] + friction.force
-                            - advection.on_face(here, axis, &ring);
+                        let force =
+                            push + weight + body_force[axis] + friction.force - advection.on_face(here, axis, &ring);
 
                         // A wall that lies very near a face is stiff, so its drag is implicit.
                         let drag = friction.drag.max(0.0);
@@ -131,6 +137,24 @@ impl<const D: usize> Momentum<D> {
         });
         greatest
     }
+}
+
+/// A vector on the face below a site along an `axis`: its `constant` part, and the mean of any that is `varying` in cells.
+#[inline(always)]
+fn on_face<S: Simd, const D: usize>(
+    strip: Strip<S>,
+    constant: [f32; D],
+    varying: &Option<[Field; D]>,
+    here: Site,
+    axis: usize,
+) -> [Lanes<S>; D] {
+    let mut vector = [strip.zero(); D];
+    for_axes!(D, |along| vector[along] = strip.splat(constant[along]));
+    if let Some(fields) = varying {
+        let parts = strip.views(fields);
+        for_axes!(D, |along| vector[along] += (parts[along].at(here) + parts[along].at(here.below(axis))) * 0.5);
+    }
+    vector
 }
 
 /// m·∇v, within a kernel. The mass flux m is the one that moved the fluids, so mass and momentum move together, and a

@@ -47,9 +47,10 @@ impl<const D: usize> Flow<D> {
             let axis = frame.axis(own);
             potential -= frame.model.gravity[axis.index] * (axis.centre(0) + frame.index(own, 0) * axis.spacing());
         }
+        let of_plates = frame.fluids.plate_pressure * self.contents.amount * self.space.metric.cell_volume;
         Energies {
             kinetic: self.contents.kinetic_energy * unit,
-            capillary: self.surface_energy * f64::from(self.space.fluids.tension) * unit,
+            capillary: self.surface_energy * f64::from(self.space.fluids.tension) * unit + of_plates,
             gravitational: self.contents.potential_energy * unit + potential * self.masses().iter().sum::<f64>(),
         }
     }
@@ -64,7 +65,7 @@ impl<const D: usize> Flow<D> {
         let first =
             if count == 1 { 1.0 } else { self.contents.amount_in_sample * self.space.metric.cell_volume / pore_volume };
         record.saturations.copy_from_slice(&[first, 1.0 - first][..count]);
-        self.openings.mean_pressures(&self.space, &self.pressure.field, &mut record.pressures);
+        self.openings.mean_pressures(&self.space, &self.pressure.field, &self.phases.fraction, &mut record.pressures);
     }
 
     fn velocity(&self, transfer: &Transfer) -> Fields {
@@ -104,11 +105,15 @@ impl<const D: usize> Flow<D> {
         let unit = self.space.units.pressure();
         let mut levelled = Fields::in_cells(model.domain(), 1);
         let values = self.pressure.field.slots();
-        transfer.export(&mut levelled, 0, |slot| self.openings.pressure_level() + f64::from(values[slot]) * unit);
+        let amount = self.phases.amount.slots();
+        let plate_pressure = self.space.frame.fluids.plate_pressure;
+        transfer.export(&mut levelled, 0, |slot| {
+            let of_plates = plate_pressure * smooth_step(amount[slot]);
+            self.openings.pressure_level() + f64::from(values[slot]) * unit + of_plates
+        });
         let is_vented = |pore: usize| model.domain().mesh().is_some_and(|mesh| mesh.pores()[pore].is_vented);
         levelled.set_means(1, |_, pore| (!is_vented(pore)).then_some(0.0));
 
-        let amount = self.phases.amount.slots();
         let curvature = self.interface.curvature.slots();
         let tension = f64::from(self.space.fluids.tension) * unit;
         for (fluid, &density) in self.densities().iter().enumerate() {
@@ -119,9 +124,9 @@ impl<const D: usize> Flow<D> {
             };
             // The first fluid's pressure is the common one plus σκ(1 − H), and the second's is less by σκ.
             let own_pressure = |slot: usize| {
-                let other = 1.0 - fraction(slot).clamp(0.0, 1.0);
-                let jump = if fluid == 0 { tension } else { -tension } * f64::from(curvature[slot]);
-                if fraction(slot) < PRESENT { 0.0 } else { jump * other * other * (3.0 - 2.0 * other) }
+                let jump = tension * f64::from(curvature[slot]) + plate_pressure;
+                let excess = if fluid == 0 { jump } else { -jump };
+                if fraction(slot) < PRESENT { 0.0 } else { excess * smooth_step(1.0 - fraction(slot)) }
             };
             transfer.export(cells, fractions + fluid, fraction);
             transfer.export(cells, fluid, |slot| fraction(slot) * density);
@@ -157,6 +162,12 @@ impl<const D: usize> Flow<D> {
             }
         }
     }
+}
+
+/// H of a fraction, which may have strayed past 0 or 1.
+fn smooth_step(fraction: f64) -> f64 {
+    let fraction = fraction.clamp(0.0, 1.0);
+    fraction * fraction * (3.0 - 2.0 * fraction)
 }
 
 /// Passes the `slots` of one field to or from a `visitor`, by way of a `buffer`.

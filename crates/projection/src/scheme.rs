@@ -22,13 +22,14 @@ use crate::transfer::Transfer;
 const SURPRISE: f64 = 1.5;
 /// A flow that needs more parts than this in one step has blown up.
 const MAX_PARTS: f64 = 1e4;
-/// In one step, what an opening gives changes by at most this share of its range.
+/// In one step, what the case gives changes by at most this share of its range.
 const DRIVE_SHARE: f64 = 0.01;
 /// Fluids that nothing drives may gain this share of their capillary and gravitational energy without a warning.
 const HARMLESS_GAIN: f64 = 0.01;
 /// A run is warned of its length if, after this many steps, its end is still so many away.
 const LONG_RUN: [f64; 2] = [2e3, 1e8];
 
+const UNSOUND_ADVICE: &str = "Give its expressions a value at every place and time";
 const DIVERGED_ADVICE: &str =
     "Lower time.max_step, refine the grid where the flow is fastest, or try time.scheme = \"bdf2\"";
 
@@ -106,6 +107,7 @@ impl<const D: usize> Projection<D> {
     /// Gives the fluids the velocity and the pressure that they have at once at a `time`.
     fn restart(&mut self, time: f64) -> Result<(), StepError> {
         self.evaluate_openings(time)?;
+        self.evaluate_forces(time)?;
         let natural = self.flow.step_size.of_fluids(0.0, f64::INFINITY).min(1.0);
         let outcome = self.flow.restart(natural, &mut self.record.flow_rates);
         self.acceleration = outcome.map_err(|error| self.unsolved(error))?;
@@ -136,6 +138,7 @@ impl<const D: usize> Projection<D> {
         // velocity from `now − velocity_lag` to `time − lag`. At `stop`, a second kick of `lag` lets it catch up.
         let lag = if self.flow.space.fluids.tension > 0.0 { 0.5 * dt } else { 0.0 };
         let kick = Step { dt: (self.velocity_lag + dt - lag) / unit, natural };
+        self.evaluate_forces(time - lag - 0.5 * kick.dt * unit)?;
         let dissipation = self.flow.accelerate(kick).map_err(|error| self.unsolved(error))?;
         self.velocity_lag = lag;
         self.acceleration = f64::from(self.flow.speeds.crossing_rate_change) / kick.dt.max(0.5 * natural);
@@ -149,6 +152,7 @@ impl<const D: usize> Projection<D> {
             self.book(crossed, part.dt);
         }
         if time == stop && lag > 0.0 {
+            self.evaluate_forces(time - 0.5 * lag)?;
             self.flow.accelerate(Step { dt: lag / unit, natural }).map_err(|error| self.unsolved(error))?;
             self.flow.derive();
             self.velocity_lag = 0.0;
@@ -180,8 +184,16 @@ impl<const D: usize> Projection<D> {
     fn evaluate_openings(&mut self, time: f64) -> Result<(), StepError> {
         self.flow.openings.evaluate(&self.flow.space, time).map_err(|side: Side| {
             let cause = format!("what is given at the opening {side} is not finite");
-            StepError::new(self.record.time, cause, "Give its expressions a value at every place and time")
+            StepError::new(self.record.time, cause, UNSOUND_ADVICE)
         })
+    }
+
+    fn evaluate_forces(&mut self, time: f64) -> Result<(), StepError> {
+        if self.flow.evaluate_forces(time) {
+            return Ok(());
+        }
+        let cause = "gravity, the body force or the velocity of a wall is not finite";
+        Err(StepError::new(self.record.time, cause.into(), UNSOUND_ADVICE))
     }
 
     fn unsolved(&self, error: PoissonError) -> StepError {
@@ -198,7 +210,8 @@ impl<const D: usize> Projection<D> {
         let model = self.flow.space.model();
         let fluids = &self.flow.space.frame.fluids;
         let falls = model.grid.axes().any(|axis| axis.is_periodic() && model.gravity[axis.index] != 0.0);
-        if falls || model.body_force != [0.0; 3] || model.wall_speed() > 0.0 || !model.openings.is_empty() {
+        let is_pushed = model.body_force != [0.0; 3] || model.has_moving_wall() || model.has_varying_conditions();
+        if falls || is_pushed || !model.openings.is_empty() {
             return None;
         }
         // The gravitational energy at stake is that of lifting the lesser fluid half way up the box.
@@ -291,6 +304,7 @@ impl<const D: usize> TimeScheme for Projection<D> {
         visitor.number("velocity_lag", &mut self.velocity_lag);
         visitor.number("throughput", &mut self.flow.throughput);
         visitor.optional("energy_ceiling", &mut self.energy_ceiling);
+        visitor.if_any("greatest_gravity", self.flow.forcing.greatest_gravity.as_mut_slice());
         let Speeds { fastest, crossing_rate, crossing_rate_change } = self.flow.speeds;
         let mut speeds = [fastest, crossing_rate, crossing_rate_change].map(f64::from);
         visitor.numbers("speeds", &mut speeds);
@@ -301,6 +315,7 @@ impl<const D: usize> TimeScheme for Projection<D> {
         }
         let [fastest, crossing_rate, crossing_rate_change] = speeds.map(|speed| speed as f32);
         self.flow.speeds = Speeds { fastest, crossing_rate, crossing_rate_change };
+        self.flow.follow_gravity();
         self.state.take();
         // If what an opening gives is not finite at this time, the next step says so.
         let _ = self.evaluate_openings(self.record.time);

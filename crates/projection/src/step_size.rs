@@ -25,7 +25,7 @@ const VISCOUS_TIMES: f64 = 450.0;
 /// course. That keeps the error of a transient to about a per cent.
 const TRANSIENT_SHARE: f64 = 0.02;
 
-/// The limits that stay the same all through a run.
+/// The limits that do not depend on the flow.
 pub(crate) struct StepSize {
     /// That of the interface's waves and of the number of viscous stages.
     longest: f64,
@@ -38,7 +38,8 @@ pub(crate) struct StepSize {
 }
 
 impl StepSize {
-    pub(crate) fn new<const D: usize>(space: &Space<D>) -> Self {
+    /// `varying_gravity` bounds the part of gravity that is not constant.
+    pub(crate) fn new<const D: usize>(space: &Space<D>, varying_gravity: f64) -> Self {
         let Space { fluids, metric, .. } = space;
         let roughness: f64 = metric.inverse_spacing.iter().map(|&inverse| f64::from(inverse).powi(2)).sum();
         let viscous = 1.0 / (4.0 * roughness * f64::from(fluids.kinematic_viscosities()[1]));
@@ -49,7 +50,7 @@ impl StepSize {
             let [tension, thickness] = [fluids.tension, fluids.thickness].map(f64::from);
             let density = 0.5 * f64::from(fluids.densities[0] + fluids.densities[1]);
             let contrast = 0.5 * f64::from(fluids.densities[0] - fluids.densities[1]).abs() / density;
-            let gravity = fluids.gravity.into_iter().map(f64::from).fold(0.0, f64::hypot);
+            let gravity = fluids.gravity.into_iter().map(f64::from).fold(0.0, f64::hypot) + varying_gravity;
             let capillary_rate = tension / (density * CAPILLARY_STEP_FACTOR.powi(2));
             let buoyant_rate = contrast * gravity / (thickness * BUOYANCY_ANGLE.powi(2));
             let inertial = (capillary_rate + buoyant_rate).sqrt().recip();

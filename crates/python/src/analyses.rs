@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mixflow::{Error, Permeability};
+use mixflow::{Error, Permeability, Refine, Refinement};
 use mixflow_case::{Geometry, ImageOptions, parse_pressure, parse_wavenumber};
 use mixflow_team::Team;
 use pyo3::prelude::*;
@@ -18,6 +18,26 @@ pub(crate) fn equilibrium(py: Python, case: Source, pressure: Option<&str>) -> A
     let found = pooled(py, 1, |_| {
         let pressure = pressure.map(parse_pressure).transpose();
         mixflow::equilibrium(&case.into_case(), pressure.map_err(|cause| Error::Input(format!("pressure: {cause}")))?)
+    })?;
+    Ok((json!(found).to_string(), found.warnings))
+}
+
+#[pyfunction]
+pub(crate) fn envelope(py: Python, case: Source) -> Answer {
+    let found = pooled(py, 0, |_| mixflow::envelope(&case.into_case()))?;
+    Ok((json!(found).to_string(), found.warnings))
+}
+
+#[pyfunction]
+pub(crate) fn properties(py: Python, case: Source, densities: Vec<Vec<f64>>) -> Answer {
+    let found = pooled(py, 1, |_| mixflow::properties(&case.into_case(), &densities))?;
+    Ok((json!(found).to_string(), found.warnings))
+}
+
+#[pyfunction]
+pub(crate) fn refine(py: Python, case: Source, time: bool, space: bool, levels: usize, threads: usize) -> Answer {
+    let found = pooled(py, threads, |line| {
+        Refinement::of(&case.into_case(), Refine::of_flags(time, space), levels, &mut |_, _| line.leave_if_stopped())
     })?;
     Ok((json!(found).to_string(), found.warnings))
 }
@@ -67,12 +87,7 @@ pub(crate) fn permeability(py: Python, sample: CaseOrImage, axes: Vec<usize>, th
             }
             CaseOrImage::Case(case) => case.into_case().geometry()?,
         };
-        Permeability::of(geometry, &axes, |_, _| {
-            // The solve keeps nothing, so it can be left at any point. The caller raises its own exception.
-            if line.is_stopped() {
-                std::panic::resume_unwind(Box::new(()));
-            }
-        })
+        Permeability::of(geometry, &axes, |_, _| line.leave_if_stopped())
     })?;
     Ok((json!(found).to_string(), found.warnings))
 }

@@ -41,10 +41,10 @@ mod _native {
     #[pymodule_export]
     use super::{
         InputError, RunError,
-        analyses::{equilibrium, permeability, stability},
+        analyses::{envelope, equilibrium, permeability, properties, refine, stability},
         cases::{embedded, embedded_names, read},
         command,
-        run::run,
+        run::{plot, run},
         simulation::Simulation,
     };
 

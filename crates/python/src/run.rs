@@ -1,14 +1,15 @@
-//! A run into a folder.
+//! A run into a folder, and the figures of one.
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use mixflow::{Event, Run};
+use mixflow::{Error, Event, Plot, Run};
+use mixflow_case::parse_time;
 use pyo3::prelude::*;
 
 use crate::cases::Source;
-use crate::worker::watched;
+use crate::worker::{pooled, watched};
 
 /// Without a callback, a run waits for the GIL no more often than this.
 const REFRESH: Duration = Duration::from_millis(250);
@@ -59,4 +60,25 @@ pub(crate) fn run(py: Python, case: Option<Source>, settings: Settings, watcher:
             News::Warning(warning) => watcher.call_method1("warn", (warning,)).map(drop),
         },
     )
+}
+
+#[pyfunction]
+pub(crate) fn plot(
+    py: Python,
+    folder: PathBuf,
+    name: &str,
+    file: PathBuf,
+    time: Option<&str>,
+    size: Option<(u32, u32)>,
+) -> PyResult<()> {
+    pooled(py, 0, |_| {
+        let mut plot = Plot::new(folder, name);
+        if let Some(time) = time {
+            plot = plot.time(parse_time(time).map_err(|cause| Error::Input(format!("time: {cause}")))?);
+        }
+        if let Some((width, height)) = size {
+            plot = plot.size(width, height);
+        }
+        plot.save(file).map(drop)
+    })
 }

@@ -29,6 +29,13 @@ impl<M> Line<'_, M> {
     pub(crate) fn is_stopped(&self) -> bool {
         self.must_stop.load(Ordering::Relaxed)
     }
+
+    /// For work that keeps nothing, and so can be left at any point. The caller raises its own exception.
+    pub(crate) fn leave_if_stopped(&self) {
+        if self.is_stopped() {
+            std::panic::resume_unwind(Box::new(()));
+        }
+    }
 }
 
 /// Does `work`, and lets `hear` its messages. An exception from that or from a signal is raised once the work has stopped.

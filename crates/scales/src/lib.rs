@@ -9,7 +9,7 @@ mod regime;
 mod reservoirs;
 
 use mixflow_measure::{MIN_CELLS, cells_as_text};
-use mixflow_model::{InterfaceProfile, Model, State, brief, significant};
+use mixflow_model::{InterfaceProfile, Model, State, brief, sample_points, significant};
 
 pub use pinning::pinning_warning;
 pub use regime::Capillarity;
@@ -49,10 +49,28 @@ impl Scales {
         Self::until(model, initial, 0.0)
     }
 
-    /// Estimates them from the `initial` state, and the openings and reservoirs at times up to `end`.
+    /// Estimates them from the `initial` state, and all that the case gives at times up to `end`.
     pub fn until(model: &Model, initial: &State, end: f64) -> Self {
         let times: Vec<_> = (0..TIMES).map(|step| end * f64::from(step) / f64::from(TIMES - 1)).collect();
-        physics::estimates(model).scales(model, initial, &times)
+        let mut model = model.with_strongest_forces(&times);
+        let scales = physics::estimates(&model).scales(&model, initial, &times);
+        let Some(varying) = model.varying_energy.take() else { return scales };
+
+        // A quench may bring interfaces that the start has not. The thinnest counts.
+        let mut thinnest = scales;
+        let points = sample_points(&model.grid, None);
+        let places = [points[0], model.grid.middle(), points[points.len() - 1]];
+        for (time, point) in
+            [0.0, 0.25, 0.5, 0.75, 1.0].into_iter().flat_map(|share| places.map(|at| (share * end, at)))
+        {
+            model.energy = varying.at(model.count(), point, time);
+            let Self { interface_width, cells_per_interface, .. } =
+                physics::estimates(&model).scales(&model, initial, &[time]);
+            if interface_width.is_some_and(|width| thinnest.interface_width.is_none_or(|known| width < known)) {
+                thinnest = Self { interface_width, cells_per_interface, ..thinnest };
+            }
+        }
+        thinnest
     }
 
     /// What the scales cast doubt on.

@@ -4,7 +4,7 @@ use mixflow_model::Model;
 
 use crate::Record;
 
-/// A column of the history. A number is the index of a component or of an opening.
+/// A column of the history. A number is the index of a component, an opening or a measurement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each is the field of a `Record` that has its name")]
@@ -24,9 +24,10 @@ pub enum Column {
     Saturation(usize),
     PoreVolumes,
     Iterations,
+    Measurement(usize),
 }
 
-/// The columns that every history has, but for the masses and the last.
+/// The columns that every history has, but for the masses and the iterations.
 const LEADING: [Column; 7] = [
     Column::Step,
     Column::Time,
@@ -42,7 +43,7 @@ const FAMILIES: [fn(usize) -> Column; 6] =
 
 /// The name and the value of each column of a `record` of `model`, in the history's order. An empty cell has no value.
 pub fn history_columns(model: &Model, record: &Record) -> Vec<(String, Option<f64>)> {
-    record.cells().map(|(column, value)| (column.name(model), value)).collect()
+    record.cells().map(|(column, value)| (record.column_name(column, model), value)).collect()
 }
 
 impl Record {
@@ -59,6 +60,25 @@ impl Record {
             .chain(listed)
             .chain(self.pore_volumes.map(|volumes| (Column::PoreVolumes, Some(volumes))))
             .chain([(Column::Iterations, Some(self.iterations as f64))])
+            .chain(self.measurements.iter().enumerate().map(|(index, (_, value))| (Column::Measurement(index), *value)))
+    }
+
+    /// The name of one of its columns, in the history of `model`.
+    pub fn column_name(&self, column: Column, model: &Model) -> String {
+        let stem = column.stem();
+        match column {
+            Column::Mass(i) | Column::Inflow(i) | Column::Outflow(i) | Column::Saturation(i) => {
+                format!("{stem}{}", model.components[i].name)
+            }
+            Column::FlowRate(k) | Column::Pressure(k) => format!("{stem}{}", model.openings[k].side),
+            Column::Measurement(index) => self.measurements[index].0.clone(),
+            _ => stem.into(),
+        }
+    }
+
+    /// The value of the [measurement](Record::measurements) of this name, if there is one.
+    pub fn measurement(&self, name: &str) -> Option<f64> {
+        self.measurements.iter().find(|(own, _)| own == name)?.1
     }
 }
 
@@ -81,18 +101,7 @@ impl Column {
             Self::Saturation(_) => "saturation_",
             Self::PoreVolumes => "pore_volumes",
             Self::Iterations => "iterations",
-        }
-    }
-
-    /// Its name in the history of `model`.
-    pub fn name(self, model: &Model) -> String {
-        let stem = self.stem();
-        match self {
-            Self::Mass(i) | Self::Inflow(i) | Self::Outflow(i) | Self::Saturation(i) => {
-                format!("{stem}{}", model.components[i].name)
-            }
-            Self::FlowRate(k) | Self::Pressure(k) => format!("{stem}{}", model.openings[k].side),
-            _ => stem.into(),
+            Self::Measurement(_) => "",
         }
     }
 
@@ -102,7 +111,11 @@ impl Column {
         let mut counts = [0; FAMILIES.len()];
         let mut columns = Vec::new();
         for name in names {
-            if let Some(single) = always.clone().chain([Self::PoreVolumes]).find(|column| column.stem() == name) {
+            // A probe may have any name, so it is their place that tells the measurements.
+            if let Some(last_usual) = columns.iter().position(|&column| column == Some(Self::Iterations)) {
+                columns.push(Some(Self::Measurement(columns.len() - last_usual - 1)));
+            } else if let Some(single) = always.clone().chain([Self::PoreVolumes]).find(|column| column.stem() == name)
+            {
                 columns.push(Some(single));
             } else if let Some(family) = FAMILIES.iter().position(|family| name.starts_with(family(0).stem())) {
                 columns.push(Some(FAMILIES[family](counts[family])));
@@ -124,8 +137,9 @@ impl Column {
         matches!(self, Self::Step | Self::Iterations)
     }
 
-    /// Puts a cell's `text` into `record`, unless it is not a number. A family's columns must come in their order.
-    pub fn read(self, text: &str, record: &mut Record) -> Option<()> {
+    /// Puts a cell's `text` into `record`, unless it is not a number. `name` is the column's, and a family's columns
+    /// must come in their order.
+    pub fn read(self, name: &str, text: &str, record: &mut Record) -> Option<()> {
         let number = text.parse().ok();
         match self {
             Self::Step => record.step = text.parse().ok()?,
@@ -143,6 +157,7 @@ impl Column {
             Self::Saturation(_) => record.saturations.push(number?),
             Self::PoreVolumes => record.pore_volumes = Some(number?),
             Self::Iterations => record.iterations = text.parse().ok()?,
+            Self::Measurement(_) => record.measurements.push((name.into(), number)),
         }
         Some(())
     }

@@ -1,7 +1,8 @@
 //! The times at which what a case gives jumps or turns. Steps that have grown in a quiet spell would pass over a pulse,
 //! and no step is short enough to follow a jump.
 
-use mixflow_model::{Drive, Feed, Model, Profile, State};
+use mixflow_energy::{Order, VaryingEnergy};
+use mixflow_model::{Drive, Feed, Model, Profile, State, sample_points};
 
 /// What is given is looked at this many times up to the horizon. A shorter pulse may be missed.
 const TIMES: usize = 2048;
@@ -31,7 +32,7 @@ pub struct Events {
     /// Between each two times that are looked at: the fastest smooth change of anything given, as a share of its range per
     /// unit time. It is empty if nothing changes so.
     rates: Vec<f64>,
-    /// The densities at which sources are looked at.
+    /// The densities at which sources and the free energy are looked at.
     typical: Vec<f64>,
 }
 
@@ -57,7 +58,7 @@ impl Events {
     /// The limit of a step from `now` towards `until`.
     pub fn limit(&mut self, model: &Model, now: f64, until: f64) -> Limit {
         let horizon = until.log2().ceil().exp2();
-        if model.exchanges_mass() && horizon != self.horizon {
+        if (model.exchanges_mass() || model.has_varying_conditions()) && horizon != self.horizon {
             let mut events = Vec::new();
             self.rates.clear();
             each_signal(model, &self.typical, &mut |signal| find_events(signal, horizon, &mut events, &mut self.rates));
@@ -87,7 +88,7 @@ impl Events {
     }
 
     /// The longest step from `now`, up to `longest`, in which nothing given changes faster than by a `share` of its range
-    /// per step. It serves a scheme without an estimate of its error, after [`Events::limit`].
+    /// per step. It is to be called after [`Events::limit`].
     pub fn following_step(&self, now: f64, share: f64, longest: f64) -> f64 {
         let interval = self.horizon / TIMES as f64;
         let mut step = longest;
@@ -132,6 +133,15 @@ fn each_signal(model: &Model, typical: &[f64], look: &mut dyn FnMut(Signal)) {
             over(given, points.len(), &|patch| points[patch]);
         }
     }
+    for (side, vector) in model.varying_forces.each().filter(|(_, vector)| vector.varies_in_time) {
+        let points = sample_points(&model.grid, side);
+        for given in vector.parts.iter().flatten() {
+            over(given, points.len(), &|index| points[index]);
+        }
+    }
+    if model.varying_energy.is_some() {
+        look(&energy_signal(model, typical));
+    }
     if model.components.iter().all(|component| component.source.is_none()) {
         return;
     }
@@ -141,8 +151,8 @@ fn each_signal(model: &Model, typical: &[f64], look: &mut dyn FnMut(Signal)) {
     for source in model.components.iter().filter_map(|component| component.source.as_ref()) {
         look(&|time| {
             let mut sum = 0.0;
-            model.source_values(
-                source,
+            model.evaluate_local_law(
+                (source, Order::Value),
                 time,
                 &load_density,
                 &|cell| centres[cell],
@@ -153,6 +163,27 @@ fn each_signal(model: &Model, typical: &[f64], look: &mut dyn FnMut(Signal)) {
             );
             sum
         });
+    }
+}
+
+/// The size of a free energy that varies: the sum of h, and of its slope and curvature towards the `typical` densities.
+/// Those show a change that leaves h itself alone there, as that of a double well does on its hump.
+fn energy_signal<'a>(model: &'a Model, typical: &'a [f64]) -> impl Fn(f64) -> f64 + 'a {
+    let mut points = sample_points(&model.grid, None);
+    if matches!(model.varying_energy, Some(VaryingEnergy::Uniform(_))) {
+        points.truncate(1);
+    }
+    let state: Vec<_> = typical.iter().zip(&model.components).map(|(density, own)| density / own.molar_mass).collect();
+    move |time| {
+        let mut sum = 0.0;
+        for (place, weight) in places(points.len()) {
+            let at = model.energy_at(points[place], time).at(&state);
+            let size = at.energy + state[0] * (at.chemical_potential[0] + state[0] * at.hessian[(0, 0)]);
+            if size.is_finite() {
+                sum += weight * size;
+            }
+        }
+        sum
     }
 }
 

@@ -40,6 +40,8 @@ pub struct Record {
     pub pressures: Vec<f64>,
     /// Of immiscible fluids: each one's share of the volume of the pores.
     pub saturations: Vec<f64>,
+    /// What the case's probes and its `output.measure` ask for: the name of each column, and its value if it has one.
+    pub measurements: Vec<(String, Option<f64>)>,
 }
 
 impl Record {
@@ -64,7 +66,7 @@ impl Record {
         self.inflows.iter_mut().chain(&mut self.outflows).chain(&mut self.pore_volumes)
     }
 
-    /// Saves or restores every value.
+    /// Saves or restores every value but the measurements, which follow from the state.
     pub fn visit_checkpoint(&mut self, visitor: &mut dyn CheckpointVisitor) {
         visitor.count("step", &mut self.step);
         visitor.number("time", &mut self.time);

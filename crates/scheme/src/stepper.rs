@@ -50,6 +50,11 @@ impl Stepper {
         Self { scheme: Box::new(scheme) }
     }
 
+    /// The scheme, so that another can be wrapped around it.
+    pub fn into_scheme(self) -> Box<dyn TimeScheme> {
+        self.scheme
+    }
+
     /// Takes one step towards `until`, which must lie ahead. The steps are arranged so that one of them ends there exactly.
     /// See [`TimeScheme::step`] for what an error leaves.
     pub fn step(&mut self, until: f64) -> Result<&Record, StepError> {

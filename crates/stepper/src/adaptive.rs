@@ -13,6 +13,10 @@ use crate::physics::stepping;
 /// A step has collapsed after this many rejections in a row. If each halves it, they shorten it by 10¹².
 const MAX_REJECTIONS: usize = 40;
 
+/// In one step, a free energy or a force that varies changes by at most this share of its range. The error of a step
+/// cannot show that a mixture at rest is about to turn unstable.
+const DRIVE_SHARE: f64 = 0.02;
+
 /// Why a step was rejected.
 enum Rejection {
     Inaccurate,
@@ -30,6 +34,11 @@ impl Method for Adaptive {
     fn step(&mut self, engine: &mut Engine, until: f64) -> Result<(), StepError> {
         self.check_progress(engine)?;
         match self.events.limit(engine.model(), engine.time(), until) {
+            Limit::Smooth(until) if engine.model().has_varying_conditions() => {
+                let left = until - engine.time();
+                let steps = (left / self.events.following_step(engine.time(), DRIVE_SHARE, left)).ceil();
+                self.step_smoothly(engine, if steps > 1.0 { engine.time() + left / steps } else { until })
+            }
             Limit::Smooth(until) => self.step_smoothly(engine, until),
             Limit::Jump(across) => self.cross_jump(engine, across, until),
         }

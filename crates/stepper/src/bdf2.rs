@@ -47,11 +47,12 @@ impl Bdf2 {
         let time = engine.time();
         let at_start = |fault| Failure::Domain(fault).with_fixed_step(time);
         let order = if model.openings.is_empty() { Order::Value } else { Order::Gradient };
-        let bulk = Bulk::at(model, &initial, order).map_err(at_start)?;
+        let bulk = Bulk::at_time(model, &initial, order, time).map_err(at_start)?;
         let energy = model.measure_energy(&initial, &bulk);
         engine.books.measure(model, Reached { state: &initial, bulk: &bulk, energy, time });
 
         // The scales need the stage's coefficients, but no linear system.
+        engine.stage.bulk_mut().set_time(time);
         engine.stage.linearise(&initial).map_err(at_start)?;
         let mut scheme = Self {
             scales: Scales::new(&engine.stage, &initial),
@@ -109,6 +110,7 @@ impl Bdf2 {
         }
         let stage = newton::solve(stage, solver, &mut self.logarithms, equation, limits, next)?;
         let model = stage.model();
+        self.bulk.set_time(time);
         self.bulk.evaluate(model, next).map_err(Failure::Domain)?;
         self.predictor = predictor;
 

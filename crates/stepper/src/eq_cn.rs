@@ -73,6 +73,10 @@ impl EqCn {
         let middle = start + 0.5 * dt;
         let end = clock.time();
 
+        // An h that depends on the time changes q at fixed densities too: up to the middle at the old, and then at the new.
+        self.quadratisation.restart_drift();
+        self.quadratisation.add_drift(stage.model(), now, [start, middle]).map_err(Failure::Shift)?;
+
         // Extrapolate the coefficients to the middle of the step: (3xⁿ − xⁿ⁻¹)/2 for equal steps, and x⁰ in the first.
         let extrapolation = if self.past.known() == 0 { 0.0 } else { (0.5 * dt / books.record.dt).min(1.0) };
         let linearised = stage.begin_frozen(&[(1.0 + extrapolation, now), (-extrapolation, before)], |bulk| {
@@ -94,6 +98,8 @@ impl EqCn {
         if energy.total() > self.energy_ceiling || energy.total().is_nan() {
             return Err(Failure::Diverged(self.initial_energy, energy.total()));
         }
+
+        self.quadratisation.add_drift(model, next, [middle, end]).map_err(Failure::Shift)?;
 
         // Accept it.
         self.quadratisation.advance(&solver.increment);
@@ -137,7 +143,8 @@ impl Method for EqCn {
 
     fn warning(&mut self, engine: &Engine, end: f64) -> Option<String> {
         let record = &engine.books.record;
-        if engine.model().exchanges_mass() && record.time < WARM_UP * end {
+        let is_fed = engine.model().exchanges_mass() || engine.model().has_varying_conditions();
+        if is_fed && record.time < WARM_UP * end {
             return None;
         }
         let modified =
@@ -154,6 +161,7 @@ impl Method for EqCn {
 
 /// Evaluates h and its gradient at `state`, which must have a real √(h + `shift`), and measures its energy.
 fn evaluate(model: &Model, state: &State, time: f64, shift: f64, bulk: &mut Bulk) -> Result<Energy, Failure> {
+    bulk.set_time(time);
     bulk.evaluate(model, state).map_err(|fault| Failure::at(model, time, fault))?;
     let deficit = -(bulk.energy() + shift);
     if model.domain().max(deficit) >= 0.0 {

@@ -47,6 +47,7 @@ impl Failure {
             Unsound::Opening(side) => format!("what is given at the opening {side}"),
             Unsound::Source(i) => format!("the source of {}, or its flux through a wall,", model.components[i].name),
             Unsound::Reservoir => "the chemical potential of a wall".into(),
+            Unsound::Force => "gravity, the body force or the velocity of a wall".into(),
             _ => "transport.shear_viscosity".into(),
         })
     }

@@ -137,9 +137,19 @@ impl TimeScheme for Implicit {
 
     fn has_recorded_energy(&self) -> bool {
         let model = self.engine.model();
-        let Ok(bulk) = Bulk::at(model, self.state(), Order::Value) else { return false };
-        let energy = model.measure_energy(self.state(), &bulk);
-        let size = energy.bulk.abs() + energy.without_bulk().abs();
-        (energy.total() - self.record().energy).abs() <= SAME_ENERGY * size
+        let has_it_at = |time: f64| {
+            let Ok(bulk) = Bulk::at_time(model, self.state(), Order::Value, time) else { return false };
+            let energy = model.measure_energy(self.state(), &bulk);
+            let size = energy.bulk.abs() + energy.without_bulk().abs();
+            (energy.total() - self.record().energy).abs() <= SAME_ENERGY * size
+        };
+        // A step that ends on a jump of h has the energy from just before it.
+        let time = self.record().time;
+        if has_it_at(time) {
+            return true;
+        }
+        let mut events = Events::new(model, self.state());
+        events.limit(model, time, time);
+        model.varying_energy.is_some() && has_it_at(events.before_jump(time))
     }
 }

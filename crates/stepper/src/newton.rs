@@ -95,6 +95,7 @@ pub(crate) fn assemble<'a>(
     equation: Equation,
     iterate: &State,
 ) -> Result<Assembled<'a>, Failure> {
+    stage.bulk_mut().set_time(equation.time);
     let linearised = stage.begin_at(iterate).map_err(|(fault, model)| Failure::at(model, equation.time, fault))?;
     // The increment is free until the stage is solved, so it holds the base.
     let base = &mut solver.increment;

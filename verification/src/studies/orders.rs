@@ -3,12 +3,13 @@
 use anyhow::{Result, ensure};
 use mixflow::Case;
 use mixflow_grid::AXIS_NAMES;
+use mixflow_measure::distances;
 use mixflow_model::{State, significant};
 use mixflow_plot::{Chart, Style};
 use mixflow_scheme::Scheme;
 
 use crate::manufactured::Manufactured;
-use crate::refinement::{Convergence, distances};
+use crate::refinement::Convergence;
 use crate::{Findings, Options, Table, Trial};
 
 /// A scheme with a given fixed step.

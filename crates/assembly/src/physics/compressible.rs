@@ -50,9 +50,9 @@ impl StagePhysics for Compressible {
     }
 
     /// The weight takes the carriers of the mass fluxes, so that its work is exactly the fall of the potential energy.
-    fn add_weight(&self, model: &Model, flow: &FlowFields, axis: Axis, out: &mut Target<Face>) {
+    fn add_weight(&self, model: &Model, flow: &FlowFields, axis: Axis, gravity: f64, out: &mut Target<Face>) {
         for i in 0..model.count() {
-            out.add(flow.face_carrier(i, axis) * model.gravity[axis.index]);
+            out.add(flow.face_carrier(i, axis) * gravity);
         }
     }
 

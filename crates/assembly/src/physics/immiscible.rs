@@ -88,11 +88,11 @@ impl StagePhysics for Immiscible {
         self.mobility_speed(model.grid.axes().map(interface_speed).fold(0.0, f64::max), time)
     }
 
-    fn add_weight(&self, model: &Model, flow: &FlowFields, axis: Axis, out: &mut Target<Face>) {
+    fn add_weight(&self, model: &Model, flow: &FlowFields, axis: Axis, gravity: f64, out: &mut Target<Face>) {
         on_geometry!(model.domain(), |geometry| {
             let scale = geometry.mean_to_faces(flow.inverse_root(), axis);
             let density = geometry.mean_to_faces(flow.inverse_root().map(|s| (s * s).recip()), axis);
-            out.add(scale * density * model.gravity[axis.index]);
+            out.add(scale * density * gravity);
         });
     }
 

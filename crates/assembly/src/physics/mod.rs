@@ -67,8 +67,8 @@ pub(crate) trait StagePhysics: Sync {
     /// The factor at `time` on a mobility that varies, whose law has the values `mobility` on the faces of each axis.
     fn mobility_factor(&self, model: &Model, flow: &FlowFields, mobility: &Fields, time: f64) -> f64;
 
-    /// Adds the weight of the fluid to the equation for u along `axis`.
-    fn add_weight(&self, model: &Model, flow: &FlowFields, axis: Axis, out: &mut Target<Face>);
+    /// Adds the weight of the fluid under some `gravity` along `axis` to the equation for u there.
+    fn add_weight(&self, model: &Model, flow: &FlowFields, axis: Axis, gravity: f64, out: &mut Target<Face>);
 
     /// Whether an eddy at an outlet brings back what has just left, in place of what was there at the start.
     fn recycles_backflow(&self) -> bool;

@@ -3,6 +3,7 @@
 use mixflow_case_document::{Document, Result};
 use mixflow_formula::Formula;
 use mixflow_model::Model;
+use mixflow_monitor::Measurements;
 use mixflow_scheme::{Column, Record, Scheme};
 
 /// The signs of which a condition has at least one.
@@ -31,14 +32,20 @@ impl Ending {
     }
 }
 
-pub(super) fn read(document: &Document, model: &Model, scheme: Scheme) -> Result<Option<Ending>> {
+pub(super) fn read(
+    document: &Document,
+    model: &Model,
+    scheme: Scheme,
+    measurements: &Measurements,
+) -> Result<Option<Ending>> {
     let Some(entry) = document.get("time.stop_when") else { return Ok(None) };
     let text = entry.text()?.trim().to_owned();
     if text.is_empty() {
         return Ok(None);
     }
-    let columns: Vec<_> = Record::new(model).cells().map(|(column, _)| column).collect();
-    let names: Vec<_> = columns.iter().map(|&column| variable(column, model)).collect();
+    let record = measurements.record(model);
+    let columns: Vec<_> = record.cells().map(|(column, _)| column).collect();
+    let names: Vec<_> = columns.iter().map(|&column| variable(column, record.column_name(column, model))).collect();
     let time = (!document.has_parameter("t")).then_some("t");
     let formula = entry.formula(&names.iter().map(String::as_str).chain(time).collect::<Vec<_>>(), None)?;
     if !text.contains(COMPARISONS) {
@@ -51,7 +58,7 @@ pub(super) fn read(document: &Document, model: &Model, scheme: Scheme) -> Result
         let fault = match column {
             Column::ModifiedEnergy if !matches!(scheme, Scheme::EqCn { .. }) => "only eq-cn has",
             Column::Dissipation if !model.has_dissipation() => "a given velocity or flow rate leaves empty",
-            _ if names[index + 1..].contains(name) => "stands for two components; rename one",
+            _ if names[index + 1..].contains(name) => "stands for two columns; rename a component or a probe",
             _ => continue,
         };
         return Err(entry.error(format!("uses {name}, which {fault}")));
@@ -59,9 +66,8 @@ pub(super) fn read(document: &Document, model: &Model, scheme: Scheme) -> Result
     Ok(Some(Ending { text, formula, values: Vec::new() }))
 }
 
-/// A column's name, as an expression can spell it.
-fn variable(column: Column, model: &Model) -> String {
-    let name = column.name(model);
+/// A column's `name`, as an expression can spell it.
+fn variable(column: Column, name: String) -> String {
     match column {
         Column::FlowRate(_) | Column::Pressure(_) => name.replace('-', "_low").replace('+', "_high"),
         _ => name.replace(|sign: char| !sign.is_alphanumeric(), "_"),

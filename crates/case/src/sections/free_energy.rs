@@ -6,32 +6,59 @@ use mixflow_case_document::{Document, Result};
 use mixflow_case_keys::words::MODELS;
 use mixflow_case_keys::{foreign_component_keys, foreign_energy_keys};
 use mixflow_dense::Matrix;
-use mixflow_energy::{BulkEnergy, CriticalPoint, DoubleWell, FloryHuggins, PengRobinson};
+use mixflow_energy::{
+    BulkEnergy, CriticalPoint, DoubleWell, FloryHuggins, LocalFloryHuggins, PengRobinson, SPACE_AND_TIME, VaryingEnergy,
+};
 use mixflow_fluids::GAS_CONSTANT;
 use mixflow_formula::Formula;
+use mixflow_grid::{AXIS_NAMES, Grid};
 use mixflow_model::Component;
 use mixflow_units as units;
 
 use super::components::{self, dimension_of_coefficient, in_basis, is_model};
 use super::real::{self, Real};
+use super::varying::{Interactions, Schedule, varies_in_space};
 
 /// A free energy but for its regularisation, which depends on the initial state.
 pub(super) enum Recipe {
     Ready(Arc<dyn BulkEnergy>),
+    /// A formula in the densities alone.
     Formula(Formula),
-    FloryHuggins(FloryHuggins),
-    PengRobinson { fluids: Vec<CriticalPoint>, kij: Matrix, temperature: f64, gas_constant: f64 },
-    Real(Real),
+    /// One in so many components, and then in x, y, z and t.
+    LocalFormula {
+        formula: Formula,
+        components: usize,
+        middle: [f64; 3],
+    },
+    FloryHuggins {
+        blend: LocalFloryHuggins,
+        middle: [f64; 3],
+    },
+    /// `temperature` is that at the start.
+    PengRobinson {
+        fluids: Vec<CriticalPoint>,
+        kij: Matrix,
+        temperature: f64,
+        schedule: Option<Schedule>,
+        gas_constant: f64,
+    },
+    Real(Box<Real>),
 }
 
 impl Recipe {
-    /// The free energy, with each component's logarithm continued below its `regularisation`.
+    /// The free energy in the middle of the box at the start, with each component's logarithm continued below its
+    /// `regularisation`.
     pub(super) fn build(&self, regularisation: Vec<f64>) -> Arc<dyn BulkEnergy> {
         match self {
             Self::Ready(energy) => energy.clone(),
             Self::Formula(formula) => Arc::new(formula.clone()),
-            Self::FloryHuggins(energy) => Arc::new(FloryHuggins { regularisation, ..energy.clone() }),
-            Self::PengRobinson { fluids, kij, temperature, gas_constant } => {
+            Self::LocalFormula { formula, components, middle } => {
+                VaryingEnergy::Local(Arc::new(formula.clone())).at(*components, *middle, 0.0)
+            }
+            Self::FloryHuggins { blend, middle: [x, y, z] } => {
+                Arc::new(FloryHuggins { regularisation, ..blend.at([*x, *y, *z, 0.0]) })
+            }
+            Self::PengRobinson { fluids, kij, temperature, gas_constant, .. } => {
                 Arc::new(PengRobinson::new(fluids, kij, *temperature, *gas_constant, regularisation))
             }
             Self::Real(real) => {
@@ -40,6 +67,33 @@ impl Recipe {
                 Arc::new(energy)
             }
         }
+    }
+
+    /// The same at every place and time, if it depends on those.
+    pub(super) fn build_varying(&self, regularisation: Vec<f64>) -> Option<VaryingEnergy> {
+        Some(match self {
+            Self::Ready(_) | Self::Formula(_) => return None,
+            Self::LocalFormula { formula, .. } => VaryingEnergy::Local(Arc::new(formula.clone())),
+            Self::FloryHuggins { blend, .. } if blend.chi.is_empty() => return None,
+            Self::FloryHuggins { blend, .. } => {
+                let mut blend = blend.clone();
+                blend.constant.regularisation = regularisation;
+                if blend.chi.iter().any(|(_, chi)| varies_in_space(chi)) {
+                    VaryingEnergy::Local(Arc::new(blend))
+                } else {
+                    VaryingEnergy::Uniform(Arc::new(move |time| Arc::new(blend.at([0.0, 0.0, 0.0, time]))))
+                }
+            }
+            &Self::PengRobinson { ref fluids, ref kij, ref schedule, gas_constant, .. } => {
+                let schedule = schedule.clone()?;
+                let fluids = fluids.clone();
+                let kij = kij.clone();
+                VaryingEnergy::Uniform(Arc::new(move |time| {
+                    Arc::new(PengRobinson::new(&fluids, &kij, schedule.at(time), gas_constant, regularisation.clone()))
+                }))
+            }
+            Self::Real(real) => return real.varying_energy(regularisation),
+        })
     }
 
     /// The least volume of a mole of each component, under an equation of state.
@@ -79,6 +133,7 @@ pub(super) fn default_model(document: &mut Document) -> Result<()> {
 /// The case's free energy, or a program's `custom` one. Immiscible fluids have none: their tensions set theirs.
 pub(super) fn read(
     document: &mut Document,
+    grid: &Grid,
     components: &[Component],
     is_molar: bool,
     custom: Option<Arc<dyn BulkEnergy>>,
@@ -108,10 +163,10 @@ pub(super) fn read(
     let recipe = match model {
         "immiscible" => return Ok(None),
         "double-well" => Recipe::Ready(Arc::new(DoubleWell)),
-        "flory-huggins" => flory_huggins(document, count, is_molar)?,
+        "flory-huggins" => flory_huggins(document, grid, count, is_molar)?,
         "peng-robinson" => peng_robinson(document, count)?,
-        "real" => Recipe::Real(real::read(document, components)?),
-        "expression" => expression(document, components)?,
+        "real" => Recipe::Real(Box::new(real::read(document, components)?)),
+        "expression" => expression(document, grid, components)?,
         _ => return Err(entry.error("is custom, so only the program that has this free energy can run the case")),
     };
     Ok(Some(recipe))
@@ -129,16 +184,19 @@ fn foreign_keys(model: &str, count: usize) -> Vec<(String, &'static str)> {
     paths
 }
 
-fn flory_huggins(document: &mut Document, count: usize, is_molar: bool) -> Result<Recipe> {
+fn flory_huggins(document: &mut Document, grid: &Grid, count: usize, is_molar: bool) -> Result<Recipe> {
     let specific = in_basis(units::SPECIFIC_ENERGY, is_molar);
     let energy = dimension_of_coefficient(document, is_molar, specific, units::PRESSURE);
     let chain_length = |index| document.or(&format!("component.{index}.chain_length"), 1.0)?.positive(units::NONE);
-    Ok(Recipe::FloryHuggins(FloryHuggins {
-        chain_lengths: (0..count).map(chain_length).collect::<Result<_>>()?,
-        chi: document.required("free_energy.chi")?.interactions(count, units::NONE)?,
+    let chain_lengths = (0..count).map(chain_length).collect::<Result<_>>()?;
+    let chi = Interactions::read(document, &document.required("free_energy.chi")?, count, grid)?;
+    let constant = FloryHuggins {
+        chain_lengths,
+        chi: chi.constant,
         thermal_energy: document.or("free_energy.thermal_energy", 1.0)?.positive(energy)?,
         regularisation: Vec::new(),
-    }))
+    };
+    Ok(Recipe::FloryHuggins { blend: LocalFloryHuggins { constant, chi: chi.varying }, middle: grid.middle() })
 }
 
 fn peng_robinson(document: &mut Document, count: usize) -> Result<Recipe> {
@@ -160,18 +218,35 @@ fn peng_robinson(document: &mut Document, count: usize) -> Result<Recipe> {
             acentric_factor: constant("acentric_factor", |fluid| fluid.acentric_factor)?.number(units::NONE)?,
         });
     }
+    let schedule = Schedule::read(document, f64::MIN_POSITIVE..=f64::MAX, "positive")?;
     Ok(Recipe::PengRobinson {
         fluids,
-        temperature: document.required("free_energy.temperature")?.positive(units::TEMPERATURE)?,
+        temperature: match &schedule {
+            Some(schedule) => schedule.at(0.0),
+            None => document.required("free_energy.temperature")?.positive(units::TEMPERATURE)?,
+        },
+        schedule,
         gas_constant: document.or("free_energy.gas_constant", GAS_CONSTANT)?.positive(units::GAS_CONSTANT)?,
         kij: document.or("free_energy.kij", 0.0)?.interactions(count, units::NONE)?,
     })
 }
 
-fn expression(document: &Document, components: &[Component]) -> Result<Recipe> {
+/// A component's name shadows x, y, z and t, and a parameter's t.
+fn expression(document: &Document, grid: &Grid, components: &[Component]) -> Result<Recipe> {
     let names: Vec<_> = components.iter().map(|component| component.name.as_str()).collect();
     if let Some(name) = document.parameter_names().find(|name| names.contains(name)) {
         return Err(document.error(&format!("parameters.{name}"), "has the name of a component; choose another"));
     }
-    Ok(Recipe::Formula(document.required("free_energy.expression")?.formula(&names, None)?))
+    let time = if document.has_parameter("t") { &[][..] } else { &["t"] };
+    let formula =
+        document.required("free_energy.expression")?.formula(&[&names, &AXIS_NAMES[..], time].concat(), None)?;
+    if uses_place_or_time(&formula, names.len()) {
+        return Ok(Recipe::LocalFormula { formula, components: names.len(), middle: grid.middle() });
+    }
+    Ok(Recipe::Formula(formula))
+}
+
+/// Whether a formula in so many `components` uses the x, y, z or t that follow them.
+pub(super) fn uses_place_or_time(formula: &Formula, components: usize) -> bool {
+    (components..components + SPACE_AND_TIME).any(|variable| formula.uses(variable))
 }

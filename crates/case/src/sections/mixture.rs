@@ -58,7 +58,7 @@ pub(super) fn read(
     }
     let supply = feeds::supply(reader.document, &model, &tables, &states::extremes(&cells), &times, is_molar)?;
     inflows.extend(supply.reservoirs);
-    model.energy =
+    (model.energy, model.varying_energy) =
         regularisation::energy(reader.document, recipe, &model, &initial, &inflows, &supply.is_fed, is_molar)?;
     reader.check_domain(&model, &initial)?;
     for inflow in &inflows {
@@ -80,8 +80,13 @@ pub(super) fn read(
         pair::Search { mixture: &mixture, energy: &*exact_energy, mean, cells: &cells, extremes: [&first, &all] };
     model.wetting_phases = wetting::phases(reader.document, &model, &tables, phases, &search)?;
     wetting::set_energies(reader, &mut model, &tables, &initial)?;
-    // A wall that prefers one phase can bring it about.
-    model.is_miscible &= !model.surfaces.iter().any(Surface::has_energy);
+    // A wall that prefers one phase can bring it about, and so can a quench.
+    model.is_miscible &= !model.surfaces.iter().any(Surface::has_energy) && model.varying_energy.is_none();
+    if model.wetting_phases.is_some() && model.varying_energy.is_some() {
+        let doubt =
+            "the free energy varies, but a contact_angle holds only for the phases in the middle of the box at t = 0";
+        reader.document.warnings.push(doubt.into());
+    }
     surfaces::warn(reader.document, &model, &tables)?;
     omissions::warn(reader.document, &model, recipe, &supply.is_fed)?;
     reader.velocity(&model, &mut initial)?;

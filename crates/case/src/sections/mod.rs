@@ -17,8 +17,10 @@ mod mixture;
 mod mobility;
 mod omissions;
 mod openings;
+mod output;
 mod pair;
 mod phases;
+mod plates;
 mod pure;
 mod reader;
 mod real;
@@ -30,6 +32,7 @@ mod single_phase;
 mod states;
 mod surfaces;
 mod transport;
+mod varying;
 mod vessel;
 mod viscosity;
 mod voxel_fields;
@@ -80,7 +83,8 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
     let velocities = if flow { grid.dimensions() } else { 0 };
     let mut selection = Selection::read(document, input, count)?;
     let workspace = workspace(selection.method, count, velocities);
-    let solids = if is_axisymmetric || !openings.is_empty() || document.len("solid") > 0 {
+    plates::check_model(document)?;
+    let solids = if is_axisymmetric || grid.depth().is_some() || !openings.is_empty() || document.len("solid") > 0 {
         Some(geometry.solids(document, |fluid| memory::of_mesh(&grid, fluid / input.team.size(), workspace))?)
     } else {
         geometry.check_memory(document, memory::of_box(&grid, workspace))?;
@@ -90,7 +94,7 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
     let copies = geometry.keep_images(document)?;
 
     let vessel = Vessel { solids, is_axisymmetric, openings };
-    let recipe = free_energy::read(document, &components, is_molar, input.energy.clone())?;
+    let recipe = free_energy::read(document, &grid, &components, is_molar, input.energy.clone())?;
     if input.is_for_phases
         && let Some(recipe) = &recipe
     {
@@ -117,9 +121,11 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
 
     let scheme = run::scheme(document, selection.method, &model, &initial, &inflows)?;
     let (solver, solver_tolerance) = run::solver(document, &model, scheme, solvers)?;
+    let measurements = output::measurements(document, &model)?;
     Ok(Case {
-        ending: ending::read(document, &model, scheme)?,
-        output_times: run::output_times(document)?,
+        ending: ending::read(document, &model, scheme, &measurements)?,
+        output_times: output::times(document)?,
+        measurements,
         resolved: document.to_text(),
         warnings: document.take_warnings(),
         choices: std::mem::take(&mut document.choices),

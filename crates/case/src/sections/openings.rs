@@ -61,7 +61,7 @@ fn drive(document: &Document, index: usize, grid: &Grid, is_axisymmetric: bool) 
         }
         "pressure" => Drive::Pressure(profile(read(&entry, units::PRESSURE)?)),
         _ => {
-            let dimensions = if is_axisymmetric { 3 } else { grid.dimensions() };
+            let dimensions = if is_axisymmetric || grid.depth().is_some() { 3 } else { grid.dimensions() };
             let rate = read(&entry, units::FLOW_RATE[dimensions - 1])?;
             if (0..TIME).any(|axis| rate.uses(axis)) {
                 return Err(entry.error("is that of the whole side, so it may depend on t alone; a velocity may vary"));
@@ -82,7 +82,7 @@ pub(super) fn profile(function: Function) -> Profile {
     Arc::new(move |[x, y, z], time| function.value(&[x, y, z, time], 0))
 }
 
-/// The times at which the openings are checked, from the start to the end.
+/// The times at which what varies is checked, from the start to the end.
 pub(super) fn times(document: &Document) -> Result<Vec<f64>> {
     let end = document.get("time.end").map(|end| end.non_negative(units::TIME)).transpose()?.unwrap_or(0.0);
     let intervals = if end > 0.0 { INTERVALS } else { 0 };

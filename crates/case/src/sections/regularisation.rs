@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use mixflow_case_document::{Document, Result};
-use mixflow_energy::{BulkEnergy, Order, Regularised};
+use mixflow_energy::{BulkEnergy, Order, Regularised, VaryingEnergy};
 use mixflow_formula::Formula;
 use mixflow_grid::{Extent, Fields};
 use mixflow_model::{Model, State};
 use mixflow_units as units;
 
 use super::components::in_basis;
-use super::free_energy::Recipe;
+use super::free_energy::{Recipe, uses_place_or_time};
 use super::inflow::Inflow;
 
 const PATH: &str = "free_energy.regularisation";
@@ -23,8 +23,8 @@ const ABSENT: f64 = 1e-9;
 /// An earlier run leaves an argument at most this many times its ε below zero.
 pub(super) const DEEPEST_DIP: f64 = 100.0;
 
-/// The free energy that a run from `initial`, fed by `inflows`, steps with. `is_fed` says which components have a
-/// source or a flux, and so will not stay absent.
+/// The free energy that a run from `initial`, fed by `inflows`, steps with: [`Model::energy`], and
+/// [`Model::varying_energy`]. `is_fed` says which components have a source or a flux, and so will not stay absent.
 pub(super) fn energy(
     document: &mut Document,
     recipe: &Recipe,
@@ -33,7 +33,7 @@ pub(super) fn energy(
     inflows: &[Inflow],
     is_fed: &[bool],
     is_molar: bool,
-) -> Result<Arc<dyn BulkEnergy>> {
+) -> Result<(Arc<dyn BulkEnergy>, Option<VaryingEnergy>)> {
     let count = model.count();
     let dimension = in_basis(units::DENSITY, is_molar);
     let lines: Vec<_> = inflows.iter().map(|inflow| inflow.as_line(model)).collect();
@@ -45,7 +45,9 @@ pub(super) fn energy(
     let extents: Vec<_> = (0..count).map(of_density).collect();
     let largest = extents.iter().map(|extent| extent.max).fold(0.0, f64::max);
     let with_logarithms = match recipe {
-        Recipe::Formula(formula) if !formula.logarithms().is_empty() => Some(formula),
+        Recipe::Formula(formula) | Recipe::LocalFormula { formula, .. } if !formula.logarithms().is_empty() => {
+            Some(formula)
+        }
         _ => None,
     };
     // What depends on the end is written down, since a resumed run may move that.
@@ -63,13 +65,19 @@ pub(super) fn energy(
     match with_logarithms {
         Some(formula) => {
             let extent_of = |argument: &Formula| over_all(&|on, state| extent(argument, on, state));
-            Ok(typed(formula, given, &model.mean_densities(initial), is_fed, extent_of))
+            let energy = typed(formula, given, &model.mean_densities(initial), is_fed, extent_of);
+            if !uses_place_or_time(formula, count) {
+                return Ok((energy, None));
+            }
+            let varying = VaryingEnergy::Local(energy);
+            Ok((varying.at(count, model.grid.middle(), 0.0), Some(varying)))
         }
         None => {
             if given.is_some() && model.energy.floors().is_none() {
                 document.warnings.push(format!("{PATH} has no effect under this free energy"));
             }
-            Ok(recipe.build(given.unwrap_or_else(|| vec![0.0; count])))
+            let floors = given.unwrap_or_else(|| vec![0.0; count]);
+            Ok((recipe.build(floors.clone()), recipe.build_varying(floors)))
         }
     }
 }
@@ -88,7 +96,7 @@ fn automatic(extent: Extent, typical: f64, is_fed: bool) -> f64 {
 /// Regularises the logarithms of a typed `formula`.
 ///
 /// An argument's ε is the most that a component's `given` ε changes it. One that starts well below zero gets none, so
-/// that the start is refused.
+/// that the start is refused. Nor does one that depends on the place or the time.
 fn typed(
     formula: &Formula,
     given: Option<Vec<f64>>,
@@ -98,6 +106,9 @@ fn typed(
 ) -> Arc<dyn BulkEnergy> {
     let sizes = vec![mean.iter().map(|mean| mean.abs()).fold(0.0, f64::max); mean.len()];
     let floor = |argument: &Formula| {
+        if uses_place_or_time(argument, mean.len()) {
+            return Some(0.0);
+        }
         let slopes = argument.at(mean).chemical_potential;
         let change = |by: &[f64]| slopes.iter().zip(by).map(|(slope, by)| (slope * by).abs()).fold(0.0, f64::max);
         let extent = extent_of(argument);

@@ -1,4 +1,4 @@
-//! `[time]`, `[solver]` and `[output]`.
+//! `[time]` and `[solver]`.
 
 use mixflow_case_document::{Document, Entry, Result};
 use mixflow_energy::Order;
@@ -8,10 +8,8 @@ use mixflow_units as units;
 
 use super::inflow::{self, Inflow};
 use super::selection::SchemeKind;
-use super::wetting;
+use super::{openings, wetting};
 
-/// The limit on the number of snapshots, which is far above real use.
-const MAX_SNAPSHOTS: usize = 100_000;
 const OWN_STEP: &str = "has no effect, since the projection scheme finds its own step; time.max_step limits that";
 
 /// The keys of the scheme that is not chosen are checked and then left unused, so that `--set time.scheme` can switch.
@@ -70,6 +68,13 @@ fn shift(document: &mut Document, model: &Model, initial: &State, inflows: &[Inf
         least = least.min(own_least);
         automatic = automatic.max(own_shift).max(of_blends);
     }
+    if model.varying_energy.is_some() {
+        // The start is held to the h of each later time too. The run need not meet those, so they bind no given shift.
+        for time in openings::times(document)? {
+            automatic =
+                mixflow_eq::automatic_shift_at(model, initial, time).map_or(automatic, |own| automatic.max(own));
+        }
+    }
     // A phase that the run starts without may form at a wall, and the wall's energy with it.
     if let Some(fluids) = &model.immiscible {
         // Their interfaces may all be still to come.
@@ -116,38 +121,4 @@ pub(super) fn solver(
 fn fraction(entry: &Entry, least: f64) -> Result<f64> {
     let lower = if least > f64::MIN_POSITIVE { format!("at least {least:e}") } else { "above 0".into() };
     entry.number_that(units::NONE, &format!("{lower} and below 1"), |value| (least..1.0).contains(&value))
-}
-
-/// The inner error is that of a case with no end, which can be analysed but not run.
-pub(super) fn output_times(document: &Document) -> Result<Result<Vec<f64>>> {
-    /// Times closer than this fraction are one: they differ only by the rounding of a multiple or of a unit.
-    const SAME: f64 = 1e-12;
-    let listed = document.get("output.times").map(|times| times.items()).unwrap_or_default();
-    let mut times = listed.iter().map(|time| time.non_negative(units::TIME)).collect::<Result<Vec<_>>>()?;
-    // This list may have any length, so only its order can show a decimal comma.
-    if let Some(doubt) = document.doubt_of_commas("output.times") {
-        if !times.is_sorted_by(|earlier, later| earlier < later) {
-            return Err(document.error("output.times", "does not ascend"));
-        }
-        document.required("output.times")?.warn(format!("is read as {} times, but {doubt}", times.len()));
-    }
-    let every = document.get("output.every").map(|every| every.positive(units::TIME)).transpose()?;
-    let end = match document.required("time.end") {
-        Ok(entry) => entry.non_negative(units::TIME)?,
-        Err(missing) => return Ok(Err(missing)),
-    };
-    let regular = every.map_or(0.0, |every| (end / every).floor());
-    if regular + times.len() as f64 > MAX_SNAPSHOTS as f64 {
-        let path = if regular > 0.0 { "output.every" } else { "output.times" };
-        let count = brief(regular + times.len() as f64);
-        return Err(document.error(path, &format!("asks for {count} snapshots, but the limit is {MAX_SNAPSHOTS}")));
-    }
-    // Rounding to fifteen digits makes the third multiple of 0.1 the same 0.3 that a user would type.
-    let multiple = |index: usize| format!("{:.14e}", index as f64 * every?).parse::<f64>().ok();
-    times.extend((1..=regular as usize).filter_map(multiple));
-    times.retain(|&time| time > 0.0 && time < end * (1.0 - SAME));
-    times.extend([0.0, end]);
-    times.sort_by(f64::total_cmp);
-    times.dedup_by(|later, earlier| *later - *earlier <= SAME * *earlier);
-    Ok(Ok(times))
 }

@@ -32,9 +32,8 @@ impl Vessel {
         let is_timed = !model.openings.is_empty() || model.surfaces.iter().any(|surface| surface.feed.is_some());
         let times = if is_timed { openings::times(document)? } else { Vec::new() };
         openings::check(document, model, &times)?;
-        model.gravity = transport::gravity(document, model)?;
-        model.body_force = transport::body_force(document, model)?;
-        model.walls = walls::moving(document, model, &walls)?;
+        transport::read(document, model)?;
+        walls::read_velocities(document, model, &walls)?;
         Ok((tables, times))
     }
 }

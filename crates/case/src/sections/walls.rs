@@ -1,12 +1,14 @@
 //! `[[wall]]`: the sides that each one names, and their velocity.
 
 use mixflow_case_document::{Document, Result};
-use mixflow_case_geometry::{side, vector};
+use mixflow_case_geometry::side;
 use mixflow_case_keys::WALL;
 use mixflow_case_keys::words::{self, ALL};
 use mixflow_grid::{Boundary, Side};
 use mixflow_model::{Model, MovingWall, Opening};
 use mixflow_units as units;
+
+use super::varying::Vector;
 
 /// One side of the box, and the table that describes it.
 pub(super) struct Wall {
@@ -72,24 +74,25 @@ pub(super) fn read(
     Ok(walls)
 }
 
-/// Those of the `walls` that have a velocity.
-pub(super) fn moving(document: &mut Document, model: &Model, walls: &[Wall]) -> Result<Vec<MovingWall>> {
-    let mut moving = Vec::new();
+/// Gives the model those of the `walls` that have a velocity.
+pub(super) fn read_velocities(document: &mut Document, model: &mut Model, walls: &[Wall]) -> Result<()> {
     for Wall { path, side, .. } in walls {
         let Some(entry) = document.get(&format!("{path}.velocity")) else { continue };
         let axis = model.grid.axis(side.axis);
-        let velocity = vector(&entry, &model.grid, units::VELOCITY)?;
+        let velocity = Vector::read(document, &entry, units::VELOCITY, &model.grid, Some(*side))?;
         if axis.boundary != Boundary::Wall {
             return Err(entry.error(format!("would move {side}, but only a boundary of the kind `wall` can move")));
         }
-        if velocity[axis.index] != 0.0 {
+        if velocity.has_part(axis.index) {
             return Err(entry.error(format!("must be tangential, so its {} component must be 0", axis.name())));
         }
-        moving.push(MovingWall { axis: axis.index, is_upper: side.is_upper, velocity });
+        model.walls.push(MovingWall { axis: axis.index, is_upper: side.is_upper, velocity: velocity.constant });
+        model.varying_forces.walls.extend(velocity.varying.map(|varying| (*side, varying)));
     }
-    if !model.flow && !moving.is_empty() {
+    if !model.flow && !model.walls.is_empty() {
         document.warnings.push("a moving wall has no effect, since transport.flow is false".into());
-        moving.clear();
+        model.walls.clear();
+        model.varying_forces.walls.clear();
     }
-    Ok(moving)
+    Ok(())
 }

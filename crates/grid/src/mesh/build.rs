@@ -261,8 +261,8 @@ impl Builder<'_> {
         self.outline.circumference(point[0] + if is_up { shift } else { -shift })
     }
 
-    /// The part of the walls' 1/θ that the edges and the cells do not have, times the volume. It is negative
-    /// where a corner's edge has more than 1/θ.
+    /// The part of the walls' 1/θ that the edges and the cells do not have, and the drag of any plates, times the volume.
+    /// It is negative where a corner's edge has more than 1/θ.
     fn drag(&self, axis: Axis, face: &FacePart) -> f64 {
         let point = self.centre(axis, face);
         let of_link = |(along, is_up): (Axis, bool)| {
@@ -282,7 +282,8 @@ impl Builder<'_> {
             };
             weight * self.circumference_beside(point, along, is_up) / along.spacing().powi(2)
         };
-        self.grid.axes().flat_map(|along| [(along, false), (along, true)]).map(of_link).sum()
+        let of_walls: f64 = self.grid.axes().flat_map(|along| [(along, false), (along, true)]).map(of_link).sum();
+        of_walls + face.distance * self.grid.plate_drag()
     }
 
     /// Each edge is found from a face of the lower axis: the one below it, or else the one above.

@@ -30,7 +30,7 @@ fn record(step: usize) -> Record {
 fn rows_read_back_to_the_bit() {
     let (_place, mut folder) = folder();
     let records = (0..20).map(record).collect::<Vec<_>>();
-    let mut history = History::create(&mut folder, &model(1)).unwrap();
+    let mut history = History::create(&mut folder, &model(1), &record(0)).unwrap();
     for record in records.iter() {
         history.push(record).unwrap();
     }
@@ -41,7 +41,7 @@ fn rows_read_back_to_the_bit() {
 #[test]
 fn reopening_drops_the_rows_after_the_checkpoint_and_refuses_other_changes() {
     let (_place, mut folder) = folder();
-    let mut history = History::create(&mut folder, &model(1)).unwrap();
+    let mut history = History::create(&mut folder, &model(1), &record(0)).unwrap();
     for step in 0..3 {
         history.push(&record(step)).unwrap();
     }
@@ -66,7 +66,7 @@ fn openings_add_their_columns_before_the_iterations() {
     record.pore_volumes = Some(9.5);
     record.flow_rates = vec![5.5, 6.5];
     record.pressures = vec![7.5, 8.5];
-    History::create(&mut folder, &model).unwrap().push(&record).unwrap();
+    History::create(&mut folder, &model, &record).unwrap().push(&record).unwrap();
 
     let file = text(&folder, HISTORY);
     let (header, row) = file.split_once('\n').unwrap();

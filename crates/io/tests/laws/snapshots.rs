@@ -97,7 +97,7 @@ fn an_archive_reads_back_for_its_own_grid_alone() {
         write_snapshot(Some(&mut folder), 0, &own, &snapshot(&own)).unwrap();
         let path = folder.path(&snapshot_name(0, "npz"));
         let cells = || (0..own.grid.cell_count()).rev().map(|number| own.grid.cell(number));
-        let read = |model| SnapshotFile::open(&path, model).unwrap().composition(1, cells());
+        let read = |model| SnapshotFile::open(&path, model).unwrap().values(mixflow_io::Quantity::Density(1), cells());
         let expected = cells().map(|cell| linear(1, own.grid.centre(cell).into_iter().take(dimensions)));
         assert_eq!(read(&own).unwrap(), expected.collect::<Vec<_>>());
         assert_refused(read(&other), "the grid's shape");

@@ -28,6 +28,9 @@ pub struct Equilibrium {
     /// Each component's greatest density in it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub peak_density: Option<Vec<f64>>,
+    /// The densities across it, if it has a width.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub profile: Option<Profile>,
     /// Of three phases: their interfaces, but for one that the third phase wets.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub interfaces: Vec<Interface>,
@@ -36,6 +39,27 @@ pub struct Equilibrium {
     pub warnings: Vec<String>,
     #[serde(skip)]
     pub(crate) flat: Option<FlatInterface>,
+}
+
+/// The densities across a flat interface.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The distances from its middle, ascending.
+    pub distance: Vec<f64>,
+    /// For each component, its density at each of those.
+    pub density: Vec<Vec<f64>>,
+}
+
+impl Profile {
+    fn of(interface: &FlatInterface) -> Option<Self> {
+        let points = &interface.profile;
+        let of_component = |i: usize| points.iter().map(|(_, densities)| densities[i]).collect();
+        (interface.width > 0.0).then(|| Self {
+            distance: points.iter().map(|(distance, _)| *distance).collect(),
+            density: (0..interface.peak_density.len()).map(of_component).collect(),
+        })
+    }
 }
 
 /// One uniform phase of an [`Equilibrium`].
@@ -88,10 +112,9 @@ pub(crate) fn of(case: &mixflow_case::Case, pressure: Option<f64>) -> Result<Equ
         }
         None => mixture.split(&mean)?,
     };
-    let is_molar = model.components.iter().any(|component| component.molar_mass != 1.0);
     let mole_fractions = |density: &[f64]| {
         let total: f64 = density.iter().sum();
-        if is_molar { density.iter().map(|own| own / total).collect() } else { Vec::new() }
+        if model.is_molar() { density.iter().map(|own| own / total).collect() } else { Vec::new() }
     };
     let between = |[a, b]: [usize; 2]| {
         let FlatInterface { tension, width, .. } =
@@ -123,6 +146,7 @@ pub(crate) fn of(case: &mixflow_case::Case, pressure: Option<f64>) -> Result<Equ
         tension: flat.as_ref().map(|flat| flat.tension),
         width: flat.as_ref().map(|flat| flat.width),
         peak_density: flat.as_ref().map(|flat| flat.peak_density.clone()),
+        profile: flat.as_ref().and_then(Profile::of),
         interfaces,
         warnings: case.warnings.clone(),
         flat,

@@ -1,9 +1,10 @@
 //! `mixflow check`.
 
 use clap::Args;
-use mixflow_grid::{OpenFace, Outline, Side};
+use mixflow_grid::{OpenFace, Outline};
 use mixflow_measure::{Access, cells_as_text, porosity};
 use mixflow_model::{Drive, Model, Opening, brief, significant};
+use mixflow_monitor::Measurements;
 use mixflow_permeability::Porosity;
 use mixflow_scales::Scales;
 
@@ -20,7 +21,8 @@ pub(super) struct Check {
 
 impl Check {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = self.case.resolve(crate::Case::resolve)?;
+        let case = self.case.load()?.resolve()?;
+        Console::ALONE.warn(&case.warnings);
         let model = &case.model;
         let times = case.output_times.clone()?;
         let end = times[times.len() - 1];
@@ -37,18 +39,20 @@ impl Check {
             ("end time", format!("{}, with {} snapshots{}", brief(end), times.len(), sooner.unwrap_or_default())),
             ("scheme", format!("{}, since {}", case.scheme.name(), case.scheme_reason)),
         ];
+        run.extend(measured(&case.measurements).map(|text| ("measures", text)));
         if case.scheme.needs_solver() {
             run.push(("solver", case.solver.into()));
         }
         run.push(("memory", format!("about {}", mixflow_memory::bytes_as_text(memory))));
         let named = |(name, value): (&str, String)| (name.to_owned(), value);
         let mut rows = vec![named(("cells", format!("{shape}, each {spacings}{turned}")))];
+        rows.extend(model.grid.depth().map(|depth| named(("depth", brief(depth)))));
         rows.extend(pore_rows(model).into_iter().flatten().map(named));
         for (_, opening, faces) in model.open_faces() {
             rows.push((format!("opening {}", opening.side), describe(model, opening, faces, end)));
         }
         rows.extend(wall_rows(model, end));
-        rows.extend(drive_rows(model));
+        rows.extend(drive_rows(model, end));
         rows.extend(fluid.into_iter().chain(run).map(named));
         let chosen: Vec<_> = case
             .choices
@@ -61,17 +65,43 @@ impl Check {
     }
 }
 
-/// A row for each moving wall, for gravity and for a body force.
-fn drive_rows(model: &Model) -> Vec<(String, String)> {
+/// A row for each moving wall, for gravity and for a body force, in a run up to some `end`; and one for a varying h.
+fn drive_rows(model: &Model, end: f64) -> Vec<(String, String)> {
+    /// A force that varies is sampled at this many times.
+    const SAMPLES: u32 = 97;
+    let times: Vec<_> = (0..=SAMPLES).map(|sample| end * f64::from(sample) / f64::from(SAMPLES)).collect();
+    let strongest = model.with_strongest_forces(&times);
+    let varying = &model.varying_forces;
     let mut vectors = Vec::new();
-    for wall in &model.walls {
-        vectors.push((format!("velocity of {}", Side { axis: wall.axis, is_upper: wall.is_upper }), wall.velocity));
+    for wall in &strongest.walls {
+        let varies = varying.walls.iter().any(|(side, _)| *side == wall.side());
+        vectors.push((format!("velocity of {}", wall.side()), wall.velocity, varies));
     }
-    vectors.push(("gravity".into(), model.gravity));
-    vectors.push(("body force".into(), model.body_force));
-    vectors.retain(|(_, vector)| *vector != [0.0; 3]);
-    let as_text = |vector: [f64; 3]| joined(vector.into_iter().take(model.grid.dimensions()).map(brief), ", ");
-    vectors.into_iter().map(|(name, vector)| (name, as_text(vector))).collect()
+    vectors.push(("gravity".into(), strongest.gravity, varying.gravity.is_some()));
+    vectors.push(("body force".into(), strongest.body_force, varying.body_force.is_some()));
+    let mut rows = Vec::new();
+    for (name, vector, varies) in vectors {
+        let parts = joined(vector.into_iter().take(model.grid.dimensions()).map(brief), ", ");
+        if varies {
+            rows.push((name, format!("varies, and reaches about {parts}")));
+        } else if vector != [0.0; 3] {
+            rows.push((name, parts));
+        }
+    }
+    if model.varying_energy.is_some() {
+        rows.push(("free energy".into(), "varies; the estimates are for the middle of the box at t = 0".into()));
+    }
+    rows
+}
+
+/// What a run measures on request, if anything.
+fn measured(measurements: &Measurements) -> Option<String> {
+    let Measurements { drops, length, topology, probes, .. } = measurements;
+    let kinds = [(drops, "drops"), (length, "the domain length"), (topology, "the topology")];
+    let mut parts: Vec<_> =
+        kinds.into_iter().filter(|(is_wanted, _)| **is_wanted).map(|(_, name)| name.into()).collect();
+    parts.extend(probes.iter().map(|probe| format!("the probe {}", probe.name())));
+    (!parts.is_empty()).then(|| parts.join(", "))
 }
 
 /// The porosity and how the pores are joined, if there are solids.

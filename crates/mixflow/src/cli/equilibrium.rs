@@ -1,16 +1,15 @@
 //! `mixflow equilibrium`.
 
-use std::path::PathBuf;
-
 use clap::Args;
-use mixflow_equilibrium::{FlatInterface, Thermodynamics};
+use mixflow_equilibrium::FlatInterface;
 use mixflow_measure::cells_as_text;
 use mixflow_model::{Model, Surface, brief, significant};
-use mixflow_plot::{Chart, Style};
+use mixflow_plot::{Chart, Figure, Label, Style};
 
-use super::{CaseArgument, Console, aligned, joined, save};
-use crate::Error;
-use crate::analyses::equilibrium;
+use super::figure::PlotOptions;
+use super::{CaseArgument, Console, aligned, columns, joined};
+use crate::analyses::{envelope, equilibrium};
+use crate::{Envelope, Error};
 
 #[derive(Args)]
 pub(super) struct Equilibrium {
@@ -22,36 +21,38 @@ pub(super) struct Equilibrium {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Draw the profile of the flat interface to a PNG file
-    #[arg(long, value_name = "FILE", value_parser = super::png_file)]
-    plot: Option<PathBuf>,
-    /// Draw a binary's phase envelope and its tension against pressure, in place of the profile
-    #[arg(long, requires = "plot")]
+    /// Also find a binary's phase envelope and its tension against pressure. --plot then draws those, and not the profile
+    #[arg(long)]
     envelope: bool,
+    #[command(flatten)]
+    plot: PlotOptions,
+}
+
+/// What `--json` prints.
+#[derive(serde::Serialize)]
+struct WithEnvelope<'a> {
+    #[serde(flatten)]
+    found: &'a crate::Equilibrium,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    envelope: Option<&'a Envelope>,
 }
 
 impl Equilibrium {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = crate::analyses::mixture(self.case.resolve(crate::Case::resolve_for_phases)?, "equilibrium")?;
+        let case = self.case.mixture(crate::Case::resolve_for_phases, "equilibrium")?;
         let model = &case.model;
         let found = equilibrium::of(&case, self.pressure)?;
-        let interface = found.flat.as_ref();
-        match (&self.plot, interface) {
-            (Some(file), _) if self.envelope => {
-                // Water and a gas never mix, so an envelope in SI ends where reservoirs do.
-                let highest = if case.is_si { 1e8 } else { 100.0 * found.pressure };
-                let mixture = Thermodynamics::new(model, case.exact_energy.clone());
-                let picture = super::envelope::draw(model, &mixture, &model.mean_densities(&case.initial), highest)?;
-                mixflow_io::write_whole(file, &picture.png()?)?;
+        let envelope = self.envelope.then(|| envelope::of(&case, self.pressure)).transpose()?;
+        match (&envelope, &found.flat) {
+            (Some(envelope), _) => self.plot.save(envelope_figure(&case, envelope))?,
+            (None, Some(interface)) if interface.width > 0.0 => self.plot.save(profile(&case, interface))?,
+            _ if self.plot.is_wanted() => {
+                Console::ALONE.tell("warning", "there is no profile to plot: that takes two phases and a kappa");
             }
-            (Some(file), Some(interface)) if interface.width > 0.0 => save(file, &profile(model, interface))?,
-            (Some(_), _) => {
-                Console::ALONE.tell("warning", "there is no profile to plot: that takes two phases and a kappa")
-            }
-            (None, _) => {}
+            _ => {}
         }
         if self.json {
-            return Ok(super::as_json(&found));
+            return Ok(super::as_json(&WithEnvelope { found: &found, envelope: envelope.as_ref() }));
         }
         let rows = rows(&case, &found);
         let verdict = match (found.phases.len(), self.pressure) {
@@ -63,14 +64,18 @@ impl Equilibrium {
             (count, _) => format!("{count} phases coexist."),
         };
         let limits = if self.pressure.is_none() { limits_of_mean(model) } else { String::new() };
-        Ok(format!("{verdict}\n{}{limits}", aligned(&rows)))
+        let table = match &envelope {
+            Some(envelope) if !self.plot.is_wanted() => envelope_table(model, envelope),
+            _ => String::new(),
+        };
+        Ok(format!("{verdict}\n{}{limits}{table}", aligned(&rows)))
     }
 }
 
 /// The rows of the printed table. A case in SI has units there.
 fn rows(case: &mixflow_case::Case, found: &crate::Equilibrium) -> Vec<(String, String)> {
     let model = &case.model;
-    let is_molar = model.components.iter().any(|component| component.molar_mass != 1.0);
+    let is_molar = model.is_molar();
     let [density, potential] = if is_molar { ["mol/m³", "J/mol"] } else { ["kg/m³", "J/kg"] };
     let with_unit = |text: String, unit: &str| if case.is_si { format!("{text} {unit}") } else { text };
     let list = |values: &[f64], digits| joined(values.iter().map(|&value| significant(value, digits)), ", ");
@@ -134,10 +139,40 @@ pub(super) fn limits_of_mean(model: &Model) -> String {
     text
 }
 
-fn profile(model: &Model, interface: &FlatInterface) -> Chart {
-    let near = || interface.profile.iter().filter(|(distance, _)| distance.abs() < 3.0 * interface.width);
-    let chart = Chart::new(&format!("Flat interface, tension {}", brief(interface.tension)), "distance", "density");
-    model.components.iter().enumerate().fold(chart, |chart, (i, component)| {
-        chart.with(&component.name, Style::Line, near().map(|(distance, densities)| (*distance, densities[i])))
-    })
+fn profile(case: &mixflow_case::Case, interface: &FlatInterface) -> Chart {
+    let label = |name, unit| Label::with_unit_if(case.is_si, name, unit);
+    let title = format!("Flat interface, tension {}{}", brief(interface.tension), if case.is_si { " N/m" } else { "" });
+    let density = label("density", if case.model.is_molar() { "mol/m³" } else { "kg/m³" });
+    let mut chart = Chart::new(&title, label("distance", "m"), density);
+    for (i, component) in case.model.components.iter().enumerate() {
+        let near = interface.profile.iter().filter(|(distance, _)| distance.abs() < 3.0 * interface.width);
+        chart = chart.with(&component.name, Style::Line, near.map(|(distance, densities)| (*distance, densities[i])));
+    }
+    chart
+}
+
+/// What the envelope's two branches measure.
+fn share_name(model: &Model) -> String {
+    format!("{} fraction of {}", if model.is_molar() { "mole" } else { "mass" }, model.components[1].name)
+}
+
+fn envelope_figure(case: &mixflow_case::Case, envelope: &Envelope) -> Figure {
+    let label = |name, unit| Label::with_unit_if(case.is_si, name, unit);
+    let name = &case.model.components[1].name;
+    let pressures = || envelope.pressure.iter().copied();
+    let phases = Chart::new("Phase envelope", share_name(&case.model).as_str(), label("pressure", "Pa"))
+        .with(&format!("poor in {name}"), Style::Line, envelope.poor.iter().copied().zip(pressures()))
+        .with(&format!("rich in {name}"), Style::Line, envelope.rich.iter().copied().zip(pressures()));
+    let tensions = pressures().zip(&envelope.tension).filter_map(|(pressure, &tension)| Some((pressure, tension?)));
+    let tension = Chart::new("Tension", label("pressure", "Pa"), label("tension", "N/m"));
+    Figure::of_charts([phases, tension.cover([0.0]).with("", Style::Line, tensions)])
+}
+
+fn envelope_table(model: &Model, envelope: &Envelope) -> String {
+    let mut rows = vec![["pressure", "poor phase", "rich phase", "tension"].map(String::from).into()];
+    for (row, &pressure) in envelope.pressure.iter().enumerate() {
+        let values = [Some(pressure), Some(envelope.poor[row]), Some(envelope.rich[row]), envelope.tension[row]];
+        rows.push(values.map(|value| value.map_or("none".into(), |value| significant(value, 6))).into());
+    }
+    format!("The envelope, as the {}:\n{}", share_name(model), columns(&rows))
 }

@@ -47,6 +47,11 @@ pub(super) fn rows(
         ("tension", joined(tensions, ", ")),
         ("interface width", format!("{} ({})", brief(fluids.width), cells.unwrap_or("the grid has one cell".into()))),
     ];
+    if let Some(depth) = model.grid.depth() {
+        let degrees =
+            (-0.5 * fluids.plate_pressure * depth / fluids.tensions[(0, 1)]).clamp(-1.0, 1.0).acos().to_degrees();
+        rows.push(("angle on the plates", format!("{}°, through {}", significant(degrees, 4), name(0))));
+    }
     if fluids.profile == InterfaceProfile::CahnHilliard {
         let mobility = if fluids.is_paced { "automatic: it follows the speed of the interfaces" } else { "as given" };
         rows.push(("mobility", mobility.into()));

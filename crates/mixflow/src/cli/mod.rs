@@ -2,9 +2,9 @@
 
 mod check;
 mod console;
-mod envelope;
 mod equilibrium;
 mod example;
+mod figure;
 mod fluids;
 mod immiscible;
 mod launch;
@@ -12,13 +12,15 @@ mod launch;
 mod mpi;
 mod permeability;
 mod physics;
+mod properties;
+mod refine;
 mod run;
 mod signals;
 mod stability;
 mod walls;
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
@@ -48,12 +50,18 @@ enum Command {
     Run(run::Start),
     /// Go on from the checkpoint in an output folder
     Resume(run::Resume),
+    /// Draw a field, a column of the history or a chart of a run, as PNG or SVG
+    Plot(figure::Plot),
+    /// Run a case with finer steps and grids, and print how it converges
+    Refine(refine::Refine),
     /// Validate a case, and print the scales that matter
     Check(check::Check),
     /// Print the growth rates of small waves about a case's mean state
     Stability(stability::Stability),
     /// Print the phases that a case's mean densities split into, and their interface
     Equilibrium(equilibrium::Equilibrium),
+    /// Print the free energy, the chemical potentials and the pressure of uniform states
+    Properties(properties::Properties),
     /// Print the porosity and the permeability of a case's solids, or of an image
     Permeability(permeability::Permeability),
     /// List the embedded cases, or print one to edit
@@ -99,9 +107,13 @@ impl CaseArgument {
         Ok(self.overrides.apply(Case::find(&self.case)?))
     }
 
-    /// Loads the case, lets `resolve` check it, and prints its warnings.
-    fn resolve(&self, resolve: fn(&Case) -> Result<mixflow_case::Case, Error>) -> Result<mixflow_case::Case, Error> {
-        let case = resolve(&self.load()?)?;
+    /// Loads a mixture for an `analysis`, lets `resolve` check it, and prints its warnings.
+    fn mixture(
+        &self,
+        resolve: fn(&Case) -> Result<mixflow_case::Case, Error>,
+        analysis: &str,
+    ) -> Result<mixflow_case::Case, Error> {
+        let case = crate::analyses::mixture(resolve(&self.load()?)?, analysis)?;
         Console::ALONE.warn(&case.warnings);
         Ok(case)
     }
@@ -144,6 +156,9 @@ fn execute(arguments: Vec<OsString>, team: Team) -> Result<u8, Error> {
     let outcome = match command {
         Command::Run(command) => command.execute(team),
         Command::Resume(command) => command.execute(team),
+        Command::Plot(command) => pool::install(0, || command.execute()).map(Outcome::from),
+        Command::Refine(command) => command.execute().map(Outcome::from),
+        Command::Properties(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Check(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Stability(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Equilibrium(command) => pool::install(0, || command.execute()).map(Outcome::from),
@@ -168,22 +183,22 @@ fn aligned(rows: &[(impl AsRef<str>, String)]) -> String {
     joined(rows.iter().map(|(name, value)| format!("  {:width$}  {value}\n", name.as_ref())), "")
 }
 
+/// Indented lines of a table, with its cells in columns.
+fn columns(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let mut text = String::new();
+    for row in rows {
+        text += joined(row.iter().zip(&widths).map(|(cell, &width)| format!("  {cell:width$}")), "").trim_end();
+        text += "\n";
+    }
+    text
+}
+
 fn as_json(result: &impl serde::Serialize) -> String {
     format!("{:#}\n", serde_json::json!(result))
 }
 
 fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
-}
-
-fn png_file(name: &str) -> Result<PathBuf, &'static str> {
-    if name.to_lowercase().ends_with(".png") {
-        Ok(name.into())
-    } else {
-        Err("the plot is a PNG, so its name must end in .png")
-    }
-}
-
-fn save(file: &Path, chart: &mixflow_plot::Chart) -> Result<(), Error> {
-    Ok(mixflow_io::write_whole(file, &chart.draw()?.png()?)?)
 }

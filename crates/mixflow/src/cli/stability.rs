@@ -1,17 +1,17 @@
 //! `mixflow stability`.
 
 use std::f64::consts::TAU;
-use std::path::PathBuf;
 
 use clap::Args;
 use mixflow_dispersion::{Dispersion, UnstableBand, sources_at};
 use mixflow_grid::Axis;
 use mixflow_measure::cells_as_text;
 use mixflow_model::{Model, brief, significant};
-use mixflow_plot::{Chart, Style};
+use mixflow_plot::{Chart, Label, Style};
 
 use super::equilibrium::limits_of_mean;
-use super::{CaseArgument, aligned, joined, save};
+use super::figure::PlotOptions;
+use super::{CaseArgument, aligned, joined};
 use crate::Error;
 use crate::analyses::stability::{self, RESOLVED_CELLS, SAMPLES};
 
@@ -34,9 +34,8 @@ pub(super) struct Stability {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Draw the growth rates to a PNG file
-    #[arg(long, value_name = "FILE", value_parser = super::png_file)]
-    plot: Option<PathBuf>,
+    #[command(flatten)]
+    plot: PlotOptions,
 }
 
 fn wavenumber(text: &str) -> Result<f64, String> {
@@ -46,12 +45,15 @@ fn wavenumber(text: &str) -> Result<f64, String> {
 
 impl Stability {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = crate::analyses::mixture(self.case.resolve(crate::Case::resolve)?, "stability")?;
-        if let Some(file) = &self.plot {
+        let case = self.case.mixture(crate::Case::resolve, "stability")?;
+        if self.plot.is_wanted() {
             let curve = stability::of(&case, &[], SAMPLES)?;
             let level = [(0.0, 0.0), (curve.wavenumber[curve.wavenumber.len() - 1], 0.0)];
-            let chart = Chart::new("Growth rate", "wavenumber", "rate").with("", Style::Guide, level);
-            save(file, &chart.with("", Style::Line, curve.wavenumber.into_iter().zip(curve.growth_rate)))?;
+            let label = |name, unit| Label::with_unit_if(case.is_si, name, unit);
+            let chart = Chart::new("Growth rate", label("wavenumber", "m⁻¹"), label("rate", "s⁻¹"))
+                .with("", Style::Guide, level)
+                .with("", Style::Line, curve.wavenumber.into_iter().zip(curve.growth_rate));
+            self.plot.save(chart)?;
         }
         let found = stability::of(&case, &self.wavenumber, if self.json { SAMPLES } else { TABLE_ROWS })?;
         if self.json {

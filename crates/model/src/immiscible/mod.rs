@@ -57,6 +57,8 @@ pub struct Immiscible {
     pub is_paced: bool,
     /// The time in which tension moves an interface by its width, against inertia and viscosity.
     pub capillary_time: f64,
+    /// −2σ cos θ/depth: what the meniscus across a Hele-Shaw cell adds to the first fluid's pressure, over the second's.
+    pub plate_pressure: f64,
     shape: Shape,
 }
 
@@ -81,6 +83,7 @@ impl Immiscible {
             covering: [None; 6],
             is_paced: true,
             capillary_time: 0.0,
+            plate_pressure: 0.0,
             densities,
             tensions,
             width,
@@ -106,6 +109,7 @@ impl Immiscible {
             covering: [None; 6],
             is_paced: false,
             capillary_time: f64::INFINITY,
+            plate_pressure: 0.0,
             shape: Shape::new(width, grid),
         }
     }

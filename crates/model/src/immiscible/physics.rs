@@ -114,6 +114,10 @@ impl Physics for Immiscible {
         })
     }
 
+    fn plate_pressure(&self) -> f64 {
+        self.plate_pressure
+    }
+
     /// The density is not linear in the fractions, so moving them does not carry it exactly.
     fn has_exact_potential_energy(&self) -> bool {
         false
@@ -127,6 +131,7 @@ impl Physics for Immiscible {
         for mut cell in block.view().columns_mut() {
             // The potential of the dilatation is common to all fluids, and the last fluid has no other.
             let common = std::mem::take(&mut cell[layout.potential(last)]);
+            cell[layout.potential(0)] += self.plate_pressure;
             let own: f64 = (0..last).map(|i| cell[layout.density(i)] * cell[layout.potential(i)]).sum();
             cell[layout.pressure()] = common + own;
             for (i, density) in self.densities.iter().enumerate() {

@@ -3,21 +3,21 @@
 use std::f64::consts::PI;
 
 use mixflow_grid::Site;
+use mixflow_io::Quantity;
 use mixflow_measure::ContactAngle;
-use mixflow_model::{Model, significant};
+use mixflow_model::Model;
 
-use super::moment::{moment, places};
-use super::{Figure, Run, Section, view};
+use super::cut::{self, Field, RESOLUTION};
+use super::{Charts, Run, fields, view};
 use crate::Result;
-use crate::map::{Map, Overlay};
-use crate::scale::Scale;
+use crate::map::Overlay;
 
 /// The points of an arc.
 const POINTS: u32 = 720;
 /// An interface is called flat if its radius is this many times the box's longest side.
 const FLAT: f64 = 1e3;
 
-pub(super) fn section(run: Run) -> Result<Option<Section>> {
+pub(super) fn charts(run: Run) -> Result<Option<Charts>> {
     let model = run.model;
     let Some(found) = run.contact else { return Ok(None) };
     let name = &model.components[0].name;
@@ -38,28 +38,20 @@ pub(super) fn section(run: Run) -> Result<Option<Section>> {
             " Away from the wall it follows a {} of radius {}, from which it strays by {} (root mean square).",
             if is_plane && !model.is_axisymmetric() { "circle" } else { "sphere" },
             run.length(found.curvature.abs().recip()),
-            run.with_unit(significant(found.misfit, 2), "m")
+            run.quantity(found.misfit, 2, "m")
         )
     };
-    let mut figures = Vec::new();
+    let mut charts = Charts::new("Contact angle", &text);
     if is_plane && !is_flat {
-        let last = moment(run, &places(model), usize::MAX, false)?;
-        let cut = &last.cuts[0];
-        let title = format!("Contact angle {:.1}°", found.degrees);
-        let [(across, unit), (up, _)] = cut.axes.map(|axis| run.space_axis(axis));
-        let arc: Vec<_> = arc(model, &found).into_iter().map(|(x, y)| (x / unit, y / unit)).collect();
-        let map = Map {
-            labels: [&title, &across, &up],
-            ranges: cut.ranges(unit),
-            is_spatial: true,
-            values: &cut.densities[0],
-            colours: Scale::covering(cut.densities[0].iter().copied().filter(|value| !value.is_nan()), false, 0.0),
-            colour_label: &run.composition(&view::name(model, 0)),
-            overlay: Overlay::Curve(&arc),
-        };
-        figures.push(Figure::new("contact_angle", "the circle that is fitted to the interface", &map.draw()?)?);
+        let cuts = cut::cuts(model, RESOLUTION);
+        let field = Field::Stored(Quantity::composition(model, 0));
+        let mut slices = fields::read(run, &cuts, usize::MAX, field)?;
+        slices[0].overlay = Overlay::Curve(arc(model, &found));
+        let range = cut::extremes(&slices);
+        let title = format!("Contact angle {:.1}°, from the fitted circle", found.degrees);
+        charts.add("contact_angle", cut::figure(run, &title, &cuts, field, slices, range));
     }
-    Ok(Some(Section::new("Contact angle", text, figures)))
+    Ok(Some(charts))
 }
 
 /// The parts of the fitted circle and of its images that a map shows, with a NaN between each two.

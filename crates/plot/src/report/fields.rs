@@ -1,15 +1,16 @@
-//! Each density and the velocity at each output time: curves in 1D, maps in 2D, and mid-plane slices in 3D.
+//! The composition and the flow at each output time: curves in 1D, maps in 2D, and three slices in 3D.
 //!
 //! The snapshots are read twice, for the scales and then for the pictures, so that only a few are held at a time.
 
+use mixflow_io::Quantity;
 use rayon::prelude::*;
 
-use super::moment::{Cut, Moment, Quantity, moment, places, planes};
-use super::{Figure, Outlet, Run, Section, Series, spread, view};
+use super::cut::{self, Cut, Field, RESOLUTION, Slice};
+use super::physics::depiction;
+use super::{Image, Outlet, Run, Section, Series, spread, view};
+use crate::Result;
 use crate::animation::Animation;
-use crate::map::{Map, Overlay};
-use crate::scale::Scale;
-use crate::{Chart, Picture, Result, Style};
+use crate::bitmap::Picture;
 
 /// The most times that are drawn, that are on the page, and that an animation has.
 const DRAWN: usize = 500;
@@ -17,187 +18,156 @@ const ON_PAGE: usize = 64;
 pub(super) const FRAMES: usize = 100;
 /// From this many snapshots on, there is an animation.
 pub(super) const ANIMATED: usize = 10;
+/// The pictures that each thread has in hand at a time.
+const IN_HAND: usize = 2;
 
-pub(super) fn sections(run: Run, outlet: &mut Outlet) -> Result<Vec<Section>> {
-    let densities = super::physics::depiction(run.model).mapped_components(run.model);
-    let quantities = (0..densities).map(Quantity::Density).chain(run.model.flow.then_some(Quantity::Speed));
-    let mut all: Vec<_> = quantities.map(|quantity| Pictures::new(run, quantity)).collect();
-    let places = places(run.model);
-    let indices = survey(run, &places, &mut all, outlet)?;
-
-    // Each thread has a few pictures in hand at a time.
-    let count = indices.len();
-    let at_once = (4 * rayon::current_num_threads()).div_ceil(all.len());
-    for (first, indices) in (0..).step_by(at_once).zip(indices.chunks(at_once)) {
-        let read =
-            |(step, &index): (usize, &usize)| Some((first + step, moment(run, &places, index, run.model.flow).ok()?));
-        let moments: Vec<_> = indices.par_iter().enumerate().filter_map(read).collect();
-        let files = all.par_iter_mut().map(|pictures| {
-            let draw = |(_, moment): &(usize, Moment)| {
-                pictures.draw(run, moment).and_then(|picture| Ok((picture.png()?, picture)))
-            };
-            let drawn = moments.par_iter().map(draw).collect::<Result<Vec<_>>>()?;
-            let keep = |((position, moment), (png, picture)): (&(usize, Moment), _)| {
-                pictures.add(run, moment, &picture, *position, count).map(|()| (pictures.file(moment), png))
-            };
-            moments.iter().zip(drawn).map(keep).collect::<Result<Vec<_>>>()
-        });
-        files.collect::<Result<Vec<_>>>()?.into_iter().flatten().try_for_each(|(file, png)| outlet.put(&file, png))?;
-    }
-    let legend = legend(run, &places);
-    all.into_iter().map(|pictures| pictures.finish(&legend, count, outlet)).collect()
+/// A snapshot that is drawn.
+#[derive(Clone, Copy)]
+struct Moment {
+    /// Its index in the run, and its position among those that are drawn.
+    index: usize,
+    position: usize,
+    time: f64,
 }
 
-/// The indices of the moments that will be drawn. Each density learns its range over them. Users may clear out snapshots
-/// to make room, and that must not cost them the rest of the report.
-fn survey(run: Run, places: &[[usize; 3]], all: &mut [Pictures], outlet: &Outlet) -> Result<Vec<usize>> {
+pub(super) fn sections(run: Run, outlet: &mut Outlet) -> Result<Vec<Section>> {
+    let fields = depiction(run.model).mapped_quantities(run.model).into_iter().map(Field::Stored);
+    let mut all: Vec<_> =
+        fields.chain(run.model.flow.then_some(Field::Velocity)).map(|field| Pictures::new(run, field)).collect();
+    let cuts = cut::cuts(run.model, RESOLUTION);
+    let moments = survey(run, &cuts, &mut all, outlet)?;
+
+    let count = moments.len();
+    for moments in moments.chunks((IN_HAND * rayon::current_num_threads()).div_ceil(all.len())) {
+        let files = all.par_iter_mut().map(|pictures| {
+            let drawn = moments.par_iter().map(|moment| pictures.draw(run, &cuts, moment));
+            let mut files = Vec::new();
+            for (moment, drawn) in moments.iter().zip(drawn.collect::<Result<Vec<_>>>()?) {
+                let Some((picture, png)) = drawn else { continue };
+                pictures.add(run, moment, &picture, count)?;
+                files.push((pictures.file(moment), png));
+            }
+            Ok(files)
+        });
+        for (file, png) in files.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+            outlet.put(&file, png)?;
+        }
+    }
+    all.into_iter().map(|pictures| pictures.finish(run, count, outlet)).collect()
+}
+
+/// The snapshots that will be drawn. Each composition learns its range over them. Users may clear out snapshots to make
+/// room, and that must not cost them the rest of the report.
+fn survey(run: Run, cuts: &[Cut], all: &mut [Pictures], outlet: &Outlet) -> Result<Vec<Moment>> {
     let written = run.journal.snapshot_times.len();
-    let mut indices = Vec::new();
+    let mut moments = Vec::new();
     for index in spread(written, DRAWN).into_iter().chain([written]) {
         outlet.go_on()?;
-        let Ok(moment) = moment(run, places, index, false) else { continue };
-        for series in &mut *all {
-            let [low, high] = series.ends;
-            let [least, greatest] = moment.ends(series.quantity);
-            series.ends = [low.min(least), high.max(greatest)];
+        let Ok(file) = run.open(index) else { continue };
+        for pictures in &mut *all {
+            if let Some([low, high]) = &mut pictures.shared_range
+                && let Ok(slices) = read(run, cuts, index, pictures.field)
+            {
+                let [least, greatest] = cut::extremes(&slices);
+                *low = low.min(least);
+                *high = high.max(greatest);
+            }
         }
-        indices.push(index);
-        if moment.time == run.journal.summary.time {
+        moments.push(Moment { index, position: moments.len(), time: file.time });
+        if file.time == run.journal.summary.time {
             break;
         }
     }
-    Ok(indices)
+    Ok(moments)
 }
 
-/// The pictures of one quantity.
+/// A `field` of the snapshot at `index`, on each of the `cuts`.
+pub(super) fn read(run: Run, cuts: &[Cut], index: usize, field: Field) -> Result<Vec<Slice>> {
+    let mut file = run.open(index)?;
+    cuts.iter().map(|cut| cut.read(run.model, &mut file, field)).collect()
+}
+
+/// The pictures of one field.
 struct Pictures {
-    quantity: Quantity,
+    field: Field,
     /// What its files' names start with.
     name: String,
     heading: String,
-    label: String,
-    /// The least and the greatest value at any time.
-    ends: [f64; 2],
-    figures: Vec<Figure>,
+    /// The least and the greatest value at any time. A flow dies down by orders of magnitude, which one scale would
+    /// hide, so it has none.
+    shared_range: Option<[f64; 2]>,
+    images: Vec<Image>,
     width: usize,
     animation: Option<Animation>,
 }
 
 impl Pictures {
-    fn new(run: Run, quantity: Quantity) -> Self {
-        let (name, heading, label) = match quantity {
-            Quantity::Density(i) => {
-                let component = run.model.components[i].name.as_str();
+    fn new(run: Run, field: Field) -> Self {
+        let mut shared_range = None;
+        let (name, heading) = match field {
+            Field::Stored(Quantity::Density(i) | Quantity::Fraction(i)) => {
                 let [kind, title] = view::composition(run.model);
-                (format!("{kind}_{i}"), format!("{title} of {component}"), run.composition(&view::name(run.model, i)))
+                shared_range = Some([f64::MAX, f64::MIN]);
+                (format!("{kind}_{i}"), format!("{title} of {}", run.model.components[i].name))
             }
-            Quantity::Speed if run.model.grid.dimensions() == 1 => {
-                ("velocity".into(), "Velocity".into(), run.label("velocity", "m/s"))
-            }
-            Quantity::Speed => ("velocity".into(), "Velocity".into(), run.label("speed", "m/s")),
+            Field::Stored(_) => ("pressure".into(), "Pressure".into()),
+            _ => ("velocity".into(), "Velocity".into()),
         };
-        Self {
-            quantity,
-            name,
-            heading,
-            label,
-            ends: [f64::MAX, f64::MIN],
-            figures: Vec::new(),
-            width: 0,
-            animation: None,
-        }
+        Self { field, name, heading, shared_range, images: Vec::new(), width: 0, animation: None }
     }
 
     fn file(&self, moment: &Moment) -> String {
         format!("{}_{:06}.png", self.name, moment.index)
     }
 
-    fn draw(&self, run: Run, moment: &Moment) -> Result<Picture> {
-        // The flow dies down by orders of magnitude, which one scale would hide.
-        let range = match (self.quantity, moment.ends(self.quantity)) {
-            (Quantity::Speed, own) if run.model.grid.dimensions() == 1 => own,
-            (Quantity::Speed, [_, fastest]) => [0.0, if fastest > 0.0 { fastest } else { 1.0 }],
-            _ => self.ends,
-        };
-        // A picture that skips cells may meet no fluid at all.
-        draw(run, moment, self.quantity, &self.label, if range[0] <= range[1] { range } else { [0.0, 1.0] })
+    /// The picture and its PNG, unless the snapshot cannot be read.
+    fn draw(&self, run: Run, cuts: &[Cut], moment: &Moment) -> Result<Option<(Picture, Vec<u8>)>> {
+        let Ok(slices) = read(run, cuts, moment.index, self.field) else { return Ok(None) };
+        let range = self.shared_range.unwrap_or_else(|| cut::own_range(run.model, self.field, &slices));
+        let picture = cut::figure(run, &run.time_title(moment.time), cuts, self.field, slices, range).picture(None)?;
+        let png = picture.png()?;
+        Ok(Some((picture, png)))
     }
 
-    /// Puts the picture at `position` among `count` on the page and into the animation, if they have room for it.
-    fn add(&mut self, run: Run, moment: &Moment, picture: &Picture, position: usize, count: usize) -> Result<()> {
-        if spread(count, ON_PAGE).contains(&position) {
-            let description = format!("{} at t = {}", self.heading, run.time(moment.time, 6));
+    /// Puts one of `count` pictures on the page and into the animation, if they have room for it.
+    fn add(&mut self, run: Run, moment: &Moment, picture: &Picture, count: usize) -> Result<()> {
+        if spread(count, ON_PAGE).contains(&moment.position) {
+            let description = format!("{} at {}", self.heading, run.time_title(moment.time));
             self.width = self.width.max(picture.width);
-            self.figures.push(Figure { file: self.file(moment), description, content: None });
+            self.images.push(Image { file: self.file(moment), description });
         }
-        if count >= ANIMATED && self.quantity != Quantity::Speed && spread(count, FRAMES).contains(&position) {
+        if count >= ANIMATED && self.shared_range.is_some() && spread(count, FRAMES).contains(&moment.position) {
             let animation = self.animation.take().map_or_else(|| Animation::new(picture), Ok)?;
-            self.animation.insert(animation).push(picture, position + 1 == count)?;
+            self.animation.insert(animation).push(picture, moment.position + 1 == count)?;
         }
         Ok(())
     }
 
-    fn finish(self, legend: &str, count: usize, outlet: &mut Outlet) -> Result<Section> {
-        let file = format!("{}.gif", self.name);
-        let animation =
-            self.animation.map(|animation| outlet.put(&file, animation.finish()?).map(|()| file)).transpose()?;
-        let mut text = String::from(if self.quantity == Quantity::Speed {
-            "Each time has its own scale."
-        } else {
-            "All times share one scale."
-        });
-        text += legend;
+    fn finish(self, run: Run, count: usize, outlet: &mut Outlet) -> Result<Section> {
+        let mut sentences = Vec::new();
+        if let Field::Stored(Quantity::Fraction(_)) = self.field
+            && let [_, other] = &run.model.components[..]
+        {
+            sentences.push(format!("The rest is \u{2068}{}\u{2069}.", other.name));
+        }
+        let scale =
+            if self.shared_range.is_some() { "All times share one scale." } else { "Each time has its own scale." };
+        sentences.push(scale.into());
+        if run.model.solids.is_some() {
+            sentences.push("Solids are grey.".into());
+        }
+        if view::is_mirrored(run.model) {
+            sentences.push("The body of revolution is mirrored about its axis.".into());
+        }
         if count > ON_PAGE {
-            text += &format!(" These are {ON_PAGE} of the {count} pictures in plots/.");
+            sentences.push(format!("These are {ON_PAGE} of the {count} pictures in plots/."));
         }
-        Ok(Section {
-            heading: self.heading,
-            text,
-            figures: self.figures,
-            series: Some(Series { width: self.width, animation }),
-        })
+        let mut series = Series { width: self.width, animation: None };
+        if let Some(animation) = self.animation {
+            let file = format!("{}.gif", self.name);
+            outlet.put(&file, animation.finish()?)?;
+            series.animation = Some(file);
+        }
+        Ok(Section { heading: self.heading, text: sentences.join(" "), images: self.images, series: Some(series) })
     }
-}
-
-/// What the pictures of a domain need said.
-fn legend(run: Run, places: &[[usize; 3]]) -> String {
-    let model = run.model;
-    let mut text = String::from(if model.solids.is_some() { " Solids are grey." } else { "" });
-    if view::is_mirrored(model) {
-        text += " The body of revolution is mirrored about its axis.";
-    }
-    match (model.grid.dimensions(), &model.solids) {
-        (3, None) => text + " The slices are the three mid-planes.",
-        (3, Some(_)) => {
-            let cuts = planes(&model.grid).iter().zip(places);
-            let places: Vec<_> = cuts.map(|(plane, &cell)| view::position(run, plane, cell)).collect();
-            format!("{text} The slices lie at {}.", places.join(", "))
-        }
-        _ => text,
-    }
-}
-
-fn draw(run: Run, moment: &Moment, quantity: Quantity, label: &str, range: [f64; 2]) -> Result<Picture> {
-    let title = format!("t = {}", run.time(moment.time, 6));
-    let draw_cut = |cut: &Cut| {
-        let [across, up] = cut.axes;
-        let values = cut.values(quantity);
-        let [(across_label, unit), (up_label, _)] = cut.axes.map(|axis| run.space_axis(axis));
-        if across.index == up.index {
-            let points = values.iter().enumerate().map(|(cell, &value)| (across.centre(cell), value));
-            let chart = view::with_solids(Chart::new(&title, &across_label, label), across, values);
-            return chart.cover(range).with("", Style::Line, points).in_units_of(unit).draw();
-        }
-        Map {
-            labels: [&title, &across_label, &up_label],
-            ranges: cut.ranges(unit),
-            is_spatial: true,
-            values,
-            colours: Scale::covering(range, false, 0.0),
-            colour_label: label,
-            overlay: if quantity == Quantity::Speed { Overlay::Arrows(&cut.velocity) } else { Overlay::None },
-        }
-        .draw()
-    };
-    Ok(Picture::side_by_side(&moment.cuts.iter().map(draw_cut).collect::<Result<Vec<_>>>()?))
 }

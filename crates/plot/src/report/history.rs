@@ -3,158 +3,153 @@
 use mixflow_io::{HISTORY, history_rows, mass_drift};
 use mixflow_model::{Surface, significant};
 use mixflow_scheme::Record;
-use rayon::prelude::*;
 
-use super::{Figure, Run, Section, spread, view};
-use crate::{Chart, Result, Style};
+use super::{Charts, Run, view};
+use crate::{Chart, Label, Result, Style};
 
 /// More points than this do not show in a curve.
 const POINTS: usize = 4000;
 
-pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
-    let shown = spread(run.journal.summary.steps + 1, POINTS);
-    let mut rows = Vec::new();
-    for row in history_rows(&run.folder.join(HISTORY))? {
-        rows.extend(Some(row?).filter(|row| shown.binary_search(&row.step).is_ok()));
-    }
-    let [first, .., last] = &rows[..] else { return Ok(Vec::new()) };
-    // Where half of the steps fall into the first tenth of the time, a linear axis would crowd them.
-    let is_log = rows[rows.len() / 2].time < 0.1 * last.time;
-    let (time, second) = run.time_axis();
-    let joule = run.extensive("J");
-    let amount = run.extensive(run.amount());
-    let chart = |title: &str, [name, unit]: [&str; 2], has_log_values| {
-        Chart::new(title, &time, &run.label(name, unit)).log(is_log, has_log_values)
-    };
-    let series = |of: &dyn Fn(&Record) -> Option<f64>| {
-        rows.iter().filter_map(|row| Some((row.time / second, of(row)?))).collect::<Vec<_>>()
-    };
+/// Rows of a run's history that are evenly spread over its steps, with the first and the last.
+pub(super) struct History<'a> {
+    run: Run<'a>,
+    pub(super) rows: Vec<Record>,
+}
 
-    let mut energy = chart("Energy", ["energy", &joule], false);
-    energy = energy.with(
-        if last.modified_energy.is_some() { "true" } else { "" },
-        Style::Line,
-        series(&|row| Some(row.energy)),
-    );
-    if last.modified_energy.is_some() {
-        energy = energy.with("modified", Style::Guide, series(&|row| row.modified_energy));
-    }
-    let title = if last.inflows.is_empty() { "Mass error" } else { "Mass less inflow" };
-    let names: Vec<_> = (0..run.model.count()).map(|i| view::name(run.model, i)).collect();
-    let family = |chart: Chart, names: &[String], of: &dyn Fn(&Record, usize) -> Option<f64>| {
-        names
-            .iter()
-            .enumerate()
-            .fold(chart, |chart, (i, name)| chart.with(name, Style::Line, series(&|row| of(row, i))))
-    };
-    let masses = family(chart(title, ["relative change", ""], false), &names, &|row, i| {
-        mass_drift(row, i, *first.masses.get(i)?, run.journal.mass_scales.get(i).copied().unwrap_or(1.0))
-    });
-    let varies = rows[1..].iter().any(|row| !(0.1..10.0).contains(&(row.dt / last.dt)));
-    let steps = chart("Step size", ["step", "s"], varies).with(
-        "",
-        Style::Line,
-        series(&|row| (row.step > 0).then_some(row.dt)),
-    );
+/// Whether half of some ascending `times` fall into the first tenth of their span, where a linear axis would crowd them.
+pub(super) fn is_crowded(times: &[f64]) -> bool {
+    times.len() > 2 && times[times.len() / 2] < 0.1 * times[times.len() - 1]
+}
 
-    let mut charts = vec![("energy", energy), ("mass_error", masses.cover([-1e-15, 1e-15])), ("step_size", steps)];
-    if rows.iter().any(|row| row.kinetic_energy > 0.0) {
-        let kinetic = chart("Kinetic energy", ["energy", &joule], is_log).with(
-            "",
-            Style::Line,
-            series(&|row| Some(row.kinetic_energy)),
-        );
-        charts.push(("kinetic_energy", kinetic));
-    }
-    let mut text = String::from("Every accepted step is a row of history.csv.");
-    if !run.journal.tensions.is_empty() {
-        charts.push((
-            "surface_tension",
-            chart("Surface tension", ["tension", "N/m"], false).with(
-                "",
-                Style::Line,
-                run.journal.tensions.iter().map(|&(time, tension)| (time / second, tension)),
-            ),
-        ));
-        text += " The tension is twice the gradient energy over the area of the interfaces. It is the true tension once they have relaxed.";
-        if run.model.surfaces.iter().any(Surface::has_energy) {
-            text += " The layers on the walls are left out.";
+impl<'a> History<'a> {
+    /// `None` for a run without a step.
+    pub(super) fn read(run: Run<'a>) -> Result<Option<Self>> {
+        let mut rows = Vec::<Record>::new();
+        let mut stride = 1;
+        for row in history_rows(&run.folder.join(HISTORY))? {
+            // The row before was kept only because it might have been the last.
+            rows.pop_if(|before| before.step % stride != 0);
+            if rows.len() == POINTS {
+                stride *= 2;
+                rows.retain(|row| row.step % stride == 0);
+            }
+            rows.push(row?);
         }
-    }
-    let mut sections = vec![section("History", text, &charts)?];
-
-    if let (2.., Some(volumes)) = (first.saturations.len(), last.pore_volumes) {
-        sections.insert(0, displacement(&rows, &names, volumes)?);
+        Ok((rows.len() > 1).then_some(Self { run, rows }))
     }
 
-    let sides: Vec<_> = run.model.openings.iter().map(|opening| opening.side.to_string()).collect();
-    let mut charts = Vec::new();
-    let mut text = String::new();
-    if !sides.is_empty() {
-        let rates =
-            family(chart("Flow rates", ["volume in, for each time", run.flow_rate()], false), &sides, &|row, k| {
-                row.flow_rates.get(k).copied()
-            });
-        let pressures =
-            family(chart("Pressures", ["mean pressure", "Pa"], false), &sides, &|row, k| row.pressures.get(k).copied());
-        let left =
-            family(chart("What has left", ["amount", &amount], false), &names, &|row, i| row.outflows.get(i).copied());
-        charts.extend([("flow_rates", rates), ("pressures", pressures), ("outflow", left)]);
-        let volumes = significant(last.pore_volumes.unwrap_or(0.0), 4);
-        text = format!(
-            "The volume that has entered is {volumes} times that of the pores. A flow rate is negative where fluid leaves. "
-        );
+    pub(super) fn last(&self) -> &Record {
+        &self.rows[self.rows.len() - 1]
     }
-    if !last.inflows.is_empty() {
-        let entered = |row: &Record, i: usize| Some(row.inflows.get(i)? + row.outflows.get(i).unwrap_or(&0.0));
-        let held =
-            family(chart("What is inside", ["amount", &amount], false), &names, &|row, i| row.masses.get(i).copied());
-        let model = run.model;
+
+    fn has_log_time(&self) -> bool {
+        is_crowded(&self.rows.iter().map(|row| row.time).collect::<Vec<_>>())
+    }
+
+    /// An empty chart against the time.
+    pub(super) fn chart(&self, title: &str, label: Label) -> Chart {
+        Chart::new(title, self.run.label("time", "s"), label).log(self.has_log_time(), false)
+    }
+
+    /// The same with a logarithmic vertical axis, if it `is_log`.
+    pub(super) fn log_chart(&self, title: &str, label: Label, is_log: bool) -> Chart {
+        self.chart(title, label).log(self.has_log_time(), is_log)
+    }
+
+    /// A value `of` each row that has one, against its time.
+    pub(super) fn series(&self, of: impl Fn(&Record) -> Option<f64>) -> Vec<(f64, f64)> {
+        self.rows.iter().filter_map(|row| Some((row.time, of(row)?))).collect()
+    }
+
+    /// Adds a curve for each of some `names`, whose index is given to `of`.
+    pub(super) fn family(
+        &self,
+        mut chart: Chart,
+        names: &[String],
+        of: impl Fn(&Record, usize) -> Option<f64>,
+    ) -> Chart {
+        for (index, name) in names.iter().enumerate() {
+            chart = chart.with(name, Style::Line, self.series(|row| of(row, index)));
+        }
+        chart
+    }
+
+    /// The charts that every run has.
+    pub(super) fn overview(&self) -> Charts {
+        let Self { run, rows } = self;
+        let last = self.last();
+        let joules = || run.label("energy", &run.extensive("J"));
+        let mut charts = Charts::new("History", "Every accepted step is a row of history.csv.");
+
+        let name = if last.modified_energy.is_some() { "true" } else { "" };
+        let mut energy = self.chart("Energy", joules()).with(name, Style::Line, self.series(|row| Some(row.energy)));
+        if last.modified_energy.is_some() {
+            energy = energy.with("modified", Style::Guide, self.series(|row| row.modified_energy));
+        }
+        charts.add("energy", energy);
+
+        let title = if last.inflows.is_empty() { "Mass error" } else { "Mass less inflow" };
+        let errors = self.family(self.chart(title, "relative change".into()), &view::names(run.model), |row, i| {
+            let initial = *rows[0].masses.get(i)?;
+            mass_drift(row, i, initial, run.journal.mass_scales.get(i).copied().unwrap_or(initial.abs()))
+        });
+        charts.add("mass_error", errors.cover([-1e-15, 1e-15]));
+
+        let varies = rows[1..].iter().any(|row| !(0.1..10.0).contains(&(row.dt / last.dt)));
+        let steps = self.series(|row| (row.step > 0).then_some(row.dt));
+        let chart = self.log_chart("Step size", run.label("step", "s"), varies);
+        charts.add("step_size", chart.cover([0.0]).with("", Style::Line, steps));
+
+        if rows.iter().any(|row| row.kinetic_energy > 0.0) {
+            let chart = self.log_chart("Kinetic energy", joules(), self.has_log_time());
+            charts.add("kinetic_energy", chart.with("", Style::Line, self.series(|row| Some(row.kinetic_energy))));
+        }
+        if !run.journal.tensions.is_empty() {
+            let chart = self.chart("Surface tension", run.label("tension", "N/m"));
+            charts.add("surface_tension", chart.with("", Style::Line, run.journal.tensions.iter().copied()));
+            charts.text += " The tension, which tension.csv has, is twice the gradient energy over the area of the interfaces. \
+                            It is the true tension once they have relaxed.";
+            if run.model.surfaces.iter().any(Surface::has_energy) {
+                charts.text += " The layers on the walls are left out.";
+            }
+        }
+        charts
+    }
+
+    /// The charts of what enters and leaves, if anything can.
+    pub(super) fn exchange(&self) -> Option<Charts> {
+        let Run { model, .. } = self.run;
+        let run = self.run;
+        if self.last().inflows.is_empty() {
+            return None;
+        }
+        let names = view::names(model);
+        let amounts = |title: &str| self.chart(title, run.label("amount", &run.extensive(run.amount())));
+        let mut charts = Charts::new("Inflow and outflow", "");
+        if let Some(volumes) = self.last().pore_volumes {
+            let sides: Vec<_> = model.openings.iter().map(|opening| opening.side.to_string()).collect();
+            let rates = self.chart("Flow rates", run.label("volumetric flow rate, inwards", run.flow_rate()));
+            charts.add("flow_rates", self.family(rates, &sides, |row, k| row.flow_rates.get(k).copied()));
+            let pressures = self.chart("Pressures", run.label("mean pressure", "Pa"));
+            charts.add("pressures", self.family(pressures, &sides, |row, k| row.pressures.get(k).copied()));
+            charts.add("outflow", self.family(amounts("What has left"), &names, |row, i| row.outflows.get(i).copied()));
+            charts.text =
+                format!("The volume that has entered is {} times that of the pores. ", significant(volumes, 4));
+        }
         let is_fed = model.surfaces.iter().any(|surface| surface.feed.is_some())
             || model.components.iter().any(|component| component.source.is_some());
         let title = if is_fed { "What has been added" } else { "What has entered" };
-        charts
-            .extend([("inflow", family(chart(title, ["amount", &amount], false), &names, &entered)), ("masses", held)]);
-        text += "The history's inflow is what has entered less what has left.";
+        charts.add("inflow", self.family(amounts(title), &names, entered));
+        charts.add("masses", self.family(amounts("What is inside"), &names, |row, i| row.masses.get(i).copied()));
+        charts.text += "The history's inflow is what has entered less what has left.";
         if is_fed {
-            text += " Reservoirs, fluxes and sources count with what they have added less what they have taken.";
+            charts.text += " Reservoirs, fluxes and sources count with what they have added less what they have taken.";
         }
-        sections.push(section("Inflow and outflow", text, &charts)?);
+        Some(charts)
     }
-    Ok(sections)
 }
 
-/// The saturations of immiscible fluids against the pore volumes injected, which come to `volumes`; and the recovery of each
-/// fluid that has fallen from its greatest.
-fn displacement(rows: &[Record], names: &[String], volumes: f64) -> Result<Section> {
-    /// A smaller fall of a saturation is no displacement.
-    const FALLEN: f64 = 1e-4;
-    let chart = |title, label| Chart::new(title, "pore volumes injected", label).cover([0.0, 1.0]);
-    let mut saturations = chart("Saturation", "share of the pores");
-    let mut recovery = chart("Recovery", "share recovered");
-    let mut text = format!("{} pore volumes have been injected.", significant(volumes, 4));
-    for (i, name) in names.iter().enumerate() {
-        let point = |row: &Record| Some((row.pore_volumes?, *row.saturations.get(i)?));
-        let points: Vec<_> = rows.iter().filter_map(point).collect();
-        let most = points.iter().map(|point| point.1).fold(0.0, f64::max);
-        let since = &points[points.iter().position(|point| point.1 >= most - FALLEN).unwrap_or(0)..];
-        let has_fallen = since.last().filter(|last| last.1 < most - 2.0 * FALLEN);
-        if let Some((_, left)) = has_fallen {
-            let [share, most, left] = [100.0 * (1.0 - left / most), most, *left].map(|value| significant(value, 3));
-            text +=
-                &format!(" The saturation of {name} has fallen from {most} to {left}, so {share}% of it is recovered.");
-        }
-        // An empty series keeps each fluid's colour the same in both charts.
-        let recovered =
-            since.iter().filter(|_| has_fallen.is_some()).map(|&(volumes, left)| (volumes, 1.0 - left / most));
-        recovery = recovery.with(has_fallen.map_or("", |_| name), Style::Line, recovered);
-        saturations = saturations.with(name, Style::Line, points);
-    }
-    section("Displacement", text, &[("recovery", recovery), ("saturation", saturations)])
-}
-
-/// Each chart comes with the name of its file.
-fn section(heading: &str, text: String, charts: &[(&str, Chart)]) -> Result<Section> {
-    let figures = charts.par_iter().map(|(name, chart)| Figure::new(name, &name.replace('_', " "), &chart.draw()?));
-    Ok(Section::new(heading, text, figures.collect::<Result<_>>()?))
+/// How much of a component has entered, whether it has left again or not.
+pub(super) fn entered(row: &Record, component: usize) -> Option<f64> {
+    Some(row.inflows.get(component)? + row.outflows.get(component).unwrap_or(&0.0))
 }

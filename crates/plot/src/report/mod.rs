@@ -2,12 +2,15 @@
 
 mod bodies;
 mod contact;
+mod cut;
+mod displacement;
 mod fields;
 mod history;
-mod interface;
+mod measurements;
 mod memory;
-mod moment;
 mod physics;
+mod profile;
+mod request;
 mod units;
 mod view;
 
@@ -19,8 +22,11 @@ pub use memory::report_memory;
 use mixflow_io::{FINAL, Folder, Journal, REPORT, SnapshotFile, snapshot_name};
 use mixflow_measure::{ContactAngle, porosity};
 use mixflow_model::{Model, significant};
+use rayon::prelude::*;
+pub use request::Plotted;
 
-use crate::{Page, Picture, PlotError, Result};
+use self::history::History;
+use crate::{Figure, Format, Page, PlotError, Result};
 
 /// The subfolder of the pictures.
 const PLOTS: &str = "plots/";
@@ -44,8 +50,8 @@ pub struct Run<'a> {
 struct Section {
     heading: String,
     text: String,
-    figures: Vec<Figure>,
-    /// If the figures are one picture at several times.
+    images: Vec<Image>,
+    /// If the images are one picture at several times.
     series: Option<Series>,
 }
 
@@ -56,23 +62,39 @@ struct Series {
     animation: Option<String>,
 }
 
-impl Section {
-    fn new(heading: &str, text: String, figures: Vec<Figure>) -> Self {
-        Self { heading: heading.into(), text, figures, series: None }
-    }
-}
-
-/// A picture on the page.
-struct Figure {
+/// A picture on the page, whose file the [`Outlet`] already has.
+struct Image {
     file: String,
     description: String,
-    /// The file's content, unless the [`Outlet`] already has it.
-    content: Option<Vec<u8>>,
 }
 
-impl Figure {
-    fn new(name: &str, description: &str, picture: &Picture) -> Result<Self> {
-        Ok(Self { file: format!("{name}.png"), description: description.into(), content: Some(picture.png()?) })
+/// A section that is not drawn yet.
+struct Charts {
+    heading: &'static str,
+    text: String,
+    /// Each with the name of its file.
+    figures: Vec<(String, Figure)>,
+}
+
+impl Charts {
+    fn new(heading: &'static str, text: &str) -> Self {
+        Self { heading, text: text.into(), figures: Vec::new() }
+    }
+
+    fn add(&mut self, name: &str, figure: impl Into<Figure>) {
+        self.figures.push((name.into(), figure.into()));
+    }
+
+    fn draw(self, outlet: &mut Outlet) -> Result<Section> {
+        let files: Result<Vec<_>> =
+            self.figures.par_iter().map(|(_, figure)| figure.encode(Format::Png, None)).collect();
+        let mut images = Vec::new();
+        for ((name, _), content) in self.figures.iter().zip(files?) {
+            let image = Image { file: format!("{name}.png"), description: name.replace('_', " ") };
+            outlet.put(&image.file, content)?;
+            images.push(image);
+        }
+        Ok(Section { heading: self.heading.into(), text: self.text, images, series: None })
     }
 }
 
@@ -122,13 +144,26 @@ impl<'a> Run<'a> {
     fn draw(self, outlet: &mut Outlet) -> Result<Vec<Section>> {
         let mut sections = Vec::from_iter(bodies::section(self, outlet)?);
         sections.extend(fields::sections(self, outlet)?);
-        sections.extend(contact::section(self)?);
-        let (history, interface) = rayon::join(|| history::sections(self), || interface::sections(self));
-        sections.extend(history?.into_iter().chain(interface?));
-        for figure in sections.iter_mut().flat_map(|section| &mut section.figures) {
-            figure.content.take().map(|content| outlet.put(&figure.file, content)).transpose()?;
+        for charts in self.charts()? {
+            sections.push(charts.draw(outlet)?);
         }
         Ok(sections)
+    }
+
+    /// The sections that are no series in time.
+    fn charts(self) -> Result<Vec<Charts>> {
+        let history = History::read(self)?;
+        let mut all = Vec::from_iter(contact::charts(self)?);
+        if let Some(history) = &history {
+            all.extend(displacement::charts(self, history));
+        }
+        all.extend(measurements::charts(self, history.as_ref())?);
+        if let Some(history) = &history {
+            all.push(history.overview());
+            all.extend(history.exchange());
+        }
+        all.extend(profile::charts(self)?);
+        Ok(all)
     }
 
     /// `fetch` gives back the content of a picture's file.
@@ -148,13 +183,13 @@ impl<'a> Run<'a> {
             .for_each(|condition| page.paragraph(&format!("The run ended as soon as {condition}.")));
         page.table(&self.totals());
         view::key(self.model).iter().for_each(|key| page.paragraph(key));
-        for Section { heading, text, figures, series } in sections {
+        for Section { heading, text, images, series } in sections {
             series.iter().for_each(|series| page.open_series(series.width));
             page.heading(heading);
             page.paragraph(text);
             series.iter().for_each(|_| page.open_frames());
-            for figure in figures {
-                page.image(&figure.description, &fetch(&figure.file)?);
+            for image in images {
+                page.image(&image.description, &fetch(&image.file)?);
                 page.drain(out)?;
             }
             if let Some(Series { animation, .. }) = series {
@@ -172,12 +207,12 @@ impl<'a> Run<'a> {
         let summary = &self.journal.summary;
         let cells: Vec<_> = self.model.grid.shape().iter().map(usize::to_string).collect();
         let porosity = self.model.solids.as_ref().map(|_| ("Porosity", significant(porosity(self.model), 4)));
-        let domain = [("Time reached", self.time(summary.time, 8)), ("Cells", cells.join(" × "))];
+        let domain = [("Time reached", self.quantity(summary.time, 8, "s")), ("Cells", cells.join(" × "))];
         let angle = summary.contact_angle.map(|degrees| ("Contact angle", format!("{degrees:.1}°")));
         let work = [
             ("Steps", format!("{} ({} rejected)", summary.steps, summary.rejected_steps)),
             ("Iterations", format!("{} ({})", summary.iterations, summary.solver)),
-            ("Energy", self.with_unit(significant(summary.energy, 8), &self.extensive("J"))),
+            ("Energy", self.quantity(summary.energy, 8, &self.extensive("J"))),
             ("Mass drift", significant(summary.mass_drift, 2)),
             ("Stepping time", format!("{:.2} s", summary.stepping_seconds)),
             ("mixflow", summary.version.clone()),

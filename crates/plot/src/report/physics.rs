@@ -1,5 +1,6 @@
 //! What the report shows of each kind of physics.
 
+use mixflow_io::Quantity;
 use mixflow_model::{Compressible, Immiscible, Model, PhysicsKind};
 
 /// A density whose spread is below this fraction of its size has no interface.
@@ -25,11 +26,11 @@ pub(super) struct Region {
 
 /// The choices that differ between the kinds.
 pub(super) trait Depiction {
-    /// The SI unit of the composition, where an `amount` is in mol or kg. It is empty if there is none.
-    fn composition_unit(&self, amount: &str) -> String;
+    /// What is mapped at each output time, beside the velocity.
+    fn mapped_quantities(&self, model: &Model) -> Vec<Quantity>;
 
-    /// The number of components that get a map.
-    fn mapped_components(&self, model: &Model) -> usize;
+    /// The density of each fluid that has a saturation.
+    fn fluid_densities(&self) -> &[f64];
 
     /// Whether a profile's path can be drawn over a free energy of two densities.
     fn has_energy_landscape(&self) -> bool;
@@ -47,12 +48,12 @@ pub(super) fn depiction(model: &Model) -> &dyn Depiction {
 }
 
 impl Depiction for Compressible {
-    fn composition_unit(&self, amount: &str) -> String {
-        format!("{amount}/m³")
+    fn mapped_quantities(&self, model: &Model) -> Vec<Quantity> {
+        (0..model.count()).map(Quantity::Density).collect()
     }
 
-    fn mapped_components(&self, model: &Model) -> usize {
-        model.count()
+    fn fluid_densities(&self) -> &[f64] {
+        &[]
     }
 
     fn has_energy_landscape(&self) -> bool {
@@ -74,13 +75,17 @@ impl Depiction for Compressible {
 }
 
 impl Depiction for Immiscible {
-    fn composition_unit(&self, _: &str) -> String {
-        String::new()
+    /// A single fluid fills every cell, and of two fluids each is where the other is not.
+    fn mapped_quantities(&self, model: &Model) -> Vec<Quantity> {
+        match model.count() {
+            1 => vec![Quantity::Pressure],
+            2 => vec![Quantity::Fraction(0)],
+            count => (0..count).map(Quantity::Fraction).collect(),
+        }
     }
 
-    /// A single fluid fills every cell, so a map of its fraction would show nothing.
-    fn mapped_components(&self, model: &Model) -> usize {
-        if model.flow && !self.has_interfaces() { 0 } else { model.count() }
+    fn fluid_densities(&self) -> &[f64] {
+        &self.densities
     }
 
     fn has_energy_landscape(&self) -> bool {

@@ -1,77 +1,93 @@
-//! The units that a report gives. A case that is not known to be in SI has none.
+//! The labels and the units that a report gives. A case that is not known to be in SI has no units.
 
 use mixflow_grid::Axis;
+use mixflow_io::Quantity;
 use mixflow_model::significant;
 
+use super::cut::Field;
 use super::{Run, view};
-
-const PREFIXES: [(&str, f64); 5] = [("", 1.0), ("m", 1e-3), ("µ", 1e-6), ("n", 1e-9), ("p", 1e-12)];
-
-/// The label of an axis, and the unit that its values are divided by.
-pub(super) type Scaled = (String, f64);
+use crate::Label;
+use crate::axis::quantity;
 
 impl Run<'_> {
-    /// The multiple of a `unit` in which `size` is at least 1, and its value.
-    fn prefixed(self, unit: &str, size: f64) -> Scaled {
-        let fitting = PREFIXES.into_iter().find(|&(_, value)| size >= 0.999 * value).filter(|_| self.is_si);
-        let (prefix, value) = fitting.unwrap_or(PREFIXES[0]);
-        (format!("{prefix}{unit}"), value)
-    }
-
     /// The label of a quantity.
-    pub(super) fn label(self, name: &str, unit: &str) -> String {
-        if self.is_si && !unit.is_empty() { format!("{name} ({unit})") } else { name.into() }
+    pub(super) fn label(self, name: &str, unit: &str) -> Label {
+        Label::with_unit_if(self.is_si, name, unit)
     }
 
-    pub(super) fn with_unit(self, number: String, unit: &str) -> String {
-        if self.is_si { format!("{number} {unit}") } else { number }
+    /// A value to some `digits`, in the multiple of its `unit` that suits it.
+    pub(super) fn quantity(self, value: f64, digits: usize, unit: &str) -> String {
+        if self.is_si { quantity(value, digits, unit) } else { significant(value, digits) }
     }
 
-    /// An axis of the domain. All have one unit.
-    pub(super) fn space_axis(self, axis: Axis) -> Scaled {
-        let (unit, value) = self.prefixed("m", self.model.grid.longest_side());
-        (self.label(view::label(self.model, axis), &unit), value)
-    }
-
-    pub(super) fn time_axis(self) -> Scaled {
-        let (unit, value) = self.prefixed("s", self.journal.summary.time);
-        (self.label("time", &unit), value)
+    /// The label of an axis of the domain. All have one unit.
+    pub(super) fn space_label(self, axis: Axis) -> Label {
+        let reach = |axis: Axis| axis.origin.abs().max((axis.origin + axis.length).abs());
+        self.label(view::label(self.model, axis), "m").sized(self.model.grid.axes().map(reach).fold(0.0, f64::max))
     }
 
     /// A length to four digits.
     pub(super) fn length(self, length: f64) -> String {
-        let (unit, value) = self.prefixed("m", length.abs());
-        self.with_unit(significant(length / value, 4), &unit)
+        self.quantity(length, 4, "m")
     }
 
-    /// A time to some `digits`.
-    pub(super) fn time(self, time: f64, digits: usize) -> String {
-        let (unit, value) = self.prefixed("s", time);
-        self.with_unit(significant(time / value, digits), &unit)
+    /// As in `t = 2.5 ms`.
+    pub(super) fn time_title(self, time: f64) -> String {
+        format!("t = {}", self.quantity(time, 6, "s"))
     }
 
-    /// The unit of an integral, which in fewer than three dimensions is one for each length or area.
+    /// The unit of an integral, which in fewer than three dimensions is one per unit length or area.
     pub(super) fn extensive(self, unit: &str) -> String {
         format!("{unit}{}", ["/m²", "/m", ""][self.dimensions() - 1])
     }
 
-    /// That of a volume for each time.
+    /// That of a volumetric flow rate.
     pub(super) fn flow_rate(self) -> &'static str {
         ["m/s", "m²/s", "m³/s"][self.dimensions() - 1]
     }
 
+    pub(super) fn volume(self) -> &'static str {
+        ["m", "m²", "m³"][self.dimensions() - 1]
+    }
+
+    pub(super) fn area(self) -> &'static str {
+        ["", "m", "m²"][self.dimensions() - 1]
+    }
+
     /// What the components are counted in.
     pub(super) fn amount(self) -> &'static str {
-        let is_molar = self.model.components.iter().any(|component| component.molar_mass != 1.0);
-        if is_molar { "mol" } else { "kg" }
+        if self.model.is_molar() { "mol" } else { "kg" }
     }
 
-    /// The label of a density or a fraction that has this `name`.
-    pub(super) fn composition(self, name: &str) -> String {
-        self.label(name, &super::physics::depiction(self.model).composition_unit(self.amount()))
+    /// The unit of an array of a snapshot.
+    pub(super) fn unit_of(self, quantity: Quantity) -> String {
+        match quantity {
+            Quantity::Density(_) => format!("{}/m³", self.amount()),
+            Quantity::Fraction(_) => String::new(),
+            Quantity::ChemicalPotential(_) => format!("J/{}", self.amount()),
+            Quantity::Pressure => "Pa".into(),
+        }
     }
 
-    fn dimensions(self) -> usize {
-        self.model.grid.dimensions() + usize::from(self.model.is_axisymmetric())
+    pub(super) fn field_label(self, field: Field) -> Label {
+        match field {
+            Field::Stored(quantity) => {
+                let (array, component) = quantity.array();
+                let owner = component.map(|i| format!(" of {}", view::name(self.model, i))).unwrap_or_default();
+                self.label(&(array.replace('_', " ") + &owner), &self.unit_of(quantity))
+            }
+            Field::Velocity if self.model.grid.dimensions() == 1 => self.label("velocity", "m/s"),
+            Field::Velocity => self.label("speed", "m/s"),
+            Field::VelocityAlong(axis) => {
+                self.label(&format!("velocity along {}", self.model.grid.axis(axis).name()), "m/s")
+            }
+            Field::Solid => "solid".into(),
+        }
+    }
+
+    /// The number of axes that a volume spans.
+    pub(super) fn dimensions(self) -> usize {
+        let is_solid_body = self.model.is_axisymmetric() || self.model.grid.depth().is_some();
+        self.model.grid.dimensions() + usize::from(is_solid_body)
     }
 }

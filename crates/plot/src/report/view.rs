@@ -1,11 +1,11 @@
 //! Where the pictures cut a domain, and how they show its axes.
 
-use mixflow_grid::Axis;
-use mixflow_model::Model;
+use mixflow_grid::{Axis, Window};
+use mixflow_model::{Model, Opening};
 
 use super::Run;
 use crate::Chart;
-use crate::canvas::is_legible;
+use crate::font::is_legible;
 
 /// A cut is moved off the middle if it has less than this share of the fluid that the best one has.
 const ENOUGH_FLUID: f64 = 0.25;
@@ -19,6 +19,11 @@ pub(super) fn label(model: &Model, axis: Axis) -> &'static str {
 pub(super) fn name(model: &Model, component: usize) -> String {
     let own = &model.components[component].name;
     if is_legible(own) { own.clone() } else { format!("[{}]", component + 1) }
+}
+
+/// That of each component.
+pub(super) fn names(model: &Model) -> Vec<String> {
+    (0..model.count()).map(|component| name(model, component)).collect()
 }
 
 /// What explains those numbers. The marks around a name keep its direction of writing to itself.
@@ -48,12 +53,38 @@ pub(super) fn shown(model: &Model, index: usize) -> Axis {
     axis
 }
 
-/// A cell of the line or plane along the `free` axes that is nearest to the middle, of those with enough fluid.
+/// The cells along each axis that are not in an opening's pad.
+pub(super) fn sample(model: &Model) -> Window {
+    let mut window = model.grid.whole();
+    for Opening { side, pad, .. } in &model.openings {
+        if side.is_upper {
+            window[side.axis].end -= pad;
+        } else {
+            window[side.axis].start += pad;
+        }
+    }
+    window
+}
+
+/// The pads along an `axis`, each as its end on the side of the box and its other end.
+pub(super) fn pads(model: &Model, axis: usize) -> Vec<[f64; 2]> {
+    let cells = sample(model)[axis].clone();
+    let along = model.grid.axis(axis);
+    let ends = [[0, cells.start], [along.cells, cells.end]].into_iter().filter(|[outer, inner]| outer != inner);
+    let mut pads: Vec<_> = ends.map(|faces| faces.map(|face| along.face(face))).collect();
+    if axis == 0 && is_mirrored(model) {
+        pads.extend(pads.clone().into_iter().map(|pad| pad.map(|radius| -radius)));
+    }
+    pads
+}
+
+/// A cell of the line or plane along the `free` axes that is nearest to the middle of the sample, of those with enough
+/// fluid.
 ///
 /// The middle of an even number of cells is the upper of the two, and that of a body of revolution is its axis.
 pub(super) fn through_fluid(model: &Model, free: &[usize]) -> [usize; 3] {
     let grid = &model.grid;
-    let mut middle = model.grid.whole().map(|cells| cells.end / 2);
+    let mut middle = sample(model).map(|cells| (cells.start + cells.end) / 2);
     if is_mirrored(model) {
         middle[0] = 0;
     }
@@ -65,7 +96,7 @@ pub(super) fn through_fluid(model: &Model, free: &[usize]) -> [usize; 3] {
     for (x, y, z) in ndarray::indices(<(_, _, _)>::from(grid.whole().map(|cells| cells.end))) {
         let cell = [x, y, z];
         fluid[fixed.iter().rev().fold(0, |cut, axis| cut * axis.cells + cell[axis.index])] +=
-            u32::from(model.is_fluid(cell));
+            u32::from(model.is_fluid(cell) && !model.is_in_buffer(cell));
     }
     let cell_of = |mut cut: usize| {
         let mut cell = middle;
@@ -85,10 +116,20 @@ pub(super) fn position(run: Run, free: &[usize], cell: [usize; 3]) -> String {
     fixed.map(of_axis).collect::<Vec<_>>().join(", ")
 }
 
-/// Shades the solid cells of a line along `axis`, which are those whose value is NaN.
-pub(super) fn with_solids<'a>(chart: Chart, axis: Axis, values: impl IntoIterator<Item = &'a f64>) -> Chart {
-    let solid = values.into_iter().enumerate().filter(|(_, value)| value.is_nan());
-    solid.fold(chart, |chart, (cell, _)| chart.solid([axis.face(cell), axis.face(cell + 1)]))
+/// Shades the pads of a line along `axis`, and its solid cells, which are those whose value is NaN.
+pub(super) fn with_bands<'a>(
+    mut chart: Chart,
+    model: &Model,
+    axis: Axis,
+    values: impl IntoIterator<Item = &'a f64>,
+) -> Chart {
+    for pad in pads(model, axis.index) {
+        chart = chart.pad(pad);
+    }
+    for (cell, _) in values.into_iter().enumerate().filter(|(_, value)| value.is_nan()) {
+        chart = chart.solid([axis.face(cell), axis.face(cell + 1)]);
+    }
+    chart
 }
 
 /// The value of a cell as pictures take it: NaN in a solid.

@@ -13,7 +13,7 @@ use mixflow_lattice::Field;
 use mixflow_model::{Drive, Model, Opening};
 use mixflow_poisson::Coefficients;
 use mixflow_scheme::CheckpointVisitor;
-use outlet::Patches;
+use outlet::{Patches, smooth_step};
 
 use crate::space::Space;
 
@@ -200,13 +200,14 @@ impl<const D: usize> Openings<D> {
     }
 
     /// The mean pressure on each opening, in the case's units.
-    pub(crate) fn mean_pressures(&self, space: &Space<D>, pressure: &Field, out: &mut [f64]) {
+    pub(crate) fn mean_pressures(&self, space: &Space<D>, pressure: &Field, fraction: &Field, out: &mut [f64]) {
         let pressure = pressure.slots();
+        let of_plates = |slot: usize| space.fluids.plate_pressure * smooth_step(fraction.slots()[slot].clamp(0.0, 1.0));
         for (port, out) in self.ports.iter().zip(out) {
             let on_face = |face: &Face| match port.is_vent() {
                 true => face.given,
                 // The face lies half a cell beyond the last centre.
-                false => 1.5 * pressure[face.inside] - 0.5 * pressure[face.deeper],
+                false => 1.5 * pressure[face.inside] - 0.5 * pressure[face.deeper] + of_plates(face.inside),
             };
             let [force] = space.lattice.team().add_up([port.tally(|face| f64::from(on_face(face)) * face.aperture)]);
             let is_closed = port.aperture == 0.0;

@@ -16,6 +16,7 @@ use mixflow_lattice::Field;
 
 use super::{Face, Openings};
 use crate::fluids::Fluids;
+use crate::forcing::Forcing;
 use crate::interface::Interface;
 use crate::phases::Phases;
 use crate::space::Space;
@@ -90,10 +91,12 @@ impl Patches {
         }
     }
 
-    /// What the jump adds to the given pressure at a face.
-    fn excess(&self, face: &Face, fraction: f32) -> f32 {
+    /// What the jump adds to the given pressure at a face, less the part that the scheme's own pressure leaves out: the
+    /// `plate_pressure` of the first fluid.
+    fn excess(&self, face: &Face, fraction: f32, plate_pressure: f32) -> f32 {
         let [area, step, ..] = self.moments[face.patch];
-        (self.jumps[face.patch] * (f64::from(smooth_step(fraction)) - step as f64 / area.max(1) as f64)) as f32
+        let covered = step as f64 / area.max(1) as f64;
+        (self.jumps[face.patch] * (f64::from(smooth_step(fraction)) - covered)) as f32 - plate_pressure * covered as f32
     }
 }
 
@@ -165,6 +168,7 @@ impl<const D: usize> Openings<D> {
         space: &Space<D>,
         phases: &Phases<D>,
         interface: &Interface<D>,
+        forcing: &Forcing<D>,
         velocity: &[Field; D],
         pressure: &mut Field,
     ) {
@@ -174,12 +178,13 @@ impl<const D: usize> Openings<D> {
         for port in self.vents() {
             for face in &port.faces {
                 let fraction = fraction(face);
-                let mut on_face = face.given + port.patches.excess(face, fraction);
+                let mut on_face = face.given + port.patches.excess(face, fraction, fluids.plate_pressure);
                 // A profile that is too steep overstates the distance. The weight within the domain allows for that too.
                 let steepness: f32 = interface.slope.iter().map(|slope| slope.slots()[face.inside].powi(2)).sum();
                 for along in (0..D).filter(|&along| along != port.axis) {
                     let slope = interface.slope[along].slots()[face.inside] / steepness.max(1.0);
-                    let weight = (fluids.densities[0] - fluids.densities[1]) * fluids.gravity[along] * slope;
+                    let gravity = forcing.gravity_at(space, along, face.inside);
+                    let weight = (fluids.densities[0] - fluids.densities[1]) * gravity * slope;
                     on_face += weight * rounding_of_kink(fraction, phases.distance.slots()[face.inside]);
                 }
                 // All that enters through an inlet brings its kinetic energy. What flows back through an outlet must bring
@@ -199,6 +204,6 @@ fn rounding_of_kink(fraction: f32, distance: f32) -> f32 {
     distance * smooth_step(fraction) - distance.max(0.0)
 }
 
-fn smooth_step(fraction: f32) -> f32 {
+pub(super) fn smooth_step(fraction: f32) -> f32 {
     fraction * fraction * (3.0 - 2.0 * fraction)
 }

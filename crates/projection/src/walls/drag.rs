@@ -22,8 +22,10 @@ struct SpecialFace {
     axis: usize,
     /// The slots of the cells below and above. The second is the face's too.
     cells: [usize; 2],
-    /// The part of its coefficient that no wall gives.
-    hoop: f64,
+    /// Its centre, in the case's coordinates.
+    point: [f64; 3],
+    /// The part of its coefficient that no wall beside it gives.
+    without_walls: f64,
     links: Vec<Link>,
 }
 
@@ -38,7 +40,9 @@ struct Link {
     slip_per_viscosity: f64,
     /// The part of 1/θ that the stress on an edge or in a cell already has.
     in_stress: f64,
-    /// The wall's velocity along the face's axis.
+    /// The wall's side, if it moves.
+    moving: Option<Side>,
+    /// Its velocity along the face's axis.
     velocity: f64,
 }
 
@@ -61,7 +65,7 @@ impl<const D: usize> Drag<D> {
         lattice.fill(coefficient.each_mut(), |site| {
             std::array::from_fn(|axis| {
                 let of_walls: f64 = faces.links(site, axis).map(|link| link.drag(0.0)).sum();
-                (of_walls + faces.hoop(site, axis)) as f32
+                (of_walls + faces.without_walls(site, axis)) as f32
             })
         });
 
@@ -69,21 +73,52 @@ impl<const D: usize> Drag<D> {
         let has_friction = model.surfaces.iter().any(|surface| matches!(surface.slip, Some(Slip::Friction(..))));
         if has_friction || !model.walls.is_empty() {
             for (site, axis) in lattice.cells().flat_map(|site| (0..D).map(move |axis| (site, axis))) {
-                if faces.links(site, axis).any(|link| link.velocity != 0.0 || link.slip_per_viscosity > 0.0) {
+                if faces.links(site, axis).any(|link| link.moving.is_some() || link.slip_per_viscosity > 0.0) {
                     let cells = [-1, 0].map(|steps| space.slot_beside(site, axis, steps));
                     let links = faces.links(site, axis).collect();
-                    special.push(SpecialFace { axis, cells, hoop: faces.hoop(site, axis), links });
+                    let along = space.frame.axis(axis);
+                    let mut point = model.grid.centre(space.frame.nearest_cell(site));
+                    point[along.index] = along.origin + space.frame.index(axis, site[axis]) * along.spacing();
+                    special.push(SpecialFace {
+                        axis,
+                        cells,
+                        point,
+                        without_walls: faces.without_walls(site, axis),
+                        links,
+                    });
                 }
             }
         }
-        Self { coefficient, special }
+        let mut drag = Self { coefficient, special };
+        drag.set_velocities(space, 0.0);
+        drag
+    }
+
+    /// Looks up the walls' velocities at a `time`, in the case's units, if they vary. Returns whether they are finite.
+    pub(crate) fn evaluate_velocities(&mut self, space: &Space<D>, time: f64) -> bool {
+        if space.model().varying_forces.walls.is_empty() {
+            return true;
+        }
+        self.set_velocities(space, time);
+        let mut links = self.special.iter().flat_map(|face| &face.links);
+        !space.lattice.team().any(links.any(|link| !link.velocity.is_finite()))
+    }
+
+    fn set_velocities(&mut self, space: &Space<D>, time: f64) {
+        for face in &mut self.special {
+            let axis = space.frame.axis(face.axis).index;
+            for link in &mut face.links {
+                let Some(side) = link.moving else { continue };
+                link.velocity = space.model().wall_velocity(side, axis, face.point, time) / space.units.velocity();
+            }
+        }
     }
 
     /// Gives the walls that have a friction the slip of the current `viscosity`.
     pub(crate) fn follow(&mut self, viscosity: &Field) {
         for face in &self.special {
             let viscosity = face.viscosity(viscosity);
-            let drag = face.hoop + face.links.iter().map(|link| link.drag(viscosity)).sum::<f64>();
+            let drag = face.without_walls + face.links.iter().map(|link| link.drag(viscosity)).sum::<f64>();
             self.coefficient[face.axis].slots_mut()[face.cells[1]] = drag as f32;
         }
     }
@@ -119,10 +154,14 @@ struct Faces<'a, const D: usize> {
 }
 
 impl<const D: usize> Faces<'_, D> {
-    /// A ring that widens is stretched around its axis, which holds it back with 2ηv/r².
-    fn hoop(self, site: [usize; 3], axis: usize) -> f64 {
-        let is_radial = axis == RADIAL && self.space.model().is_axisymmetric();
-        if is_radial { 2.0 * f64::from(self.space.metric.ring_at(site).inverse_face_volume(axis)).powi(2) } else { 0.0 }
+    /// The drag of a Hele-Shaw cell's plates, 12ηv/depth². Or that on a ring which widens, and is stretched around its
+    /// axis: 2ηv/r².
+    fn without_walls(self, site: [usize; 3], axis: usize) -> f64 {
+        let model = self.space.model();
+        if axis == RADIAL && model.is_axisymmetric() {
+            return 2.0 * f64::from(self.space.metric.ring_at(site).inverse_face_volume(axis)).powi(2);
+        }
+        model.grid.plate_drag() * self.space.units.length.powi(2)
     }
 
     /// A closed face has none.
@@ -164,13 +203,14 @@ impl<const D: usize> Faces<'_, D> {
             _ => (wall.slip, 0.0),
         };
         let ratio = metric.ring_at(sites[1]).sides(axis, along)[usize::from(is_up)];
-        let moving = model.walls.iter().find(|wall| is_at_side && wall.axis == side.axis && wall.is_upper == is_up);
+        let moves = is_at_side && model.walls.iter().any(|wall| wall.side() == side);
         Some(Link {
             weight: f64::from(ratio * metric.inverse_spacing[along].powi(2)),
             distance: wall.distance + slip,
             slip_per_viscosity: slip_per_viscosity * units.viscosity(),
             in_stress: f64::from(wet_beyond == 1),
-            velocity: moving.map_or(0.0, |wall| frame.reorder(wall.velocity)[axis] / units.velocity()),
+            moving: moves.then_some(side),
+            velocity: 0.0,
         })
     }
 }

@@ -14,7 +14,7 @@ use mixflow_units as units;
 
 use super::reader::Reader;
 use super::selection::{SchemeKind, Selection};
-use super::{Filling, Vessel, laws, surfaces, viscosity, wetting};
+use super::{Filling, Vessel, laws, plates, surfaces, viscosity, wetting};
 
 const MOBILITY: &str = "transport.mobility";
 
@@ -89,6 +89,10 @@ pub(super) fn read(
         (count == 2).then(|| WettingPhases { tension: fluids.tensions[(0, 1)], densities: [pure(0), pure(1)] });
     if fluids.has_interfaces() {
         wetting::set_energies(reader, &mut model, &tables, &initial)?;
+    }
+    let plate_pressure = plates::pressure(reader.document, &model, fluids.tensions.magnitude())?;
+    if let Some(fluids) = &mut model.immiscible {
+        fluids.plate_pressure = plate_pressure;
     }
     reader.velocity(&model, &mut initial)?;
     Ok(Filling { exact_energy: model.energy.clone(), model, initial, inflows: Vec::new(), memory })

@@ -45,7 +45,10 @@ pub(super) fn supply(document: &mut Document, all: &[Component]) -> Result<()> {
     if let Some((i, _)) = mixflow_dense::pairs(named.len()).find(|&(i, j)| i != j && named[i].1 == named[j].1) {
         return Err(document.error(&path(named[i].0, "fluid"), &format!("is {} a second time", named[i].1)));
     }
-    let temperature = real::temperature(document)?;
+    let (temperature, None) = real::temperature(document)? else {
+        let complaint = "cannot depend on t under the model immiscible, whose fluids keep their properties";
+        return Err(document.error(CONDITIONS[0], complaint));
+    };
     let entry = document.required(PRESSURE)?;
     let pressure = entry.positive(units::PRESSURE)?;
     let fail = |cause: String| entry.error(format!("of {} Pa, at {} K, {cause}", brief(pressure), brief(temperature)));
@@ -60,7 +63,7 @@ pub(super) fn supply(document: &mut Document, all: &[Component]) -> Result<()> {
     let (fluids, _) = components::read(&mut own)?;
     let mixture = real::read(&mut own, &fluids)?;
     let viscosity = mixture.viscosity.clone();
-    let recipe = Recipe::Real(mixture);
+    let recipe = Recipe::Real(Box::new(mixture));
     let grid = Grid::new(&[Axis::new(1, 1.0, 0.0, Boundary::Wall)]).expect("one cell is a grid");
     let mut model = Model::new(grid, fluids, recipe.build(vec![0.0; named.len()]));
     model.kappa = kappa::read(&mut own, &model, &recipe, true)?;

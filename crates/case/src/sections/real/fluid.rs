@@ -2,7 +2,7 @@
 
 use mixflow_case_document::{Document, Result};
 use mixflow_energy::CriticalPoint;
-use mixflow_fluids::{Fluid, GAS_CONSTANT, ViscosityCurve};
+use mixflow_fluids::{Fluid, ViscosityCurve};
 use mixflow_model::{Component, brief};
 use mixflow_units as units;
 
@@ -17,8 +17,8 @@ const CUT_DENSITIES: std::ops::RangeInclusive<f64> = 550.0..=1100.0;
 /// What the mixture takes from one component.
 pub(super) struct Pure {
     pub(super) fluid: Fluid,
-    /// Peng–Robinson's a, at the case's temperature.
-    pub(super) attraction: f64,
+    /// Peng–Robinson's α, at the case's temperature.
+    pub(super) alpha: f64,
     /// The volume shift.
     pub(super) shift: f64,
     pub(super) viscosity: ViscosityCurve,
@@ -65,7 +65,7 @@ pub(super) fn read(document: &mut Document, index: usize, component: &Component,
         }
         std::array::from_fn(|term| given[term])
     };
-    Ok(Pure { attraction: alpha * fluid.critical.critical_attraction(GAS_CONSTANT), fluid, shift, viscosity })
+    Ok(Pure { alpha, fluid, shift, viscosity })
 }
 
 /// The fluid that a component names or describes, with any constants that it gives.

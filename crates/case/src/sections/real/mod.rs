@@ -1,5 +1,6 @@
 //! `free_energy.model = "real"`. Each value that it supplies is written into the case, so a stored run keeps it.
 
+mod coefficients;
 mod fick;
 mod fluid;
 mod stiffness;
@@ -9,36 +10,53 @@ use std::sync::Arc;
 
 use mixflow_case_document::{Document, Result};
 use mixflow_dense::Matrix;
-use mixflow_energy::RealFluids;
-use mixflow_fluids::{Fluid, GAS_CONSTANT, Viscosity};
+use mixflow_energy::{RealFluids, VaryingEnergy};
+use mixflow_fluids::{Fluid, Viscosity};
 use mixflow_model::{Component, Law, Model, brief};
 use mixflow_units as units;
+
+use self::coefficients::Coefficients;
+use super::openings;
+use super::varying::Schedule;
 
 /// The temperatures that the model takes. Far outside them, its curves overflow.
 const TEMPERATURES: std::ops::RangeInclusive<f64> = 1.0..=3000.0;
 
-/// Real fluids at one temperature.
+/// Over a change of more kelvins than this, a liquid's viscosity changes by a fifth or more.
+const HARMLESS_CHANGE: f64 = 10.0;
+
+/// Real fluids, at the temperature of the start.
 pub(super) struct Real {
     /// Without regularisation.
     pub(super) energy: RealFluids,
     pub(super) viscosity: Law,
     fluids: Vec<Fluid>,
     temperature: f64,
+    coefficients: Coefficients,
+    schedule: Option<Schedule>,
 }
 
-pub(super) fn temperature(document: &Document) -> Result<f64> {
+/// The temperature at the start, and at all times if it changes.
+pub(super) fn temperature(document: &Document) -> Result<(f64, Option<Schedule>)> {
+    const RULE: &str = "from 1 to 3000 K";
+    if let Some(schedule) = Schedule::read(document, TEMPERATURES, RULE)? {
+        return Ok((schedule.at(0.0), Some(schedule)));
+    }
     let entry = document.required("free_energy.temperature")?;
-    entry.number_that(units::TEMPERATURE, "from 1 to 3000 K", |kelvin| TEMPERATURES.contains(&kelvin))
+    Ok((entry.number_that(units::TEMPERATURE, RULE, |kelvin| TEMPERATURES.contains(&kelvin))?, None))
 }
 
 pub(super) fn read(document: &mut Document, components: &[Component]) -> Result<Real> {
     let count = components.len();
-    let temperature = temperature(document)?;
+    let (temperature, schedule) = temperature(document)?;
     let each = (0..count).map(|index| fluid::read(document, index, &components[index], temperature));
     let pure = each.collect::<Result<Vec<_>>>()?;
     let fluids: Vec<_> = pure.iter().map(|own| own.fluid.clone()).collect();
     let named: Vec<_> = components.iter().map(|component| component.name.as_str()).zip(&fluids).collect();
     document.warnings.extend(mixflow_fluids::doubts(&named, temperature));
+    if let Some(schedule) = &schedule {
+        warn_of_change(document, &named, schedule)?;
+    }
     let mut waters = (0..count).filter(|&i| fluids[i].is_water());
     let water = waters.next();
     if let Some(second) = waters.next() {
@@ -57,13 +75,13 @@ pub(super) fn read(document: &mut Document, components: &[Component]) -> Result<
         document.or("free_energy.kij", rows(&kij))?;
     }
     let kij = document.required("free_energy.kij")?.interactions(count, units::NONE)?;
-    let mean = |i: usize, j: usize| (pure[i].attraction * pure[j].attraction).sqrt();
-    let mut energy = RealFluids::new(
-        GAS_CONSTANT * temperature,
-        fluids.iter().map(Fluid::covolume).collect(),
-        pure.iter().map(|own| own.shift).collect(),
-        Matrix::from_fn(count, |i, j| mean(i, j) * (1.0 - kij[(i, j)])),
-    );
+    let mut coefficients = Coefficients {
+        temperature,
+        alphas: pure.iter().map(|own| own.alpha).collect(),
+        shifts: pure.iter().map(|own| own.shift).collect(),
+        kij,
+        in_water: None,
+    };
 
     const IN_WATER: &str = "free_energy.kij_in_water";
     match (water, document.get(IN_WATER)) {
@@ -77,7 +95,7 @@ pub(super) fn read(document: &mut Document, components: &[Component]) -> Result<
                 }
                 // A kij that is given holds in both phases, unless that in water is given too.
                 let own = if is_kij_given {
-                    (kij[(i, water)], "the kij that is given".into())
+                    (coefficients.kij[(i, water)], "the kij that is given".into())
                 } else {
                     fluids[i].kij_in_water(temperature)
                 };
@@ -85,12 +103,33 @@ pub(super) fn read(document: &mut Document, components: &[Component]) -> Result<
                 document.tell(format!("kij of {} in water", named[i].0), own);
             }
             let inside = document.or(IN_WATER, chosen)?.each(count, "component", |item| item.number(units::NONE))?;
-            let gain = |i: usize| if i == water { 0.0 } else { mean(i, water) * (kij[(i, water)] - inside[i]) };
-            energy.water = Some((water, (0..count).map(gain).collect()));
+            coefficients.in_water = Some((water, inside));
         }
     }
+    let energy = coefficients.energy(&fluids);
     let viscosity = Arc::new(Viscosity::new(&energy, pure.iter().map(|own| own.viscosity).collect()));
-    Ok(Real { energy, viscosity, fluids, temperature })
+    Ok(Real { energy, viscosity, fluids, temperature, coefficients, schedule })
+}
+
+/// Warns of the fluids at the temperature furthest from the first, and of what does not follow the temperature.
+fn warn_of_change(document: &mut Document, named: &[(&str, &Fluid)], schedule: &Schedule) -> Result<()> {
+    let first = schedule.at(0.0);
+    let temperatures = openings::times(document)?.into_iter().map(|time| schedule.at(time));
+    let furthest = temperatures.max_by(|a, b| (a - first).abs().total_cmp(&(b - first).abs())).unwrap_or(first);
+    for doubt in mixflow_fluids::doubts(named, furthest) {
+        if !document.warnings.contains(&doubt) {
+            document.warnings.push(doubt);
+        }
+    }
+    if (furthest - first).abs() > HARMLESS_CHANGE {
+        document.warnings.push(format!(
+            "the free energy follows the temperature to {} K, but kappa, the viscosity and the mobility keep their \
+             dependence on the densities at {} K",
+            brief(furthest),
+            brief(first)
+        ));
+    }
+    Ok(())
 }
 
 fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {
@@ -98,6 +137,18 @@ fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {
 }
 
 impl Real {
+    /// The free energy at all times, if the temperature changes.
+    pub(super) fn varying_energy(&self, regularisation: Vec<f64>) -> Option<VaryingEnergy> {
+        let schedule = self.schedule.clone()?;
+        let fluids = self.fluids.clone();
+        let coefficients = self.coefficients.clone();
+        Some(VaryingEnergy::Uniform(Arc::new(move |time| {
+            let mut energy = coefficients.at(&fluids, schedule.at(time)).energy(&fluids);
+            energy.regularisation.clone_from(&regularisation);
+            Arc::new(energy)
+        })))
+    }
+
     /// Writes κ into a case that has none. A β that it gives is then in that, and is taken out.
     pub(super) fn choose_kappa(&self, document: &mut Document, model: &Model) -> Result<()> {
         if document.has("free_energy.kappa") {

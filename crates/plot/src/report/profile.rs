@@ -1,21 +1,27 @@
 //! The last state along a centre line, and for a binary that line's path over the free energy.
 
-use mixflow_energy::Order;
+use mixflow_energy::{Order, VaryingEnergy};
 use mixflow_grid::Axis;
-use mixflow_io::SnapshotFile;
+use mixflow_io::{Quantity, SnapshotFile};
 use mixflow_model::Model;
 use ndarray::Array2;
 
-use super::{Figure, Run, Section, view};
+use super::cut::Field;
+use super::{Charts, Run, view};
+use crate::figure::Panel;
 use crate::map::{Map, Overlay};
 use crate::scale::Scale;
-use crate::{Chart, Picture, Result, Style};
+use crate::{Chart, Figure, Result, Style};
 
 /// The samples of the free energy along each density.
 const SAMPLES: usize = 250;
 
-pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
+/// `None` for a single incompressible fluid, and for a run that has not ended.
+pub(super) fn charts(run: Run) -> Result<Option<Charts>> {
     let model = run.model;
+    if model.layout().composition().is_empty() || !run.folder.join(mixflow_io::FINAL).exists() {
+        return Ok(None);
+    }
     let mut last = run.last()?;
     let variation = |axis: Axis| {
         let through = view::through_fluid(model, &[axis.index]);
@@ -26,37 +32,37 @@ pub(super) fn sections(run: Run) -> Result<Vec<Section>> {
     // The line along x, unless another crosses clearly more.
     let lines = model.grid.axes().map(variation).collect::<Result<Vec<_>>>()?;
     let best = lines.into_iter().reduce(|best, next| if next.2 > 2.0 * best.2 { next } else { best });
-    let Some((axis, through, _)) = best else { return Ok(Vec::new()) };
+    let Some((axis, through, _)) = best else { return Ok(None) };
     let profiles = (0..model.count()).map(|i| line(model, &mut last, i, axis, through)).collect::<Result<Vec<_>>>()?;
 
     let [kind, title] = view::composition(model);
-    let (label, unit) = run.space_axis(axis);
-    let chart = Chart::new(&format!("{title} at t = {}", run.time(last.time, 6)), &label, &run.composition(kind));
+    let title = format!("{title} at {}", run.time_title(last.time));
     let chart =
-        profiles.iter().enumerate().fold(view::with_solids(chart, axis, &profiles[0]), |chart, (i, profile)| {
-            let points = profile.iter().enumerate().map(|(cell, &density)| (axis.centre(cell), density));
-            chart.with(&view::name(model, i), Style::Line, points)
-        });
-    let mut figures =
-        vec![Figure::new("profile", "densities along the centre line", &chart.in_units_of(unit).draw()?)?];
-    let mut text = if model.grid.dimensions() > 1 && (model.solids.is_some() || model.is_axisymmetric()) {
+        Chart::new(&title, run.space_label(axis), run.label(kind, &run.unit_of(Quantity::composition(model, 0))));
+    let mut chart = view::with_bands(chart, model, axis, &profiles[0]);
+    for (name, profile) in view::names(model).iter().zip(&profiles) {
+        chart =
+            chart.with(name, Style::Line, profile.iter().enumerate().map(|(cell, &value)| (axis.centre(cell), value)));
+    }
+    let text = if model.grid.dimensions() > 1 && (model.solids.is_some() || model.is_axisymmetric()) {
         format!("The line along {}, at {}.", axis.name(), view::position(run, &[axis.index], through))
     } else {
         format!("The line through the middle of the domain, along {}.", axis.name())
     };
+    let mut charts = Charts::new("Centre line", &text);
+    charts.add("profile", chart);
+    // An h that varies in space has no one landscape.
+    let is_local = matches!(model.varying_energy, Some(VaryingEnergy::Local(_)));
     if let [first, second] = &profiles[..]
         && super::physics::depiction(model).has_energy_landscape()
+        && !is_local
     {
-        let path: Vec<_> = first.iter().copied().zip(second.iter().copied()).collect();
-        figures.push(Figure::new(
-            "interface_path",
-            "the centre line's path over the free energy",
-            &landscape(run, &path)?,
-        )?);
-        text += " The second picture has a dot for each of its cells, over contours of h less its tangent plane at the state that is \
-                 richest in the first component. Coexisting phases lie in wells at zero.";
+        let path = first.iter().copied().zip(second.iter().copied()).collect();
+        charts.add("interface_path", Figure::of_panels(vec![Panel::Map(landscape(run, path, last.time))]));
+        charts.text += " The second picture has a dot for each of its cells, over contours of h less its tangent plane at the \
+                        state that is richest in the first component. Coexisting phases lie in wells at zero.";
     }
-    Ok(vec![Section::new("Centre line", text, figures)])
+    Ok(Some(charts))
 }
 
 /// A component's last values on the line `through` a cell. They are NaN in solids.
@@ -69,21 +75,20 @@ fn line(
 ) -> Result<Vec<f64>> {
     let cells =
         (0..along.cells).map(|index| std::array::from_fn(|a| if a == along.index { index } else { through[a] }));
-    let values = last.composition(component, cells.clone())?;
+    let values = last.values(Quantity::composition(model, component), cells.clone())?;
     Ok(cells.zip(values).map(|(cell, value)| view::in_fluid(model, cell, value)).collect())
 }
 
-fn landscape(run: Run, path: &[(f64, f64)]) -> Result<Picture> {
-    let model = run.model;
-    let [first, second] = [0, 1].map(|i| run.composition(&view::name(run.model, i)));
+fn landscape(run: Run, path: Vec<(f64, f64)>, time: f64) -> Map {
+    let energy = run.model.energy_at(run.model.grid.middle(), time);
     let fluid = || path.iter().copied().filter(|point| !point.0.is_nan());
     let richest = fluid().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-    let tangent = model.energy.at(&[richest.0, richest.1]);
+    let tangent = energy.at(&[richest.0, richest.1]);
     let plane = |first: f64, second: f64| {
         first * tangent.chemical_potential[0] + second * tangent.chemical_potential[1] - tangent.pressure
     };
-    let excess = |(first, second): (f64, f64)| model.energy.at(&[first, second]).energy - plane(first, second);
-    let lowest = if model.energy.floors().is_some() { 0.0 } else { f64::MIN };
+    let excess = |(first, second): (f64, f64)| energy.at(&[first, second]).energy - plane(first, second);
+    let lowest = if energy.floors().is_some() { 0.0 } else { f64::MIN };
     let ranges = [|point: &(f64, f64)| point.0, |point: &(f64, f64)| point.1].map(|part| {
         let scale = Scale::covering(path.iter().map(part), false, 0.15);
         [scale.value(0.0).max(lowest), scale.value(1.0)]
@@ -95,20 +100,23 @@ fn landscape(run: Run, path: &[(f64, f64)]) -> Result<Picture> {
         coordinate(axis, [at / SAMPLES, at % SAMPLES][axis])
     });
     let mut energies = Array2::zeros((1, SAMPLES * SAMPLES));
-    model.energy.expand(points.view(), &[1.0; 2], Order::Value, energies.view_mut());
+    energy.expand(points.view(), &[1.0; 2], Order::Value, energies.view_mut());
     let values = Array2::from_shape_fn((SAMPLES, SAMPLES), |(i, j)| {
         energies[(0, i * SAMPLES + j)] - plane(coordinate(0, i), coordinate(1, j))
     });
     // The colours serve the barrier that the path crosses, not the steep walls far from it.
     let heights = fluid().map(excess).flat_map(|height| [height, 2.5 * height]);
+    let colours = Scale::covering(heights, false, 0.0);
     Map {
-        labels: ["Path through the interface", &first, &second],
+        title: "Path through the interface".into(),
+        labels: [0, 1].map(|i| run.field_label(Field::Stored(Quantity::Density(i)))),
         ranges,
+        shape: (420.0, 332.0),
         is_spatial: false,
-        values: &values,
-        colours: Scale::covering(heights, false, 0.0),
-        colour_label: &run.label("h − tangent plane", "J/m³"),
+        values,
+        colours,
+        colour_label: run.label("h − tangent plane", "J/m³"),
         overlay: Overlay::Path(path),
+        pads: Default::default(),
     }
-    .draw()
 }

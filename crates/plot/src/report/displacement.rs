@@ -1,0 +1,111 @@
+//! The saturations of immiscible fluids against the pore volumes injected, and the recovery of those that are displaced.
+
+use mixflow_model::significant;
+use mixflow_scheme::Record;
+
+use super::history::{History, entered};
+use super::physics::depiction;
+use super::{Charts, Run, view};
+use crate::{Chart, Style};
+
+/// A fluid is injected alone while it is more than this share of the volume that enters.
+const ALONE: f64 = 0.9;
+/// A smaller fall of a saturation is no displacement.
+const FALLEN: f64 = 2e-4;
+
+/// The last stretch of a run in which one fluid is injected alone.
+#[derive(Debug, PartialEq)]
+struct Flood {
+    fluid: usize,
+    /// The row that it starts from.
+    start: usize,
+}
+
+/// `None` unless two or three immiscible fluids have had something injected.
+pub(super) fn charts(run: Run, history: &History) -> Option<Charts> {
+    let rows = &history.rows;
+    let volumes = history.last().pore_volumes.filter(|&volumes| volumes > 0.0 && rows[0].saturations.len() > 1)?;
+    let names = view::names(run.model);
+    let chart = |title, label| Chart::new(title, "pore volumes injected", label).cover([0.0, 1.0]);
+    let curve = |rows: &[Record], fluid: usize| -> Vec<(f64, f64)> {
+        rows.iter().filter_map(|row| Some((row.pore_volumes?, *row.saturations.get(fluid)?))).collect()
+    };
+    let mut charts =
+        Charts::new("Displacement", &format!("{} pore volumes have been injected.", significant(volumes, 4)));
+
+    if let Some(flood) = last_flood(rows, depiction(run.model).fluid_densities()) {
+        let mut recovery = chart("Recovery", "share recovered");
+        let mut is_any_displaced = false;
+        for (fluid, name) in names.iter().enumerate() {
+            let points = curve(&rows[flood.start..], fluid);
+            let [(_, initial), .., (_, left)] = points[..] else { continue };
+            if fluid == flood.fluid || initial - left < FALLEN {
+                // An empty series keeps each fluid's colour the same in both charts.
+                recovery = recovery.with("", Style::Line, []);
+                continue;
+            }
+            is_any_displaced = true;
+            recovery =
+                recovery.with(name, Style::Line, points.iter().map(|&(volumes, now)| (volumes, 1.0 - now / initial)));
+            let [share, initial, left] =
+                [100.0 * (1.0 - left / initial), initial, left].map(|value| significant(value, 3));
+            charts.text += &format!(
+                " The saturation of {name} has fallen from {initial} to {left}, so {share}% of it is recovered."
+            );
+        }
+        if is_any_displaced {
+            charts.add("recovery", recovery);
+        }
+    }
+    let mut saturations = chart("Saturation", "share of the pores");
+    for (fluid, name) in names.iter().enumerate() {
+        saturations = saturations.with(name, Style::Line, curve(rows, fluid));
+    }
+    charts.add("saturation", saturations);
+    Some(charts)
+}
+
+/// The flood that a run of fluids with these `densities` ends in. There is none if several enter together, as at a junction.
+fn last_flood(rows: &[Record], densities: &[f64]) -> Option<Flood> {
+    let mut flood = None::<Flood>;
+    for (start, pair) in rows.windows(2).enumerate().rev() {
+        let volume = |fluid: usize| Some((entered(&pair[1], fluid)? - entered(&pair[0], fluid)?) / densities[fluid]);
+        let volumes: Vec<_> = (0..densities.len()).map(volume).collect::<Option<_>>()?;
+        if pair[1].pore_volumes <= pair[0].pore_volumes {
+            continue;
+        }
+        let total: f64 = volumes.iter().map(|volume| volume.max(0.0)).sum();
+        match volumes.iter().position(|&volume| volume > ALONE * total) {
+            Some(fluid) if flood.as_ref().is_none_or(|flood| flood.fluid == fluid) => {
+                flood = Some(Flood { fluid, start })
+            }
+            _ => break,
+        }
+    }
+    flood
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Flood, Record, last_flood};
+
+    /// The rows of a run into which these volumes of water and of oil have entered.
+    fn rows(volumes: &[[f64; 2]]) -> Vec<Record> {
+        let row = |&[water, oil]: &[f64; 2]| {
+            let mut row = Record::default();
+            row.inflows = vec![1000.0 * water, 10.0 * oil];
+            row.pore_volumes = Some(water + oil);
+            row
+        };
+        volumes.iter().map(row).collect()
+    }
+
+    #[test]
+    fn recovery_counts_from_where_the_last_fluid_began_to_enter_alone() {
+        let flood = |volumes: &[[f64; 2]]| last_flood(&rows(volumes), &[1000.0, 10.0]);
+        let drained_and_flooded = [[0.0, 0.0], [0.0, 1.0], [0.0, 2.0], [1.0, 2.0], [2.0, 2.0], [2.0, 2.0]];
+        assert_eq!(flood(&drained_and_flooded), Some(Flood { fluid: 0, start: 2 }));
+        assert_eq!(flood(&drained_and_flooded[..3]), Some(Flood { fluid: 1, start: 0 }));
+        assert_eq!(flood(&[[0.0, 0.0], [1.0, 2.0], [2.0, 4.0]]), None);
+    }
+}
