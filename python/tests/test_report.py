@@ -43,7 +43,7 @@ def test_each_field_is_one_picture_that_a_slider_and_a_button_move(browser, repo
     page.on("pageerror", events.append)
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or events.append(request.url))
     page.goto(f"file://{report}")
-    expect(page.locator(".series")).to_have_count(3)
+    expect(page.locator(".series")).to_have_count(2)
     series = page.locator(".series").first
     shown, slider, button = series.locator("img:visible"), series.get_by_role("slider"), series.get_by_role("button")
     expect(shown).to_have_attribute("alt", f"Fraction of {NAMES[0]} at t = 2 µs")
@@ -65,5 +65,6 @@ def test_without_scripts_every_time_is_there_and_names_stay_text(browser, report
     expect(series.locator("noscript img")).to_be_visible()
     expect(series.get_by_role("button")).to_have_count(0)
     assert series.bounding_box()["width"] <= 400
-    expect(page.get_by_role("heading", name=f"Fraction of {NAMES[1]}")).to_be_visible()
+    expect(page.get_by_role("heading", name=f"Fraction of {NAMES[0]}")).to_be_visible()
+    expect(page.get_by_text("In the pictures")).to_contain_text(NAMES[1])
     expect(page.get_by_text("In the pictures")).to_contain_text(f"[1] is \u2068{NAMES[0]}")

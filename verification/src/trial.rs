@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use mixflow::schemes::Setup;
 use mixflow::{Case, Record, Snapshot};
 use mixflow_model::{Model, State};
+use mixflow_monitor::{Droplet, Measurements};
 use mixflow_scheme::{Scheme, Stepper};
 
 use crate::{Findings, Options, energy};
@@ -87,6 +88,11 @@ impl Trial {
             trial.energy_scale = Some(potential + trial.initial.kinetic_energy);
         }
         Ok(trial)
+    }
+
+    /// The drops of the current state, as a case's `measurements` list them.
+    pub(crate) fn drops(&self, measurements: &Measurements) -> Result<Vec<Droplet>> {
+        Ok(measurements.find_drops(&self.model, &self.stepper.observe().map_err(mixflow::Error::from)?))
     }
 
     /// Steps to `time`.

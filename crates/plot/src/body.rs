@@ -172,7 +172,9 @@ impl Scene {
         let spacings: Vector = std::array::from_fn(|axis| self.size[axis] / field.shape()[axis] as f64);
         let step = STRIDE * (0..3).map(|axis| spacings[axis] / ahead[axis].abs()).fold(f64::MAX, f64::min);
         let value = |point: Vector| sample(field, std::array::from_fn(|axis| point[axis] / spacings[axis] - 0.5));
-        let mut distances = (0..).map(|count| start + f64::from(count) * step).take_while(|&distance| distance < end);
+        let count = ((end - start) / step).ceil().max(1.0);
+        let step = (end - start) / count;
+        let mut distances = (0..=count as u32).map(|index| start + f64::from(index) * step);
         let distance = distances.find(|&distance| value(along(origin, ahead, distance)) > 0.0)?;
         if distance == start {
             let normal = std::array::from_fn(|axis| -ahead[axis].signum() * f64::from(axis == entry));

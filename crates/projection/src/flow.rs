@@ -86,11 +86,13 @@ impl<const D: usize> Flow<D> {
         }
     }
 
-    /// Looks up the forces and the walls' velocities at a `time`, in the case's units. Returns whether they are finite.
-    pub(crate) fn evaluate_forces(&mut self, time: f64) -> bool {
-        let are_forces_finite = self.forcing.evaluate(&self.space, time);
+    /// Looks up what drives a kick from `start` to `end`, in the case's units. Returns whether it is finite.
+    ///
+    /// Forces are those of its middle. The fluid beside a wall follows that within the kick, so walls are those of its end.
+    pub(crate) fn evaluate_forces(&mut self, start: f64, end: f64) -> bool {
+        let are_forces_finite = self.forcing.evaluate(&self.space, 0.5 * (start + end));
         self.follow_gravity();
-        self.viscosity.drag.evaluate_velocities(&self.space, time) && are_forces_finite
+        self.viscosity.drag.evaluate_velocities(&self.space, end) && are_forces_finite
     }
 
     /// Limits the steps by the gravity that was last looked up.

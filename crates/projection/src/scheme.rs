@@ -107,7 +107,7 @@ impl<const D: usize> Projection<D> {
     /// Gives the fluids the velocity and the pressure that they have at once at a `time`.
     fn restart(&mut self, time: f64) -> Result<(), StepError> {
         self.evaluate_openings(time)?;
-        self.evaluate_forces(time)?;
+        self.evaluate_forces(time, time)?;
         let natural = self.flow.step_size.of_fluids(0.0, f64::INFINITY).min(1.0);
         let outcome = self.flow.restart(natural, &mut self.record.flow_rates);
         self.acceleration = outcome.map_err(|error| self.unsolved(error))?;
@@ -138,7 +138,7 @@ impl<const D: usize> Projection<D> {
         // velocity from `now − velocity_lag` to `time − lag`. At `stop`, a second kick of `lag` lets it catch up.
         let lag = if self.flow.space.fluids.tension > 0.0 { 0.5 * dt } else { 0.0 };
         let kick = Step { dt: (self.velocity_lag + dt - lag) / unit, natural };
-        self.evaluate_forces(time - lag - 0.5 * kick.dt * unit)?;
+        self.evaluate_forces(now - self.velocity_lag, self.events.before_jump(time - lag))?;
         let dissipation = self.flow.accelerate(kick).map_err(|error| self.unsolved(error))?;
         self.velocity_lag = lag;
         self.acceleration = f64::from(self.flow.speeds.crossing_rate_change) / kick.dt.max(0.5 * natural);
@@ -152,7 +152,7 @@ impl<const D: usize> Projection<D> {
             self.book(crossed, part.dt);
         }
         if time == stop && lag > 0.0 {
-            self.evaluate_forces(time - 0.5 * lag)?;
+            self.evaluate_forces(time - lag, self.events.before_jump(time))?;
             self.flow.accelerate(Step { dt: lag / unit, natural }).map_err(|error| self.unsolved(error))?;
             self.flow.derive();
             self.velocity_lag = 0.0;
@@ -188,8 +188,8 @@ impl<const D: usize> Projection<D> {
         })
     }
 
-    fn evaluate_forces(&mut self, time: f64) -> Result<(), StepError> {
-        if self.flow.evaluate_forces(time) {
+    fn evaluate_forces(&mut self, start: f64, end: f64) -> Result<(), StepError> {
+        if self.flow.evaluate_forces(start, end) {
             return Ok(());
         }
         let cause = "gravity, the body force or the velocity of a wall is not finite";

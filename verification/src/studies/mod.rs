@@ -7,10 +7,12 @@ mod conservation;
 mod domains;
 pub mod drop;
 pub mod floods;
+mod forcing;
 mod golden;
 pub mod immiscible;
 mod interfaces;
 mod kelvin;
+mod microchannels;
 mod openings;
 pub mod orders;
 pub mod paper;
@@ -18,6 +20,7 @@ mod permeability;
 mod projection;
 mod real;
 pub mod rock;
+mod shapes;
 pub mod stability;
 mod thermodynamics;
 mod transport;
@@ -36,7 +39,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 82] = [
+pub const ALL: [(&str, Study); 92] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -64,6 +67,11 @@ pub const ALL: [(&str, Study); 82] = [
     ("diffusion", transport::diffusion),
     ("walls' energy laws", |options| on_a_mesh(transport::energy_laws, options)),
     ("deep quench", transport::deep_quench),
+    ("quench in time", forcing::quench),
+    ("energy in space", forcing::sedimentation),
+    ("Stokes layer", forcing::stokes_layer),
+    ("shapes", shapes::bodies),
+    ("domain length", shapes::lengths),
     ("Kelvin", kelvin::study),
     ("immiscible, bubbles", |options| Bdf2.run(Full, immiscible::bubbles::study, options)),
     ("immiscible, units", |options| Bdf2.run(Normal, immiscible::bubbles::in_two_units, options)),
@@ -73,6 +81,8 @@ pub const ALL: [(&str, Study); 82] = [
     ("immiscible, meniscus", |options| Bdf2.run(Full, immiscible::channels::meniscus, options)),
     ("immiscible, layers", |options| Bdf2.run(Normal, immiscible::channels::layers, options)),
     ("immiscible, regimes", |options| Bdf2.run(Full, immiscible::displacement::regimes, options)),
+    ("immiscible, Hele-Shaw channel", |options| Bdf2.run(Normal, microchannels::pressure_drop, options)),
+    ("immiscible, Hele-Shaw meniscus", |options| Bdf2.run(Full, microchannels::entry_pressure, options)),
     ("immiscible, lens", |options| at_full_size(immiscible::drops::lens, options)),
     ("projection, bubbles", |options| Projection.run(Normal, immiscible::bubbles::study, options)),
     ("projection, units", |options| Projection.run(Normal, immiscible::bubbles::in_two_units, options)),
@@ -82,6 +92,9 @@ pub const ALL: [(&str, Study); 82] = [
     ("projection, meniscus", |options| Projection.run(Normal, immiscible::channels::meniscus, options)),
     ("projection, layers", |options| Projection.run(Normal, immiscible::channels::layers, options)),
     ("projection, regimes", |options| Projection.run(Full, immiscible::displacement::regimes, options)),
+    ("projection, Hele-Shaw channel", |options| Projection.run(Normal, microchannels::pressure_drop, options)),
+    ("projection, Hele-Shaw meniscus", |options| Projection.run(Normal, microchannels::entry_pressure, options)),
+    ("projection, T-junction", |options| from_depth(Full, microchannels::t_junction, options)),
     ("projection, gliding slab", |options| from_depth(Quick, projection::inertia::gliding_slab, options)),
     ("projection, dam break", |options| from_depth(Quick, projection::inertia::dam_break, options)),
     ("projection, rising bubble", |options| from_depth(Full, projection::inertia::rising_bubble, options)),

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 /// The files and folders that may ask which kind of physics a model has.
-const STAND_FOR_THE_KIND: [&str; 12] = [
+const STAND_FOR_THE_KIND: [&str; 13] = [
     // The types themselves, and the case reader that chooses between them.
     "crates/model/src/physics.rs",
     "crates/model/src/immiscible/",
     "crates/case/src/",
     // Each crate's one choice of its own trait.
     "crates/assembly/src/physics/mod.rs",
+    "crates/monitor/src/physics.rs",
     "crates/stepper/src/physics/mod.rs",
     "crates/solver-multigrid/src/physics.rs",
     "crates/projection/src/physics.rs",
@@ -24,7 +25,7 @@ const STAND_FOR_THE_KIND: [&str; 12] = [
 const QUESTIONS: [&str; 4] = [".immiscible", ".swelling(", "is_immiscible", "PhysicsKind::"];
 
 /// The packages that the design rests on.
-const PACKAGES: [&str; 6] = ["faer", "ndarray", "criterion", "insta", "proptest", "rand"];
+const PACKAGES: [&str; 7] = ["faer", "ndarray", "criterion", "insta", "proptest", "rand", "plotters"];
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()

@@ -3,6 +3,7 @@
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use crate::measurements::{QUENCH, STREAM, assert_same_tables};
 use crate::projection::{self, assert_projected};
 use crate::resume::assert_same;
 use crate::{Desk, array};
@@ -121,6 +122,19 @@ fn the_projection_scheme_has_the_same_bits_on_any_ranks_and_resumes_on_others() 
         desk.ok_on(3, &format!("run case.toml --out parts --set time.end={:e}", times[1]));
         desk.ok_on(2, &format!("resume parts --set time.end={:e}", times[2]));
         assert_same(&desk, "alone", "parts");
+    }
+}
+
+#[test]
+fn measurements_and_varying_conditions_have_the_same_bits_on_any_ranks() {
+    let shaken = "--set transport.gravity=['1e5*sin(1e5*y)','1e9*t'] --set domain.depth=2e-5";
+    for (case, changes) in
+        [(STREAM, shaken), (STREAM, "--set time.scheme=bdf2"), (QUENCH, "--set domain.cells=[72,60]")]
+    {
+        let desk = Desk::with(case);
+        desk.ok(&format!("run case.toml {changes} --out alone"));
+        desk.ok_on(3, &format!("run case.toml {changes} --threads 1 --out split"));
+        assert_same_tables(&desk, "alone", "split");
     }
 }
 

@@ -16,6 +16,8 @@ use crate::map::Overlay;
 const POINTS: u32 = 720;
 /// An interface is called flat if its radius is this many times the box's longest side.
 const FLAT: f64 = 1e3;
+/// The circle is left out where the composition is within this share of either end, and so far from the interface.
+const PURE: f64 = 0.03;
 
 pub(super) fn charts(run: Run) -> Result<Option<Charts>> {
     let model = run.model;
@@ -46,8 +48,14 @@ pub(super) fn charts(run: Run) -> Result<Option<Charts>> {
         let cuts = cut::cuts(model, RESOLUTION);
         let field = Field::Stored(Quantity::composition(model, 0));
         let mut slices = fields::read(run, &cuts, usize::MAX, field)?;
-        slices[0].overlay = Overlay::Curve(arc(model, &found));
-        let range = cut::extremes(&slices);
+        let range @ [low, high] = cut::extremes(&slices);
+        let axes = [0, 1].map(|axis| view::shown(model, axis));
+        let is_on_interface = |&(x, y): &(f64, f64)| {
+            slices[0].at(axes, [x, y]).is_some_and(|value| (PURE..1.0 - PURE).contains(&((value - low) / (high - low))))
+        };
+        let points = arc(model, &found).into_iter();
+        let points = points.map(|point| if is_on_interface(&point) { point } else { (f64::NAN, f64::NAN) }).collect();
+        slices[0].overlay = Overlay::Curve(points);
         let title = format!("Contact angle {:.1}°, from the fitted circle", found.degrees);
         charts.add("contact_angle", cut::figure(run, &title, &cuts, field, slices, range));
     }

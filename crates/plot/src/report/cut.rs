@@ -45,6 +45,17 @@ pub(super) struct Slice {
     pub(super) overlay: Overlay,
 }
 
+impl Slice {
+    /// The value at a `point` of a map whose sides are these `axes`, if that lies in the fluid.
+    pub(super) fn at(&self, axes: [Axis; 2], point: [f64; 2]) -> Option<f64> {
+        let index = |side: usize| {
+            let share = (point[side] - axes[side].origin) / axes[side].length;
+            (0.0..1.0).contains(&share).then(|| (share * self.values.shape()[side] as f64) as usize)
+        };
+        self.values.get([index(0)?, index(1)?]).copied().filter(|value| !value.is_nan())
+    }
+}
+
 /// The two axes of each cut.
 pub(super) fn planes(grid: &Grid) -> &'static [[usize; 2]] {
     [&[[0, 0]][..], &[[0, 1]], &[[0, 1], [0, 2], [1, 2]]][grid.dimensions() - 1]
@@ -75,7 +86,8 @@ pub(super) fn own_range(model: &Model, field: Field, slices: &[Slice]) -> [f64; 
 /// The `slices` of a `field` on all `cuts`, side by side. Their values span a `range`.
 pub(super) fn figure(run: Run, title: &str, cuts: &[Cut], field: Field, slices: Vec<Slice>, range: [f64; 2]) -> Figure {
     // A picture that skips cells may meet no fluid at all.
-    let range = if range[0] <= range[1] { range } else { [0.0, 1.0] };
+    let is_fraction = matches!(field, Field::Stored(Quantity::Fraction(_)));
+    let range = if range[0] <= range[1] && !is_fraction { range } else { [0.0, 1.0] };
     Figure::of_panels(cuts.iter().zip(slices).map(|(cut, slice)| cut.panel(run, title, field, slice, range)).collect())
 }
 

@@ -8,7 +8,7 @@ use super::physics::depiction;
 use super::{Charts, Run, view};
 use crate::{Chart, Style};
 
-/// A fluid is injected alone while it is more than this share of the volume that enters.
+/// A fluid is injected alone while it is more than this share of what the inlets give.
 const ALONE: f64 = 0.9;
 /// A smaller fall of a saturation is no displacement.
 const FALLEN: f64 = 2e-4;
@@ -74,13 +74,15 @@ fn last_flood(rows: &[Record], densities: &[f64]) -> Option<Flood> {
         if pair[1].pore_volumes <= pair[0].pore_volumes {
             continue;
         }
-        let total: f64 = volumes.iter().map(|volume| volume.max(0.0)).sum();
-        match volumes.iter().position(|&volume| volume > ALONE * total) {
-            Some(fluid) if flood.as_ref().is_none_or(|flood| flood.fluid == fluid) => {
-                flood = Some(Flood { fluid, start })
-            }
-            _ => break,
+        // An eddy at an outlet brings some fluid back, so the measure is what the inlets give.
+        let inlets = |row: &Record| row.flow_rates.iter().map(|rate| rate.max(0.0)).sum::<f64>();
+        let injected = inlets(&pair[0]).min(inlets(&pair[1])) * (pair[1].time - pair[0].time);
+        let greatest = || (0..volumes.len()).max_by(|&a, &b| volumes[a].total_cmp(&volumes[b]));
+        let fluid = flood.as_ref().map(|flood| flood.fluid).or_else(greatest)?;
+        if volumes[fluid] <= ALONE * injected {
+            break;
         }
+        flood = Some(Flood { fluid, start });
     }
     flood
 }
@@ -89,15 +91,17 @@ fn last_flood(rows: &[Record], densities: &[f64]) -> Option<Flood> {
 mod tests {
     use super::{Flood, Record, last_flood};
 
-    /// The rows of a run into which these volumes of water and of oil have entered.
+    /// The rows of a run whose inlets have given a unit volume in each step, while these volumes of water and of oil entered.
     fn rows(volumes: &[[f64; 2]]) -> Vec<Record> {
-        let row = |&[water, oil]: &[f64; 2]| {
+        let row = |(step, &[water, oil]): (u32, &[f64; 2])| {
             let mut row = Record::default();
+            row.time = step.into();
+            row.flow_rates = vec![1.0, -1.0];
             row.inflows = vec![1000.0 * water, 10.0 * oil];
             row.pore_volumes = Some(water + oil);
             row
         };
-        volumes.iter().map(row).collect()
+        (0..).zip(volumes).map(row).collect()
     }
 
     #[test]
@@ -106,6 +110,8 @@ mod tests {
         let drained_and_flooded = [[0.0, 0.0], [0.0, 1.0], [0.0, 2.0], [1.0, 2.0], [2.0, 2.0], [2.0, 2.0]];
         assert_eq!(flood(&drained_and_flooded), Some(Flood { fluid: 0, start: 2 }));
         assert_eq!(flood(&drained_and_flooded[..3]), Some(Flood { fluid: 1, start: 0 }));
-        assert_eq!(flood(&[[0.0, 0.0], [1.0, 2.0], [2.0, 4.0]]), None);
+        assert_eq!(flood(&[[0.0, 0.0], [0.3, 0.7], [0.6, 1.4]]), None);
+        let with_an_eddy = [[0.0, 0.0], [1.0, 0.0], [2.0, 0.4], [3.0, 0.6]];
+        assert_eq!(flood(&with_an_eddy), Some(Flood { fluid: 0, start: 0 }));
     }
 }

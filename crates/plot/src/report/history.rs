@@ -16,6 +16,9 @@ pub(super) struct History<'a> {
     pub(super) rows: Vec<Record>,
 }
 
+/// A logarithmic axis of time starts at this share of the end, since the first steps may be far shorter than any process.
+pub(super) const EARLIEST: f64 = 1e-5;
+
 /// Whether half of some ascending `times` fall into the first tenth of their span, where a linear axis would crowd them.
 pub(super) fn is_crowded(times: &[f64]) -> bool {
     times.len() > 2 && times[times.len() / 2] < 0.1 * times[times.len() - 1]
@@ -58,7 +61,8 @@ impl<'a> History<'a> {
 
     /// A value `of` each row that has one, against its time.
     pub(super) fn series(&self, of: impl Fn(&Record) -> Option<f64>) -> Vec<(f64, f64)> {
-        self.rows.iter().filter_map(|row| Some((row.time, of(row)?))).collect()
+        let earliest = if self.has_log_time() { EARLIEST * self.last().time } else { 0.0 };
+        self.rows.iter().filter(|row| row.time >= earliest).filter_map(|row| Some((row.time, of(row)?))).collect()
     }
 
     /// Adds a curve for each of some `names`, whose index is given to `of`.

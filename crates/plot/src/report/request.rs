@@ -4,7 +4,7 @@ use mixflow_io::{HISTORY, Quantity, column_names, read_columns};
 use mixflow_model::Model;
 
 use super::cut::{self, Field};
-use super::history::is_crowded;
+use super::history::{EARLIEST, is_crowded};
 use super::{Run, fields};
 use crate::{Chart, Figure, Label, PlotError, Result, Style};
 
@@ -103,6 +103,8 @@ impl Run<'_> {
             return Err(PlotError::Request(format!("the column `{name}` is empty in this run")));
         }
         let is_log = is_crowded(&rows.iter().map(|row| row[0]).collect::<Vec<_>>());
+        let earliest = if is_log { EARLIEST * rows[rows.len() - 1][0] } else { 0.0 };
+        rows.retain(|&[time, _]| time >= earliest);
         let mut points: Vec<&[f64; 2]> = Vec::new();
         for stretch in rows.chunks(rows.len().div_ceil(STRETCHES)) {
             let by_value = |a: &&[f64; 2], b: &&[f64; 2]| a[1].total_cmp(&b[1]);

@@ -22,7 +22,7 @@ pub(super) enum Method {
 
 impl Method {
     /// `case` under this scheme.
-    fn applied_to(self, case: Case) -> Case {
+    pub(super) fn applied_to(self, case: Case) -> Case {
         match self {
             Self::Bdf2 => case.set("time.scheme", "bdf2"),
             Self::Projection => case.set("time.scheme", "projection"),
