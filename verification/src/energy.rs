@@ -9,7 +9,11 @@ use ndarray::{Axis, Dimension};
 /// Whether something outside does work on the fluids. Gravity along an axis with walls does none, since it has a potential.
 pub(crate) fn is_driven(model: &Model) -> bool {
     let falls = model.grid.axes().any(|axis| axis.is_periodic() && model.gravity[axis.index] != 0.0);
-    falls || model.body_force != [0.0; 3] || model.wall_speed() > 0.0 || model.exchanges_mass()
+    falls
+        || model.body_force != [0.0; 3]
+        || model.wall_speed() > 0.0
+        || model.exchanges_mass()
+        || model.has_varying_conditions()
 }
 
 /// The capillary and gravitational energy of one or two immiscible fluids with the logistic profile.

@@ -14,6 +14,8 @@ pub struct Exchange {
     pub inflows: Vec<f64>,
     /// The mass of each component that leaves through openings.
     pub outflows: Vec<f64>,
+    /// The same for each opening, one list after another.
+    pub side_outflows: Vec<f64>,
     /// The volume that enters through the openings that take in more than they let out.
     pub volume: f64,
 }
@@ -21,7 +23,7 @@ pub struct Exchange {
 impl Exchange {
     /// Nothing, of `count` components.
     pub fn none(count: usize) -> Self {
-        Self { inflows: vec![0.0; count], outflows: vec![0.0; count], volume: 0.0 }
+        Self { inflows: vec![0.0; count], outflows: vec![0.0; count], side_outflows: Vec::new(), volume: 0.0 }
     }
 
     /// Starts over, with the mass of each component that is `created` inside per unit time.
@@ -30,6 +32,7 @@ impl Exchange {
             *inflow = created(i);
         }
         self.outflows.fill(0.0);
+        self.side_outflows.clear();
         self.volume = 0.0;
     }
 
@@ -55,6 +58,7 @@ impl Exchange {
             for ((inflow, outflow), [entering, leaving]) in self.inflows.iter_mut().zip(&mut self.outflows).zip(sums) {
                 *inflow += cell_volume * (entering + leaving).value();
                 *outflow -= cell_volume * leaving.value();
+                self.side_outflows.push(-cell_volume * leaving.value());
             }
             self.volume += cell_volume * sums[count][0].value().max(0.0);
         }

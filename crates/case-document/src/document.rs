@@ -291,7 +291,7 @@ impl Document {
 }
 
 fn has_unit(value: &Value) -> bool {
-    const TEXTS: [&str; 4] = ["title", "name", "image", "dispersed"];
+    const TEXTS: [&str; 6] = ["title", "name", "image", "dispersed", "wetting", "membrane"];
     match value {
         Value::Table(table) => table.iter().any(|(key, value)| !TEXTS.contains(&key.as_str()) && has_unit(value)),
         Value::Array(items) => items.iter().any(has_unit),

@@ -82,6 +82,28 @@ pub const ROOT: &[Key] = &[
     key("solver", Form::Table(SOLVER), "The linear solver"),
     key("output", Form::Table(OUTPUT), "When to write snapshots, and what to measure"),
     key("probe", Form::Tables(PROBE), "A point whose densities, pressure and velocity go into the history"),
+    key("curves", Form::Table(CURVES), "The settings of `mixflow curves`"),
+];
+
+const CURVES: &[Key] = &[
+    key(
+        "axis",
+        Form::Choice(&["x", "y", "z"]),
+        "The axis along which the fluids enter; that of the first opening, or x",
+    ),
+    key("tension", Form::Number, "The interfacial tension; that of the fluids, or 1"),
+    key("wetting", Form::Text, "The name of the fluid that fills the sample at first; the one that wets its walls"),
+    key("contact_angle", Form::Number, "In drainage, in degrees through that fluid; each solid's own, or 20"),
+    key("advancing_angle", Form::Number, "That in imbibition; 10 more"),
+    key("aged_angle", Form::Number, "That in imbibition on the walls which the other fluid has touched; the same"),
+    key("max_pressure", Form::Number, "The capillary pressure at which drainage ends; 1.2 tensions per voxel"),
+    key(
+        "step",
+        Form::Number,
+        "A step moves the saturation by at most this, or is at most this share of the pressure; 0.02",
+    ),
+    key("points", Form::Number, "The number of relative permeabilities on each branch; 8"),
+    key("films", Form::Flag, "Whether films join all of the wetting fluid, so that drainage traps none of it; true"),
 ];
 
 const DOMAIN: &[Key] = &[
@@ -180,6 +202,7 @@ const OPENING: &[Key] = &[
         Form::Numbers,
         "What enters: each component's density or fraction, or a component's name; the initial state there",
     ),
+    key("membrane", Form::Text, "Makes it a porous plate, which only the immiscible fluid of this name can cross"),
     key("pad", Form::Number, "Layers of open cells to add before that side; 0"),
 ];
 

@@ -3,6 +3,7 @@
 //! The TOML itself is the job of `mixflow-case-document`, and the box with its solids that of `mixflow-case-geometry`.
 //! This crate reads the other sections, and decides the order of all.
 
+mod core;
 mod memory;
 mod sections;
 mod snapshot;
@@ -10,6 +11,7 @@ mod snapshot;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use self::core::{CoreCase, Wetting};
 pub use mixflow_case_document::{CaseError, Choice, changed_keys};
 use mixflow_case_document::{Result, Source, parse_quantity, read_text};
 use mixflow_case_geometry::Files;
@@ -86,6 +88,16 @@ impl Input {
     /// Reads only the parameters, the seed, the domain and the solids, so the rest of a case may be missing.
     pub fn geometry(&self) -> Result<Geometry> {
         self.source().read(|document| sections::geometry(document, self))
+    }
+
+    /// Reads the solids, the fluids and `[curves]`, so the rest of a case may be missing.
+    pub fn core(&self) -> Result<CoreCase> {
+        self.source().read(|document| sections::curves::read(document, self))
+    }
+
+    /// Whether it has `[curves]` and no `[time]`.
+    pub fn is_for_curves_alone(&self) -> bool {
+        self.source().read(|document| Ok(document.has("curves") && !document.has("time"))) == Ok(true)
     }
 
     fn source(&self) -> Source<'_> {

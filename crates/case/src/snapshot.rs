@@ -7,7 +7,11 @@ use mixflow_model::Model;
 use mixflow_npy::Archive;
 use ndarray::{ArrayD, Axis};
 
+use crate::core::UNNAMED_FLUIDS;
+
 const DENSITY: &str = "density";
+/// The saved distribution of a core analysis has this array in the place of the densities.
+const FRACTION: &str = "fraction";
 
 /// The archive in `file`, if it is a snapshot: it has the densities of all components in one array.
 pub(crate) fn open(file: &Path, grid: &Grid) -> Option<Archive> {
@@ -15,13 +19,17 @@ pub(crate) fn open(file: &Path, grid: &Grid) -> Option<Archive> {
         return None;
     }
     let mut archive = Archive::open(file).ok()?;
-    let is_stacked = archive.shape(DENSITY).ok()?.len() == grid.dimensions() + 1;
+    let is_stacked = stacked_shape(&mut archive)?.len() == grid.dimensions() + 1;
     (is_stacked || archive.names().iter().any(|name| name == "chemical_potential")).then_some(archive)
 }
 
 /// Whether a snapshot has the cells of `grid`.
 pub(crate) fn fits(archive: &mut Archive, grid: &Grid) -> bool {
-    archive.shape(DENSITY).is_ok_and(|shape| shape.get(1..) == Some(&grid.shape()))
+    stacked_shape(archive).is_some_and(|shape| shape.get(1..) == Some(&grid.shape()))
+}
+
+fn stacked_shape(archive: &mut Archive) -> Option<Vec<usize>> {
+    archive.shape(DENSITY).or_else(|_| archive.shape(FRACTION)).ok()
 }
 
 /// The density of the component of the same name, if the snapshot still lies in its run's folder and that run had
@@ -36,6 +44,9 @@ pub(crate) fn density(
     let array = model.physics().labels().quantity;
     if array != DENSITY && !archive.names().iter().any(|name| name == array) {
         return Err("has no volume fractions, since it is not from a run of immiscible fluids".into());
+    }
+    if array == DENSITY && !archive.names().iter().any(|name| name == array) {
+        return Err("has only volume fractions, which serve immiscible fluids".into());
     }
     let damaged = |cause| format!("is damaged: its array `{array}` {cause}");
     let shape = archive.shape(array).map_err(damaged)?;
@@ -72,15 +83,16 @@ pub(crate) fn is_displaced(archive: &mut Archive, grid: &Grid) -> bool {
     })
 }
 
-/// The components of the run whose folder holds `file`, at its top or in `snapshots/`.
+/// The components of the run or the core analysis whose folder holds `file`, at its top or in a folder of its own.
 fn component_names(file: &Path) -> Option<Vec<String>> {
     let parent = file.parent()?;
-    let folder = if parent.ends_with("snapshots") { parent.parent()? } else { parent };
-    let case = folder
-        .join("history.csv")
-        .exists()
-        .then(|| mixflow_case_document::read_text(&folder.join("case.toml")))?
-        .ok()?;
+    let is_nested = parent.ends_with("snapshots") || parent.ends_with("distributions");
+    let folder = if is_nested { parent.parent()? } else { parent };
+    if !["history.csv", "drainage.csv"].iter().any(|table| folder.join(table).exists()) {
+        return None;
+    }
+    let case = mixflow_case_document::read_text(&folder.join("case.toml")).ok()?;
     let case: toml::Table = case.parse().ok()?;
-    case.get("component")?.as_array()?.iter().map(|component| Some(component.get("name")?.as_str()?.into())).collect()
+    let Some(components) = case.get("component") else { return Some(UNNAMED_FLUIDS.map(String::from).into()) };
+    components.as_array()?.iter().map(|component| Some(component.get("name")?.as_str()?.into())).collect()
 }

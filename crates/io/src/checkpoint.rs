@@ -95,10 +95,7 @@ impl Checkpoint {
         } else if version != FORMAT_VERSION as f64 {
             return Err(archive.damaged("format_version", "names no format"));
         }
-        let json: Vec<_> = archive.array("journal")?.iter().map(|&byte| byte as u8).collect();
-        let journal = serde_json::from_slice(&json)
-            .map_err(|error| archive.damaged("journal", &format!("is not valid ({error})")))?;
-        Ok(Self { journal, archive })
+        Ok(Self { journal: archive.json("journal")?, archive })
     }
 
     /// Puts a stepper of the same case into the saved state. After an error on any rank it is not to be used.

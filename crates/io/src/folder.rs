@@ -27,7 +27,8 @@ pub const FINAL: &str = "final.npz";
 pub const CHECKPOINT: &str = "checkpoint.npz";
 /// The page with the pictures.
 pub const REPORT: &str = "report.html";
-pub(crate) const SUMMARY: &str = "summary.json";
+/// The status and the totals.
+pub const SUMMARY: &str = "summary.json";
 pub(crate) const SERIES: &str = "snapshots.pvd";
 /// Lists the files that a run wrote, so that no other is ever removed. The running process holds a lock on it.
 const MANIFEST: &str = ".mixflow";

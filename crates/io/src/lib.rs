@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod commit;
+mod core;
 mod folder;
 mod history;
 mod latch;
@@ -14,10 +15,11 @@ mod vtk;
 
 use std::path::{Path, PathBuf};
 
+pub use self::core::{CoreCheckpoint, Distribution, holds_curves};
 pub use checkpoint::{Checkpoint, Journal};
 pub use commit::write_whole;
 pub use folder::{
-    ALREADY_HOLDS, CASE, CHECKPOINT, DROPS, FINAL, Folder, HISTORY, IN_USE, REPORT, STRUCTURE_FACTOR, TENSION,
+    ALREADY_HOLDS, CASE, CHECKPOINT, DROPS, FINAL, Folder, HISTORY, IN_USE, REPORT, STRUCTURE_FACTOR, SUMMARY, TENSION,
     snapshot_name,
 };
 pub use history::{History, history_rows, read_history};

@@ -40,7 +40,32 @@ pub(crate) struct Writer<W: Write + Seek>(ZipWriter<W>);
 impl<W: Write + Seek> Writer<W> {
     /// Starts an array, whose values must then be written in row-major order.
     pub(crate) fn start(&mut self, name: &str, element: &str, shape: &[usize]) -> io::Result<&mut dyn Write> {
-        let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+        self.start_with(
+            SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
+            name,
+            element,
+            shape,
+        )
+    }
+
+    /// The same for an array that packs well.
+    pub(crate) fn start_compressed(
+        &mut self,
+        name: &str,
+        element: &str,
+        shape: &[usize],
+    ) -> io::Result<&mut dyn Write> {
+        let options = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
+        self.start_with(options.compression_level(Some(1)), name, element, shape)
+    }
+
+    fn start_with(
+        &mut self,
+        options: SimpleFileOptions,
+        name: &str,
+        element: &str,
+        shape: &[usize],
+    ) -> io::Result<&mut dyn Write> {
         self.0.start_file(format!("{name}.npy"), options.large_file(needs_zip64(shape.iter().product())))?;
         self.0.write_all(&header_bytes(element, shape))?;
         Ok(&mut self.0)
@@ -85,6 +110,12 @@ impl Reader {
     ) -> Result<T> {
         let fits = self.archive.shape(name).and_then(|own| if own == shape { Ok(()) } else { Err(misfit.into()) });
         fits.and_then(|()| read(&mut self.archive)).map_err(|cause| self.damaged(name, &cause))
+    }
+
+    /// What an array of bytes holds as JSON.
+    pub(crate) fn json<T: serde::de::DeserializeOwned>(&mut self, name: &str) -> Result<T> {
+        let json: Vec<_> = self.array(name)?.iter().map(|&byte| byte as u8).collect();
+        serde_json::from_slice(&json).map_err(|error| self.damaged(name, &format!("is not valid ({error})")))
     }
 
     /// The one number of an array.

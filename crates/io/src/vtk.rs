@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
-use mixflow_grid::{Axis, Fastest, Fields, Place};
+use mixflow_grid::{Axis, Fastest, Fields, Grid, Place};
 use mixflow_model::{Model, Observed};
 
 use crate::folder::snapshot_name;
@@ -27,9 +27,8 @@ pub fn escape(text: &str) -> String {
     text.chars().map(one).collect()
 }
 
-/// Writes a snapshot as a `.vti` file. All ranks take part.
-pub(crate) fn image(out: &mut impl Write, model: &Model, observed: &Observed) -> io::Result<()> {
-    let grid = &model.grid;
+/// Opens a `.vti` file with some further `attributes`, and returns the extent of its `grid`.
+pub(crate) fn image_header(out: &mut impl Write, grid: &Grid, attributes: &str) -> io::Result<String> {
     let per_axis = |of: fn(Axis) -> String, absent: String| {
         let values: Vec<_> = grid.axes().map(of).chain(std::iter::repeat(absent)).take(3).collect();
         values.join(" ")
@@ -37,11 +36,21 @@ pub(crate) fn image(out: &mut impl Write, model: &Model, observed: &Observed) ->
     let extent = per_axis(|axis| format!("0 {}", axis.cells), "0 0".into());
     let origin = per_axis(|axis| format!("{:?}", axis.origin), "0".into());
     let spacing = per_axis(|axis| format!("{:?}", axis.spacing()), format!("{:?}", grid.finest_spacing()));
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(
+        out,
+        r#"<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64"{attributes}>"#
+    )?;
+    writeln!(out, r#"<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">"#)?;
+    Ok(extent)
+}
+
+/// Writes a snapshot as a `.vti` file. All ranks take part.
+pub(crate) fn image(out: &mut impl Write, model: &Model, observed: &Observed) -> io::Result<()> {
+    let grid = &model.grid;
     let first = escape(&model.components[0].name);
     let shown = if observed.fraction().is_some() { "fraction" } else { "density" };
-    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    writeln!(out, r#"<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
-    writeln!(out, r#"<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">"#)?;
+    let extent = image_header(out, grid, "")?;
     let time = r#"<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">"#;
     writeln!(out, "<FieldData>{time}{:?}</DataArray></FieldData>", observed.time)?;
     writeln!(out, r#"<Piece Extent="{extent}"><CellData Scalars="{shown}_{first}" Vectors="velocity">"#)?;

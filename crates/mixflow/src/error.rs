@@ -1,6 +1,7 @@
 //! The library's one error, and what those of the other crates become.
 
 use mixflow_case::CaseError;
+use mixflow_curves::CurvesError;
 use mixflow_dispersion::DispersionError;
 use mixflow_equilibrium::EquilibriumError;
 use mixflow_io::FileError;
@@ -81,6 +82,17 @@ impl From<mixflow_plot::PlotError> for Error {
         match error {
             mixflow_plot::PlotError::Request(cause) => Self::Input(cause),
             _ => Self::Output(error.to_string()),
+        }
+    }
+}
+
+impl From<CurvesError> for Error {
+    fn from(error: CurvesError) -> Self {
+        match error {
+            CurvesError::Unusable(cause) => Self::Input(cause),
+            CurvesError::Flow(error) => error.into(),
+            CurvesError::File(error) => error.into(),
+            CurvesError::Plot(error) => error.into(),
         }
     }
 }

@@ -48,7 +48,8 @@
 //! # Ok::<(), mixflow::Error>(())
 //! ```
 //!
-//! [`Plot`] draws a figure of a run, and [`refine`] studies how a case converges.
+//! [`Plot`] draws a figure of a run, and [`refine`] studies how a case converges. [`curves`] and [`CoreAnalysis`] find
+//! the capillary pressure and the relative permeabilities of a rock.
 //!
 //! [`Run::solver`] and [`Simulation::with_solver`] take a linear [`solver`] of your own.
 
@@ -57,6 +58,7 @@ mod auto;
 mod case;
 #[doc(hidden)]
 pub mod cli;
+mod core;
 mod embedded;
 mod error;
 #[doc(hidden)]
@@ -78,6 +80,7 @@ pub mod solvers;
 mod tables;
 mod traffic;
 
+pub use self::core::{CoreAnalysis, curves};
 pub use analyses::envelope::{Envelope, envelope};
 pub use analyses::equilibrium::{Equilibrium, Interface, Phase, Profile, equilibrium};
 pub use analyses::permeability::{Permeability, permeability};
@@ -85,6 +88,7 @@ pub use analyses::properties::{Properties, properties};
 pub use analyses::stability::{Stability, Wave, stability};
 pub use case::Case;
 pub use error::Error;
+pub use mixflow_curves::{Branch, Curves, Ganglion};
 pub use mixflow_energy::{FreeEnergy, Number};
 pub use mixflow_io::{Status, Summary};
 pub use mixflow_model::Snapshot;

@@ -58,6 +58,10 @@ impl Plot {
         if !path.is_file() {
             return Err(Error::Input(format!("{} is no folder of a run: it has no {CASE}", self.folder.display())));
         }
+        if mixflow_io::holds_curves(&self.folder) {
+            let folder = self.folder.display();
+            return Err(Error::Input(format!("{folder} holds curves, whose charts are in its plots/ as PNG and SVG")));
+        }
         let mut input = Input::read(&path)?;
         if has_custom_energy(&input.text) {
             if self.name == "interface_path" {

@@ -7,7 +7,7 @@ use std::time::Instant;
 use mixflow_case::{Case, Input, changed_keys};
 use mixflow_energy::BulkEnergy;
 use mixflow_grid::Team;
-use mixflow_io::{CASE, CHECKPOINT, Checkpoint, Folder, HISTORY, History, read_history};
+use mixflow_io::{CASE, CHECKPOINT, Checkpoint, Folder, HISTORY, History, holds_curves, read_history};
 use mixflow_model::brief;
 use mixflow_scheme::{Scheme, Stepper};
 
@@ -26,6 +26,10 @@ pub(crate) fn session<'a>(
     hooks: Hooks<'a>,
     started: Instant,
 ) -> Result<Session<'a>, Error> {
+    if holds_curves(path) {
+        let cause = "holds curves, and no run in time; they are resumed as such, by one process";
+        return Err(Error::Input(format!("{} {cause}", path.display())));
+    }
     let folder = LeaderOnly::new(team, || Folder::open(path))?;
     let checkpoint = agree(team, open_checkpoint(path))?;
 

@@ -30,7 +30,7 @@ pub use bulk::Bulk;
 pub use compressible::Compressible;
 pub use describe::{Fault, brief, significant};
 pub use forcing::{VaryingForces, VaryingVector, sample_points};
-pub use immiscible::{Immiscible, InterfaceProfile, MAX_FLUIDS};
+pub use immiscible::{FluidMeans, Immiscible, InterfaceProfile, LEAST_SATURATION, MAX_FLUIDS};
 pub use law::{Law, Mixing, Mobility};
 pub use layout::Layout;
 pub use measure::Energy;

@@ -33,12 +33,14 @@ pub struct Opening {
     pub inflow: Option<Vec<Profile>>,
     /// The layers of cells before it that are a buffer, and no part of the pore volume.
     pub pad: usize,
+    /// If it is a porous plate, the one immiscible fluid that can cross it. The drive is then that fluid's pressure.
+    pub membrane: Option<usize>,
 }
 
 impl Opening {
     /// An opening without a buffer, through which the initial state enters.
     pub fn new(side: Side, drive: Drive) -> Self {
-        Self { side, drive, inflow: None, pad: 0 }
+        Self { side, drive, inflow: None, pad: 0, membrane: None }
     }
 
     /// What the mesh needs to know of it.

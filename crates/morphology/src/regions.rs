@@ -59,9 +59,14 @@ impl Search<'_> {
     }
 
     /// Spreads the labels of the `waiting` cells, breadth first, to each free neighbour that `may_enter` allows. That is
-    /// given the shares of the two cells. Returns the cells that were refused a neighbour.
-    fn spread(&mut self, mut waiting: VecDeque<Visit>, may_enter: impl Fn(f32, f32) -> bool) -> Vec<Visit> {
-        let Phase { grid, shares, .. } = self.phase;
+    /// given the `shares` of the two cells. Returns the cells that were refused a neighbour.
+    fn spread(
+        &mut self,
+        mut waiting: VecDeque<Visit>,
+        shares: &[f32],
+        may_enter: impl Fn(f32, f32) -> bool,
+    ) -> Vec<Visit> {
+        let grid = &self.phase.grid;
         let mut edge = Vec::new();
         while let Some(visit) = waiting.pop_front() {
             let own = visit.number as usize;
@@ -101,14 +106,14 @@ impl Phase {
                 search.amounts.push(0.0);
                 search.moments.push([0.0; 3]);
                 search.add(first, search.amounts.len() as u32 - 1);
-                edges.extend(search.spread([first].into(), |_, next| next > crate::HALF));
+                edges.extend(search.spread([first].into(), &self.shares, |_, next| next > crate::HALF));
             }
         }
         // Each region also owns the tail of its interface, as far as that runs downhill.
-        search.spread(edges, |own, next| next < own && next > TAIL_END);
+        let isosurface = Isosurface::new(self);
+        search.spread(edges, isosurface.shares(), |own, next| next < own && next > TAIL_END);
         let Search { labels, amounts, moments, .. } = search;
 
-        let isosurface = Isosurface::new(self);
         let mut enclosures = vec![Enclosure::default(); amounts.len()];
         for layer in 0..isosurface.layer_count() {
             isosurface.visit_layer(layer, |number, part| {

@@ -107,6 +107,11 @@ impl<'a> Isosurface<'a> {
         if self.smoothed.is_some() { DividingSurface::Equimolar } else { self.phase.surface }
     }
 
+    /// The shares that it is made from.
+    pub(crate) fn shares(&self) -> &[f32] {
+        self.smoothed.as_ref().unwrap_or(&self.phase.shares)
+    }
+
     /// The number of layers of cubes along x.
     pub(crate) fn layer_count(&self) -> usize {
         self.ends[0].len()
@@ -115,7 +120,7 @@ impl<'a> Isosurface<'a> {
     /// Shows `take` each cube of a `layer` that holds any of the phase: the cell with the greatest share, and its part.
     pub(crate) fn visit_layer(&self, layer: usize, mut take: impl FnMut(usize, Enclosure)) {
         let grid = &self.phase.grid;
-        let shares = self.smoothed.as_ref().unwrap_or(&self.phase.shares);
+        let shares = self.shares();
         let outermost = (1.0 / (1.0 + (-LEVELS[1]).exp())) as f32;
         let corner_count = 1 << grid.dimensions();
         let along_x = self.ends[0][layer];

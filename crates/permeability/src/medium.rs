@@ -73,6 +73,7 @@ pub struct Flow {
 pub struct PorousMedium<'a> {
     outline: &'a Outline,
     paths: Paths,
+    tolerance: f64,
 }
 
 impl<'a> PorousMedium<'a> {
@@ -91,7 +92,13 @@ impl<'a> PorousMedium<'a> {
         if aspect > MAX_ASPECT {
             return Err(PermeabilityError::TooFlat(aspect));
         }
-        Ok(Self { outline, paths: Paths::of(&outline.solids) })
+        Ok(Self { outline, paths: Paths::of(&outline.solids), tolerance: TOLERANCE })
+    }
+
+    /// The same, whose solves stop at this estimated relative error.
+    #[must_use]
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
     }
 
     /// As [`Porosity::of`].
@@ -143,7 +150,7 @@ impl<'a> PorousMedium<'a> {
         // The estimate falls short by as much as the preconditioner does, which is as the square of the cells' aspect.
         let resolved = || grid.axes().filter(|axis| axis.cells > 1).map(|axis| axis.spacing());
         let aspect = (resolved().fold(0.0, f64::max) / resolved().fold(f64::INFINITY, f64::min)).max(1.0);
-        let tolerance = TOLERANCE / (aspect * aspect);
+        let tolerance = self.tolerance / (aspect * aspect);
         let solved = match grid.dimensions() {
             1 => stokes::solve::<1>(&space, tolerance, &mut progress),
             2 => stokes::solve::<2>(&space, tolerance, &mut progress),

@@ -13,6 +13,7 @@ mod frame;
 mod map;
 mod page;
 mod report;
+mod sample;
 mod scale;
 mod sheet;
 
@@ -21,6 +22,7 @@ pub use chart::{Chart, Style};
 pub use figure::{Figure, Format, Size};
 pub use page::Page;
 pub use report::{Plotted, Run, report_memory};
+pub use sample::FluidInSample;
 
 /// Why a picture could not be made.
 #[derive(Debug, thiserror::Error)]

@@ -28,7 +28,7 @@ impl Page {
     }
 
     /// Adds a paragraph.
-    pub(crate) fn paragraph(&mut self, text: &str) {
+    pub fn paragraph(&mut self, text: &str) {
         self.0 += &format!("<p>{}</p>\n", escape(text));
     }
 
@@ -62,17 +62,17 @@ impl Page {
     }
 
     /// Starts a section of one picture in time, which is `width` pixels wide. Its heading and text come next.
-    pub(crate) fn open_series(&mut self, width: usize) {
+    pub fn open_series(&mut self, width: usize) {
         self.0 += &format!("<section class=\"series\" style=\"width: {width}px\">\n");
     }
 
     /// The images from here on are its frames.
-    pub(crate) fn open_frames(&mut self) {
+    pub fn open_frames(&mut self) {
         self.0 += "<div class=\"frames\">\n";
     }
 
     /// Ends the series. A reader without scripts also gets its `animation`, with that description.
-    pub(crate) fn close_series(&mut self, animation: Option<(&str, &[u8])>) {
+    pub fn close_series(&mut self, animation: Option<(&str, &[u8])>) {
         self.0 += r#"</div><div class="player" hidden><button type="button">Play</button>"#;
         self.0 += r#"<input type="range" min="0" aria-label="Time"></div><noscript>"#;
         animation.into_iter().for_each(|(description, file)| self.image(description, file));
@@ -80,7 +80,7 @@ impl Page {
     }
 
     /// Gives the series so far their sliders.
-    pub(crate) fn add_player(&mut self) {
+    pub fn add_player(&mut self) {
         self.0 += &format!("<script>{PLAYER}</script>\n");
     }
 

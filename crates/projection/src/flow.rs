@@ -226,6 +226,7 @@ impl<const D: usize> Flow<D> {
     /// Writes Δt/ρ and the explicit increment, with its ghosts.
     fn find_forces(&mut self, dt: f32) -> Acceleration {
         let Self { space, phases, interface, viscosity, momentum, pressure, openings, forcing, .. } = self;
+        openings.update_membranes(&phases.fraction);
         openings.set_pressure_ghosts(space, phases, interface, forcing, &momentum.velocity, &mut pressure.field);
         space.lattice.refresh([&mut pressure.field, &mut interface.curvature]);
         let forces =

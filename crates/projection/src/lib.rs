@@ -21,6 +21,7 @@ mod forcing;
 mod frame;
 mod gravity;
 mod interface;
+mod means;
 mod metric;
 mod momentum;
 mod openings;

@@ -65,6 +65,7 @@ impl<const D: usize> Flow<D> {
         let first =
             if count == 1 { 1.0 } else { self.contents.amount_in_sample * self.space.metric.cell_volume / pore_volume };
         record.saturations.copy_from_slice(&[first, 1.0 - first][..count]);
+        self.measure_means(pore_volume, record);
         self.openings.mean_pressures(&self.space, &self.pressure.field, &self.phases.fraction, &mut record.pressures);
     }
 

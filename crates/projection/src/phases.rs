@@ -26,7 +26,7 @@ pub(crate) struct Phases<const D: usize> {
     pub(crate) flux: [Field; D],
     pub(crate) mass_flux: [Field; D],
     /// The lanes of each pack that are in the sample, and not in the pad of an opening.
-    in_sample: PerPack<u8>,
+    pub(crate) in_sample: PerPack<u8>,
 }
 
 /// Integrals over the fluid cells, whose volumes are those of their [`Ring`](crate::metric::Ring)s.

@@ -172,7 +172,12 @@ impl<const D: usize> Projection<D> {
         let model = self.flow.space.model();
         // A single fluid has the second of the two entries, which stands for all fluids.
         let first = 2 - model.count();
+        let mut side_outflows = [0.0; 12];
+        for (out, own) in side_outflows.chunks_mut(model.count()).zip(&crossed.side_outflows) {
+            out.copy_from_slice(&own[first..]);
+        }
         let crossing = Crossing {
+            side_outflows: &side_outflows,
             inflows: &crossed.inflow[first..],
             outflows: &crossed.outflow[first..],
             volume: crossed.injected,

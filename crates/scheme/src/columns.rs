@@ -4,7 +4,7 @@ use mixflow_model::Model;
 
 use crate::Record;
 
-/// A column of the history. A number is the index of a component, an opening or a measurement.
+/// A column of the history. A number is its index in the list of the record that holds it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each is the field of a `Record` that has its name")]
@@ -23,6 +23,9 @@ pub enum Column {
     Pressure(usize),
     Saturation(usize),
     PoreVolumes,
+    Flux(usize),
+    MeanPressure(usize),
+    SideOutflow(usize),
     Iterations,
     Measurement(usize),
 }
@@ -38,8 +41,17 @@ const LEADING: [Column; 7] = [
     Column::Dissipation,
 ];
 /// The columns that there is one of for each component or opening.
-const FAMILIES: [fn(usize) -> Column; 6] =
-    [Column::Mass, Column::Inflow, Column::Outflow, Column::FlowRate, Column::Pressure, Column::Saturation];
+const FAMILIES: [fn(usize) -> Column; 9] = [
+    Column::Mass,
+    Column::Inflow,
+    Column::Outflow,
+    Column::FlowRate,
+    Column::Pressure,
+    Column::Saturation,
+    Column::Flux,
+    Column::MeanPressure,
+    Column::SideOutflow,
+];
 
 /// The name and the value of each column of a `record` of `model`, in the history's order. An empty cell has no value.
 pub fn history_columns(model: &Model, record: &Record) -> Vec<(String, Option<f64>)> {
@@ -59,6 +71,9 @@ impl Record {
             .zip(always.into_iter().chain([self.modified_energy, self.dissipation]))
             .chain(listed)
             .chain(self.pore_volumes.map(|volumes| (Column::PoreVolumes, Some(volumes))))
+            .chain(self.fluxes.iter().enumerate().map(|(index, &flux)| (Column::Flux(index), Some(flux))))
+            .chain(self.mean_pressures.iter().enumerate().map(|(index, &own)| (Column::MeanPressure(index), own)))
+            .chain(self.side_outflows.iter().enumerate().map(|(index, &own)| (Column::SideOutflow(index), Some(own))))
             .chain([(Column::Iterations, Some(self.iterations as f64))])
             .chain(self.measurements.iter().enumerate().map(|(index, (_, value))| (Column::Measurement(index), *value)))
     }
@@ -67,10 +82,22 @@ impl Record {
     pub fn column_name(&self, column: Column, model: &Model) -> String {
         let stem = column.stem();
         match column {
-            Column::Mass(i) | Column::Inflow(i) | Column::Outflow(i) | Column::Saturation(i) => {
+            Column::Mass(i)
+            | Column::Inflow(i)
+            | Column::Outflow(i)
+            | Column::Saturation(i)
+            | Column::MeanPressure(i) => {
                 format!("{stem}{}", model.components[i].name)
             }
             Column::FlowRate(k) | Column::Pressure(k) => format!("{stem}{}", model.openings[k].side),
+            Column::Flux(index) => {
+                let axes = model.grid.dimensions();
+                format!("{stem}{}_{}", model.components[index / axes].name, model.grid.axis(index % axes).name())
+            }
+            Column::SideOutflow(index) => {
+                let count = model.count();
+                format!("{stem}{}_{}", model.components[index % count].name, model.openings[index / count].side)
+            }
             Column::Measurement(index) => self.measurements[index].0.clone(),
             _ => stem.into(),
         }
@@ -95,7 +122,9 @@ impl Column {
             Self::Dissipation => "dissipation",
             Self::Mass(_) => "mass_",
             Self::Inflow(_) => "inflow_",
-            Self::Outflow(_) => "outflow_",
+            Self::Outflow(_) | Self::SideOutflow(_) => "outflow_",
+            Self::Flux(_) => "flux_",
+            Self::MeanPressure(_) => "mean_pressure_",
             Self::FlowRate(_) => "flow_rate_",
             Self::Pressure(_) => "pressure_",
             Self::Saturation(_) => "saturation_",
@@ -111,18 +140,25 @@ impl Column {
         let mut counts = [0; FAMILIES.len()];
         let mut columns = Vec::new();
         for name in names {
-            // A probe may have any name, so it is their place that tells the measurements.
-            if let Some(last_usual) = columns.iter().position(|&column| column == Some(Self::Iterations)) {
-                columns.push(Some(Self::Measurement(columns.len() - last_usual - 1)));
+            // A probe or a component may have any name, so it is their place that tells some columns: the measurements
+            // come after all that every history has, and the outflows of each side after the pore volumes.
+            let has = |column: Self| columns.contains(&Some(column));
+            let is_its_family = |family: &fn(usize) -> Self| {
+                name.starts_with(family(0).stem()) && !(family(0) == Self::Outflow(0) && has(Self::PoreVolumes))
+            };
+            let column = if always.clone().all(has) && has(Self::Mass(0)) {
+                let earlier = columns.iter().filter(|column| matches!(column, Some(Self::Measurement(_))));
+                Some(Self::Measurement(earlier.count()))
             } else if let Some(single) = always.clone().chain([Self::PoreVolumes]).find(|column| column.stem() == name)
             {
-                columns.push(Some(single));
-            } else if let Some(family) = FAMILIES.iter().position(|family| name.starts_with(family(0).stem())) {
-                columns.push(Some(FAMILIES[family](counts[family])));
+                Some(single)
+            } else if let Some(family) = FAMILIES.iter().position(is_its_family) {
                 counts[family] += 1;
+                Some(FAMILIES[family](counts[family] - 1))
             } else {
-                columns.push(None);
-            }
+                None
+            };
+            columns.push(column);
         }
         for required in always {
             if !columns.contains(&Some(required)) {
@@ -156,6 +192,9 @@ impl Column {
             Self::Pressure(_) => record.pressures.push(number?),
             Self::Saturation(_) => record.saturations.push(number?),
             Self::PoreVolumes => record.pore_volumes = Some(number?),
+            Self::Flux(_) => record.fluxes.push(number?),
+            Self::MeanPressure(_) => record.mean_pressures.push(number),
+            Self::SideOutflow(_) => record.side_outflows.push(number?),
             Self::Iterations => record.iterations = text.parse().ok()?,
             Self::Measurement(_) => record.measurements.push((name.into(), number)),
         }

@@ -40,6 +40,14 @@ pub struct Record {
     pub pressures: Vec<f64>,
     /// Of immiscible fluids: each one's share of the volume of the pores.
     pub saturations: Vec<f64>,
+    /// Of immiscible fluids: each one's Darcy flux in the sample, along one axis after another.
+    ///
+    /// This list and the next two are empty in a run that was begun by a version which did not have them.
+    pub fluxes: Vec<f64>,
+    /// Of immiscible fluids: the mean pressure in each, unless it is absent.
+    pub mean_pressures: Vec<Option<f64>>,
+    /// For one opening after another: how much of each component has left through it.
+    pub side_outflows: Vec<f64>,
     /// What the case's probes and its `output.measure` ask for: the name of each column, and its value if it has one.
     pub measurements: Vec<(String, Option<f64>)>,
 }
@@ -57,6 +65,9 @@ impl Record {
             flow_rates: vec![0.0; openings],
             pressures: vec![0.0; openings],
             saturations: vec![0.0; model.physics().fraction_count()],
+            fluxes: vec![0.0; model.physics().fraction_count() * model.grid.dimensions()],
+            mean_pressures: vec![None; model.physics().fraction_count()],
+            side_outflows: vec![0.0; openings * model.count()],
             ..Self::default()
         }
     }
@@ -83,5 +94,18 @@ impl Record {
         visitor.if_any("flow_rates", &mut self.flow_rates);
         visitor.if_any("pressures", &mut self.pressures);
         visitor.if_any("saturations", &mut self.saturations);
+        // A history keeps the columns that it was begun with.
+        for (name, list) in [("fluxes", &mut self.fluxes), ("side_outflows", &mut self.side_outflows)] {
+            if visitor.restores() && !visitor.has(name) {
+                list.clear();
+            }
+            visitor.if_any(name, list);
+        }
+        if self.fluxes.is_empty() {
+            self.mean_pressures.clear();
+        }
+        for (fluid, pressure) in self.mean_pressures.iter_mut().enumerate() {
+            visitor.optional(&format!("mean_pressure_{fluid}"), pressure);
+        }
     }
 }

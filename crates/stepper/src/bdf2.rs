@@ -46,7 +46,9 @@ impl Bdf2 {
     pub(crate) fn new(model: &Model, engine: &mut Engine, initial: State) -> Result<Self, StepError> {
         let time = engine.time();
         let at_start = |fault| Failure::Domain(fault).with_fixed_step(time);
-        let order = if model.openings.is_empty() { Order::Value } else { Order::Gradient };
+        // The history has the pressures of openings and of immiscible fluids.
+        let has_pressures = !model.openings.is_empty() || model.physics().fraction_count() > 0;
+        let order = if has_pressures { Order::Gradient } else { Order::Value };
         let bulk = Bulk::at_time(model, &initial, order, time).map_err(at_start)?;
         let energy = model.measure_energy(&initial, &bulk);
         engine.books.measure(model, Reached { state: &initial, bulk: &bulk, energy, time });

@@ -1,8 +1,7 @@
 //! The stage, its solver and the books, which every implicit scheme uses alike.
 
 use mixflow_assembly::{Assembled, Exchange, Finished, Solved, Stage};
-use mixflow_grid::Fields;
-use mixflow_model::{Bulk, Energy, Model, State};
+use mixflow_model::{Bulk, Energy, FluidMeans, Model, State};
 use mixflow_scheme::{CheckpointVisitor, Crossing, Ledger, Record, Rule};
 use mixflow_solver::Solver;
 
@@ -28,7 +27,7 @@ impl Engine {
             iterations: 0,
         };
         let books = Books {
-            sample: if record.saturations.is_empty() { None } else { Some(model.sample()) },
+            fluids: FluidMeans::new(model),
             record,
             rejected_steps: 0,
             recorded_iterations: 0,
@@ -110,8 +109,8 @@ pub(crate) struct Books {
     /// The solver's iterations when the record was written.
     recorded_iterations: usize,
     ledger: Ledger,
-    /// Where saturations are measured, if there are any.
-    sample: Option<Fields>,
+    /// Only immiscible fluids have these.
+    fluids: Option<FluidMeans>,
 }
 
 impl Books {
@@ -124,8 +123,9 @@ impl Books {
         for (i, mass) in record.masses.iter_mut().enumerate() {
             *mass = model.amount(state, i);
         }
-        if let Some(sample) = &self.sample {
-            model.physics().measure_saturations(state, sample, &mut record.saturations);
+        if let Some(fluids) = &mut self.fluids {
+            fluids.measure_saturations(model, state, &mut record.saturations);
+            fluids.measure(model, state, bulk, &mut record.fluxes, &mut record.mean_pressures);
         }
         for (index, [flow_rate, pressure]) in model.measure_openings(state, bulk, time).enumerate() {
             record.flow_rates[index] = flow_rate;
@@ -143,8 +143,13 @@ impl Books {
         rule: Rule,
     ) -> &'a mut Stage {
         self.measure(stage.model(), reached);
-        let Exchange { inflows, outflows, volume, .. } = &solver.exchange;
-        self.ledger.book(stage.model(), Crossing { inflows, outflows, volume: *volume }, rule, &mut self.record);
+        let Exchange { inflows, outflows, side_outflows, volume, .. } = &solver.exchange;
+        self.ledger.book(
+            stage.model(),
+            Crossing { inflows, outflows, side_outflows, volume: *volume },
+            rule,
+            &mut self.record,
+        );
         let Finished { stage, dissipation } = stage.finish(&solver.increment);
         self.record.step += 1;
         self.record.dt = dt;

@@ -12,8 +12,12 @@ fn every_embedded_case_keeps_its_masses_and_loses_energy() {
         let mut trial = Trial::new(&case.set("domain.cells", format!("{coarse:?}")), &Options::quick("auto")).unwrap();
         let before = trial.record().energy;
         trial.advance(resolved.output_times.unwrap()[1] / 20.0).expect(name);
-        if resolved.model.exchanges_mass() {
+        if !resolved.model.openings.is_empty() {
             assert!(trial.record().pore_volumes > Some(0.0), "{name}");
+        } else if resolved.model.exchanges_mass() {
+            assert_ne!(trial.record().inflows[0], 0.0, "{name}");
+        } else if resolved.model.varying_energy.is_some() {
+            assert_ne!(trial.record().energy, before, "{name}");
         } else if resolved.model.immiscible.is_some() {
             assert!(trial.record().kinetic_energy > 0.0, "{name}");
         } else {

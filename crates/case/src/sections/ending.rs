@@ -14,7 +14,8 @@ const COMPARISONS: [char; 6] = ['<', '>', '=', '≤', '≥', '≠'];
 pub struct Ending {
     text: String,
     formula: Formula,
-    /// The values of the formula's variables: the columns, and then t.
+    /// The formula's variables are these columns, and then t.
+    columns: Vec<Column>,
     values: Vec<f64>,
 }
 
@@ -27,7 +28,13 @@ impl Ending {
     /// Whether it holds after the step of `record`. It does not before the first step, nor where it has no value.
     pub fn holds(&mut self, record: &Record) -> bool {
         self.values.clear();
-        self.values.extend(record.cells().map(|(_, value)| value.unwrap_or(f64::NAN)).chain([record.time]));
+        // The record of a run that an earlier version has begun lacks some columns.
+        let mut cells = record.cells().peekable();
+        for &column in &self.columns {
+            let value = cells.next_if(|(own, _)| *own == column).and_then(|(_, value)| value);
+            self.values.push(value.unwrap_or(f64::NAN));
+        }
+        self.values.push(record.time);
         record.step > 0 && self.formula.value(&self.values, 0).abs() > 0.0
     }
 }
@@ -58,18 +65,23 @@ pub(super) fn read(
         let fault = match column {
             Column::ModifiedEnergy if !matches!(scheme, Scheme::EqCn { .. }) => "only eq-cn has",
             Column::Dissipation if !model.has_dissipation() => "a given velocity or flow rate leaves empty",
-            _ if names[index + 1..].contains(name) => "stands for two columns; rename a component or a probe",
+            _ if names[index + 1..].contains(name) => "stands for two components, or for one and a probe; rename one",
             _ => continue,
         };
         return Err(entry.error(format!("uses {name}, which {fault}")));
     }
-    Ok(Some(Ending { text, formula, values: Vec::new() }))
+    Ok(Some(Ending { text, formula, columns, values: Vec::new() }))
 }
 
 /// A column's `name`, as an expression can spell it.
 fn variable(column: Column, name: String) -> String {
+    let plain = |text: &str| text.replace(|sign: char| !sign.is_alphanumeric(), "_");
     match column {
         Column::FlowRate(_) | Column::Pressure(_) => name.replace('-', "_low").replace('+', "_high"),
-        _ => name.replace(|sign: char| !sign.is_alphanumeric(), "_"),
+        Column::SideOutflow(_) => {
+            let (stem, sign) = name.split_at(name.len() - 1);
+            plain(stem) + if sign == "-" { "_low" } else { "_high" }
+        }
+        _ => plain(&name),
     }
 }

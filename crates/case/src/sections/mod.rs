@@ -4,6 +4,7 @@
 //! reads the fluids and their start, and `run` the settings of the time scheme.
 
 mod components;
+pub(crate) mod curves;
 pub(crate) mod ending;
 mod feeds;
 mod files;

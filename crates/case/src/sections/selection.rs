@@ -39,6 +39,7 @@ pub(super) struct Selection {
     pub(super) method: SchemeKind,
     /// See [`Case::scheme_reason`](crate::Case::scheme_reason).
     pub(super) reason: String,
+    /// Whether the case leaves no choice.
     is_given: bool,
 }
 
@@ -70,6 +71,11 @@ impl Selection {
         if selection.method == SchemeKind::Projection {
             refuse_what_projection_lacks(document, input, count)?;
         }
+        if let Some(entry) = membrane(document)
+            && (selection.method != SchemeKind::Projection || count != 2)
+        {
+            return Err(entry.error("serves only two immiscible fluids under time.scheme = \"projection\""));
+        }
         Ok(selection)
     }
 
@@ -78,6 +84,10 @@ impl Selection {
     }
 
     fn of_two_fluids(document: &Document, input: &Input) -> Self {
+        if membrane(document).is_some() {
+            let reason = "no other scheme has a membrane".into();
+            return Self { method: SchemeKind::Projection, reason, is_given: true };
+        }
         if let Some(key) = BDF2_KEYS.into_iter().find(|key| document.has(key)) {
             return Self::by_default(SchemeKind::Bdf2, format!("the case gives {key}, which projection does not use"));
         }
@@ -110,6 +120,11 @@ impl Selection {
             *self = Self::by_default(SchemeKind::Bdf2, reason);
         }
     }
+}
+
+/// The first opening's `membrane`, if any has one.
+fn membrane(document: &Document) -> Option<Entry> {
+    (0..document.len("opening")).find_map(|index| document.get(&format!("opening.{index}.membrane")))
 }
 
 /// The first `energy` or `relaxation` of a wall or a solid. Both act through the Cahn–Hilliard equation.

@@ -22,7 +22,7 @@ impl Vessel {
         model: &mut Model,
         is_molar: bool,
     ) -> Result<(Vec<String>, Vec<f64>)> {
-        let walls = walls::read(document, model, &self.openings, self.is_axisymmetric)?;
+        let walls = walls::read(document, &model.grid, &self.openings, self.is_axisymmetric)?;
         let tables = surfaces::read(document, model, &walls, is_molar)?;
         if let Some(solids) = self.solids {
             model.shape(solids, self.is_axisymmetric, self.openings);

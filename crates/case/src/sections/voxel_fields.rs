@@ -5,7 +5,8 @@ use std::sync::Arc;
 use mixflow_case_document::Result;
 use mixflow_case_geometry::image::{self, times};
 use mixflow_case_geometry::{Cut, Frame};
-use mixflow_model::{AngleField, Model};
+use mixflow_grid::Solids;
+use mixflow_model::AngleField;
 use mixflow_raster::{ImageRequest, Rule};
 use mixflow_units as units;
 use ndarray::ArrayD;
@@ -35,7 +36,11 @@ impl Reader<'_> {
     }
 
     /// For each of the surfaces at some `paths`, its angles if a file gives them.
-    pub(super) fn angle_fields(&mut self, model: &Model, paths: &[String]) -> Result<Vec<Option<AngleField>>> {
+    pub(super) fn angle_fields(
+        &mut self,
+        solids: Option<&Arc<Solids>>,
+        paths: &[String],
+    ) -> Result<Vec<Option<AngleField>>> {
         let mut fields: Vec<Option<AngleField>> = Vec::new();
         for (index, path) in paths.iter().enumerate() {
             // The sides that one table names share its file.
@@ -53,7 +58,7 @@ impl Reader<'_> {
             let values = source.blame(team.on_leader(|| self.angles_on_cells(&source)))?;
             let shared = team.broadcast(values.iter().flatten().map(|&angle| angle as f32).collect());
             let angles = ArrayD::from_shape_vec(self.frame.sample.shape(), shared).expect("each cell has an angle");
-            fields.push(Some(lookup(angles, self.frame, model)));
+            fields.push(Some(lookup(angles, self.frame, solids.cloned())));
             self.keep(&source, values, &key, &key.replace('.', "_"))?;
         }
         Ok(fields)
@@ -100,10 +105,9 @@ impl Reader<'_> {
 }
 
 /// The angle at a point of a wall: that of the solid's cell there, or if that is NaN or there is none, of the fluid's.
-fn lookup(angles: ArrayD<f32>, frame: Frame, model: &Model) -> AngleField {
+fn lookup(angles: ArrayD<f32>, frame: Frame, solids: Option<Arc<Solids>>) -> AngleField {
     /// A wall lies on a face, so this share of a cell to either side reaches both of its cells.
     const NUDGE: f64 = 0.25;
-    let solids = model.solids.clone();
     Arc::new(move |point: [f64; 3]| {
         let cell_of = |grid: &mixflow_grid::Grid, nudge: f64| {
             let mut cell = [0; 3];

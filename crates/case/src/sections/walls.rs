@@ -4,7 +4,7 @@ use mixflow_case_document::{Document, Result};
 use mixflow_case_geometry::side;
 use mixflow_case_keys::WALL;
 use mixflow_case_keys::words::{self, ALL};
-use mixflow_grid::{Boundary, Side};
+use mixflow_grid::{Boundary, Grid, Side};
 use mixflow_model::{Model, MovingWall, Opening};
 use mixflow_units as units;
 
@@ -19,13 +19,7 @@ pub(super) struct Wall {
 }
 
 /// The sides in the order of their tables, but those of `all` last.
-pub(super) fn read(
-    document: &Document,
-    model: &Model,
-    openings: &[Opening],
-    is_axisymmetric: bool,
-) -> Result<Vec<Wall>> {
-    let grid = &model.grid;
+pub(super) fn read(document: &Document, grid: &Grid, openings: &[Opening], is_axisymmetric: bool) -> Result<Vec<Wall>> {
     let mut walls = Vec::<Wall>::new();
     let mut rest = None;
     let is_open = |side| openings.iter().any(|opening| opening.side == side);

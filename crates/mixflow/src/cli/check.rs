@@ -21,7 +21,11 @@ pub(super) struct Check {
 
 impl Check {
     pub(super) fn execute(self) -> Result<String, Error> {
-        let case = self.case.load()?.resolve()?;
+        let case = self.case.load()?;
+        if case.input.is_for_curves_alone() {
+            return super::curves::check(&case.input.core()?);
+        }
+        let case = case.resolve()?;
         Console::ALONE.warn(&case.warnings);
         let model = &case.model;
         let times = case.output_times.clone()?;
@@ -149,5 +153,6 @@ fn describe(model: &Model, opening: &Opening, faces: &[OpenFace], end: f64) -> S
     } else {
         String::new()
     };
-    format!("{name} {value}, over an area of {}{pad}", brief(area * model.face_area(side)))
+    let plate = opening.membrane.map(|fluid| format!(", through a plate for {} alone", model.components[fluid].name));
+    format!("{name} {value}, over an area of {}{pad}{}", brief(area * model.face_area(side)), plate.unwrap_or_default())
 }

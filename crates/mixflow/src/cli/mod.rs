@@ -2,6 +2,7 @@
 
 mod check;
 mod console;
+mod curves;
 mod equilibrium;
 mod example;
 mod figure;
@@ -15,6 +16,7 @@ mod physics;
 mod properties;
 mod refine;
 mod run;
+mod sample;
 mod signals;
 mod stability;
 mod walls;
@@ -64,6 +66,8 @@ enum Command {
     Properties(properties::Properties),
     /// Print the porosity and the permeability of a case's solids, or of an image
     Permeability(permeability::Permeability),
+    /// Find the capillary pressure, the trapping and the relative permeabilities of a case's solids, or of an image
+    Curves(curves::Curves),
     /// List the embedded cases, or print one to edit
     Example(example::Example),
     /// List the built-in fluids, or print one's constants and their sources
@@ -163,6 +167,7 @@ fn execute(arguments: Vec<OsString>, team: Team) -> Result<u8, Error> {
         Command::Stability(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Equilibrium(command) => pool::install(0, || command.execute()).map(Outcome::from),
         Command::Permeability(command) => command.execute(team).map(Outcome::from),
+        Command::Curves(command) => command.execute(),
         Command::Example(command) => command.execute().map(Outcome::from),
         Command::Fluids(command) => command.execute().map(Outcome::from),
         Command::Schema => Ok(mixflow_case::schema(&crate::solvers::names()).into()),

@@ -9,9 +9,10 @@ use mixflow_grid::Team;
 use mixflow_model::{brief, significant};
 
 use super::console::{BAR_STEPS, Console, INTERRUPTED};
+use super::curves::{self, Form};
 use super::{CaseArgument, Outcome, Overrides, aligned, signals};
 use crate::ranks::agree;
-use crate::{Error, Event, Run, Status, Summary};
+use crate::{CoreAnalysis, Error, Event, Run, Status, Summary};
 
 #[derive(Args)]
 pub(super) struct Start {
@@ -57,6 +58,11 @@ impl Start {
 
 impl Resume {
     pub(super) fn execute(self, team: Team) -> Result<Outcome, Error> {
+        if mixflow_io::holds_curves(&self.dir) && !team.is_shared() {
+            let analysis = CoreAnalysis::resume(&self.dir).threads(self.options.threads.unwrap_or(0) as usize);
+            let analysis = self.overrides.set.iter().fold(analysis, |analysis, (key, value)| analysis.set(key, value));
+            return curves::complete(analysis, &self.dir, if self.options.quiet { Form::Nothing } else { Form::Text });
+        }
         let run = self.overrides.set.iter().fold(Run::resume(&self.dir), |run, (key, value)| run.set(key, value));
         self.options.execute(run, &self.dir, team)
     }
@@ -89,7 +95,7 @@ impl Options {
 }
 
 /// A path as it must be typed in a shell.
-fn as_argument(path: &Path) -> String {
+pub(super) fn as_argument(path: &Path) -> String {
     let text = path.display().to_string();
     let text = if text.starts_with('-') { format!("./{text}") } else { text };
     shlex::try_quote(&text).map_or_else(|_| text.clone(), String::from)

@@ -125,7 +125,7 @@ fn what_cannot_be_measured_or_varied_is_refused_by_name() {
         ("case.toml --set domain.depth_contact_angle=30", "needs domain.depth"),
         ("blend.toml --set domain.depth=1", "serves only"),
         ("decane-drop --set free_energy.temperature=330+x", "may depend on t alone"),
-        ("cavity --set wall.y+.velocity=[0,'t']", "own plane"),
+        ("cavity --set wall.y+.velocity=[0,'t']", "must be tangential"),
     ] {
         desk.fails(&format!("check {arguments}"), 2, cause);
     }

@@ -5,7 +5,10 @@
 //! the stiffness can be so great that no sound is left. A single fluid has the dilatation alone.
 
 mod fractions;
+mod means;
 mod physics;
+
+pub use means::{FluidMeans, LEAST_SATURATION};
 mod profile;
 mod wells;
 mod wetting;

@@ -2,6 +2,7 @@
 
 use mixflow_lattice::Field;
 
+use super::membrane::pure_fraction;
 use super::{Face, Openings};
 use crate::phases::Phases;
 use crate::space::Space;
@@ -12,6 +13,8 @@ pub(crate) struct Crossed {
     /// What enters, less what leaves.
     pub(crate) inflow: [f64; 2],
     pub(crate) outflow: [f64; 2],
+    /// The same for each opening.
+    pub(crate) side_outflows: [[f64; 2]; 6],
     /// The net flow of the openings that take in more than they let out.
     pub(crate) injected: f64,
 }
@@ -28,7 +31,7 @@ impl<const D: usize> Openings<D> {
         let [first_density, second_density] = space.fluids.densities;
         let has_other_openings = self.ports.len() > 1;
         let mut crossed = Crossed::default();
-        for (port, flow_rate) in self.ports.iter_mut().zip(flow_rates) {
+        for (index, (port, flow_rate)) in self.ports.iter_mut().zip(flow_rates).enumerate() {
             // An eddy at an outlet brings back what has just left. The fluid that was there at the start would make a
             // new interface on the boundary, whose tension would drive the eddy for ever.
             let is_outlet = has_other_openings && port.is_vent() && port.intake < 0.0;
@@ -36,7 +39,9 @@ impl<const D: usize> Openings<D> {
             let speeds = velocity[port.axis].slots();
             for face in &port.faces {
                 let speed = speeds[face.own];
-                let fraction = if speed * port.outward > 0.0 {
+                let fraction = if let Some(fluid) = port.opening.membrane {
+                    pure_fraction(fluid)
+                } else if speed * port.outward > 0.0 {
                     leaving_fraction(face, phases, space.fluids.thickness)
                 } else if takes_back {
                     phases.fraction.slots()[face.inside]
@@ -64,7 +69,12 @@ impl<const D: usize> Openings<D> {
             let gross = both + 2.0 * both_out;
             port.intake = if gross > 0.0 { both / gross } else { 0.0 };
             let is_pumped = !port.is_vent() && both > 0.0 && both_out == 0.0;
-            port.wetting = if is_pumped { sign_of_pure_fluid(first / both) } else { 0.0 };
+            port.wetting = match port.opening.membrane {
+                Some(fluid) => sign_of_pure_fluid(pure_fraction(fluid).into()),
+                None if is_pumped => sign_of_pure_fluid(first / both),
+                None => 0.0,
+            };
+            crossed.side_outflows[index] = [first_out, both_out];
             *flow_rate = both * space.metric.cell_volume / space.units.time;
             crossed.inflow = [crossed.inflow[0] + first, crossed.inflow[1] + both];
             crossed.outflow = [crossed.outflow[0] + first_out, crossed.outflow[1] + both_out];

@@ -5,6 +5,7 @@
 //! are such that the mean of the two is what the case gives.
 
 mod crossing;
+mod membrane;
 mod outlet;
 
 pub(crate) use crossing::Crossed;
@@ -40,7 +41,7 @@ struct Port {
     patches: Patches,
     /// The net flow in, over the sum of the flows both ways: 1 at an inlet and −1 at an outlet.
     intake: f64,
-    /// 1 while the first fluid alone is pumped in, −1 while the second is, and otherwise 0.
+    /// 1 while the first fluid alone is pumped in or may cross, −1 for the second, and otherwise 0.
     wetting: f64,
 }
 
@@ -65,6 +66,8 @@ struct Face {
     given: f32,
     /// The first fluid's fraction in what enters.
     entering: f32,
+    /// The share of its free velocity that it lets through in this step. Only on a porous plate is that below 1.
+    openness: f32,
 }
 
 struct TangentialFace {
@@ -145,8 +148,12 @@ impl<const D: usize> Openings<D> {
         }
     }
 
-    /// Keeps every force off the faces whose velocity is given.
+    /// Keeps every force off the faces whose velocity is given, and off the closed part of a porous plate.
     pub(crate) fn hold_velocities(&self, dt_over_density: &mut [Field; D], increment: &mut [Field; D]) {
+        for (port, face) in self.membrane_faces() {
+            dt_over_density[port.axis].slots_mut()[face.own] *= face.openness;
+            increment[port.axis].slots_mut()[face.own] *= face.openness;
+        }
         for port in self.ports.iter().filter(|port| !port.is_vent()) {
             for face in &port.faces {
                 dt_over_density[port.axis].slots_mut()[face.own] = 0.0;
@@ -157,6 +164,9 @@ impl<const D: usize> Openings<D> {
 
     /// Gives those faces the increment that leads to their given velocity.
     pub(crate) fn impose_velocities(&self, velocity: &[Field; D], increment: &mut [Field; D]) {
+        for (port, face) in self.membrane_faces() {
+            increment[port.axis].slots_mut()[face.own] -= (1.0 - face.openness) * velocity[port.axis].slots()[face.own];
+        }
         for port in self.ports.iter().filter(|port| !port.is_vent()) {
             let velocity = velocity[port.axis].slots();
             let increment = increment[port.axis].slots_mut();
@@ -257,6 +267,7 @@ impl Port {
                 aperture,
                 patch: patch as usize,
                 given: 0.0,
+                openness: 1.0,
                 entering: covering.map_or(fraction.slots()[slot(0)], |fluid| f32::from(fluid == 0)),
             });
             let ghost = frame.shape.step(site, axis, outwards).expect("an opening has a margin");

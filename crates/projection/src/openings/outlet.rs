@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use mixflow_grid::{Components, DisjointSets, Grid, OpenFace, Side};
 use mixflow_lattice::Field;
 
-use super::{Face, Openings};
+use super::{Face, Openings, membrane};
 use crate::fluids::Fluids;
 use crate::forcing::Forcing;
 use crate::interface::Interface;
@@ -127,7 +127,7 @@ impl<const D: usize> Openings<D> {
 
     /// A straight continuation has no curvature, so the cells before those openings take that of the next ones inwards.
     pub(crate) fn continue_curvature(&self, mirror_share: f32, interface: &mut Interface<D>) {
-        for face in self.vents().flat_map(|port| &port.faces) {
+        for face in self.vents().filter(|port| port.opening.membrane.is_none()).flat_map(|port| &port.faces) {
             // Nothing clears the curvature of a pure pack, so a value that was put there would outlast its step.
             if !interface.is_near_slot(face.inside) {
                 continue;
@@ -148,7 +148,7 @@ impl<const D: usize> Openings<D> {
         dt: f32,
     ) {
         let fluids = &space.fluids;
-        for port in self.ports.iter_mut().filter(|port| port.is_vent()) {
+        for port in self.ports.iter_mut().filter(|port| port.is_vent() && port.opening.membrane.is_none()) {
             port.patches.moments.fill([0; 8]);
             for face in &port.faces {
                 let fraction = phases.fraction.slots()[face.inside].clamp(0.0, 1.0);
@@ -178,7 +178,14 @@ impl<const D: usize> Openings<D> {
         for port in self.vents() {
             for face in &port.faces {
                 let fraction = fraction(face);
-                let mut on_face = face.given + port.patches.excess(face, fraction, fluids.plate_pressure);
+                let excess = match port.opening.membrane {
+                    Some(fluid) => {
+                        let jump = fluids.tension * interface.mean_curvature(face.inside) as f32;
+                        membrane::excess(fluid, fraction, jump, fluids.plate_pressure)
+                    }
+                    None => port.patches.excess(face, fraction, fluids.plate_pressure),
+                };
+                let mut on_face = face.given + excess;
                 // A profile that is too steep overstates the distance. The weight within the domain allows for that too.
                 let steepness: f32 = interface.slope.iter().map(|slope| slope.slots()[face.inside].powi(2)).sum();
                 for along in (0..D).filter(|&along| along != port.axis) {

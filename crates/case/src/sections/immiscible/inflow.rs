@@ -1,4 +1,4 @@
-//! `opening.inflow`, as volume fractions.
+//! `opening.inflow`, as volume fractions, and `opening.membrane`.
 
 use std::sync::Arc;
 
@@ -14,6 +14,7 @@ use crate::sections::openings::{first_fault, function, profile};
 pub(super) fn read(document: &Document, model: &mut Model, times: &[f64]) -> Result<()> {
     let count = model.count();
     for index in 0..model.openings.len() {
+        model.openings[index].membrane = membrane(document, model, index)?;
         let Some(entry) = document.get(&format!("opening.{index}.inflow")) else { continue };
         let functions = match named(&entry, model, false)? {
             Some(fluid) => (0..count).map(|i| Function::Constant(f64::from(i == fluid))).collect(),
@@ -37,4 +38,25 @@ pub(super) fn read(document: &Document, model: &mut Model, times: &[f64]) -> Res
         model.openings[index].inflow = Some(profiles);
     }
     Ok(())
+}
+
+/// The fluid that alone can cross the opening of this `index`, if that is a porous plate.
+fn membrane(document: &Document, model: &Model, index: usize) -> Result<Option<usize>> {
+    let key = |name: &str| document.get(&format!("opening.{index}.{name}"));
+    let Some(entry) = key("membrane") else { return Ok(None) };
+    let name = entry.text()?;
+    let names: Vec<_> = model.components.iter().map(|component| component.name.as_str()).collect();
+    let Some(fluid) = names.iter().position(|&known| known == name) else {
+        return Err(entry.error(format!("must be {}, not `{name}`", names.join(" or "))));
+    };
+    if key("pressure").is_none() {
+        return Err(entry
+            .error(format!("needs that opening to have a `pressure`, which is that of the {name} behind the plate")));
+    }
+    if let Some(inflow) = key("inflow")
+        && inflow.as_str() != Some(&name)
+    {
+        return Err(inflow.error(format!("must be {name} or be left out, since nothing else crosses that membrane")));
+    }
+    Ok(Some(fluid))
 }

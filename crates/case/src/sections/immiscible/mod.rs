@@ -12,6 +12,7 @@ use mixflow_case_keys::FEEDS;
 use mixflow_model::{Component, Immiscible, InterfaceProfile, MAX_FLUIDS, Mobility, Model, WettingPhases, brief};
 use mixflow_units as units;
 
+pub(super) use self::named::supply as supply_named;
 use super::reader::Reader;
 use super::selection::{SchemeKind, Selection};
 use super::{Filling, Vessel, laws, plates, surfaces, viscosity, wetting};
@@ -33,7 +34,7 @@ pub(super) fn read(
         );
     }
     refuse_keys_of_mixtures(document, count)?;
-    named::supply(document, &components)?;
+    supply_named(document, &components)?;
     for (i, component) in components.iter_mut().enumerate() {
         let viscosity = document.get(&format!("component.{i}.shear_viscosity"));
         if viscosity.is_some() || !document.has("transport.shear_viscosity") {

@@ -16,7 +16,7 @@ const PRESSURE: &str = "free_energy.pressure";
 const CONDITIONS: [&str; 2] = ["free_energy.temperature", PRESSURE];
 
 /// Writes into the case what it leaves out of its named fluids. Each is saturated with the others.
-pub(super) fn supply(document: &mut Document, all: &[Component]) -> Result<()> {
+pub(in crate::sections) fn supply(document: &mut Document, all: &[Component]) -> Result<()> {
     let path = |index: usize, key: &str| format!("component.{index}.{key}");
     let mut named = Vec::new();
     for index in 0..all.len() {

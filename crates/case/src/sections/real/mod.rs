@@ -121,7 +121,10 @@ fn warn_of_change(document: &mut Document, named: &[(&str, &Fluid)], schedule: &
             document.warnings.push(doubt);
         }
     }
-    if (furthest - first).abs() > HARMLESS_CHANGE {
+    let has_mobility = named.len() == 1 || document.has("transport.mobility") || document.has("transport.diffusivity");
+    let has_viscosity = (0..named.len()).all(|index| document.has(&format!("component.{index}.shear_viscosity")));
+    let are_all_given = document.has("free_energy.kappa") && has_viscosity && has_mobility;
+    if (furthest - first).abs() > HARMLESS_CHANGE && !are_all_given {
         document.warnings.push(format!(
             "the free energy follows the temperature to {} K, but kappa, the viscosity and the mobility keep their \
              dependence on the densities at {} K",

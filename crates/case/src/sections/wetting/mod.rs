@@ -79,7 +79,7 @@ pub(super) fn angle(entry: &Entry) -> Result<Function> {
 
 /// Gives each surface its energy. The free energy must have a value in all of `initial`.
 pub(super) fn set_energies(reader: &mut Reader, model: &mut Model, paths: &[String], initial: &State) -> Result<()> {
-    let fields = reader.angle_fields(model, paths)?;
+    let fields = reader.angle_fields(model.solids.as_ref(), paths)?;
     let document = &*reader.document;
     for (index, (path, field)) in paths.iter().zip(fields).enumerate() {
         match document.at_most_one(path, &ENERGIES)? {

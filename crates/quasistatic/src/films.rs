@@ -1,0 +1,50 @@
+//! Films of the wetting fluid, which are too thin for an image but reach every wall. Without them nothing snaps off.
+
+use crate::clusters::CONNECTED;
+use crate::energy::{profile, share};
+use crate::fluids::Fluids;
+use crate::pores::{Pores, Wall};
+
+/// A wall holds a film if its cos θ is at least this, which is that of 45°. Beyond it no square corner holds any fluid.
+const LEAST_COSINE: f32 = 0.707;
+/// No cell is given a distance from the interface below this, so a film never parts the non-wetting fluid by itself.
+const DEEPEST: f32 = -1.2;
+
+/// For each cell near a wall that holds a film, the order parameter that it has if an interface lies on that wall.
+///
+/// A thicker film would close throats far too early.
+#[derive(Default)]
+pub(crate) struct Films(Vec<(u32, f32)>);
+
+impl Films {
+    /// Those on the walls whose `cosine` is high enough.
+    pub(crate) fn new(pores: &Pores, cosine: impl Fn(&Wall) -> f32) -> Self {
+        let mut distances = vec![f32::MAX; pores.cells.len()];
+        for wall in pores.walls.iter().filter(|wall| wall.is_of_solid && cosine(wall) >= LEAST_COSINE) {
+            let cell = wall.cell as usize;
+            let own = pores.cells[cell].volume - 0.5;
+            distances[cell] = distances[cell].min(own);
+            for next in pores.neighbours(cell) {
+                distances[next] = distances[next].min(own + 1.0);
+            }
+        }
+        let near =
+            (0..).zip(distances).filter(|&(cell, distance)| distance < 1.5 && pores.cells[cell as usize].volume > 0.0);
+        Self(near.map(|(cell, distance)| (cell, profile(distance.max(DEEPEST)))).collect())
+    }
+
+    /// Puts them under the non-wetting fluid that is not trapped, and returns the volume that this loses. A descent
+    /// then takes them away again wherever they are not stable.
+    pub(crate) fn offer(&self, pores: &Pores, fluids: &mut Fluids) -> f64 {
+        let mut lost = 0.0;
+        for &(cell, film) in &self.0 {
+            let cell = cell as usize;
+            let order = &mut fluids.order[cell];
+            if fluids.non_wetting.labels[cell] == CONNECTED && *order > film {
+                lost += f64::from(pores.cells[cell].volume * (share(*order) - share(film)));
+                *order = film;
+            }
+        }
+        lost
+    }
+}
