@@ -1,6 +1,7 @@
 //! Benchmarks of mixflow. Each time is given as a ratio to something that is timed in the same run: SciPy's cosine
 //! transform (the unit T), a peer, or mixflow itself on another grid.
 
+mod curves;
 mod displacement;
 mod flood;
 mod measure;
@@ -10,6 +11,7 @@ mod rock;
 mod runs;
 mod targets;
 
+pub use curves::curves;
 pub use displacement::displacement;
 pub use flood::flood;
 use mixflow::Case;

@@ -13,7 +13,7 @@ use mixflow_verification::{Findings, Table, reference};
 use crate::measure::{THREADS, Timing, median};
 
 /// What the peers' scripts need.
-pub const PACKAGES: [&str; 6] = ["numpy", "scipy", "py-pde", "fipy", "pyamg", "lbmpy"];
+pub const PACKAGES: [&str; 7] = ["numpy", "scipy", "py-pde", "fipy", "pyamg", "lbmpy", "porespy"];
 
 /// A virtual environment. Everything in it runs on one thread.
 pub struct Python(PathBuf);

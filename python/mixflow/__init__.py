@@ -8,6 +8,7 @@
 
 from ._analyses import envelope, equilibrium, permeability, properties, refine, stability
 from ._cases import Case
+from ._curves import curves, resume_curves
 from ._native import VERSION, InputError, RunError
 from ._results import Result, load, plot
 from ._runs import resume, run
@@ -22,6 +23,7 @@ __all__ = [
     "Result",
     "RunError",
     "Simulation",
+    "curves",
     "envelope",
     "equilibrium",
     "load",
@@ -30,6 +32,7 @@ __all__ = [
     "properties",
     "refine",
     "resume",
+    "resume_curves",
     "run",
     "stability",
 ]

@@ -5,7 +5,7 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,8 @@ from . import _native
 from ._cases import Case, Source, source_of
 from ._native import InputError
 from ._values import quantity, thread_count, warn
+
+Solid: TypeAlias = ArrayLike | Case | Mapping[str, Any] | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,10 @@ class Image:
     value_type: str | None
 
 
-def _answer(answer: tuple[str, list[str]]) -> dict[str, Any]:
-    warn(answer[1])
-    return dict(json.loads(answer[0]))
+def answer(found: tuple[str, list[str]]) -> dict[str, Any]:
+    """The result of some JSON, after its warnings."""
+    warn(found[1])
+    return dict(json.loads(found[0]))
 
 
 def _count(value: int) -> int:
@@ -42,12 +45,12 @@ def _count(value: int) -> int:
 
 def equilibrium(case: Case | Mapping[str, Any], pressure: float | str | None = None) -> dict[str, Any]:
     """The phases that the mean densities split into, or those at a `pressure` such as 5e6 or "5 MPa", and their tension."""
-    return _answer(_native.equilibrium(source_of(case), None if pressure is None else quantity(pressure)))
+    return answer(_native.equilibrium(source_of(case), None if pressure is None else quantity(pressure)))
 
 
 def envelope(case: Case | Mapping[str, Any]) -> dict[str, Any]:
     """A binary's two phases and their tension, across the pressures at which they coexist."""
-    return _answer(_native.envelope(source_of(case)))
+    return answer(_native.envelope(source_of(case)))
 
 
 def properties(case: Case | Mapping[str, Any], densities: ArrayLike | None = None) -> dict[str, Any]:
@@ -61,7 +64,7 @@ def properties(case: Case | Mapping[str, Any], densities: ArrayLike | None = Non
         raise InputError(f"densities must be numbers: {error}") from None
     if states.ndim > 2:
         raise InputError(f"densities must have a row for each state, but have the shape {states.shape}")
-    return _answer(_native.properties(source_of(case), states.tolist()))
+    return answer(_native.properties(source_of(case), states.tolist()))
 
 
 def refine(
@@ -75,38 +78,26 @@ def refine(
     """Runs a case at so many `levels`, halving its step (`time`), its spacing (`space`), or by default each in turn."""
     if not isinstance(levels, numbers.Integral) or not 2 <= levels <= 20:
         raise InputError(f"levels must be a whole number from 2 to 20, not {levels!r}")
-    return _answer(_native.refine(source_of(case), bool(time), bool(space), int(levels), thread_count(threads)))
+    return answer(_native.refine(source_of(case), bool(time), bool(space), int(levels), thread_count(threads)))
 
 
 def stability(case: Case | Mapping[str, Any], wavenumbers: ArrayLike | None = None) -> dict[str, Any]:
     """The growth rates of small waves about the mean state, by default across the unstable band."""
     given = [] if wavenumbers is None else [quantity(own) for own in np.ravel(wavenumbers)]
-    return _answer(_native.stability(source_of(case), given))
+    return answer(_native.stability(source_of(case), given))
 
 
-def permeability(
-    solid: ArrayLike | Case | Mapping[str, Any] | os.PathLike[str],
-    voxel: float | str | Sequence[float | str] | None = None,
+def sample_of(
+    solid: Solid,
+    voxel: float | str | Sequence[float | str] | None,
     *,
-    labels: float | Sequence[float] | None = None,
-    threshold: float | None = None,
-    cells: Sequence[int] | None = None,
-    crop: Sequence[Sequence[int]] | None = None,
-    type: str | None = None,
-    axes: Iterable[str | int] = "",
-    threads: int | None = None,
-) -> dict[str, Any]:
-    """The porosity and the permeability of an array, an image's file, or a case's solids.
-
-    An array is indexed [x, y, z], and is 0 in the pores. `voxel` is a voxel's edge, such as 2.5 or "5 um"; by default
-    it is the header's or the case's, or else 1. `axes` are those to solve along, such as "xz"; by default all.
-    `labels`, `threshold`, `cells`, `crop` and `type` are as the keys of a solid, for an array or a file.
-    """
-    known: dict[str | int, int] = {"x": 0, "y": 1, "z": 2, 0: 0, 1: 1, 2: 2}
-    try:
-        indices = [known[axis] for axis in axes]
-    except (KeyError, TypeError):
-        raise InputError(f'axes must be some of "xyz", not {axes!r}') from None
+    labels: float | Sequence[float] | None,
+    threshold: float | None,
+    cells: Sequence[int] | None,
+    crop: Sequence[Sequence[int]] | None,
+    type: str | None,
+) -> Source | Image:
+    """An array, an image's file or a case, as the compiled module takes it."""
     keys = {"labels": labels, "threshold": threshold, "cells": cells, "crop": crop, "type": type}
     sample: Source | Image
     if isinstance(solid, str | os.PathLike):
@@ -130,4 +121,31 @@ def permeability(
     else:
         image = {"image": np.asanyarray(solid), **keys}
         sample = source_of({"domain": {"voxel": 1.0 if voxel is None else voxel}, "solid": [image]})
-    return _answer(_native.permeability(sample, indices, thread_count(threads)))
+    return sample
+
+
+def permeability(
+    solid: Solid,
+    voxel: float | str | Sequence[float | str] | None = None,
+    *,
+    labels: float | Sequence[float] | None = None,
+    threshold: float | None = None,
+    cells: Sequence[int] | None = None,
+    crop: Sequence[Sequence[int]] | None = None,
+    type: str | None = None,
+    axes: Iterable[str | int] = "",
+    threads: int | None = None,
+) -> dict[str, Any]:
+    """The porosity and the permeability of an array, an image's file, or a case's solids.
+
+    An array is indexed [x, y, z], and is 0 in the pores. `voxel` is a voxel's edge, such as 2.5 or "5 um"; by default
+    it is the header's or the case's, or else 1. `axes` are those to solve along, such as "xz"; by default all.
+    `labels`, `threshold`, `cells`, `crop` and `type` are as the keys of a solid, for an array or a file.
+    """
+    known: dict[str | int, int] = {"x": 0, "y": 1, "z": 2, 0: 0, 1: 1, 2: 2}
+    try:
+        indices = [known[axis] for axis in axes]
+    except (KeyError, TypeError):
+        raise InputError(f'axes must be some of "xyz", not {axes!r}') from None
+    sample = sample_of(solid, voxel, labels=labels, threshold=threshold, cells=cells, crop=crop, type=type)
+    return answer(_native.permeability(sample, indices, thread_count(threads)))

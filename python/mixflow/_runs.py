@@ -32,23 +32,20 @@ class Settings:
     every_step: bool
 
 
-class Watcher:
-    """Hears of a run's steps and warnings, on the caller's thread."""
+class ProgressLine:
+    """A line on standard error that is written over. By default it shows on a terminal and in a notebook."""
 
-    def __init__(self, folder: Path, callback: Callback | None, progress: bool | None) -> None:
+    def __init__(self, progress: bool | None) -> None:
         is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-        self.folder, self.callback, self.shows = folder, callback, is_watched if progress is None else progress
-        self.due, self.line = time.monotonic() + (0 if progress else PATIENCE), ""
-        self.names: list[str] = []
+        self.shows = is_watched if progress is None else progress
+        self.due = time.monotonic() + (0 if progress else PATIENCE)
+        self.line = ""
 
-    def step(self, cells: list[float | None], end: float) -> bool:
-        """Whether the run is to end here."""
-        self.names = self.names or columns(self.folder)
-        record = row(zip(self.names, cells))
-        if self.shows and end > 0 and time.monotonic() >= self.due:
+    def show_if_due(self, line: str) -> None:
+        """Shows a line, unless it is too soon for one."""
+        if self.shows and time.monotonic() >= self.due:
             self.due = time.monotonic() + REFRESH
-            self.show(f"{record['time'] / end:4.0%}  t = {record['time']:.4g}  step {record['step']}")
-        return self.callback is not None and bool(self.callback(record))
+            self.show(line)
 
     def show(self, line: str) -> None:
         """Writes over the line that is shown."""
@@ -56,10 +53,37 @@ class Watcher:
             print(f"\r{line:{len(self.line)}}", end="" if line else "\r", file=sys.stderr, flush=True)
         self.line = line
 
+
+class Watcher(ProgressLine):
+    """Hears of a run's steps and warnings, on the caller's thread."""
+
+    def __init__(self, folder: Path, callback: Callback | None, progress: bool | None) -> None:
+        super().__init__(progress)
+        self.folder = folder
+        self.callback = callback
+        self.names: list[str] = []
+
+    def step(self, cells: list[float | None], end: float) -> bool:
+        """Whether the run is to end here."""
+        self.names = self.names or columns(self.folder)
+        record = row(zip(self.names, cells))
+        if end > 0:
+            self.show_if_due(f"{record['time'] / end:4.0%}  t = {record['time']:.4g}  step {record['step']}")
+        return self.callback is not None and bool(self.callback(record))
+
     def warn(self, message: str) -> None:
         """Passes on a warning."""
         self.show("")
         warn([message])
+
+
+def as_toml(changes: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Each key with its value as TOML. None may be a field."""
+    arrays: list[tuple[str, Packed]] = []
+    given = [(key, toml(key, value, arrays)) for key, value in changes.items()]
+    if arrays:
+        raise InputError("a resumed run cannot change its fields or solids, so start a new one; a case takes arrays")
+    return given
 
 
 def _execute(source: Source | None, settings: Settings, callback: Callback | None, progress: bool | None) -> Result:
@@ -102,9 +126,6 @@ def resume(
     progress: bool | None = None,
 ) -> Result:
     """Goes on from a folder's checkpoint, with `changes` such as {"time.end": 60}. The rest is as in `run`."""
-    arrays: list[tuple[str, Packed]] = []
-    given = [(key, toml(key, value, arrays)) for key, value in (changes or {}).items()]
-    if arrays:
-        raise InputError("a resumed run cannot change its fields or solids, so start a new one")
+    given = as_toml(changes or {})
     settings = Settings(Path(folder).absolute(), False, thread_count(threads), given, callback is not None)
     return _execute(None, settings, callback, progress)

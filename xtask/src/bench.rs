@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
-use mixflow_benches::{PACKAGES, Python, ROWS, Row, against_peers, displacement, flood, on_rock};
+use mixflow_benches::{PACKAGES, Python, ROWS, Row, against_peers, curves, displacement, flood, on_rock};
 use mixflow_verification::{Findings, Report, studies};
 
 use crate::scratch;
@@ -38,7 +38,9 @@ impl Bench {
                 report.run(name, true, || row(python.as_ref()))?;
             }
         }
-        for (name, row) in [("rock", on_rock as OnRock), ("displacement", displacement), ("flood", flood)] {
+        for (name, row) in
+            [("rock", on_rock as OnRock), ("displacement", displacement), ("flood", flood), ("curves", curves)]
+        {
             if !name.contains(&self.only) {
                 continue;
             }

@@ -4,10 +4,13 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use mixflow::{Case, Run};
+use mixflow::{Case, CoreAnalysis, Run};
 use mixflow_benches::Python;
 
 use crate::{scratch, workspace};
+
+/// Names that XML must escape.
+const NAMES: [&str; 2] = ["<a> & \"b\"", "=µ/'c',"];
 
 #[derive(Args)]
 pub(crate) struct Vtk {}
@@ -20,6 +23,7 @@ impl Vtk {
                 write_snapshots(&python, dimensions, has_solids)?;
             }
         }
+        write_distributions(&python)?;
         read_images(&python)?;
         Ok(true)
     }
@@ -27,8 +31,6 @@ impl Vtk {
 
 /// VTK must read the snapshots that a run writes.
 fn write_snapshots(python: &Python, dimensions: usize, has_solids: bool) -> Result<()> {
-    /// Names that XML must escape.
-    const NAMES: [&str; 2] = ["<a> & \"b\"", "=µ/'c',"];
     /// A solid for each number of dimensions, which no swap or reversal of the axes leaves as it is.
     const SHAPES: [&str; 3] = ["x > 0.4", "x + y > 1.1", "x + y + 2*z > 7.6"];
     let list = |values: [f64; 3]| format!("{:?}", &values[..dimensions]);
@@ -47,6 +49,20 @@ fn write_snapshots(python: &Python, dimensions: usize, has_solids: bool) -> Resu
     let folder = scratch("vtk").join(format!("{dimensions}D{}", if has_solids { "-solids" } else { "" }));
     Run::new(case, &folder).force(true).execute()?;
     let script = workspace().join("verification/python/check_vtk.py");
+    print!("{}", python.run([script.as_os_str(), folder.as_os_str(), NAMES[0].as_ref(), NAMES[1].as_ref()])?);
+    Ok(())
+}
+
+/// VTK must read the distributions that a core analysis writes.
+fn write_distributions(python: &Python) -> Result<()> {
+    let case = Case::from_toml(format!(
+        "domain = {{ size = [24, 20, 16], cells = [24, 20, 16] }}\nsolid = [{{ pack = {{ radius = 4, porosity = 0.5 }} }}]\n\
+         component = [{{ name = {:?} }}, {{ name = {:?} }}]\ncurves.points = 3",
+        NAMES[0], NAMES[1]
+    ));
+    let folder = scratch("vtk").join("curves");
+    CoreAnalysis::new(case, &folder).force(true).execute()?;
+    let script = workspace().join("verification/python/check_distributions.py");
     print!("{}", python.run([script.as_os_str(), folder.as_os_str(), NAMES[0].as_ref(), NAMES[1].as_ref()])?);
     Ok(())
 }

@@ -9,33 +9,12 @@ use mixflow_memory::memory_shortage;
 use mixflow_quasistatic::{self as quasistatic, Advance, Angles, Cycle, Ledger, Patch, Point, Sample, Saved, Settings};
 use serde::{Deserialize, Serialize};
 
-use crate::{Branch, Curves, CurvesError, Ganglion, Result, doubts, flows, output, report};
+use crate::{Branch, Curves, CurvesError, Ganglion, Progress, Result, doubts, flows, output, report};
 
 /// The wall time between checkpoints.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(20);
 /// The cells of pore, with those of the margins and those that walls cut, must be counted in a `u32`.
 const MAX_CELLS: usize = 1 << 31;
-
-/// How far an analysis has come.
-#[derive(Clone, Copy, Debug)]
-pub enum Progress {
-    /// The fluids have come to rest under another pressure.
-    Step {
-        /// Whether it is one of drainage.
-        is_drainage: bool,
-        /// The capillary pressure.
-        pressure: f64,
-        /// The saturation of the wetting fluid.
-        saturation: f64,
-    },
-    /// So many of the relative permeabilities are solved.
-    Flows {
-        /// The points that are done.
-        done: usize,
-        /// All that are chosen.
-        count: usize,
-    },
-}
 
 /// What the caller gives an analysis, beside its case.
 pub struct Hooks<'a> {
@@ -224,13 +203,15 @@ impl<'a> Analysis<'a> {
             return Ok(());
         }
         let case = self.case;
-        let whole = self.flows.inner_permeability.map_or_else(|| flows::inner_permeability(case, |_| true), Ok)?;
+        let radius = self.cycle.pore_radius();
+        let whole =
+            self.flows.inner_permeability.map_or_else(|| flows::inner_permeability(case, radius, |_| true), Ok)?;
         self.flows.inner_permeability = Some(whole);
         let is_non_wetting = self.cycle.distribution(index, case.solids.grid().cell_count());
         let mut relative = [1.0, 0.0];
         if is_non_wetting.contains(&true) {
             for (relative, kind) in relative.iter_mut().zip([false, true]) {
-                let own = flows::inner_permeability(case, |number| is_non_wetting[number] == kind)?;
+                let own = flows::inner_permeability(case, radius, |number| is_non_wetting[number] == kind)?;
                 // Only the error of the solves could make a part pass more than the whole.
                 *relative = (own / whole).min(1.0);
             }

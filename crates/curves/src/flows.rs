@@ -8,8 +8,9 @@ use mixflow_quasistatic::Point;
 
 use crate::{CurvesError, Result};
 
-/// This many voxels at each end are left out of a relative permeability, since the reservoirs decide their fluid.
-const END_VOXELS: usize = 4;
+/// A meniscus that is held at an end of the sample bulges into it. So this many typical pore radii at each end are left
+/// out of a relative permeability, but no more than a quarter of the sample's length.
+const END_RADII: f64 = 1.5;
 /// The relative error of each fluid's flow. That of its shape, which is made of whole cells, is far greater.
 const TOLERANCE: f64 = 1e-3;
 
@@ -72,9 +73,13 @@ pub(crate) fn permeability(case: &CoreCase) -> Result<f64> {
     permeability_of(&outline, case.axis, None)
 }
 
-/// The permeability of the pores in which `is_open` holds, without the ends of the sample.
-pub(crate) fn inner_permeability(case: &CoreCase, is_open: impl Fn(usize) -> bool + Sync) -> Result<f64> {
-    let left_out = (END_VOXELS * case.cells_per_voxel).min(case.solids.grid().axis(case.axis).cells / 8);
+/// The permeability of the pores in which `is_open` holds, without the ends of the sample. `pore_radius` is in cells.
+pub(crate) fn inner_permeability(
+    case: &CoreCase,
+    pore_radius: f64,
+    is_open: impl Fn(usize) -> bool + Sync,
+) -> Result<f64> {
+    let left_out = ((END_RADII * pore_radius).ceil() as usize).min(case.solids.grid().axis(case.axis).cells / 4);
     permeability_of(&outline(case, left_out, is_open), case.axis, Some(TOLERANCE))
 }
 

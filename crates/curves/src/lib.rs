@@ -6,14 +6,16 @@ mod analysis;
 mod doubts;
 mod flows;
 mod output;
+mod progress;
 mod report;
 mod results;
 mod swof;
 
-pub use analysis::{Analysis, Hooks, Progress, memory};
+pub use analysis::{Analysis, Hooks, memory};
 use mixflow_io::FileError;
 use mixflow_permeability::PermeabilityError;
 use mixflow_plot::PlotError;
+pub use progress::Progress;
 pub use results::{Branch, Curves, Ganglion};
 
 /// Why there are no curves.

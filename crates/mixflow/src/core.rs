@@ -32,7 +32,7 @@ pub struct CoreAnalysis<'a> {
     must_stop: Option<&'a AtomicBool>,
     observer: Box<dyn FnMut(Progress) + Send + 'a>,
     /// What was doubtful in the image that the case was made from.
-    pub(crate) warnings: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl<'a> CoreAnalysis<'a> {
@@ -90,6 +90,12 @@ impl<'a> CoreAnalysis<'a> {
     #[doc(hidden)]
     pub fn observe(self, observer: impl FnMut(Progress) + Send + 'a) -> Self {
         Self { observer: Box::new(observer), ..self }
+    }
+
+    /// Adds the `warnings` of an image that was read by itself.
+    #[doc(hidden)]
+    pub fn with_warnings(self, warnings: Vec<String>) -> Self {
+        Self { warnings, ..self }
     }
 
     /// Goes on to the end. It gives `None` if it was stopped before that.

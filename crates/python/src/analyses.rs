@@ -11,7 +11,7 @@ use serde_json::json;
 use crate::cases::Source;
 use crate::worker::pooled;
 
-type Answer = PyResult<(String, Vec<String>)>;
+pub(crate) type Answer = PyResult<(String, Vec<String>)>;
 
 #[pyfunction]
 pub(crate) fn equilibrium(py: Python, case: Source, pressure: Option<&str>) -> Answer {
@@ -66,6 +66,15 @@ pub(crate) struct Image {
     value_type: Option<String>,
 }
 
+impl Image {
+    pub(crate) fn read(self) -> Result<Geometry, Error> {
+        let Self { path, voxel, labels, threshold, cells, crop, value_type } = self;
+        let crop = crop.into_iter().map(|(start, end)| start..end).collect();
+        let options = ImageOptions { voxel, labels, threshold, cells, crop, value_type };
+        Ok(Geometry::of_image_with(&path, &options, Team::ALONE)?)
+    }
+}
+
 /// A case, or an image's file.
 #[derive(FromPyObject)]
 pub(crate) enum CaseOrImage {
@@ -77,14 +86,7 @@ pub(crate) enum CaseOrImage {
 pub(crate) fn permeability(py: Python, sample: CaseOrImage, axes: Vec<usize>, threads: usize) -> Answer {
     let found = pooled(py, threads, |line| {
         let geometry = match sample {
-            CaseOrImage::Image(Image { path, voxel, labels, threshold, cells, crop, value_type }) => {
-                let crop = crop.into_iter().map(|(start, end)| start..end).collect();
-                Geometry::of_image_with(
-                    &path,
-                    &ImageOptions { voxel, labels, threshold, cells, crop, value_type },
-                    Team::ALONE,
-                )?
-            }
+            CaseOrImage::Image(image) => image.read()?,
             CaseOrImage::Case(case) => case.into_case().geometry()?,
         };
         Permeability::of(geometry, &axes, |_, _| line.leave_if_stopped())

@@ -2,6 +2,7 @@
 
 mod analyses;
 mod cases;
+mod curves;
 mod run;
 mod simulation;
 mod worker;
@@ -44,6 +45,7 @@ mod _native {
         analyses::{envelope, equilibrium, permeability, properties, refine, stability},
         cases::{embedded, embedded_names, read},
         command,
+        curves::curves,
         run::{plot, run},
         simulation::Simulation,
     };

@@ -23,10 +23,10 @@ enum News {
 /// The attributes of the package's `Settings`.
 #[derive(FromPyObject)]
 pub(crate) struct Settings {
-    folder: PathBuf,
-    force: bool,
-    threads: usize,
-    changes: Vec<(String, String)>,
+    pub(crate) folder: PathBuf,
+    pub(crate) force: bool,
+    pub(crate) threads: usize,
+    pub(crate) changes: Vec<(String, String)>,
     every_step: bool,
 }
 

@@ -74,6 +74,8 @@ pub(crate) struct Clusters {
     pub(crate) fluid: Fluid,
     /// That of each cell.
     pub(crate) labels: Vec<u32>,
+    /// True for each cell in or beside a trapped cluster, and for some that once were. Others need no look at a label.
+    pub(crate) is_near_trapped: Vec<bool>,
     /// The cluster of each label.
     pub(crate) list: Vec<Cluster>,
     free_labels: Vec<u32>,
@@ -116,7 +118,13 @@ impl Clusters {
         let is_inside = |cell: usize| pores.cells[cell].volume > 0.0 && fluid.is_present(order[cell]);
         let labels = (0..order.len()).map(|cell| if is_inside(cell) { UNSEEN } else { ABSENT }).collect();
         let reservoir = Cluster { pressure, ..Cluster::default() };
-        let mut clusters = Self { fluid, labels, list: vec![reservoir], free_labels: Vec::new() };
+        let mut clusters = Self {
+            fluid,
+            labels,
+            is_near_trapped: vec![false; order.len()],
+            list: vec![reservoir],
+            free_labels: Vec::new(),
+        };
         let outside = pores.outside(fluid.reservoir());
         for cell in outside {
             clusters.labels[cell] = CONNECTED;
@@ -153,18 +161,17 @@ impl Clusters {
         if self.labels[cell] != ABSENT {
             return self.labels[cell];
         }
-        let mut fullest = 0;
-        for side in 1..6 {
-            if self.fullness(pores, cell, around, side) > self.fullness(pores, cell, around, fullest) {
-                fullest = side;
+        let cell = &pores.cells[cell];
+        let mut label = ABSENT;
+        let mut most = 0.0;
+        for ((next, aperture), order) in cell.neighbours.into_iter().zip(cell.apertures).zip(around) {
+            let held = aperture * (1.0 + self.fluid.pure() * order);
+            if held > most {
+                most = held;
+                label = self.labels[next as usize];
             }
         }
-        self.labels[pores.cells[cell].neighbours[fullest] as usize]
-    }
-
-    #[inline]
-    fn fullness(&self, pores: &Pores, cell: usize, around: [f32; 6], side: usize) -> f32 {
-        pores.cells[cell].apertures[side] * (1.0 + self.fluid.pure() * around[side])
+        label
     }
 
     /// Books the change of a `cell` from the order parameter `before`, which the cluster of this `label` has driven.
@@ -192,6 +199,7 @@ impl Clusters {
         self.labels[cell] = label;
         if label != CONNECTED {
             self.list[label as usize].cell_count += 1;
+            self.mark_near_trapped(space.pores, cell);
         }
         for neighbour in space.pores.neighbours(cell) {
             let [own, other] = [cell, neighbour].map(|cell| self.labels[cell]);
@@ -319,6 +327,9 @@ impl Clusters {
         let mut done = 0;
         while let Some(&cell) = queue.get(done) {
             done += 1;
+            if label != CONNECTED {
+                self.mark_near_trapped(space.pores, cell as usize);
+            }
             volume += self.volume_in(space.pores, cell as usize, space.order[cell as usize]);
             for next in space.pores.neighbours(cell as usize) {
                 if self.labels[next] == old {
@@ -328,6 +339,13 @@ impl Clusters {
             }
         }
         volume
+    }
+
+    fn mark_near_trapped(&mut self, pores: &Pores, cell: usize) {
+        self.is_near_trapped[cell] = true;
+        for next in pores.neighbours(cell) {
+            self.is_near_trapped[next] = true;
+        }
     }
 
     fn add(&mut self, cluster: Cluster) -> u32 {

@@ -7,17 +7,15 @@ use crate::clusters::{Cluster, Clusters, Fluid};
 use crate::descent::{Descent, Ending};
 use crate::films::Films;
 use crate::fluids::Fluids;
-use crate::pores::{NO_NUMBER, Pores, Wall};
-use crate::steps::{Steps, Trial};
+use crate::pores::{NO_NUMBER, Pores, Wall, advancing_cosine};
+use crate::steps::Steps;
 
 /// A meniscus is at rest within this share of the capillary pressure, or of a quarter of the typical one.
 const TOLERANCE: f64 = 0.01;
 /// Films are offered again once the pressure has fallen by this many times the limit of a step, as a share of itself.
-const FILM_INTERVAL: f64 = 4.0;
-/// Films that are not stable have gone after this many sweeps. Until then the saturation says nothing.
-const FILM_SWEEPS: usize = 48;
-/// In imbibition, films join the wetting fluid only if the mean cos θ of the walls is above this, which is that of 60°.
-const LEAST_JOINING_COSINE: f64 = 0.501;
+const FILM_INTERVAL: f64 = 6.0;
+/// In imbibition, films join the wetting fluid only if the walls, by their mean cos θ, have an angle below this one.
+const JOINING_ANGLE: f64 = 59.9;
 
 /// How a cycle is run. Pressures are in units of the tension over a cell's edge.
 #[derive(Clone, Copy, Debug)]
@@ -151,15 +149,17 @@ impl Cycle {
         &self.points
     }
 
-    /// The volume of the smoothed pores, in cells.
-    pub fn pore_volume(&self) -> f64 {
-        self.pores.volume
+    /// The radius of a typical pore, in cells: that of a tube with the same ratio of volume to wall.
+    pub fn pore_radius(&self) -> f64 {
+        2.0 / self.typical
     }
 
     /// Finds the next point, unless it `must_stop` first.
     pub fn advance(&mut self, must_stop: &dyn Fn() -> bool) -> Advance {
         let Some(&last) = self.points.last() else {
-            return self.take(Branch::Drainage, Trial { pressure: 0.0, allowed: f64::INFINITY }, must_stop);
+            let Some((fluids, ending)) = self.relaxed(0.0, f64::INFINITY, must_stop) else { return Advance::Stopped };
+            self.add_point(Branch::Drainage, 0.0, fluids, ending);
+            return Advance::Added;
         };
         if self.steps.next(last.pressure).is_some() {
             return self.step_from(last, must_stop);
@@ -184,7 +184,8 @@ impl Cycle {
         let cosine = |wall: &Wall| if is_touched[wall.cell as usize] { wall.aged } else { wall.advancing };
         self.pores.set_wetting(cosine);
         let sum = |of: &dyn Fn(&Wall) -> f32| self.pores.walls.iter().map(|wall| f64::from(of(wall))).sum::<f64>();
-        let is_wet = sum(&|wall| wall.area * cosine(wall)) > LEAST_JOINING_COSINE * sum(&|wall| wall.area);
+        let is_wet =
+            sum(&|wall| wall.area * cosine(wall)) > f64::from(advancing_cosine(JOINING_ANGLE)) * sum(&|wall| wall.area);
         let joins = self.settings.has_films && is_wet;
         if joins {
             self.films = Films::new(&self.pores, cosine);
@@ -193,60 +194,86 @@ impl Cycle {
     }
 
     fn step_from(&mut self, last: Point, must_stop: &dyn Fn() -> bool) -> Advance {
+        if last.branch == Branch::Imbibition && !self.offer_films(last.pressure, must_stop) {
+            return Advance::Stopped;
+        }
+        // What the films have changed counts towards this step.
+        let used = (self.fluids.saturations(&self.pores)[0] - last.saturation).abs();
         while let Some(trial) = self.steps.next(last.pressure) {
-            match self.take(last.branch, trial, must_stop) {
-                Advance::Added => {
-                    let change = self.points[self.points.len() - 1].saturation - last.saturation;
+            let allowed = trial.allowed - used;
+            let relaxed = if allowed > 0.0 { self.relaxed(trial.pressure, allowed, must_stop) } else { None };
+            if let Some((fluids, ending)) = relaxed {
+                let change = fluids.saturations(&self.pores)[0] - last.saturation;
+                if change.abs() <= trial.allowed {
+                    self.add_point(last.branch, trial.pressure, fluids, ending);
                     self.steps.accept([last.pressure, trial.pressure], change);
                     return Advance::Added;
                 }
-                _ if must_stop() => break,
-                _ => self.steps.reject(trial),
+            } else if must_stop() {
+                break;
             }
+            self.steps.reject(trial);
         }
         Advance::Stopped
     }
 
-    /// Relaxes the fluids under the pressure of a `trial`. If they move too far, or it `must_stop`, nothing has changed.
-    fn take(&mut self, branch: Branch, trial: Trial, must_stop: &dyn Fn() -> bool) -> Advance {
+    /// Offers the films at the current `pressure`, if that is due. Returns false if it `must_stop` before they settle.
+    fn offer_films(&mut self, pressure: f64, must_stop: &dyn Fn() -> bool) -> bool {
+        let interval = FILM_INTERVAL * self.settings.step * pressure.abs().max(0.25 * self.typical);
+        if self.last_offer.is_some_and(|last| last - pressure < interval) {
+            return true;
+        }
         let mut fluids = self.fluids.clone();
-        fluids.set_capillary_pressure(trial.pressure);
-        let interval = FILM_INTERVAL * self.settings.step * trial.pressure.abs().max(self.typical);
-        let is_offer_due =
-            branch == Branch::Imbibition && self.last_offer.is_none_or(|last| last - trial.pressure >= interval);
-        let lost = if is_offer_due { self.films.offer(&self.pores, &mut fluids) } else { 0.0 };
-
-        // A step that is too long is given up early. The margins' volume counts here too, so this bound is a little wider.
-        let bound = 1.1 * trial.allowed * self.pores.volume;
-        let go_on = |sweeps: usize, gain: f64| {
-            !must_stop() && ((lost > 0.0 && sweeps < FILM_SWEEPS) || (gain - lost).abs() <= bound)
-        };
-        let tolerance = TOLERANCE * trial.pressure.abs().max(0.25 * self.typical);
-        let ending = self.descent.relax(&self.pores, &mut fluids, tolerance, go_on);
-        if ending == Ending::Abandoned {
-            return Advance::Stopped;
+        if self.films.offer(&mut fluids) {
+            let tolerance = self.tolerance(pressure);
+            if self.descent.relax(&self.pores, &mut fluids, tolerance, |_| !must_stop()) == Ending::Abandoned {
+                return false;
+            }
+            self.keep(fluids);
         }
-        let [saturation, trapped_saturation] = fluids.saturations(&self.pores);
-        if self.points.last().is_some_and(|last| (saturation - last.saturation).abs() > trial.allowed) {
-            return Advance::Stopped;
-        }
+        self.last_offer = Some(pressure);
+        true
+    }
 
-        let pairs = (0..).zip(self.fluids.order.iter().zip(&fluids.order));
-        self.changes
-            .extend(pairs.filter(|(_, (before, after))| (**before > 0.0) != (**after > 0.0)).map(|(cell, _)| cell));
+    fn tolerance(&self, pressure: f64) -> f64 {
+        TOLERANCE * pressure.abs().max(0.25 * self.typical)
+    }
+
+    /// The fluids at rest under another `pressure`. `None` as soon as their saturation has moved by clearly more than is
+    /// `allowed`, or it `must_stop`.
+    fn relaxed(&mut self, pressure: f64, allowed: f64, must_stop: &dyn Fn() -> bool) -> Option<(Fluids, Ending)> {
+        let mut fluids = self.fluids.clone();
+        fluids.set_capillary_pressure(pressure);
+        // The margins' volume counts here too, so this bound is a little wider.
+        let bound = 1.05 * allowed * self.pores.volume;
+        let tolerance = self.tolerance(pressure);
+        let ending =
+            self.descent.relax(&self.pores, &mut fluids, tolerance, |gain| !must_stop() && gain.abs() <= bound);
+        (ending != Ending::Abandoned).then_some((fluids, ending))
+    }
+
+    /// Makes some `fluids` the current ones.
+    fn keep(&mut self, fluids: Fluids) {
+        for (cell, (before, after)) in (0..).zip(self.fluids.order.iter().zip(&fluids.order)) {
+            if (*before > 0.0) != (*after > 0.0) {
+                self.changes.push(cell);
+            }
+        }
         self.fluids = fluids;
-        if is_offer_due {
-            self.last_offer = Some(trial.pressure);
-        }
+    }
+
+    fn add_point(&mut self, branch: Branch, pressure: f64, fluids: Fluids, ending: Ending) {
+        self.keep(fluids);
+        let [saturation, trapped_saturation] = self.fluids.saturations(&self.pores);
+        let is_restless = ending == Ending::Restless;
         self.points.push(Point {
             branch,
-            pressure: trial.pressure,
+            pressure,
             saturation,
             trapped_saturation,
-            is_restless: ending == Ending::Restless,
+            is_restless,
             changes: self.changes.len(),
         });
-        Advance::Added
     }
 
     /// Whether each cell was mostly of the non-wetting fluid, at the point of this `index`.
@@ -272,21 +299,22 @@ impl Cycle {
     /// Those of the last point that fill at least one cell, the largest first. `indices` gives a cell's from its number.
     pub fn ganglia(&self, indices: impl Fn(usize) -> [usize; 3]) -> Vec<Ganglion> {
         let clusters = &self.fluids.non_wetting;
-        let mut sums = vec![Ganglion::default(); clusters.list.len()];
-        let mut fills_a_cell = vec![false; clusters.list.len()];
-        for (cell, volume, label) in self.fluids.non_wetting_cells(&self.pores) {
-            let sum = &mut sums[label as usize];
-            sum.volume += volume;
-            for (moment, index) in sum.centre.iter_mut().zip(indices(self.pores.numbers[cell] as usize)) {
-                *moment += volume * index as f64;
+        // For each label, the sum of the indices of the cells that it fills, and their number.
+        let mut sums = vec![([0; 3], 0); clusters.list.len()];
+        for (cell, &number) in self.pores.numbers.iter().enumerate() {
+            if number != NO_NUMBER && self.fluids.order[cell] > 0.0 {
+                let (moments, count) = &mut sums[clusters.labels[cell] as usize];
+                for (moment, index) in moments.iter_mut().zip(indices(number as usize)) {
+                    *moment += index;
+                }
+                *count += 1;
             }
-            fills_a_cell[label as usize] |= self.fluids.order[cell] > 0.0;
         }
         let mut ganglia = Vec::new();
-        for (label, cluster) in clusters.trapped() {
-            let Ganglion { volume, centre, .. } = sums[label as usize];
-            if fills_a_cell[label as usize] && volume >= 1.0 {
-                ganglia.push(Ganglion { volume, pressure: cluster.pressure, centre: centre.map(|sum| sum / volume) });
+        for (label, &Cluster { volume, pressure, .. }) in clusters.trapped() {
+            let (moments, count) = sums[label as usize];
+            if count > 0 && volume >= 1.0 {
+                ganglia.push(Ganglion { volume, pressure, centre: moments.map(|sum| sum as f64 / f64::from(count)) });
             }
         }
         ganglia.sort_by(|a, b| b.volume.total_cmp(&a.volume).then(a.centre[0].total_cmp(&b.centre[0])));

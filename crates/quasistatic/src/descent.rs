@@ -5,16 +5,17 @@
 //! Cells of one colour are no neighbours, so most of them move at once, on all threads. Those that change a cluster are
 //! put off, and then move one after another in their order. So no bit depends on the number of threads.
 
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::AtomicU8;
 
 use rayon::prelude::*;
 
-use crate::clusters::{ABSENT, CONNECTED, Clusters, Search, Space};
-use crate::energy::{descend, share};
-use crate::fluids::Fluids;
+use crate::batch::{Chunk, Shared, Task};
+use crate::clusters::{Search, Space};
+use crate::energy::{Balance, descend, share};
+use crate::fluids::{Fluids, drive};
 use crate::pores::Pores;
 
-/// The cells that one task looks at.
+/// The cells that one task looks at. A `u16` counts them.
 const CHUNK: usize = 8192;
 /// With fewer cells moving than this, one thread is faster than several.
 const PARALLEL_WORK: usize = 1500;
@@ -47,29 +48,6 @@ pub(crate) struct Descent {
     gain: f64,
 }
 
-/// What one chunk of cells has done in a half sweep.
-#[derive(Clone, Default)]
-struct Task {
-    /// The cells that were awake, counted from the chunk's first.
-    awake: Vec<u32>,
-    /// The cells that are put off.
-    deferred: Vec<u32>,
-    moved: usize,
-    gain: f32,
-}
-
-/// What all tasks of a half sweep read.
-struct Shared<'a> {
-    pores: &'a Pores,
-    non_wetting: &'a Clusters,
-    wetting: Option<&'a Clusters>,
-    /// The index of the other colour's first cell, and its order parameters and flags.
-    first_other: usize,
-    order: &'a [f32],
-    awake: &'a [AtomicU8],
-    tolerance: f32,
-}
-
 impl Descent {
     pub(crate) fn new(pores: &Pores) -> Self {
         let awake = pores.cells.iter().map(|_| AtomicU8::new(0)).collect();
@@ -79,13 +57,13 @@ impl Descent {
 
     /// Moves the fluids until each meniscus is within a pressure of `tolerance` from balance.
     ///
-    /// `go_on` is told the sweeps so far, and the volume that the non-wetting fluid has gained.
+    /// `go_on` is told the volume that the non-wetting fluid has gained.
     pub(crate) fn relax(
         &mut self,
         pores: &Pores,
         fluids: &mut Fluids,
         tolerance: f64,
-        mut go_on: impl FnMut(usize, f64) -> bool,
+        mut go_on: impl FnMut(f64) -> bool,
     ) -> Ending {
         self.wake_interfaces(pores, &fluids.order);
         self.gain = 0.0;
@@ -104,7 +82,7 @@ impl Descent {
                     return Ending::AtRest;
                 }
             }
-            if !go_on(sweep, self.gain) {
+            if !go_on(self.gain) {
                 return Ending::Abandoned;
             }
             if (self.gain - headway.1).abs() > 1.0 {
@@ -116,16 +94,16 @@ impl Descent {
         Ending::Restless
     }
 
-    /// Wakes each cell that is not pure, or that differs from a neighbour.
+    /// Wakes each cell that is not pure, and those beside the reservoir of the non-wetting fluid.
     fn wake_interfaces(&mut self, pores: &Pores, order: &[f32]) {
         self.search.disturbed.clear();
         self.moved = order.len();
-        self.awake.par_iter_mut().enumerate().with_min_len(CHUNK).for_each(|(index, awake)| {
-            let cell = &pores.cells[index];
-            let differs =
-                |side: usize| cell.apertures[side] > 0.0 && order[cell.neighbours[side] as usize] != order[index];
-            *awake.get_mut() = u8::from(order[index].abs() < 1.0 || (0..6).any(differs));
-        });
+        for (awake, order) in self.awake.iter_mut().zip(order) {
+            *awake.get_mut() = u8::from(order.abs() < 1.0);
+        }
+        for &cell in &pores.at_inlet {
+            *self.awake[cell as usize].get_mut() = 1;
+        }
     }
 
     /// Wakes the menisci of the clusters whose pressure has drifted. Returns whether there are any.
@@ -164,7 +142,7 @@ impl Descent {
         let least_chunks = if self.moved < PARALLEL_WORK { chunks } else { 1 };
         let tasks = order.par_chunks_mut(CHUNK).zip(awake.par_chunks_mut(CHUNK)).zip(&mut self.tasks).enumerate();
         tasks.with_min_len(least_chunks).for_each(|(chunk, ((order, awake), task))| {
-            task.run(&shared, first + chunk * CHUNK, order, awake);
+            task.run(&shared, Chunk { first: first + chunk * CHUNK, order, awake });
         });
 
         self.moved = 0;
@@ -186,7 +164,7 @@ impl Descent {
         let before = order[index];
         let around = pores.neighbours(index).map(|next| order[next]);
         let Some((labels, pressure)) = drive(pores, non_wetting, wetting.as_ref(), index, around) else { return };
-        let after = descend(cell, before, around, pressure, tolerance);
+        let after = descend(Balance::of(cell, before, around, pressure), tolerance);
         if after == before {
             return;
         }
@@ -208,88 +186,4 @@ impl Descent {
 fn split<'a, T>(values: &'a mut [T], pores: &Pores, colour: usize) -> (&'a mut [T], &'a [T]) {
     let (first, second) = values.split_at_mut(pores.colour(0).end);
     if colour == 0 { (first, second) } else { (second, first) }
-}
-
-/// The labels of the non-wetting and the wetting fluid at a cell, and the first one's pressure less the second's. There
-/// are none unless both fluids reach it.
-#[inline]
-fn drive(
-    pores: &Pores,
-    non_wetting: &Clusters,
-    wetting: Option<&Clusters>,
-    cell: usize,
-    around: [f32; 6],
-) -> Option<([u32; 2], f32)> {
-    let own = non_wetting.label_near(pores, cell, around);
-    let mut pressure = non_wetting.list.get(own as usize)?.pressure;
-    let mut other = CONNECTED;
-    if let Some(wetting) = wetting {
-        other = wetting.label_near(pores, cell, around);
-        pressure -= wetting.list.get(other as usize)?.pressure;
-    }
-    debug_assert!(own != ABSENT && other != ABSENT);
-    Some(([own, other], pressure as f32))
-}
-
-impl Task {
-    /// Moves those of a chunk's cells that are awake and change no cluster. The chunk starts at the index `first`.
-    fn run(&mut self, shared: &Shared, first: usize, order: &mut [f32], awake: &mut [AtomicU8]) {
-        self.deferred.clear();
-        self.moved = 0;
-        self.gain = 0.0;
-        self.take_awake(awake);
-        let Shared { pores, non_wetting, wetting, first_other, tolerance, .. } = *shared;
-        for &own in &self.awake {
-            let own = own as usize;
-            let index = first + own;
-            let cell = &pores.cells[index];
-            if cell.volume == 0.0 {
-                continue;
-            }
-            if cell.is_on_seam {
-                self.deferred.push(index as u32);
-                continue;
-            }
-            let neighbours = cell.neighbours.map(|next| next as usize - first_other);
-            let around = neighbours.map(|next| shared.order[next]);
-            let Some((labels, pressure)) = drive(pores, non_wetting, wetting, index, around) else { continue };
-            let before = order[own];
-            let after = descend(cell, before, around, pressure, tolerance);
-            if after == before {
-                continue;
-            }
-            let changes = |clusters: &Clusters| !clusters.fluid.is_present(before) || !clusters.fluid.is_present(after);
-            if labels != [CONNECTED; 2] || changes(non_wetting) || wetting.is_some_and(changes) {
-                self.deferred.push(index as u32);
-                continue;
-            }
-            order[own] = after;
-            self.moved += 1;
-            self.gain += cell.volume * (share(after) - share(before));
-            *awake[own].get_mut() = 1;
-            for next in neighbours {
-                shared.awake[next].store(1, Ordering::Relaxed);
-            }
-        }
-    }
-
-    /// Lists the cells that are awake, and lets them fall asleep.
-    fn take_awake(&mut self, flags: &mut [AtomicU8]) {
-        /// Most cells sleep, so this many are looked at together.
-        const GROUP: usize = 32;
-        self.awake.clear();
-        for (group, flags) in flags.chunks_mut(GROUP).enumerate() {
-            if flags.iter_mut().fold(0, |any, flag| any | *flag.get_mut()) == 0 {
-                continue;
-            }
-            // Each cell is written to the end of the list, which grows only if it is awake. That takes no branch.
-            let mut listed = [0; GROUP];
-            let mut count = 0;
-            for (own, flag) in flags.iter_mut().enumerate() {
-                listed[count % GROUP] = (group * GROUP + own) as u32;
-                count += usize::from(std::mem::take(flag.get_mut()));
-            }
-            self.awake.extend(&listed[..count]);
-        }
-    }
 }

@@ -18,13 +18,13 @@ const UNIFORM_SHARE: f32 = 0.45;
 /// The uniform part takes at most this share of what holds a pure cell, so that a wall alone cannot change one.
 const HOLD: f32 = 0.9;
 /// The factor of over-relaxation.
-const OVER_RELAXATION: f32 = 1.8;
+const OVER_RELAXATION: f32 = 1.9;
 
 /// φ(u), the share of a cell that the non-wetting fluid takes.
 #[inline]
 pub(crate) fn share(order: f32) -> f32 {
     let curved = 0.75 * (1.0 - UNIFORM_SHARE);
-    (0.5 + order * (0.5 * UNIFORM_SHARE + curved * (1.0 - order * order / 3.0))).clamp(0.0, 1.0)
+    at_least(0.5 + order * (0.5 * UNIFORM_SHARE + curved - curved / 3.0 * order * order), 0.0)
 }
 
 /// The u of a flat interface at some `distance` inside the non-wetting fluid.
@@ -32,25 +32,47 @@ pub(crate) fn profile(distance: f32) -> f32 {
     (std::f32::consts::FRAC_PI_3 * distance.clamp(-1.5, 1.5)).sin()
 }
 
-/// The u that a `cell` moves to from `order`, with these values `around` it and this Δp.
+/// All that decides where one cell moves.
+#[derive(Clone, Copy)]
+pub(crate) struct Balance {
+    /// Its u.
+    pub(crate) order: f32,
+    /// Σ A Δu over its faces.
+    pub(crate) smoothing: f32,
+    pub(crate) volume: f32,
+    /// Σ A.
+    pub(crate) open_area: f32,
+    /// V·Δp − S cos θ.
+    pub(crate) push: f32,
+}
+
+impl Balance {
+    /// That of a `cell` of this `order`, with these values `around` it and this Δp.
+    #[inline]
+    pub(crate) fn of(cell: &Cell, order: f32, around: [f32; 6], pressure: f32) -> Self {
+        let pull = |side: usize| cell.apertures[side] * (around[side] - order);
+        let smoothing = (pull(0) + pull(1)) + (pull(2) + pull(3)) + (pull(4) + pull(5));
+        let push = cell.volume * pressure - cell.adhesion;
+        Self { order, smoothing, volume: cell.volume, open_area: cell.open_area, push }
+    }
+}
+
+/// The u that a cell moves to.
 ///
 /// It stays where it is if it is within a pressure of `tolerance` from balance, or is pure among pure neighbours. So
 /// neither fluid nucleates.
 #[inline]
-pub(crate) fn descend(cell: &Cell, order: f32, around: [f32; 6], pressure: f32, tolerance: f32) -> f32 {
+pub(crate) fn descend(Balance { order, smoothing, volume, open_area, push }: Balance, tolerance: f32) -> f32 {
     const SCALE: f32 = 0.5 * INTERFACE_ENERGY;
-    let pull = |side: usize| cell.apertures[side] * (around[side] - order);
-    let smoothing = (pull(0) + pull(1)) + (pull(2) + pull(3)) + (pull(4) + pull(5));
-    let drive = SCALE * (cell.volume * pressure - cell.adhesion);
-    let uniform = at_most(at_least(UNIFORM_SHARE * drive, -HOLD * cell.volume), HOLD * cell.volume);
+    let drive = SCALE * push;
+    let uniform = at_most(at_least(UNIFORM_SHARE * drive, -HOLD * volume), HOLD * volume);
     let curved = 1.5 * (drive - uniform);
-    let force = smoothing + cell.volume * order + uniform + curved * (1.0 - order * order);
+    let force = smoothing + volume * order + uniform + curved * (1.0 - order * order);
     // A bound on the curvature of E along this cell's u, with which a step does not overshoot into the other fluid.
-    let stiffness = at_least(cell.open_area - cell.volume, 0.5 * cell.open_area)
-        + at_least(2.0 * curved * order, 0.0)
-        + 0.8 * curved.abs();
+    let stiffness =
+        at_least(open_area - volume, 0.5 * open_area) + at_least(2.0 * curved * order, 0.0) + 0.8 * curved.abs();
     let moved = at_most(at_least(order + OVER_RELAXATION * force / stiffness, -1.0), 1.0);
-    let is_balanced = force.abs() <= SCALE / 6.0 * tolerance * cell.open_area;
+    let is_balanced = force.abs() <= SCALE / 6.0 * tolerance * open_area;
     let is_bulk = (smoothing == 0.0) & (order.abs() == 1.0);
     if is_balanced | is_bulk { order } else { moved }
 }

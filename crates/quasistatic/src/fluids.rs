@@ -1,8 +1,8 @@
 //! The two fluids in the pores.
 
-use crate::clusters::{ABSENT, CONNECTED, Cluster, Clusters, Fluid, Space};
+use crate::clusters::{CONNECTED, Cluster, Clusters, Fluid, Space};
 use crate::energy::share;
-use crate::pores::{INLET, NO_NUMBER, Pores};
+use crate::pores::{INLET, Pores};
 
 /// Where each fluid is, and its pressures. That of the wetting fluid's reservoir is zero.
 #[derive(Clone)]
@@ -38,23 +38,41 @@ impl Fluids {
         std::iter::once(&mut self.non_wetting).chain(&mut self.wetting)
     }
 
-    /// Each cell of the sample that holds non-wetting fluid, with the volume of that and its label.
-    pub(crate) fn non_wetting_cells(&self, pores: &Pores) -> impl Iterator<Item = (usize, f64, u32)> {
-        let labels = self.non_wetting.labels.iter().copied().enumerate();
-        let held = labels.filter(|&(cell, label)| label != ABSENT && pores.numbers[cell] != NO_NUMBER);
-        held.map(|(cell, label)| (cell, f64::from(pores.cells[cell].volume * share(self.order[cell])), label))
-    }
-
     /// The saturation of the wetting fluid, and that of the non-wetting fluid which is trapped.
+    ///
+    /// What is trapped counts whole, though it may reach into a margin. So its saturation stays as it is.
     pub(crate) fn saturations(&self, pores: &Pores) -> [f64; 2] {
-        let mut all = 0.0;
-        let mut trapped = 0.0;
-        for (_, volume, label) in self.non_wetting_cells(pores) {
-            all += volume;
-            if label != CONNECTED {
-                trapped += volume;
+        let cells = self.non_wetting.labels.iter().zip(&pores.sample_volumes).zip(&self.order);
+        let mut connected = 0.0;
+        for ((&label, volume), &order) in cells {
+            if label == CONNECTED {
+                connected += f64::from(volume * share(order));
             }
         }
-        [(1.0 - all / pores.volume).max(0.0), trapped / pores.volume]
+        // The order of the labels differs after a resumption, and must not show in the sum.
+        let mut volumes: Vec<_> = self.non_wetting.trapped().map(|(_, cluster)| cluster.volume.max(0.0)).collect();
+        volumes.sort_by(f64::total_cmp);
+        let trapped = volumes.iter().fold(0.0, |sum, volume| sum + volume);
+        [(1.0 - (connected + trapped) / pores.volume).max(0.0), trapped / pores.volume]
     }
+}
+
+/// The labels of the non-wetting and the wetting fluid at a cell, and the first one's pressure less the second's. There
+/// are none unless both fluids reach it.
+#[inline]
+pub(crate) fn drive(
+    pores: &Pores,
+    non_wetting: &Clusters,
+    wetting: Option<&Clusters>,
+    cell: usize,
+    around: [f32; 6],
+) -> Option<([u32; 2], f32)> {
+    let own = non_wetting.label_near(pores, cell, around);
+    let mut pressure = non_wetting.list.get(own as usize)?.pressure;
+    let mut other = CONNECTED;
+    if let Some(wetting) = wetting {
+        other = wetting.label_near(pores, cell, around);
+        pressure -= wetting.list.get(other as usize)?.pressure;
+    }
+    Some(([own, other], pressure as f32))
 }

@@ -6,9 +6,11 @@ use rayon::prelude::*;
 /// A Gaussian shrinks what is convex. Each of these passes adds back a share of what the last one has lost.
 const PASSES: usize = 4;
 const RESTORED_SHARE: f32 = 0.7;
-/// A smoothed step has the slope 1/√(2π) per voxel. This factor makes it a voxel's share of pore, less one half.
-const SLOPE: f32 = 2.5;
-/// The Gaussian is cut off at this many of its widths.
+/// The width of the Gaussian, in voxels. A wider one would round off throats of two voxels' radius.
+const WIDTH: f32 = 1.25;
+/// A smoothed step has the slope 1/(√(2π)·width) per voxel. This factor makes it a voxel's share of pore, less one half.
+const SLOPE: f32 = 2.5 * WIDTH;
+/// The Gaussian is cut off at this many voxels.
 const REACH: usize = 4;
 /// The weights of cubic interpolation, half way between the middle two of four points.
 const MIDPOINT: [f32; 4] = [-0.0625, 0.5625, 0.5625, -0.0625];
@@ -59,10 +61,10 @@ impl LevelSet {
     }
 }
 
-/// The weights of a Gaussian of so many cells' `width`.
-fn gaussian(width: usize) -> Vec<f32> {
-    let weight = |index: usize| (-0.5 * (index as f32 / width as f32 - REACH as f32).powi(2)).exp();
-    let weights: Vec<_> = (0..=2 * REACH * width).map(weight).collect();
+/// The weights of the Gaussian, where a voxel is so many `cells` long.
+fn gaussian(cells: usize) -> Vec<f32> {
+    let weight = |index: usize| (-0.5 * ((index as f32 / cells as f32 - REACH as f32) / WIDTH).powi(2)).exp();
+    let weights: Vec<_> = (0..=2 * REACH * cells).map(weight).collect();
     let total: f32 = weights.iter().sum();
     weights.into_iter().map(|weight| weight / total).collect()
 }

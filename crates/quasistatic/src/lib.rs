@@ -5,6 +5,7 @@
 //!
 //! A cell's edge is the unit of length, and the tension that of energy per unit area.
 
+mod batch;
 mod clusters;
 mod cut_cell;
 mod cycle;

@@ -24,6 +24,9 @@ const OUTSIDE: usize = 3;
 const MARGIN: usize = 2;
 /// A cell with less pore than this is solid.
 const LEAST_VOLUME: f32 = 1e-3;
+/// In degrees. What is left of an image's steps holds a contact line by 2° to 5° either way, and the grid alone by 1° or
+/// 2°. The angles that are given already have the rock's own hysteresis, so this much is taken off it.
+const NUMERICAL_HYSTERESIS: f64 = 2.0;
 /// The number of a cell in a margin, which is none of the grid's.
 pub(crate) const NO_NUMBER: u32 = u32::MAX;
 
@@ -39,8 +42,9 @@ pub(crate) struct Cell {
     pub(crate) volume: f32,
     /// Σ S cos θ over its walls of area S: the energy that it costs to take the wetting fluid off them.
     pub(crate) adhesion: f32,
-    /// Whether a neighbour has the same colour, as happens round a periodic axis of an odd number of cells.
-    pub(crate) is_on_seam: bool,
+    /// Whether it cannot move together with the rest of its colour: it stands for the outside, or has a neighbour of
+    /// that colour, as happens round a periodic axis of an odd number of cells.
+    pub(crate) is_apart: bool,
 }
 
 /// A piece of wall in a cell.
@@ -62,7 +66,11 @@ pub(crate) struct Pores {
     pub(crate) starts: [usize; 2],
     /// Each cell's [`Grid::number`].
     pub(crate) numbers: Vec<u32>,
+    /// Each cell's volume, or zero in a margin.
+    pub(crate) sample_volumes: Vec<f32>,
     pub(crate) walls: Vec<Wall>,
+    /// The cells beside the reservoir of the non-wetting fluid.
+    pub(crate) at_inlet: Vec<u32>,
     /// The volume of the cells that are not in a margin.
     pub(crate) volume: f64,
 }
@@ -89,7 +97,7 @@ impl Pores {
             open_area: 0.0,
             volume: 0.0,
             adhesion: 0.0,
-            is_on_seam: false,
+            is_apart: true,
         };
         let place_of = |place: &Option<u32>| place.map(|place| layout.place(place as usize));
         let cells: Vec<_> =
@@ -98,9 +106,16 @@ impl Pores {
             places.par_iter().map(|place| place_of(place).map_or(NO_NUMBER, |at| layout.number(at))).collect();
         let walls_of = |(index, place)| place_of(place).map(|at| layout.walls(at, index as u32)).unwrap_or_default();
         let walls = places.par_iter().enumerate().flat_map_iter(walls_of).collect();
-        let counted = cells.iter().zip(&numbers).filter(|(_, number)| **number != NO_NUMBER);
-        let volume = counted.map(|(cell, _)| f64::from(cell.volume)).sum();
-        Self { cells, starts, numbers, walls, volume }
+        let counted = |(cell, &number): (&Cell, &u32)| if number == NO_NUMBER { 0.0 } else { cell.volume };
+        let sample_volumes: Vec<_> = cells.iter().zip(&numbers).map(counted).collect();
+        let volume = sample_volumes.iter().copied().map(f64::from).sum();
+        let is_inlet = |next: &u32| starts.iter().any(|start| start + INLET == *next as usize);
+        let at_inlet = (0..)
+            .zip(&cells)
+            .filter(|(_, cell)| cell.neighbours.iter().any(is_inlet))
+            .map(|(index, _)| index)
+            .collect();
+        Self { cells, starts, numbers, sample_volumes, walls, at_inlet, volume }
     }
 
     /// The indices of a colour, with the cells that stand for the outside.
@@ -113,8 +128,10 @@ impl Pores {
         self.starts.map(|start| start + kind)
     }
 
+    #[inline]
     pub(crate) fn neighbours(&self, cell: usize) -> [usize; 6] {
-        self.cells[cell].neighbours.map(|neighbour| neighbour as usize)
+        let neighbours = &self.cells[cell].neighbours;
+        std::array::from_fn(|side| neighbours[side] as usize)
     }
 
     /// The area of the walls over the volume of the pores, which is about the capillary pressure of a typical pore.
@@ -131,6 +148,11 @@ impl Pores {
             self.cells[wall.cell as usize].adhesion += wall.area * cosine(wall);
         }
     }
+}
+
+/// The cos θ that a wall gets in imbibition, where its angle is so many `degrees`.
+pub(crate) fn advancing_cosine(degrees: f64) -> f32 {
+    (degrees - NUMERICAL_HYSTERESIS).max(0.0).to_radians().cos() as f32
 }
 
 /// The box with its margins. A *place* is a cell of it, whether pore or solid.
@@ -215,7 +237,8 @@ impl<'a> Layout<'a> {
         let mut walls = Vec::new();
         let mut add = |patch: Option<Patch>, area: f32, is_of_solid: bool| {
             let Some(Angles { receding, advancing, aged }) = patch.and_then(self.sample.angles) else { return };
-            let [receding, advancing, aged] = [receding, advancing, aged].map(|angle| angle.to_radians().cos() as f32);
+            let [advancing, aged] = [advancing, aged].map(advancing_cosine);
+            let receding = (receding + NUMERICAL_HYSTERESIS).min(180.0).to_radians().cos() as f32;
             walls.push(Wall { cell: index, area, receding, advancing, aged, is_of_solid });
         };
         let normal = cut.wall();
@@ -255,7 +278,7 @@ impl Links<'_> {
             open_area: 0.0,
             volume: cut.volume,
             adhesion: 0.0,
-            is_on_seam: false,
+            is_apart: false,
         };
         for side in layout.grid.cell_sides().filter(|side| cut.apertures[side.index()] > 0.0) {
             let neighbour = match layout.step(place, side) {
@@ -267,7 +290,7 @@ impl Links<'_> {
                 cell.neighbours[side.index()] = neighbour as u32;
                 cell.apertures[side.index()] = cut.apertures[side.index()];
                 cell.open_area += cut.apertures[side.index()];
-                cell.is_on_seam |= usize::from(neighbour >= self.starts[1]) == colour;
+                cell.is_apart |= usize::from(neighbour >= self.starts[1]) == colour;
             }
         }
         cell

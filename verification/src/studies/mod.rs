@@ -4,6 +4,7 @@ mod benchmarks;
 mod binaries;
 mod blend;
 mod conservation;
+pub mod curves;
 mod domains;
 pub mod drop;
 pub mod floods;
@@ -39,7 +40,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 92] = [
+pub const ALL: [(&str, Study); 100] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -134,14 +135,23 @@ pub const ALL: [(&str, Study); 92] = [
     ("permeability, spheres", permeability::spheres),
     ("permeability, ducts", permeability::ducts),
     ("permeability of a run", permeability::against_a_run),
+    ("curves, round tubes", |options| from_depth(Quick, curves::tubes::round, options)),
+    ("curves, toroidal throats", |options| from_depth(Normal, curves::tubes::toroidal, options)),
+    ("curves, tubes with corners", |options| from_depth(Normal, curves::tubes::angular, options)),
+    ("curves, snap-off", |options| from_depth(Normal, curves::tubes::snap_off, options)),
+    ("curves, bundle of tubes", |options| from_depth(Quick, curves::tubes::bundle, options)),
+    ("curves, porous plate", |options| from_depth(Normal, curves::plate::against_a_run, options)),
+    ("projection, fluxes of layers", |options| Projection.run(Normal, curves::plate::layers, options)),
+    ("immiscible, fluxes of layers", |options| Bdf2.run(Normal, curves::plate::layers, options)),
 ];
 
 /// A study of the images of Berea sandstone in a folder.
 pub type RockStudy = fn(&std::path::Path, &Options) -> Result<Findings>;
 
 /// Every study of the sandstone, by name.
-pub const ON_ROCK: [(&str, RockStudy); 4] = [
+pub const ON_ROCK: [(&str, RockStudy); 5] = [
     ("rock", rock::study),
+    ("curves, Berea", curves::rock::residual),
     ("rock, displacement", |folder, options| drained_and_flooded(Bdf2, folder, options)),
     ("projection, Berea", |folder, options| drained_and_flooded(Projection, folder, options)),
     ("projection, ganglia in Berea", projection::rock::with_real_fluids),

@@ -29,7 +29,9 @@ pub(super) fn scheme(
     }
     if method == SchemeKind::Bdf2 {
         document.or("time.adaptive", true)?;
-        document.or("time.tolerance", Scheme::DEFAULT_TOLERANCE)?;
+        // In a quench, small waves decay and then grow again, and the error of each step grows with them.
+        let share = if model.varying_energy.is_some() { 0.1 } else { 1.0 };
+        document.or("time.tolerance", share * Scheme::DEFAULT_TOLERANCE)?;
     }
     let is_adaptive = document.get("time.adaptive").map(|entry| entry.flag()).transpose()?;
     let tolerance = document.get("time.tolerance").map(|entry| fraction(&entry, 1e-12)).transpose()?;

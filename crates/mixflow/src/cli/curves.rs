@@ -87,8 +87,7 @@ impl Curves {
             }
         }
         let folder = self.out.unwrap_or_else(|| default_folder(&self.sample.name(), self.force));
-        let mut analysis = CoreAnalysis::new(case, &folder).force(self.force).threads(threads);
-        analysis.warnings = warnings;
+        let analysis = CoreAnalysis::new(case, &folder).force(self.force).threads(threads).with_warnings(warnings);
         let form = match (self.json, self.quiet) {
             (true, _) => Form::Json,
             (_, true) => Form::Nothing,
@@ -134,20 +133,9 @@ pub(super) fn complete(analysis: CoreAnalysis<'static>, folder: &Path, form: For
     .into())
 }
 
-/// Drainage, imbibition and the flows each take a third of the `bar`.
 fn show(bar: &ProgressBar, progress: Progress) {
-    let (thirds, message) = match progress {
-        Progress::Step { is_drainage, pressure, saturation } => {
-            let (name, thirds) =
-                if is_drainage { ("drainage", 1.0 - saturation) } else { ("imbibition", 1.0 + saturation) };
-            (thirds, format!("{name}  Pc = {}  Sw = {saturation:.3}", significant(pressure, 4)))
-        }
-        Progress::Flows { done, count } => {
-            (2.0 + done as f64 / count as f64, format!("relative permeability {} of {count}", done + 1))
-        }
-    };
-    bar.set_position(bar.position().max((thirds / 3.0 * BAR_STEPS as f64) as u64));
-    bar.set_message(message);
+    bar.set_position(bar.position().max((progress.share() * BAR_STEPS as f64) as u64));
+    bar.set_message(progress.to_string());
 }
 
 fn as_text(curves: &crate::Curves, folder: &Path) -> String {

@@ -4,6 +4,7 @@ mod answers;
 mod arrays;
 mod body_force;
 mod commands;
+mod curves;
 mod endings;
 mod figures;
 mod forms;

@@ -139,6 +139,11 @@ fn measurements_and_varying_conditions_have_the_same_bits_on_any_ranks() {
 }
 
 #[test]
+fn a_porous_plate_has_the_same_bits_on_any_ranks() {
+    assert_same_on_any_ranks(crate::curves::PLATE, "case.toml");
+}
+
+#[test]
 fn a_start_from_files_has_the_same_bits_on_any_ranks() {
     let in_a_box = format!("gas-liquid --set domain.cells=[75,67] {SHORT}");
     for (case, component) in [("case.toml", "water"), (&in_a_box, "methane")] {
