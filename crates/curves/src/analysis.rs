@@ -7,6 +7,7 @@ use mixflow_case::{CoreCase, changed_keys};
 use mixflow_io::{CASE, CHECKPOINT, CoreCheckpoint, Folder, Status};
 use mixflow_memory::memory_shortage;
 use mixflow_quasistatic::{self as quasistatic, Advance, Angles, Cycle, Ledger, Patch, Point, Sample, Saved, Settings};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::{Branch, Curves, CurvesError, Ganglion, Progress, Result, doubts, flows, output, report};
@@ -126,13 +127,8 @@ impl<'a> Analysis<'a> {
             return Ok(None);
         }
         let chosen = self.chosen_points(self.case.points);
-        for (done, &index) in chosen.iter().enumerate() {
-            (hooks.observer)(Progress::Flows { done, count: chosen.len() });
-            if (hooks.must_stop)() {
-                return Ok(None);
-            }
-            self.solve_flows(index)?;
-            self.write_checkpoint_if_due()?;
+        if !self.solve_flows(&chosen, hooks)? {
+            return Ok(None);
         }
         let permeability = self.flows.permeability.map_or_else(|| flows::permeability(self.case), Ok)?;
         self.flows.permeability = Some(permeability);
@@ -194,30 +190,38 @@ impl<'a> Analysis<'a> {
         flows::spread(drainage, count).into_iter().chain(later).collect()
     }
 
-    /// Finds the relative permeabilities of the point of this `index`, unless they are known.
-    fn solve_flows(&mut self, index: usize) -> Result<()> {
-        // Imbibition starts in the state in which drainage has ended.
-        let twin = if index == self.branches()[0].len() { index - 1 } else { index };
-        if let Some(&known) = self.flows.relative.get(&index).or(self.flows.relative.get(&twin)) {
-            self.flows.relative.insert(index, known);
-            return Ok(());
-        }
+    /// The first point with the same fluids as that of this `index`. Imbibition starts where drainage has ended.
+    fn first_alike(&self, index: usize) -> usize {
+        if index == self.branches()[0].len() { index - 1 } else { index }
+    }
+
+    /// Finds those relative permeabilities of the `chosen` points that are not known. Returns whether all then are.
+    fn solve_flows(&mut self, chosen: &[usize], hooks: &mut Hooks) -> Result<bool> {
         let case = self.case;
         let radius = self.cycle.pore_radius();
-        let whole =
-            self.flows.inner_permeability.map_or_else(|| flows::inner_permeability(case, radius, |_| true), Ok)?;
-        self.flows.inner_permeability = Some(whole);
-        let is_non_wetting = self.cycle.distribution(index, case.solids.grid().cell_count());
-        let mut relative = [1.0, 0.0];
-        if is_non_wetting.contains(&true) {
-            for (relative, kind) in relative.iter_mut().zip([false, true]) {
-                let own = flows::inner_permeability(case, radius, |number| is_non_wetting[number] == kind)?;
-                // Only the error of the solves could make a part pass more than the whole.
-                *relative = (own / whole).min(1.0);
+        let mut unknown: Vec<_> = chosen.iter().map(|&index| self.first_alike(index)).collect();
+        unknown.dedup();
+        let count = unknown.len();
+        unknown.retain(|index| !self.flows.relative.contains_key(index));
+        let mut done = count - unknown.len();
+        for batch in unknown.chunks(flows::points_at_once(case)) {
+            (hooks.observer)(Progress::Flows { done, count });
+            if (hooks.must_stop)() {
+                return Ok(false);
             }
+            let whole =
+                self.flows.inner_permeability.map_or_else(|| flows::inner_permeability(case, radius, |_| true), Ok)?;
+            self.flows.inner_permeability = Some(whole);
+            let cycle = &self.cycle;
+            let solve = |&index: &usize| {
+                let is_non_wetting = cycle.distribution(index, case.solids.grid().cell_count());
+                Ok((index, flows::relative_permeabilities(case, radius, &is_non_wetting, whole)?))
+            };
+            self.flows.relative.extend(batch.par_iter().map(solve).collect::<Result<Vec<_>>>()?);
+            done += batch.len();
+            self.write_checkpoint_if_due()?;
         }
-        self.flows.relative.insert(index, relative);
-        Ok(())
+        Ok(true)
     }
 
     /// The results, with the relative permeabilities of the `chosen` points.
@@ -227,7 +231,8 @@ impl<'a> Analysis<'a> {
         let mut branches = [Branch::default(), Branch::default()];
         for (index, point) in self.cycle.points().iter().enumerate() {
             let branch = &mut branches[usize::from(point.branch == quasistatic::Branch::Imbibition)];
-            let relative = if chosen.contains(&index) { self.flows.relative.get(&index) } else { None };
+            let relative =
+                if chosen.contains(&index) { self.flows.relative.get(&self.first_alike(index)) } else { None };
             branch.capillary_pressure.push(point.pressure * pressure_unit(case));
             branch.saturation.push(point.saturation);
             branch.trapped_saturation.push(point.trapped_saturation);

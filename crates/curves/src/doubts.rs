@@ -41,6 +41,13 @@ pub(crate) fn add(case: &CoreCase, points: &[Point], curves: &mut Curves) {
         )),
         _ => {}
     }
+    if grid.dimensions() == 2 {
+        curves.limits.push(
+            "in 2D a meniscus catches on single steps of the pixels, so beside a slanted or curved wall its pressure \
+             may be a quarter off"
+                .into(),
+        );
+    }
     curves.limits.push(format!(
         "the saturations leave out the {wetting} in clay and in pores that the image does not resolve, so a core would \
          keep more of it than the {} at which drainage ends here",

@@ -83,6 +83,35 @@ pub(crate) fn inner_permeability(
     permeability_of(&outline(case, left_out, is_open), case.axis, Some(TOLERANCE))
 }
 
+/// The inner permeabilities of the wetting fluid and of the other, over that of the `whole` pore space.
+pub(crate) fn relative_permeabilities(
+    case: &CoreCase,
+    pore_radius: f64,
+    is_non_wetting: &[bool],
+    whole: f64,
+) -> Result<[f64; 2]> {
+    if !is_non_wetting.contains(&true) {
+        return Ok([1.0, 0.0]);
+    }
+    let of = |kind: bool| inner_permeability(case, pore_radius, |number| is_non_wetting[number] == kind);
+    // Only the error of the solves could make a part pass more than the whole.
+    Ok([of(false)?, of(true)?].map(|own| (own / whole).min(1.0)))
+}
+
+/// The number of points to solve side by side. A solve's set-up is partly serial, so this keeps more threads busy.
+pub(crate) fn points_at_once(case: &CoreCase) -> usize {
+    /// The bytes that they may take together.
+    const BUDGET: f64 = 2e9;
+    /// About what a solve takes for each cell of the box, and for each of pore.
+    const BYTES: [f64; 2] = [20.0, 500.0];
+    let grid = case.solids.grid();
+    if memory_shortage(grid.team(), BUDGET).is_some() {
+        return 1;
+    }
+    let each = BYTES[0] * grid.cell_count() as f64 + BYTES[1] * case.solids.fluid_count() as f64;
+    ((BUDGET / each) as usize).clamp(1, rayon::current_num_threads())
+}
+
 /// The indices of up to `count` of a branch's `points`, whose saturations are spread as evenly as they allow.
 pub(crate) fn spread(points: &[Point], count: usize) -> Vec<usize> {
     /// A point this near to a chosen one adds nothing.

@@ -111,10 +111,10 @@ fn charts(case: &CoreCase, curves: &Curves) -> Vec<(&'static str, Chart)> {
     charts.push(("trapping", trapped.with("", Style::Guide, level)));
     if curves.ganglia > 0 {
         let grid = case.solids.grid();
-        let unit = if grid.dimensions() == 3 || grid.depth().is_some() { "m³" } else { "m²" };
+        let (size, unit) =
+            if grid.dimensions() == 3 || grid.depth().is_some() { ("volume", "m³") } else { ("area", "m²") };
         let ranks = curves.ganglion_list.iter().zip(1..).map(|(ganglion, rank)| (ganglion.volume, f64::from(rank)));
-        let sizes =
-            Chart::new("Ganglia", Label::with_unit_if(case.is_si, "volume", unit), "number of this volume or more");
+        let sizes = Chart::new("Ganglia", Label::with_unit_if(case.is_si, size, unit), "number of this size or more");
         charts.push(("ganglia", sizes.log(true, true).with("", Style::Points, ranks)));
     }
     charts

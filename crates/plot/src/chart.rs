@@ -45,6 +45,8 @@ struct Series {
     label: String,
     style: Style,
     points: Vec<(f64, f64)>,
+    /// Whether it has the colour of the series before it.
+    is_companion: bool,
 }
 
 /// A stretch of the horizontal axis that is shaded.
@@ -110,8 +112,22 @@ impl Chart {
     /// Adds a series. One with an empty label stays out of the legend. A NaN breaks its line.
     pub fn with(mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let label = font::fit(label, SMALL, LONGEST_LABEL);
-        self.series.push(Series { label, style, points: points.into_iter().collect() });
+        self.series.push(Series { label, style, points: points.into_iter().collect(), is_companion: false });
         self
+    }
+
+    /// Adds a `computed` line, and in its colour the dots that were `measured`.
+    pub fn with_measured(
+        self,
+        label: &str,
+        computed: impl IntoIterator<Item = (f64, f64)>,
+        measured: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        let mut chart = self.with(label, Style::Line, computed).with("measured", Style::Points, measured);
+        if let Some(dots) = chart.series.last_mut() {
+            dots.is_companion = true;
+        }
+        chart
     }
 
     /// The content of a PNG file of its natural size.
@@ -150,9 +166,15 @@ impl Chart {
     /// Each series with its colour.
     fn coloured(&self) -> impl Iterator<Item = (&Series, Colour)> {
         let mut colours = COLOURS.into_iter().cycle();
-        self.series.iter().map(move |series| match series.style {
-            Style::Guide => (series, GUIDE),
-            _ => (series, colours.next().unwrap_or(GUIDE)),
+        let mut colour = GUIDE;
+        self.series.iter().map(move |series| {
+            if series.style == Style::Guide {
+                return (series, GUIDE);
+            }
+            if !series.is_companion {
+                colour = colours.next().unwrap_or(GUIDE);
+            }
+            (series, colour)
         })
     }
 

@@ -131,7 +131,7 @@ impl Map {
             }
             Overlay::Curve(points) => {
                 for piece in points.split(is_gap).filter(|piece| piece.len() > 1) {
-                    plot.draw_series(LineSeries::new(piece.iter().copied(), sheet.pen(MARK, 1.5)))?;
+                    plot.draw_series(LineSeries::new(piece.iter().copied(), sheet.pen(MARK, 2.5)))?;
                 }
             }
         }

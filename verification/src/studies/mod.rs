@@ -149,9 +149,11 @@ pub const ALL: [(&str, Study); 100] = [
 pub type RockStudy = fn(&std::path::Path, &Options) -> Result<Findings>;
 
 /// Every study of the sandstone, by name.
-pub const ON_ROCK: [(&str, RockStudy); 5] = [
+pub const ON_ROCK: [(&str, RockStudy); 7] = [
     ("rock", rock::study),
-    ("curves, Berea", curves::rock::residual),
+    ("curves, residual", curves::rock::residual),
+    ("curves, Berea", curves::rock::berea),
+    ("curves, Bentheimer", curves::rock::bentheimer),
     ("rock, displacement", |folder, options| drained_and_flooded(Bdf2, folder, options)),
     ("projection, Berea", |folder, options| drained_and_flooded(Projection, folder, options)),
     ("projection, ganglia in Berea", projection::rock::with_real_fluids),

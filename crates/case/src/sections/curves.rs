@@ -21,6 +21,8 @@ const DEFAULT_ANGLE: f64 = 20.0;
 const DEFAULT_PRESSURE: f64 = 1.2;
 /// A pressure above this many tensions per cell would turn cells over with no interface between them.
 const GREATEST_PRESSURE: f64 = 4.0;
+/// In metres. On this scale gravity outweighs any tension.
+const WIDEST_CELL: f64 = 0.01;
 const MAX_POINTS: u64 = 1000;
 
 pub(crate) fn read(document: &mut Document, input: &Input) -> Result<CoreCase> {
@@ -64,6 +66,10 @@ pub(crate) fn read(document: &mut Document, input: &Input) -> Result<CoreCase> {
         if entry.items().iter().any(|part| part.number(None) != Ok(0.0)) {
             entry.warn("is left out of the curves");
         }
+    }
+    if is_si(document) && grid.finest_spacing() > WIDEST_CELL {
+        let width = brief(grid.finest_spacing());
+        document.warnings.push(format!("the cells are {width} m wide, which is no pore scale; is their unit missing?"));
     }
     Ok(CoreCase {
         axis: axis(document, &grid)?,

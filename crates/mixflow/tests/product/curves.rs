@@ -63,10 +63,9 @@ fn each_wall_has_its_own_angle_in_each_branch() {
         (in_a_chip, [0.45 * cosine(40.0), 0.45 * cosine(50.0)]),
     ] {
         let found = thresholds(&case);
-        assert!(
-            (0..2).all(|branch| (found[branch] / expected[branch] - 1.0).abs() < 0.05),
-            "{found:?} for {expected:?}"
-        );
+        let [drainage, imbibition] = [0, 1].map(|branch| (found[branch] / expected[branch] - 1.0).abs());
+        // A wall along an axis holds back a meniscus that advances, by about a tenth of its pressure.
+        assert!(drainage < 0.05 && imbibition < 0.12, "{found:?} for {expected:?}");
     }
 }
 
@@ -109,7 +108,7 @@ fn the_folder_has_the_curves_and_each_step_keeps_the_rule() {
 #[test]
 fn a_distribution_starts_a_run_whatever_the_order_of_its_fluids() {
     let desk = Desk::with(PACK);
-    desk.ok("curves case.toml --out out --points 0 --max-pressure 2500");
+    desk.ok("curves case.toml --out out --points 0 --max-pressure 4500");
     let file = desk.path("out/distributions/imbibition_0000.npz");
     let fluids = format!(
         "[{{ name = '<brine>', density = 1000, shear_viscosity = 1e-3, initial = {file:?} }}, \
@@ -179,6 +178,12 @@ fn what_has_no_curves_is_refused_before_any_file_is_written() {
     }
     desk.fails("curves pfhub-1b", 2, "must be immiscible");
     assert!(!desk.path("out").exists());
+}
+
+#[test]
+fn a_voxel_without_a_unit_is_doubted_beside_a_tension_that_has_one() {
+    let is_doubted = |case| mixflow::curves(&case).unwrap().warnings.iter().any(|own| own.contains("unit missing"));
+    assert!(is_doubted(slit("curves.tension = '30 mN/m'")) && !is_doubted(slit("curves.tension = 0.03")));
 }
 
 #[test]

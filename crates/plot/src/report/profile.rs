@@ -108,7 +108,7 @@ fn landscape(run: Run, path: Vec<(f64, f64)>, time: f64) -> Map {
     let heights = fluid().map(excess).flat_map(|height| [height, 2.5 * height]);
     let colours = Scale::covering(heights, false, 0.0);
     Map {
-        title: "Path through the interface".into(),
+        title: "Densities along the line".into(),
         labels: [0, 1].map(|i| run.field_label(Field::Stored(Quantity::Density(i)))),
         ranges,
         shape: (420.0, 332.0),
