@@ -63,9 +63,9 @@ fn each_wall_has_its_own_angle_in_each_branch() {
         (in_a_chip, [0.45 * cosine(40.0), 0.45 * cosine(50.0)]),
     ] {
         let found = thresholds(&case);
-        let [drainage, imbibition] = [0, 1].map(|branch| (found[branch] / expected[branch] - 1.0).abs());
-        // A wall along an axis holds back a meniscus that advances, by about a tenth of its pressure.
-        assert!(drainage < 0.05 && imbibition < 0.12, "{found:?} for {expected:?}");
+        let [drainage, imbibition] = [0, 1].map(|branch| (found[branch] - expected[branch]) / expected[branch].abs());
+        // In 2D the grid holds back a meniscus that advances, by up to a seventh of its pressure.
+        assert!(drainage.abs() < 0.05 && (-0.15..0.03).contains(&imbibition), "{found:?} for {expected:?}");
     }
 }
 
