@@ -140,7 +140,12 @@ fn measurements_and_varying_conditions_have_the_same_bits_on_any_ranks() {
 
 #[test]
 fn a_porous_plate_has_the_same_bits_on_any_ranks() {
-    assert_same_on_any_ranks(crate::curves::PLATE, "case.toml");
+    let desk = Desk::with(crate::curves::PLATE);
+    let run = "run case.toml --set domain.cells=[96,24] --set time.end=4e-4";
+    desk.ok(&format!("{run} --out alone"));
+    desk.ok_on(3, &format!("{run} --threads 1 --out split"));
+    assert_same(&desk, "alone", "split");
+    assert!(!desk.summary("split")["warnings"].to_string().contains("cannot be split"));
 }
 
 #[test]
