@@ -14,9 +14,10 @@ SLITS[:, 3:9] = SLITS[:, 14:26] = False
 def test_two_slits_enter_at_their_own_pressures_in_si():
     found = mixflow.curves(SLITS, "2 um", tension="30 mN/m", contact_angle=0, points=3)
     drainage = {name: np.array(values, dtype=float) for name, values in found["drainage"].items()}
-    for width, saturation in [(24e-6, 0.6), (12e-6, 0.2)]:
+    # The narrow slit is only twice as wide as an interface, which the manual says costs 11%.
+    for width, saturation, error in [(24e-6, 0.6, 0.05), (12e-6, 0.2, 0.12)]:
         entry = drainage["capillary_pressure"][np.argmax(drainage["saturation"] < saturation)]
-        assert entry == pytest.approx(2 * 0.03 / width, rel=0.05)
+        assert entry == pytest.approx(2 * 0.03 / width, rel=error)
     solved = ~np.isnan(drainage["relative_permeability_wetting"])
     assert drainage["relative_permeability_wetting"][solved] == pytest.approx([1, 1 / 9, 0], abs=0.01)
     assert found["permeability"] == mixflow.permeability(SLITS, "2 um", axes="x")["permeability"][0]
