@@ -176,8 +176,10 @@ impl Surfaces {
                 });
                 if volume > 0.0 {
                     let share = 0.5 * patch.area / volume;
+                    let cell_index = patch.cell[axis.index];
+                    let face_index = if is_up { cell_index + 1 } else { cell_index };
                     let mut point = patch.point;
-                    point[axis.index] = axis.wrap(axis.face(patch.cell[axis.index] + usize::from(is_up)));
+                    point[axis.index] = axis.wrap(axis.face(face_index));
                     let wall_velocity = match surface.site {
                         Site::Side(side) => model.wall_velocity(side, axis.index, point, time),
                         Site::Body(_) => 0.0,

@@ -39,8 +39,12 @@ pub struct Distribution<'a> {
 impl Distribution<'_> {
     /// Whether a cell holds the fluid of an index, or for `None` is solid.
     fn holds(&self, fluid: Option<usize>, number: usize) -> u8 {
-        let content = self.solids.is_fluid(number).then(|| usize::from(self.is_second[number]));
-        u8::from(content == fluid)
+        let is_fluid = self.solids.is_fluid(number);
+        let is_held = match fluid {
+            None => !is_fluid,
+            Some(index) => is_fluid && self.is_second[number] == (index == 1),
+        };
+        u8::from(is_held)
     }
 
     /// The content of an `.npz` file, with the names and shapes of a run's snapshot.

@@ -88,6 +88,7 @@ impl Run<'_> {
     /// The number of axes that a volume spans.
     pub(super) fn dimensions(self) -> usize {
         let is_solid_body = self.model.is_axisymmetric() || self.model.grid.depth().is_some();
-        self.model.grid.dimensions() + usize::from(is_solid_body)
+        let axes = self.model.grid.dimensions();
+        if is_solid_body { axes + 1 } else { axes }
     }
 }
