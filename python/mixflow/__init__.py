@@ -6,7 +6,17 @@
 'done'
 """
 
-from ._analyses import envelope, equilibrium, permeability, properties, refine, stability
+from ._analyses import (
+    envelope,
+    equilibrium,
+    permeability,
+    properties,
+    refine,
+    saturation,
+    saturation_envelope,
+    stability,
+    swelling,
+)
 from ._cases import Case
 from ._curves import curves, resume_curves
 from ._native import VERSION, InputError, RunError
@@ -34,5 +44,8 @@ __all__ = [
     "resume",
     "resume_curves",
     "run",
+    "saturation",
+    "saturation_envelope",
     "stability",
+    "swelling",
 ]

@@ -43,14 +43,35 @@ def _count(value: int) -> int:
     return int(value)
 
 
-def equilibrium(case: Case | Mapping[str, Any], pressure: float | str | None = None) -> dict[str, Any]:
-    """The phases that the mean densities split into, or those at a `pressure` such as 5e6 or "5 MPa", and their tension."""
-    return answer(_native.equilibrium(source_of(case), None if pressure is None else quantity(pressure)))
+def equilibrium(
+    case: Case | Mapping[str, Any], pressure: float | str | None = None, *, interface: bool = True
+) -> dict[str, Any]:
+    """The phases that the mean densities split into, or those at a `pressure` such as 5e6 or "5 MPa".
+
+    With `interface` it also has their tension.
+    """
+    given = None if pressure is None else quantity(pressure)
+    return answer(_native.equilibrium(source_of(case), given, bool(interface)))
 
 
 def envelope(case: Case | Mapping[str, Any]) -> dict[str, Any]:
     """A binary's two phases and their tension, across the pressures at which they coexist."""
     return answer(_native.envelope(source_of(case)))
+
+
+def saturation(case: Case | Mapping[str, Any]) -> dict[str, Any]:
+    """The bubble or dew pressure of the case's composition."""
+    return answer(_native.saturation(source_of(case)))
+
+
+def saturation_envelope(case: Case | Mapping[str, Any]) -> dict[str, Any]:
+    """The same across temperatures: the phase envelope of any mixture."""
+    return answer(_native.saturation_envelope(source_of(case)))
+
+
+def swelling(case: Case | Mapping[str, Any], inject: str) -> dict[str, Any]:
+    """A swelling test with the component of this name, and the pressure from which all shares of it mix."""
+    return answer(_native.swelling(source_of(case), str(inject)))
 
 
 def properties(case: Case | Mapping[str, Any], densities: ArrayLike | None = None) -> dict[str, Any]:

@@ -203,6 +203,11 @@ const OPENING: &[Key] = &[
         "What enters: each component's density or fraction, or a component's name; the initial state there",
     ),
     key("membrane", Form::Text, "Makes it a porous plate, which only the immiscible fluid of this name can cross"),
+    key(
+        "saturated",
+        Form::Number,
+        "Partially miscible: the share of saturation of what enters, which may depend on x, y, z and t; 0 with an inflow",
+    ),
     key("pad", Form::Number, "Layers of open cells to add before that side; 0"),
 ];
 
@@ -239,6 +244,33 @@ const COMPONENT: &[Key] = &[
     key("alpha", Form::Number, "Real: its attraction over that at the critical temperature; automatic"),
     key("volume_shift", Form::Number, "Real: by how much Peng-Robinson's molar volume is too large; automatic"),
     key("viscosity_curve", Form::Numbers, "Real: the seven coefficients of its viscosity at all densities; automatic"),
+    key("compressibility", Form::Number, "Partially miscible: that of its own phase; 0"),
+    key(
+        "solubility",
+        Form::Number,
+        "Partially miscible: its mass per unit volume of the other phase, at saturation; 0",
+    ),
+    key(
+        "solubility_slope",
+        Form::Number,
+        "Partially miscible: the relative rise of that per unit pressure of its own phase; Henry's law for a gas",
+    ),
+    key("diffusivity", Form::Number, "Partially miscible: its diffusion coefficient in the other fluid"),
+    key(
+        "partial_density",
+        Form::Number,
+        "Partially miscible: its mass over the volume that it takes when dissolved; it takes none",
+    ),
+    key(
+        "saturated_viscosity",
+        Form::Number,
+        "Partially miscible: the viscosity of its phase when saturated with the other component; shear_viscosity",
+    ),
+    key(
+        "saturated",
+        Form::Number,
+        "Partially miscible: how much of the other component its phase holds at the start, as a share of saturation, in x, y and z; 0",
+    ),
     key("fluid", Form::Fluid, "A built-in fluid, which fills those three and molar_mass in SI"),
 ];
 
@@ -259,7 +291,12 @@ const FREE_ENERGY: &[Key] = &[
         Form::Number,
         "Peng-Robinson and real: the temperature, which may depend on t. Immiscible with named fluids: a constant one",
     ),
-    key("pressure", Form::Number, "Immiscible with named fluids: the pressure at which their properties are taken"),
+    key(
+        "pressure",
+        Form::Number,
+        "Partially miscible, or immiscible with named fluids: the absolute pressure at which their properties are taken",
+    ),
+    key("salinity", Form::Number, "Of the fluid brine: its NaCl in mol/kg, or as a mass fraction"),
     key("gas_constant", Form::Number, "Peng-Robinson: the gas constant; its SI value"),
     key(
         "kij",
@@ -267,7 +304,17 @@ const FREE_ENERGY: &[Key] = &[
         "Peng-Robinson and real: the interaction coefficient of all pairs, or of each; 0, or automatic if real",
     ),
     key("kij_in_water", Form::Numbers, "Real: each component's kij with water, in the aqueous phase; automatic"),
-    key("tension", Form::NumberOrMatrix, "Immiscible: the interfacial tension of all pairs, or of each"),
+    key(
+        "tension",
+        Form::NumberOrMatrix,
+        "Immiscible or partially miscible: the interfacial tension of all pairs, or of each",
+    ),
+    key(
+        "mixing_volume",
+        Form::Numbers,
+        "Partially miscible, without a tension: the volume over that of the parts, at equal steps of the first fluid's fraction; 1",
+    ),
+    key("mixing_viscosity", Form::Numbers, "Likewise the viscosity over the geometric mean of the parts'; 1"),
     key("width", Form::Number, "Immiscible: an interface's width; 3 cells under projection, and else 4.5"),
     key("expression", Form::Text, "The free energy density, in the components' names, and in x, y, z and t"),
     key(
@@ -314,7 +361,11 @@ const TRANSPORT: &[Key] = &[
         Form::Number,
         "The mixture's, in the components' names; or mass, volume or logarithmic; mass",
     ),
-    key("diffusivity", Form::Number, "Real: the diffusion coefficient that the mobility is made from; automatic"),
+    key(
+        "diffusivity",
+        Form::Number,
+        "Real: the diffusion coefficient that the mobility is made from. Partially miscible: that of both components; automatic",
+    ),
     key("flow", Form::Flag, "Whether the mixture flows; true"),
     key("gravity", Form::NumberPerAxis, "The acceleration along each axis, which may depend on x, y, z and t; 0"),
     key(
@@ -341,6 +392,12 @@ const TIME: &[Key] = &[
     key("tolerance", Form::Number, "bdf2: the error allowed in a step, relative to each field's spread"),
     key("max_step", Form::Number, "bdf2 and projection: the longest step"),
     key("adaptive", Form::Flag, "bdf2: whether the step adapts; true"),
+    key(
+        "viscosity_factor",
+        Form::Number,
+        "Partially miscible: raises the viscosity, to lengthen the step of a slow run; automatic",
+    ),
+    key("inertia_factor", Form::Number, "Likewise the inertia; automatic, or else viscosity_factor"),
 ];
 
 const SOLVER: &[Key] = &[
@@ -372,7 +429,7 @@ const PROBE: &[Key] = &[
 ];
 
 /// The keys that only some models read: each model, its keys in `[free_energy]`, and its keys in `[[component]]`.
-const OWN_KEYS: [(&str, &[&str], &[&str]); 5] = [
+const OWN_KEYS: [(&str, &[&str], &[&str]); 6] = [
     ("flory-huggins", &["chi", "thermal_energy"], &["chain_length"]),
     (
         "peng-robinson",
@@ -393,6 +450,20 @@ const OWN_KEYS: [(&str, &[&str], &[&str]); 5] = [
         ],
     ),
     ("immiscible", &["tension", "width", "temperature", "pressure"], &["density"]),
+    (
+        "partially-miscible",
+        &["tension", "width", "temperature", "pressure", "mixing_volume", "mixing_viscosity"],
+        &[
+            "density",
+            "compressibility",
+            "solubility",
+            "solubility_slope",
+            "diffusivity",
+            "partial_density",
+            "saturated_viscosity",
+            "saturated",
+        ],
+    ),
     ("expression", &["expression"], &[]),
 ];
 

@@ -97,12 +97,13 @@ fn conditions() -> Vec<Value> {
 
 /// How many components there may be, how they start, and that all or none of them have a molar mass.
 fn rules_of_components() -> Vec<Value> {
+    let has_fractions = json!({ "anyOf": [is_model("immiscible"), is_model("partially-miscible")] });
     vec![
         at("component", json!({ "minItems": 1, "maxItems": mixflow_energy::MAX_COMPONENTS })),
         json!({
             "if": has("phases"),
             "then": in_each("component", has_none(&["initial"])),
-            "else": { "if": is_model("immiscible"), "else": in_each("component", has("initial")) },
+            "else": { "if": has_fractions, "else": in_each("component", has("initial")) },
         }),
         json!({
             "if": at("component", json!({ "maxItems": 1 })),
@@ -111,7 +112,7 @@ fn rules_of_components() -> Vec<Value> {
         }),
         json!({ "if": at("component", json!({ "minItems": 3 })), "then": at("phases", has("composition")) }),
         json!({ "anyOf": [
-            is_model("immiscible"),
+            has_fractions,
             in_each("component", json!({ "anyOf": [has("molar_mass"), has("fluid")] })),
             in_each("component", has_none(&["molar_mass", "fluid"])),
         ] }),
@@ -136,6 +137,13 @@ fn needs_of_models() -> Vec<Value> {
         ),
         under_model("immiscible", components(json!({ "anyOf": [has("fluid"), properties] }))),
         under_model("immiscible", at("component", json!({ "maxItems": mixflow_model::MAX_FLUIDS }))),
+        under_model("partially-miscible", at("free_energy", has("pressure"))),
+        under_model(
+            "partially-miscible",
+            json!({ "anyOf": [at("free_energy", has("tension")), components(has("fluid"))] }),
+        ),
+        under_model("partially-miscible", components(json!({ "anyOf": [has("fluid"), properties] }))),
+        under_model("partially-miscible", at("component", json!({ "minItems": 2, "maxItems": 2 }))),
         under_model("expression", at("free_energy", has("expression"))),
         under_model("peng-robinson", at("free_energy", has("temperature"))),
         under_model("peng-robinson", components(json!({ "anyOf": [has("fluid"), constants] }))),

@@ -11,8 +11,16 @@ pub const WALL_SIDES: [&str; 7] = ["x-", "x+", "y-", "y+", "z-", "z+", ALL];
 /// The rules that give a mixture's viscosity.
 pub const MIXINGS: [&str; 3] = ["mass", "volume", "logarithmic"];
 /// The values of `free_energy.model`.
-pub const MODELS: [&str; 7] =
-    ["double-well", "flory-huggins", "peng-robinson", "real", "immiscible", "expression", "custom"];
+pub const MODELS: [&str; 8] = [
+    "double-well",
+    "flory-huggins",
+    "peng-robinson",
+    "real",
+    "immiscible",
+    "partially-miscible",
+    "expression",
+    "custom",
+];
 /// The values of `time.scheme`.
 pub const SCHEMES: [&str; 3] = ["bdf2", "eq-cn", "projection"];
 /// The values of `output.measure`.

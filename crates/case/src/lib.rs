@@ -115,6 +115,9 @@ impl Input {
     }
 }
 
+/// A free energy as a function of the temperature.
+pub type EnergyAtTemperature = Arc<dyn Fn(f64) -> Arc<dyn BulkEnergy> + Send + Sync>;
+
 /// A checked case.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -125,6 +128,8 @@ pub struct Case {
     pub model: Model,
     /// The free energy with no regularisation, for equilibrium calculations.
     pub exact_energy: Arc<dyn BulkEnergy>,
+    /// The same at any temperature, if it is an equation of state.
+    pub energy_at_temperature: Option<EnergyAtTemperature>,
     /// The state at time zero.
     pub initial: State,
     /// The time scheme.

@@ -17,6 +17,7 @@ mod flat;
 mod isobar;
 mod landscape;
 mod miscibility;
+mod saturation;
 mod span;
 mod split;
 mod stability;
@@ -35,6 +36,7 @@ use mixflow_model::Model;
 use vector::{scaled, total};
 
 pub use miscibility::are_miscible;
+pub use saturation::{SaturationPoint, TwoPhaseRange};
 pub use wells::{deepest_well, well_below};
 
 /// Why there is no equilibrium to give.

@@ -1,7 +1,10 @@
 //! Common fluids by the names that people give them, and what the model `real` takes from their measured properties.
 //! Everything is in SI. `data/README.md` has the tables' sources.
 
+mod air;
+mod brine;
 mod cuts;
+mod diffusion;
 mod names;
 mod pairs;
 mod pure;
@@ -9,6 +12,8 @@ mod saturation;
 mod table;
 mod viscosity;
 
+pub use brine::{GREATEST_SALINITY, molality_of_mass_fraction};
+pub use diffusion::Solvent;
 use mixflow_energy::CriticalPoint;
 pub use names::{find, is_qualified};
 pub use pairs::{doubts, kappa_matrix};
@@ -30,6 +35,8 @@ pub struct Fluid {
     groups: Vec<(&'static str, f64)>,
     curves: table::Curves,
     with_water: table::WithWater,
+    /// Of brine: its NaCl, in mol per kg of water.
+    salinity: f64,
 }
 
 /// A value, and where it is from.
@@ -66,17 +73,19 @@ impl Fluid {
         self.names.get(1..).unwrap_or_default()
     }
 
-    /// Whether it is water.
+    /// Whether it is water or brine.
     pub fn is_water(&self) -> bool {
-        self.name() == "water"
+        self.name() == "water" || self.is_brine()
     }
 
     /// Whether Peng–Robinson is known to be far off for this pair when kᵢⱼ is zero.
     pub fn needs_kij_with(&self, other: &Self) -> bool {
         let needs = |gas: &Self, other: &Self| match gas.name() {
-            "carbon dioxide" | "nitrogen" | "hydrogen" => other.is_hydrocarbon() || other.name() == "hydrogen sulfide",
+            "carbon dioxide" | "nitrogen" | "air" | "hydrogen" => {
+                other.is_hydrocarbon() || other.name() == "hydrogen sulfide"
+            }
             "hydrogen sulfide" => other.is_hydrocarbon(),
-            "water" => !other.is_water(),
+            "water" | "brine" => !other.is_water(),
             _ => false,
         };
         needs(self, other) || needs(other, self)

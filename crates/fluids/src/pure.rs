@@ -27,7 +27,8 @@ impl Fluid {
         } else {
             "Mathias and Copeman's form, fitted to the vapour pressure"
         };
-        (root * root, source.into())
+        let of_salt = if self.salinity > 0.0 { ", and lowered by the salt" } else { "" };
+        (root * root * self.attraction_of_salt(temperature), format!("{source}{of_salt}"))
     }
 
     /// Peng–Robinson's attraction a.
@@ -46,7 +47,8 @@ impl Fluid {
 
     /// The measured molar density of the saturated liquid.
     pub(crate) fn liquid_density(&self, temperature: f64) -> f64 {
-        polynomial(&self.curves.density, (1.0 - temperature / self.critical.temperature).cbrt())
+        let fresh = polynomial(&self.curves.density, (1.0 - temperature / self.critical.temperature).cbrt());
+        self.salted_density(fresh, temperature)
     }
 
     /// c, by which the equation's molar volume of the liquid is too large. `None` if the constants give no liquid.
@@ -62,7 +64,7 @@ impl Fluid {
         const POINTS: u32 = 400;
         let matched = self.within_curves(temperature, TENSION_UP_TO);
         let distance = 1.0 - matched / self.critical.temperature;
-        let tension = distance.powf(1.26) * polynomial(&self.curves.tension, distance.sqrt());
+        let tension = distance.powf(1.26) * polynomial(&self.curves.tension, distance.sqrt()) + self.tension_of_salt();
         let phases = self.saturation(matched)?;
         let (shift, _) = self.volume_shift(matched)?;
         let covolume = self.covolume();

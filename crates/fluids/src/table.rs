@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 use mixflow_energy::CriticalPoint;
 
 use crate::Fluid;
+use crate::air::air;
+use crate::brine::brine;
 
 /// The fits to a fluid's measured properties. `data/README.md` has their forms.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,9 +70,13 @@ pub(crate) static FLUIDS: LazyLock<Vec<Fluid>> = LazyLock::new(|| {
             with_water: with_water.iter().find(|row| row[0] == curves[0]).map_or_else(WithWater::default, |row| {
                 WithWater { outside: number(row[1]), inside: numbers(row[2]), beta: number(row[3]), source: row[4] }
             }),
+            salinity: 0.0,
         }
     };
-    fluids.iter().zip(&curves).map(fluid).collect()
+    let mut all: Vec<_> = fluids.iter().zip(&curves).map(fluid).collect();
+    let water = all.iter().find(|fluid| fluid.is_water()).expect("the table has water");
+    all.extend([air(&all), brine(water)]);
+    all
 });
 
 /// E-PPR78's A and B for two groups, in Pa, if it has them.

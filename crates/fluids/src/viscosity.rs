@@ -20,6 +20,9 @@ impl Fluid {
     pub fn viscosity(&self, temperature: f64) -> Sourced<ViscosityCurve> {
         /// The dilute gas's curve holds up to here, and at least a little above T_c. Beyond, η₀ goes as T^0.7.
         const HOTTEST: f64 = 600.0;
+        if self.salinity > 0.0 {
+            return self.viscosity_of_brine(temperature);
+        }
         let curves = &self.curves;
         let [c1, c2, c3, c4] = self.curves.dense_viscosity;
         let within = self.within_curves(temperature, (HOTTEST / self.critical.temperature).max(1.1));
@@ -30,6 +33,29 @@ impl Fluid {
         let curve = [dilute * (temperature / within).powf(0.7), cooling, curves.greatest_entropy, c1, c2, c3, c4];
         (curve, format!("entropy scaling, fitted to {}", curves.sources[2]))
     }
+
+    /// That of fresh water, with a first coefficient under which the liquid has the salt's factor.
+    fn viscosity_of_brine(&self, temperature: f64) -> Sourced<ViscosityCurve> {
+        let fresh = self.fresh();
+        let (mut curve, source) = fresh.viscosity(temperature);
+        if let (Some(fresh), Some(salty)) = (fresh.liquid(temperature), self.liquid(temperature)) {
+            let [fresh, salty] = [fresh, salty].map(|liquid| entropy(&curve, liquid.packing));
+            let wanted = thickening(&curve, fresh) + self.viscosity_of_salt(temperature).ln();
+            curve[3] += (wanted - thickening(&curve, salty)) / salty.min(curve[2]);
+        }
+        (curve, format!("{source}, with the salt's factor of Phillips and others"))
+    }
+}
+
+/// The residual entropy s at a `packing`.
+fn entropy(curve: &ViscosityCurve, packing: f64) -> f64 {
+    -(-packing).ln_1p() + curve[1] * cohesion(packing)
+}
+
+/// ln(η/η₀) at a residual `entropy`.
+fn thickening([_, _, greatest, terms @ ..]: &ViscosityCurve, entropy: f64) -> f64 {
+    let within = entropy.clamp(0.0, *greatest);
+    within * polynomial(terms, within) + BEYOND * (entropy - greatest).max(0.0)
 }
 
 /// A mixture's viscosity: the mean by moles of each component's logarithm, at the mixture's packing.
@@ -57,11 +83,7 @@ impl FreeEnergy for Viscosity {
         let packing = (weighted(&self.covolumes) / (1.0 + weighted(&self.shifts))).clamp(0.0, 0.999);
         let repulsion = -(-packing).ln_1p();
         let cohesion = cohesion(packing);
-        let logarithms = self.curves.iter().map(|[dilute, cooling, greatest, terms @ ..]| {
-            let entropy = repulsion + cooling * cohesion;
-            let within = entropy.clamp(0.0, *greatest);
-            dilute + within * polynomial(terms, within) + BEYOND * (entropy - greatest).max(0.0)
-        });
+        let logarithms = self.curves.iter().map(|curve| curve[0] + thickening(curve, repulsion + curve[1] * cohesion));
         let weighted_sum: f64 = logarithms.zip(amounts()).map(|(logarithm, amount)| logarithm * amount).sum();
         D::from((weighted_sum / amounts().sum::<f64>()).exp())
     }

@@ -46,6 +46,9 @@ fn add_arrays(archive: &mut npz::Writer<impl Write + Seek>, model: &Model, obser
     if let Some(fields) = observed.fraction() {
         add_fields(archive, "fraction", &stacked, &observed.cells, fields)?;
     }
+    if let Some(dissolved) = &observed.dissolved {
+        add_fields(archive, "dissolved", &stacked, dissolved, 0..dissolved.count())?;
+    }
     for axis in grid.axes() {
         let centres: Vec<_> = (0..axis.cells).map(|cell| axis.centre(cell)).collect();
         archive.add(axis.name(), &[axis.cells], &centres)?;
@@ -86,6 +89,8 @@ pub enum Quantity {
     Density(usize),
     /// Its volume fraction.
     Fraction(usize),
+    /// The part of its density that is in the other component's phase.
+    Dissolved(usize),
     /// Its chemical potential.
     ChemicalPotential(usize),
     /// The pressure.
@@ -103,6 +108,7 @@ impl Quantity {
         match self {
             Self::Density(i) => ("density", Some(i)),
             Self::Fraction(i) => ("fraction", Some(i)),
+            Self::Dissolved(i) => ("dissolved", Some(i)),
             Self::ChemicalPotential(i) => ("chemical_potential", Some(i)),
             Self::Pressure => ("pressure", None),
         }

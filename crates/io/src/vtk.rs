@@ -60,6 +60,11 @@ pub(crate) fn image(out: &mut impl Write, model: &Model, observed: &Observed) ->
             array(out, &format!("{kind}_{}", component.name), &observed.cells, field..field + 1, 1)?;
         }
     }
+    if let Some(dissolved) = &observed.dissolved {
+        for (field, component) in model.components.iter().enumerate() {
+            array(out, &format!("dissolved_{}", component.name), dissolved, field..field + 1, 1)?;
+        }
+    }
     array(out, "pressure", &observed.cells, observed.pressure()..observed.pressure() + 1, 1)?;
     let centred = observed.centred_velocity();
     array(out, "velocity", &centred, 0..centred.count(), 3)?;

@@ -102,6 +102,13 @@ impl Writer<'_, [f32; LANES]> {
 }
 
 impl Writer<'_, [f64; LANES]> {
+    /// Reads both halves of a pack.
+    #[inline(always)]
+    pub fn get<S: Simd>(&mut self, simd: S, site: Site) -> [WideLanes<S>; 2] {
+        let (low, high) = self.pack(site).split_at(LANES / 2);
+        [WideLanes::from_slice(simd, low), WideLanes::from_slice(simd, high)]
+    }
+
     /// Adds to both halves of a pack, and returns the sums.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, site: Site, [low, high]: [WideLanes<S>; 2]) -> [WideLanes<S>; 2] {

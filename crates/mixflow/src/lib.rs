@@ -35,7 +35,8 @@
 //! # Ok::<(), mixflow::Error>(())
 //! ```
 //!
-//! [`equilibrium`], [`envelope`], [`properties`], [`stability`] and [`permeability`] need no run. An array serves
+//! [`equilibrium`], [`envelope`], [`saturation`], [`swelling`],
+//! [`properties`], [`stability`] and [`permeability`] need no run. An array serves
 //! wherever a file may:
 //!
 //! ```
@@ -82,9 +83,12 @@ mod traffic;
 
 pub use self::core::{CoreAnalysis, curves};
 pub use analyses::envelope::{Envelope, envelope};
-pub use analyses::equilibrium::{Equilibrium, Interface, Phase, Profile, equilibrium};
+pub use analyses::equilibrium::{Equilibrium, Interface, Phase, Profile, equilibrium, equilibrium_phases};
 pub use analyses::permeability::{Permeability, permeability};
 pub use analyses::properties::{Properties, properties};
+pub use analyses::saturation::{
+    Saturation, SaturationEnvelope, SaturationKind, Swelling, saturation, saturation_envelope, swelling,
+};
 pub use analyses::stability::{Stability, Wave, stability};
 pub use case::Case;
 pub use error::Error;

@@ -41,6 +41,12 @@ impl Support for Compressible {
 
 impl Support for Immiscible {
     fn check_thermodynamic_analysis(&self, analysis: &str) -> Result<(), Error> {
+        if self.partial_miscibility.is_some() {
+            return Err(Error::Input(format!(
+                "`{analysis}` does not serve free_energy.model = \"partially-miscible\", whose phases are given: `check` \
+                 prints them. Ask it of the same fluids under the model real"
+            )));
+        }
         Err(Error::Input(format!(
             "`{analysis}` does not serve free_energy.model = \"immiscible\": those fluids never mix, and their phases \
              and tension are given. `check` prints them"

@@ -30,7 +30,10 @@ pub use bulk::Bulk;
 pub use compressible::Compressible;
 pub use describe::{Fault, brief, significant};
 pub use forcing::{VaryingForces, VaryingVector, sample_points};
-pub use immiscible::{FluidMeans, Immiscible, InterfaceProfile, LEAST_SATURATION, MAX_FLUIDS};
+pub use immiscible::{
+    Blend, BlendViscosity, FluidMeans, Immiscible, InterfaceProfile, LEAST_SATURATION, MAX_FLUIDS, Miscibility,
+    PartialMiscibility, Scaling, Solute, Tabulated,
+};
 pub use law::{Law, Mixing, Mobility};
 pub use layout::Layout;
 pub use measure::Energy;

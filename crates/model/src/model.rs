@@ -183,6 +183,11 @@ impl Model {
         }
     }
 
+    /// Whether gravity acts at any place or time.
+    pub fn has_gravity(&self) -> bool {
+        self.gravity != [0.0; 3] || self.varying_forces.gravity.is_some()
+    }
+
     /// Whether a flow meets any bulk viscosity.
     pub fn has_bulk_viscosity(&self) -> bool {
         self.flow && self.components.iter().any(|component| component.bulk_viscosity != 0.0)

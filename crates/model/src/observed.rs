@@ -39,6 +39,8 @@ pub struct Observed {
     pub cells: Fields,
     /// A field for each axis.
     pub velocity: Fields,
+    /// A field for each component, if the model has solutes.
+    pub dissolved: Option<Fields>,
     layout: ObservedLayout,
 }
 
@@ -49,7 +51,7 @@ impl Observed {
     pub fn new(time: f64, cells: Fields, velocity: Fields, components: usize) -> Self {
         let layout = ObservedLayout { components };
         debug_assert!([layout.fraction(0), layout.fraction(components)].contains(&cells.count()));
-        Self { time, cells, velocity, layout }
+        Self { time, cells, velocity, dissolved: None, layout }
     }
 
     /// Measures `state`.
@@ -86,7 +88,7 @@ impl Observed {
         } else {
             Fields::staggered(model.domain(), 0, model.grid.dimensions())
         };
-        Ok(Self { time, cells, velocity, layout })
+        Ok(Self { time, cells, velocity, dissolved: None, layout })
     }
 
     /// The velocity in cells: for each axis, the mean of each cell's two faces.

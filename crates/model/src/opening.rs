@@ -20,7 +20,8 @@ pub enum Drive {
     Pressure(Profile),
 }
 
-/// A side that fluid crosses. What leaves has the composition of the cell inside, and nothing diffuses across.
+/// A side that fluid crosses. What leaves has the composition of the cell inside. Nothing diffuses across, unless it is a
+/// [reservoir](Opening::is_reservoir).
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Opening {
@@ -35,12 +36,19 @@ pub struct Opening {
     pub pad: usize,
     /// If it is a porous plate, the one immiscible fluid that can cross it. The drive is then that fluid's pressure.
     pub membrane: Option<usize>,
+    /// What enters of partially miscible fluids holds this share of the solubility of the other component.
+    pub saturated: Option<Profile>,
 }
 
 impl Opening {
     /// An opening without a buffer, through which the initial state enters.
     pub fn new(side: Side, drive: Drive) -> Self {
-        Self { side, drive, inflow: None, pad: 0, membrane: None }
+        Self { side, drive, inflow: None, pad: 0, membrane: None, saturated: None }
+    }
+
+    /// Whether it holds partially miscible fluids at the composition of what enters, so that they diffuse across it.
+    pub fn is_reservoir(&self) -> bool {
+        self.saturated.is_some() || (self.inflow.is_some() && self.condition() == Condition::Pressure)
     }
 
     /// What the mesh needs to know of it.

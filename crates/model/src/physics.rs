@@ -84,7 +84,12 @@ pub trait Physics: Sync {
     /// The number of components that have a volume fraction, and so a saturation.
     fn fraction_count(&self) -> usize;
 
-    /// Sets each of those components' share of the volume in which `sample` is 1; see [`Model::sample`].
+    /// The number of components that can dissolve in the phase of another.
+    fn solute_count(&self) -> usize {
+        0
+    }
+
+    /// Sets each fraction's share of the volume in which `sample` is 1; see [`Model::sample`].
     fn measure_saturations(&self, state: &State, sample: &Fields, saturations: &mut [f64]);
 
     /// −Σ ρ gₐxₐ along one axis, over the cells of `span` and in units of a cell's volume.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use mixflow_grid::Fields;
 use ndarray::{Array1, ArrayD, Axis};
 
 use crate::{Fault, Model, Observed, State};
@@ -18,6 +19,8 @@ pub struct Snapshot {
     pub density: ArrayD<f64>,
     /// Of immiscible fluids: the volume fractions, shaped like `density`.
     pub fraction: Option<ArrayD<f64>>,
+    /// Of partially miscible fluids: the part of `density` that is in the other component's phase.
+    pub dissolved: Option<ArrayD<f64>>,
     /// μᵢ with its gradient term, shaped like `density`.
     pub chemical_potential: ArrayD<f64>,
     /// Σ ρᵢ ∂h/∂ρᵢ − h, in cells. That of immiscible fluids is Σ ρᵢμᵢ, which is level through a flat interface.
@@ -37,18 +40,20 @@ impl Snapshot {
     /// Turns the fields that a scheme shows into arrays.
     pub fn from_observed(model: &Model, observed: &Observed) -> Self {
         let grid = &model.grid;
-        let stack = |fields: Range<usize>| {
+        let stack_of = |source: &Fields, fields: Range<usize>| {
             let mut stacked = ArrayD::zeros([vec![fields.len()], grid.shape()].concat());
             for (field, mut out) in fields.zip(stacked.outer_iter_mut()) {
-                out.assign(&observed.cells.to_array(field));
+                out.assign(&source.to_array(field));
             }
             stacked
         };
+        let stack = |fields| stack_of(&observed.cells, fields);
         Self {
             time: observed.time,
             centres: grid.axes().map(|axis| (0..axis.cells).map(|cell| axis.centre(cell)).collect()).collect(),
             density: stack(observed.density()),
             fraction: observed.fraction().map(stack),
+            dissolved: observed.dissolved.as_ref().map(|fields| stack_of(fields, 0..fields.count())),
             chemical_potential: stack(observed.chemical_potential()),
             pressure: observed.cells.to_array(observed.pressure()),
             velocity: (0..grid.dimensions()).map(|axis| observed.velocity.to_array(axis)).collect(),

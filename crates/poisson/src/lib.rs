@@ -97,6 +97,15 @@ impl<const D: usize> Poisson<D> {
         self.multigrid.matrix(coefficients, coarsening)
     }
 
+    /// The coefficients of a `matrix`, and a field for its *storage*: the part of its leak that goes with a cell's volume,
+    /// as that of a time derivative does. The leak must include it. It only tells multigrid how to coarsen that.
+    pub fn with_storage<'a>(&self, matrix: &'a mut Matrix<D>) -> (&'a mut Coefficients<D>, &'a mut Field) {
+        if matrix.storages.is_empty() {
+            matrix.storages = self.multigrid.fields();
+        }
+        (&mut matrix.levels[0].coefficients, &mut matrix.storages[0])
+    }
+
     /// Makes a `matrix` ready for solves, once its coefficients are written.
     pub fn prepare(&self, matrix: &mut Matrix<D>) {
         self.multigrid.prepare(matrix);

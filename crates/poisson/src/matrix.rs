@@ -1,5 +1,7 @@
 //! A matrix, with its coarse levels.
 
+use mixflow_lattice::Field;
+
 use crate::aggregation::Aggregation;
 use crate::coefficients::{Coefficients, LevelMatrix};
 
@@ -9,6 +11,8 @@ pub struct Matrix<const D: usize> {
     /// The finest comes first. Under aggregation it is the only one.
     pub(crate) levels: Vec<LevelMatrix<D>>,
     pub(crate) coarsening: Coarsening,
+    /// On each level, the part of the leak that goes with the cells' volume. It is empty if there is none.
+    pub(crate) storages: Vec<Field>,
     /// It is there once a matrix with that coarsening is prepared.
     pub(crate) aggregation: Option<Aggregation>,
 }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use mixflow_lattice::{Kind, Lattice, Shape};
+use mixflow_lattice::{Field, Kind, Lattice, Shape};
 
 use crate::aggregation::Aggregation;
 use crate::coefficients::{Coefficients, LevelMatrix};
@@ -66,7 +66,12 @@ impl<const D: usize> Multigrid<D> {
                 levels.push(LevelMatrix { coefficients, damped_inverse: lattice.field() });
             }
         }
-        Matrix { levels, coarsening, aggregation: None }
+        Matrix { levels, coarsening, storages: Vec::new(), aggregation: None }
+    }
+
+    /// A field of zeros on each level.
+    pub(crate) fn fields(&self) -> Vec<Field> {
+        self.levels.iter().map(|level| level.lattice.field()).collect()
     }
 
     /// Passes the finest level's coefficients down to all others.
@@ -78,6 +83,9 @@ impl<const D: usize> Multigrid<D> {
                 for (index, transfer) in self.transfers.iter().enumerate() {
                     let (finer, coarser) = matrix.levels.split_at_mut(index + 1);
                     transfer.coarsen(&finer[index].coefficients, &mut coarser[0].coefficients, leaks_along);
+                    if let Some([fine, coarse]) = matrix.storages.get_mut(index..index + 2) {
+                        transfer.coarsen_storage(fine, coarse, &mut coarser[0].coefficients.leak, leaks_along);
+                    }
                     coarser[0].prepare(&self.levels[index + 1].lattice);
                 }
             }

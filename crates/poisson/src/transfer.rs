@@ -60,9 +60,33 @@ impl<const D: usize> Transfer<D> {
             let scale = if self.coarse.shape().cells[axis] == 1 { 0.0 } else { 1.0 / self.factors[axis] as f32 };
             self.add_up(&fine.conductance[axis], Merged::Lowest(axis), scale, &mut coarse.conductance[axis]);
         }
-        // A leak is a conductance to a side, which lies twice as far from a cell that is merged along its axis.
-        let is_further = (0..3).any(|axis| leaks_along[axis] && self.factors[axis] == 2);
-        self.add_up(&fine.leak, Merged::All, if is_further { 0.5 } else { 1.0 }, &mut coarse.leak);
+        self.add_up(&fine.leak, Merged::All, self.leak_scale(leaks_along), &mut coarse.leak);
+    }
+
+    /// A leak is a conductance to a side, which lies twice as far from a cell that is merged along its axis.
+    fn leak_scale(&self, leaks_along: [bool; 3]) -> f32 {
+        if (0..3).any(|axis| leaks_along[axis] && self.factors[axis] == 2) { 0.5 } else { 1.0 }
+    }
+
+    /// Sums the `fine` storage, and gives the coarse `leak` the part of it that was scaled away with the true leaks.
+    pub(crate) fn coarsen_storage(
+        &self,
+        fine: &mut Field,
+        coarse: &mut Field,
+        leak: &mut Field,
+        leaks_along: [bool; 3],
+    ) {
+        if leaks_along == [false; 3] {
+            return;
+        }
+        let missing = 1.0 - self.leak_scale(leaks_along);
+        self.restrict(fine, coarse);
+        sweep!(self.coarse, leak.writer(), |strip, mut leak| {
+            let storage = strip.view(coarse);
+            for here in strip.packs() {
+                leak.add(here, storage.at(here) * missing);
+            }
+        });
     }
 
     /// Makes the fine `residual` the coarse `source`.

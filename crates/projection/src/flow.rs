@@ -4,6 +4,7 @@ use mixflow_poisson::PoissonError;
 
 use crate::forcing::Forcing;
 use crate::interface::Interface;
+use crate::mixing::{Drift, Expansion, Mixing};
 use crate::momentum::{Acceleration, Forces, Momentum};
 use crate::openings::{Crossed, Openings};
 use crate::phases::{Contents, Phases, Regularisation};
@@ -23,12 +24,6 @@ const LEAST_DILATATION: f32 = 1e-5;
 const NET_FLOW_ERROR: f64 = 1e-3;
 /// A step takes back this share of each cell's dilatation.
 const DILATATION_DECAY: f32 = 0.5;
-/// A start is solved in passes, since one solve in single precision may stall after four digits. These are the shares of
-/// the divergence that each may leave: of the velocity, and of what is left of the acceleration.
-const VELOCITY_PASSES: [f32; 2] = [1e-3, 1e-5];
-const PRESSURE_PASSES: [f32; 3] = [1e-3, 1e-3, 1e-2];
-/// So many steps of regularisation alone give an interface its width, to a thousandth.
-const SETTLING_STEPS: usize = 30;
 
 pub(crate) struct Flow<const D: usize> {
     pub(crate) space: Space<D>,
@@ -40,6 +35,8 @@ pub(crate) struct Flow<const D: usize> {
     pub(crate) pressure: Pressure<D>,
     pub(crate) openings: Openings<D>,
     pub(crate) forcing: Forcing<D>,
+    /// It is there if the fluids compress or mix.
+    pub(crate) mixing: Option<Mixing<D>>,
     pub(crate) speeds: Speeds,
     /// The net flow of the inlets in the last step.
     pub(crate) throughput: f64,
@@ -74,6 +71,7 @@ impl<const D: usize> Flow<D> {
             pressure: Pressure::new(&space, &openings),
             step_size: StepSize::new(&space, 0.0),
             forcing: Forcing::new(&space),
+            mixing: None,
             speeds: Speeds::default(),
             throughput: 0.0,
             surface_energy: 0.0,
@@ -117,20 +115,52 @@ impl<const D: usize> Flow<D> {
         }
         openings.impose_velocities(&momentum.velocity, &mut momentum.increment);
 
-        let least = if space.fluids.tension > 0.0 { LEAST_DILATATION } else { 0.0 };
+        let is_noisy = space.fluids.tension > 0.0 || self.mixing.is_some();
+        let least = if is_noisy { LEAST_DILATATION } else { 0.0 };
+        // A step that is cut very short needs a large δp to remove what the last one left. That is no true pressure.
+        let share_of_change = (2.0 * dt / step.natural.min(self.step_limit()) as f32).min(1.0);
         let goal = Goal {
             includes_old_velocity: true,
             dilatation_decay_rate: DILATATION_DECAY / natural,
             relative_error: RELATIVE_DIVERGENCE,
             error_range: [least / natural, GREATEST_DILATATION / natural],
             net_error: if self.throughput > 0.0 { NET_FLOW_ERROR * self.throughput } else { f64::INFINITY },
+            expansion: Expansion {
+                rate: share_of_change / dt,
+                response: share_of_change / dt,
+                // The dilatation already has what dissolution has made, and gives up a part of it by itself.
+                of_dissolution: share_of_change * (dt.recip() - DILATATION_DECAY / natural),
+            },
         };
         self.project(goal)?;
-        // A step that is cut very short needs a large δp to remove what the last one left. That is no true pressure.
-        let share_of_change = (2.0 * dt / natural).min(1.0);
         let rotational_share = if substeps > 1 { share_of_change } else { 0.0 };
         self.correct(PressureUpdate { share_of_change, rotational_share });
         Ok(dissipation)
+    }
+
+    /// The longest step that compression allows.
+    pub(crate) fn step_limit(&self) -> f64 {
+        self.mixing.as_ref().map_or(f64::INFINITY, Mixing::step_limit)
+    }
+
+    /// Lets the components diffuse and dissolve for a time `dt`, if they can. Returns what passes the openings.
+    pub(crate) fn exchange(&mut self, dt: f64) -> Result<Option<Crossed>, PoissonError> {
+        let Self { space, phases, interface, openings, pressure, mixing: Some(mixing), .. } = self else {
+            return Ok(None);
+        };
+        mixing.exchange(space, phases, interface, openings, pressure, dt).map(Some)
+    }
+
+    /// Gives fluids that compress the volumes of the kick's pressure.
+    pub(crate) fn compress(&mut self, step: Step, pore_volume: f64) {
+        let Some(mixing) = &mut self.mixing else { return };
+        mixing.compress(&self.space, &mut self.phases, &self.pressure.field, &self.contents, [step.dt, step.natural]);
+        // An interface that dissolution moves needs as short a step, and as much regularisation, as one that a flow moves.
+        self.speeds.fastest = self.speeds.fastest.max(mixing.interface_speed);
+        self.speeds.crossing_rate = self.speeds.crossing_rate.max(mixing.interface_speed);
+        if !mixing.is_elastic() && !self.openings.is_vented() {
+            self.anchor_pressure(pore_volume);
+        }
     }
 
     /// The drift: moves the fluids with the velocity for a time `dt`, which may be zero. It writes the
@@ -140,32 +170,28 @@ impl<const D: usize> Flow<D> {
         self.transport_with(regularisation, step.dt, flow_rates)
     }
 
-    /// Lets the regularisation alone act, at rest. A sharp edge that the case reader has blurred then has the very
-    /// profile that the steps keep, and will not gain energy on its way there.
-    pub(crate) fn relax_profile(&mut self, flow_rates: &mut [f64]) {
-        let at_rest = self.space.lattice.fields();
-        let velocity = std::mem::replace(&mut self.momentum.velocity, at_rest);
-        self.move_phases(0.0);
-        for _ in 0..SETTLING_STEPS {
-            self.transport_with(
-                Regularisation { uniform: 1.0, local: 0.0 },
-                self.step_size.of_regularisation(),
-                flow_rates,
-            );
-        }
-        self.momentum.velocity = velocity;
-    }
-
-    fn transport_with(&mut self, regularisation: Regularisation, dt: f64, flow_rates: &mut [f64]) -> Crossed {
-        let Self { space, phases, interface, openings, momentum, .. } = self;
+    pub(crate) fn transport_with(
+        &mut self,
+        regularisation: Regularisation,
+        dt: f64,
+        flow_rates: &mut [f64],
+    ) -> Crossed {
+        let Self { space, phases, interface, openings, momentum, mixing, .. } = self;
+        let drift = Drift { velocity: &momentum.velocity, dt };
         phases.find_fluxes(space, interface, &momentum.velocity, regularisation, dt as f32);
+        if let Some(mixing) = mixing {
+            mixing.correct_fluxes(space, phases, interface, drift);
+        }
         let mut crossed = openings.cross(space, &momentum.velocity, phases, flow_rates);
         space.lattice.refresh(phases.flux.iter_mut().chain(&mut phases.mass_flux));
+        if let Some(mixing) = mixing {
+            mixing.carry(space, phases, openings, drift, &mut crossed);
+        }
         self.throughput = crossed.injected;
         let dilatation = self.contents.dilatation;
         self.move_phases(dt);
-        if dt > 0.0 {
-            // What dilates the cells is on its way out, and the books count it as gone.
+        if dt > 0.0 && self.mixing.is_none() {
+            // What dilates the cells is on its way out, and the books of immiscible fluids count it as gone.
             crossed.inflow[1] -= (self.contents.dilatation - dilatation) / dt;
         }
         crossed
@@ -180,57 +206,15 @@ impl<const D: usize> Flow<D> {
         self.move_phases(0.0);
     }
 
-    /// Starts from rest, from a velocity that was set, or from a jump in what the openings give. The fluids take up the
-    /// given flows at once, and lose the part of their velocity that would compress them. They then get the pressure of
-    /// that instant, which at rest is the hydrostatic one.
-    ///
-    /// `natural` is about the length of the next step. Returns the acceleration, in cells per unit time squared.
-    pub(crate) fn restart(&mut self, natural: f64, flow_rates: &mut [f64]) -> Result<f64, PoissonError> {
-        // In so short a time, viscosity has no part in Δt/ρ.
-        let instant = 1e-3 * natural as f32;
-        let goal = |includes_old_velocity, relative_error| Goal {
-            includes_old_velocity,
-            dilatation_decay_rate: 0.0,
-            relative_error,
-            error_range: [0.0, f32::INFINITY],
-            net_error: f64::INFINITY,
-        };
-        self.derive();
-        self.openings.update_outlet_jumps(
-            &self.space,
-            &self.phases,
-            &self.interface,
-            &self.momentum.velocity,
-            natural as f32,
-        );
-        self.find_forces(instant);
-        for relative_error in VELOCITY_PASSES {
-            for increment in &mut self.momentum.increment {
-                increment.slots_mut().fill(0.0);
-            }
-            self.openings.impose_velocities(&self.momentum.velocity, &mut self.momentum.increment);
-            self.project(goal(true, relative_error))?;
-            self.correct(PressureUpdate { share_of_change: 0.0, rotational_share: 0.0 });
-        }
-        self.transport(Step { dt: 0.0, natural }, flow_rates);
-
-        for relative_error in PRESSURE_PASSES {
-            self.find_forces(instant);
-            self.project(goal(false, relative_error))?;
-            self.pressure.take_up(&self.space);
-        }
-        self.find_forces(instant);
-        Ok(f64::from(self.momentum.greatest_increment(&self.space) / instant))
-    }
-
     /// Writes Δt/ρ and the explicit increment, with its ghosts.
-    fn find_forces(&mut self, dt: f32) -> Acceleration {
-        let Self { space, phases, interface, viscosity, momentum, pressure, openings, forcing, .. } = self;
+    pub(crate) fn find_forces(&mut self, dt: f32) -> Acceleration {
+        let Self { space, phases, interface, viscosity, momentum, pressure, openings, forcing, mixing, .. } = self;
         openings.update_membranes(&phases.fraction);
         openings.set_pressure_ghosts(space, phases, interface, forcing, &momentum.velocity, &mut pressure.field);
         space.lattice.refresh([&mut pressure.field, &mut interface.curvature]);
-        let forces =
-            Forces { phases, viscosity, interface, pressure: &pressure.field, forcing, speed: self.speeds.fastest };
+        let properties = mixing.as_ref().map(|mixing| &mixing.properties);
+        let speed = self.speeds.fastest;
+        let forces = Forces { phases, viscosity, interface, pressure: &pressure.field, forcing, properties, speed };
         let acceleration = momentum.accelerate(space, forces, dt);
         viscosity.drag.add_moving_wall_force(&phases.viscosity, &momentum.dt_over_density, &mut momentum.increment);
         openings.hold_velocities(&mut momentum.dt_over_density, &mut momentum.increment);
@@ -238,20 +222,36 @@ impl<const D: usize> Flow<D> {
         acceleration
     }
 
-    fn project(&mut self, goal: Goal) -> Result<(), PoissonError> {
+    pub(crate) fn project(&mut self, goal: Goal) -> Result<(), PoissonError> {
         self.space.lattice.refresh(&mut self.momentum.increment);
-        self.iterations += self.pressure.solve(&self.space, &self.phases, &self.openings, &self.momentum, goal)?;
+        let Self { space, phases, openings, momentum, mixing, .. } = self;
+        self.iterations += self.pressure.solve(space, phases, openings, momentum, mixing.as_mut(), goal)?;
         Ok(())
     }
 
-    fn correct(&mut self, update: PressureUpdate) {
+    pub(crate) fn correct(&mut self, update: PressureUpdate) {
         self.speeds = self.pressure.correct(&self.space, &self.phases, &mut self.momentum, update);
         self.openings.mirror_velocity(&mut self.momentum.velocity);
         self.space.lattice.refresh_far(&mut self.momentum.velocity);
     }
 
-    fn move_phases(&mut self, dt: f64) {
+    pub(crate) fn move_phases(&mut self, dt: f64) {
         self.contents = self.phases.advance(&self.space, &self.momentum.velocity, dt);
+        if self.space.fluids.tension > 0.0 {
+            self.measure_interface();
+        } else if self.mixing.is_some() {
+            // An outlet takes the slope of a front from these.
+            self.space.lattice.refresh([&mut self.phases.distance]);
+        }
+        let mut viscosity_factor = None;
+        if let Some(mixing) = &mut self.mixing {
+            mixing.derive(&self.space, &self.phases);
+            viscosity_factor = mixing.properties.viscosity_factor();
+        }
+        self.viscosity.follow(&self.space, &mut self.phases, viscosity_factor);
+    }
+
+    fn measure_interface(&mut self) {
         let mirror_share = self.openings.mirror_share(&self.space.fluids, self.throughput);
         self.space.mirror(&mut self.phases.distance);
         self.openings.continue_distance(mirror_share, &mut self.phases.distance);
@@ -259,6 +259,5 @@ impl<const D: usize> Flow<D> {
         self.space.lattice.refresh_far([&mut self.phases.distance]);
         self.surface_energy = self.interface.measure(&self.space, &self.phases.fraction, &self.phases.distance);
         self.openings.continue_curvature(mirror_share, &mut self.interface);
-        self.viscosity.follow(&self.space, &self.phases);
     }
 }

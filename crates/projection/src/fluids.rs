@@ -43,8 +43,8 @@ impl<const D: usize> Fluids<D> {
             tension: (fluids.tensions.magnitude() / (units.pressure() * units.length)) as f32,
             plate_pressure: (fluids.plate_pressure / units.pressure()) as f32,
             thickness: (fluids.decay_length() / units.length) as f32,
-            gravity: scaled(model.gravity, units.velocity() / units.time),
-            body_force: scaled(model.body_force, units.pressure() / units.length),
+            gravity: scaled(model.gravity, units.gravity()),
+            body_force: scaled(model.body_force, units.body_force()),
         }
     }
 
@@ -58,7 +58,7 @@ impl<const D: usize> Fluids<D> {
     #[inline(always)]
     pub(crate) fn viscosity<S: Simd>(&self, fraction: Lanes<S>, distance: Lanes<S>) -> Lanes<S> {
         let Some(table) = &self.viscosity_table else {
-            let share = clip(distance.mul_add(SHARP_VISCOSITY / self.thickness, 0.5));
+            let share = self.side_of_first(distance);
             return share * self.viscosities[0] + (1.0 - share) * self.viscosities[1];
         };
         let mut values = (clip(fraction) * (TABLE_POINTS - 1) as f32).to_array();
@@ -67,6 +67,21 @@ impl<const D: usize> Fluids<D> {
             *value = table[point] + (*value - point as f32) * (table[point + 1] - table[point]);
         }
         Lanes::load_array(fraction.simd, values)
+    }
+
+    /// The part of a cell that lies on the first fluid's side of the interface.
+    #[inline(always)]
+    fn side_of_first<S: Simd>(&self, distance: Lanes<S>) -> Lanes<S> {
+        clip(distance.mul_add(SHARP_VISCOSITY / self.thickness, 0.5))
+    }
+
+    /// Each fluid's share of a cell's viscosity.
+    #[inline(always)]
+    pub(crate) fn viscous_shares<S: Simd>(&self, distance: Lanes<S>) -> [Lanes<S>; 2] {
+        let side = self.side_of_first(distance);
+        let first = side * self.viscosities[0];
+        let share = first / (first + (1.0 - side) * self.viscosities[1]).max(f32::MIN_POSITIVE);
+        [share, 1.0 - share]
     }
 
     /// Whether the viscosity follows a law of the fraction, and so is not that of two fluids with a sharp interface.

@@ -36,14 +36,14 @@ impl<const D: usize> Forcing<D> {
         if let (Some(vector), Some(fields)) = (&given.gravity, &mut self.gravity)
             && is_stale(vector)
         {
-            let greatest = fill(space, vector, time, units.velocity() / units.time, fields);
+            let greatest = fill(space, vector, time, units.gravity(), fields);
             is_finite &= greatest.is_finite();
             self.greatest_gravity = Some(if is_finite { greatest } else { 0.0 });
         }
         if let (Some(vector), Some(fields)) = (&given.body_force, &mut self.body_force)
             && is_stale(vector)
         {
-            is_finite &= fill(space, vector, time, units.pressure() / units.length, fields).is_finite();
+            is_finite &= fill(space, vector, time, units.body_force(), fields).is_finite();
         }
         self.has_values = is_finite;
         is_finite

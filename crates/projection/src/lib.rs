@@ -1,4 +1,4 @@
-//! The scheme `projection`, for one or two fluids that neither mix nor compress.
+//! The scheme `projection`, for one or two fluids.
 //!
 //! ```text
 //! ∂c/∂t + ∇·(cv) = ∇·Γ(ε∇c − c(1 − c)n)                     c is the first fluid's fraction, n = ∇c/|∇c|
@@ -9,7 +9,7 @@
 //! The first equation is the conservative Allen–Cahn equation (Chiu and Lin, J. Comput. Phys. 230, 2011). Its right-hand
 //! side, the *regularisation*, keeps the profile c = 1/(1 + exp(−ψ/ε)), where ψ is the distance to the interface. It
 //! moves no interface, so drops do not dissolve. The curvature is κ = −∇·n, and H = c²(3 − 2c). Within an interface, ρg
-//! is replaced by the force of `gravity.rs`, which has a state of rest.
+//! is replaced by the force of `gravity.rs`, which has a state of rest. Where the fluids compress or dissolve, `mixing/` adds to this.
 //!
 //! `Projection::advance` in `scheme.rs` orders a step, and `flow.rs` has its parts. Inside this crate, quantities are in the
 //! units of the grid and in single precision, but for each cell's volumes.
@@ -23,6 +23,7 @@ mod gravity;
 mod interface;
 mod means;
 mod metric;
+mod mixing;
 mod momentum;
 mod openings;
 mod output;
@@ -32,11 +33,13 @@ mod pressure;
 mod profile;
 mod scheme;
 mod space;
+mod start;
 mod step_size;
 mod transfer;
 mod units;
 mod viscosity;
 mod walls;
+mod wide;
 
 use mixflow_model::{Model, State};
 use mixflow_scheme::{Record, StepError, Stepper};

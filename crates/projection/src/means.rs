@@ -8,13 +8,9 @@ use crate::flow::Flow;
 use crate::profile::clip;
 
 impl<const D: usize> Flow<D> {
-    /// Writes them to a `record` that has room for them, and has its saturations.
-    pub(crate) fn measure_means(&self, pore_volume: f64, record: &mut Record) {
-        if record.mean_pressures.is_empty() {
-            return;
-        }
+    /// For the first fluid and then the second, the integrals over the sample of its flux along three axes and of its pressure.
+    fn integrals(&self) -> [f64; 8] {
         let space = &self.space;
-        let model = space.model();
         let (sums, []) = reduce!(space.lattice, (), |strip, ()| {
             let velocity = strip.views(&self.momentum.velocity);
             let in_sample = self.phases.in_sample.packs();
@@ -44,13 +40,40 @@ impl<const D: usize> Flow<D> {
             }
             (sums.map(sum), [])
         });
+        sums
+    }
 
+    /// Shifts the pressure of a closed domain, so that its mean is zero in the fluid that has the lower one. That is the
+    /// fluid around the drops.
+    pub(crate) fn anchor_pressure(&mut self, pore_volume: f64) {
+        let sums = self.integrals();
+        let whole = pore_volume / self.space.metric.cell_volume;
+        let of_first = self.contents.amount_in_sample;
+        let plate_pressure = f64::from(self.space.fluids.plate_pressure);
+        let mut lowest = f64::INFINITY;
+        for (force, volume) in [(sums[3] + plate_pressure * of_first, of_first), (sums[7], whole - of_first)] {
+            if volume > LEAST_SATURATION * whole {
+                lowest = lowest.min(force / volume);
+            }
+        }
+        self.pressure.raise(&self.space, -lowest as f32);
+    }
+
+    /// Writes the means to a `record` that has room for them, and has its saturations.
+    pub(crate) fn measure_means(&self, pore_volume: f64, record: &mut Record) {
+        if record.mean_pressures.is_empty() {
+            return;
+        }
+        let space = &self.space;
+        let model = space.model();
+        let sums = self.integrals();
         let cell_volume = space.metric.cell_volume;
         let unit = space.units.pressure() * cell_volume;
         let plate_pressure = space.frame.fluids.plate_pressure;
-        // Where no pressure is given, the mean of both fluids' is zero.
+        // Where nothing sets the pressure's level, the mean of both fluids' is that of reference.
         let mean = (sums[3] + sums[7]) * unit / pore_volume + plate_pressure * record.saturations[0];
-        let level = if self.openings.vented_axes().contains(&true) { self.openings.pressure_level() } else { -mean };
+        let has_level = self.openings.is_vented() || self.mixing.is_some();
+        let level = self.openings.pressure_level() - if has_level { 0.0 } else { mean };
         for (fluid, sums) in sums.chunks(4).take(model.count()).enumerate() {
             for (own, sum) in sums[..D].iter().enumerate() {
                 record.fluxes[fluid * D + space.frame.axis(own).index] =

@@ -6,6 +6,7 @@ use crate::forcing::Forcing;
 use crate::gravity::Crossing;
 use crate::interface::Interface;
 use crate::metric::Ring;
+use crate::mixing::Properties;
 use crate::phases::Phases;
 use crate::profile::{clip, smooth_step};
 use crate::space::Space;
@@ -30,6 +31,8 @@ pub(crate) struct Forces<'a, const D: usize> {
     pub(crate) interface: &'a Interface<D>,
     pub(crate) pressure: &'a Field,
     pub(crate) forcing: &'a Forcing<D>,
+    /// What compression and solutes add to the density.
+    pub(crate) properties: Option<&'a Properties>,
     /// The greatest speed.
     pub(crate) speed: f32,
 }
@@ -81,7 +84,7 @@ impl<const D: usize> Momentum<D> {
                     for_axes!(D, |axis| {
                         let below = here.below(axis);
                         let share_below = clip(fraction.at(below));
-                        let density = fluids.density((share + share_below) * 0.5);
+                        let mut density = fluids.density((share + share_below) * 0.5);
                         // The two have one stencil, so that a pressure can balance a uniform curvature exactly.
                         let capillary = (curvature.at(here) + curvature.at(below))
                             * (smooth_step(share) - smooth_step(share_below))
@@ -101,6 +104,10 @@ impl<const D: usize> Momentum<D> {
                                 inverse_spacing: metric.inverse_spacing[axis],
                             };
                             weight = crossing.weight(fluids, axis);
+                        }
+                        if let Some(Properties { extra_density, extra_weight, .. }) = forces.properties {
+                            density += mean_on_face(strip.view(extra_density), here, axis);
+                            weight += mean_on_face(strip.view(extra_weight), here, axis) * gravity[axis];
                         }
                         let friction = stress.on_face(velocity, here, axis, &ring);
                         let force =
@@ -152,9 +159,15 @@ fn on_face<S: Simd, const D: usize>(
     for_axes!(D, |along| vector[along] = strip.splat(constant[along]));
     if let Some(fields) = varying {
         let parts = strip.views(fields);
-        for_axes!(D, |along| vector[along] += (parts[along].at(here) + parts[along].at(here.below(axis))) * 0.5);
+        for_axes!(D, |along| vector[along] += mean_on_face(parts[along], here, axis));
     }
     vector
+}
+
+/// The mean of some `values` in the two cells of the face below a site.
+#[inline(always)]
+pub(crate) fn mean_on_face<S: Simd>(values: View<S>, here: Site, axis: usize) -> Lanes<S> {
+    (values.at(here) + values.at(here.below(axis))) * 0.5
 }
 
 /// m·∇v, within a kernel. The mass flux m is the one that moved the fluids, so mass and momentum move together, and a
@@ -210,7 +223,7 @@ impl<S: Simd, const D: usize> Advection<'_, S, D> {
 /// The slope in the upwind cell, from the rise `across` a side and the one `upstream` of it. This is Koren's limiter: third
 /// order where the flow is smooth, and upwind at an extremum.
 #[inline(always)]
-fn limited_slope<S: Simd>(across: Lanes<S>, upstream: Lanes<S>) -> Lanes<S> {
+pub(crate) fn limited_slope<S: Simd>(across: Lanes<S>, upstream: Lanes<S>) -> Lanes<S> {
     let smooth = across.mul_add(2.0 / 3.0, upstream * (1.0 / 3.0));
     let rising = (across.min(upstream) * 2.0).min(smooth).max(0.0);
     let falling = (across.max(upstream) * 2.0).max(smooth).min(0.0);

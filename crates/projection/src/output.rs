@@ -6,6 +6,7 @@ use mixflow_model::{Observed, State};
 use mixflow_scheme::{CheckpointVisitor, Record};
 
 use crate::flow::Flow;
+use crate::mixing::Saved;
 use crate::transfer::Transfer;
 
 /// A fluid has a pressure of its own where its fraction reaches this. Further out, the curvature means nothing.
@@ -26,8 +27,8 @@ impl<const D: usize> Flow<D> {
         &self.space.frame.fluids.densities
     }
 
-    /// Each fluid's mass. The second has the volume that the first leaves.
-    fn masses(&self) -> [f64; 2] {
+    /// The mass of each fluid, if it is pure and the second has the volume that the first leaves.
+    fn masses_of_pure_fluids(&self) -> [f64; 2] {
         let whole = self.space.model().domain().volume();
         match *self.densities() {
             [first, second] => {
@@ -36,6 +37,17 @@ impl<const D: usize> Flow<D> {
             }
             _ => [self.densities()[0] * whole, 0.0],
         }
+    }
+
+    /// Each component's mass.
+    fn masses(&self) -> [f64; 2] {
+        let mut masses = self.masses_of_pure_fluids();
+        if let Some(mixing) = &self.mixing {
+            let [first, second] = mixing.total_surplus();
+            masses[0] += self.densities()[0] * first * self.space.metric.cell_volume;
+            masses[1] += self.densities()[1] * (second + self.contents.dilatation) * self.space.metric.cell_volume;
+        }
+        masses
     }
 
     pub(crate) fn energies(&self) -> Energies {
@@ -49,9 +61,10 @@ impl<const D: usize> Flow<D> {
         }
         let of_plates = frame.fluids.plate_pressure * self.contents.amount * self.space.metric.cell_volume;
         Energies {
-            kinetic: self.contents.kinetic_energy * unit,
+            kinetic: self.contents.kinetic_energy * unit / self.space.units.scaling.inertia,
             capillary: self.surface_energy * f64::from(self.space.fluids.tension) * unit + of_plates,
-            gravitational: self.contents.potential_energy * unit + potential * self.masses().iter().sum::<f64>(),
+            gravitational: self.contents.potential_energy * unit
+                + potential * self.masses_of_pure_fluids().iter().sum::<f64>(),
         }
     }
 
@@ -65,6 +78,11 @@ impl<const D: usize> Flow<D> {
         let first =
             if count == 1 { 1.0 } else { self.contents.amount_in_sample * self.space.metric.cell_volume / pore_volume };
         record.saturations.copy_from_slice(&[first, 1.0 - first][..count]);
+        if let Some(mixing) = &self.mixing {
+            for (component, mass) in record.dissolved.iter_mut().enumerate() {
+                *mass = mixing.dissolved[component] * self.densities()[component] * self.space.metric.cell_volume;
+            }
+        }
         self.measure_means(pore_volume, record);
         self.openings.mean_pressures(&self.space, &self.pressure.field, &self.phases.fraction, &mut record.pressures);
     }
@@ -102,7 +120,7 @@ impl<const D: usize> Flow<D> {
         let fractions = pressure + 1;
         let cells = &mut observed.cells;
 
-        // A pore without a given pressure has no level of its own, and is shown with a mean of zero.
+        // A pore without a given pressure has no level of its own, and is shown with the mean of reference.
         let unit = self.space.units.pressure();
         let mut levelled = Fields::in_cells(model.domain(), 1);
         let values = self.pressure.field.slots();
@@ -113,7 +131,10 @@ impl<const D: usize> Flow<D> {
             self.openings.pressure_level() + f64::from(values[slot]) * unit + of_plates
         });
         let is_vented = |pore: usize| model.domain().mesh().is_some_and(|mesh| mesh.pores()[pore].is_vented);
-        levelled.set_means(1, |_, pore| (!is_vented(pore)).then_some(0.0));
+        if self.mixing.is_none() {
+            let reference = self.space.frame.fluids.reference_pressure();
+            levelled.set_means(1, |_, pore| (!is_vented(pore)).then_some(reference));
+        }
 
         let curvature = self.interface.curvature.slots();
         let tension = f64::from(self.space.fluids.tension) * unit;
@@ -130,7 +151,7 @@ impl<const D: usize> Flow<D> {
                 if fraction(slot) < PRESENT { 0.0 } else { excess * smooth_step(1.0 - fraction(slot)) }
             };
             transfer.export(cells, fractions + fluid, fraction);
-            transfer.export(cells, fluid, |slot| fraction(slot) * density);
+            transfer.export(cells, fluid, |slot| (fraction(slot) + self.surplus_at(fluid, slot)) * density);
             transfer.export(cells, potentials + fluid, own_pressure);
         }
         cells.update(|block| {
@@ -139,18 +160,52 @@ impl<const D: usize> Flow<D> {
                 block.cells(potentials + fluid).merge(levelled.cells(0), |excess, common| (common + excess) / density);
             }
         });
+        observed.dissolved = self.dissolved(transfer);
         observed
+    }
+
+    /// What a cell has of a `component` beside its fraction, as a volume of the pure fluid.
+    fn surplus_at(&self, component: usize, slot: usize) -> f64 {
+        let Some(mixing) = &self.mixing else { return 0.0 };
+        let dilatation = if component == 1 { self.phases.dilatation.slots()[slot] } else { 0.0 };
+        mixing.surplus_at(slot)[component] + dilatation
+    }
+
+    /// Each component's mass in the other's phase, per unit volume of the cell, if the model has solutes.
+    fn dissolved(&self, transfer: &Transfer) -> Option<Fields> {
+        let model = self.space.model();
+        let count = model.physics().solute_count();
+        if count == 0 {
+            return None;
+        }
+        let mut dissolved = Fields::in_cells(model.domain(), count);
+        if let Some(mixing) = &self.mixing {
+            for (component, density) in self.densities().iter().enumerate() {
+                transfer.export(&mut dissolved, component, |slot| mixing.dissolved_at(component, slot) * density);
+            }
+        }
+        Some(dissolved)
     }
 
     /// Saves or restores the fields that one step hands to the next. They are in the scheme's units, so that no bit is lost.
     pub(crate) fn visit_fields(&mut self, transfer: &Transfer, visitor: &mut dyn CheckpointVisitor) {
-        let Self { space, phases, momentum, pressure, .. } = self;
+        let Self { space, phases, momentum, pressure, mixing, .. } = self;
         let domain = space.model().domain();
         let mut in_cells = Fields::in_cells(domain, 1);
         for (name, field) in [("amount", &mut phases.amount), ("dilatation", &mut phases.dilatation)] {
             visit_field(transfer, visitor, name, &mut in_cells, field.slots_mut(), |value| value);
         }
         visit_field(transfer, visitor, "pressure", &mut in_cells, pressure.field.slots_mut(), |value| value as f32);
+        if let Some(mixing) = mixing {
+            mixing.visit_fields(&mut |name, field| match field {
+                Saved::Single(field) => {
+                    visit_field(transfer, visitor, name, &mut in_cells, field.slots_mut(), |value| value as f32);
+                }
+                Saved::Double(field) => {
+                    visit_field(transfer, visitor, name, &mut in_cells, field.slots_mut(), |value| value);
+                }
+            });
+        }
         drop(in_cells);
         for own in 0..D {
             let axis = space.frame.axis(own);

@@ -7,6 +7,7 @@ use crate::interface::{Interface, direction, dot};
 use crate::profile::clip;
 use crate::profile::{Profile, TRACE, impurity};
 use crate::space::Space;
+use crate::wide::{add_balance, load, masked, phase_volumes};
 
 /// The distance to the interface is taken from fractions down to this, which is about where single precision ends.
 const LEAST_FRACTION: f32 = 1e-7;
@@ -82,6 +83,12 @@ impl<const D: usize> Phases<D> {
             mass_flux: lattice.fields(),
             in_sample,
         }
+    }
+
+    /// The volume of each fluid in the cells of a pack, over the cell's.
+    #[inline(always)]
+    pub(crate) fn volumes<S: Simd>(&self, strip: Strip<S>, here: Site) -> [Lanes<S>; 2] {
+        phase_volumes(load(strip, &self.amount, here), load(strip, &self.dilatation, here))
     }
 
     /// Finds the fluxes through the inner faces over a time `dt`: v·c − Γ(ε∇c − c(1 − c)n) of the first fluid, and the
@@ -176,9 +183,7 @@ impl<const D: usize> Phases<D> {
                 let amount = volumes[0].add(here, masked(gained, is_fluid));
                 let dilatation = volumes[1].add(here, masked(swollen, is_fluid));
 
-                // Each fluid's volume is rounded by itself, so that a trace of either keeps its digits.
-                let first = narrow(amount);
-                let second = narrow([dilatation[0] + 1.0 - amount[0], dilatation[1] + 1.0 - amount[1]]);
+                let [first, second] = phase_volumes(amount, dilatation);
                 let share = first / (first + second);
                 let ratio = first.max(LEAST_FRACTION) / second.max(LEAST_FRACTION);
                 let from_interface = logarithm(ratio) * fluids.thickness * is_fluid;
@@ -201,22 +206,6 @@ impl<const D: usize> Phases<D> {
         let [amount, dilatation, amount_in_sample, kinetic_energy, potential_energy] = sums;
         Contents { amount, dilatation, amount_in_sample, kinetic_energy, potential_energy }
     }
-}
-
-/// Adds `factor` times what enters through a lower face, less what leaves through an upper one. In double precision that
-/// difference is exact, so what one cell loses the next one gains.
-#[inline(always)]
-fn add_balance<S: Simd>(total: &mut [WideLanes<S>; 2], [lower, upper]: [Lanes<S>; 2], factor: f64) {
-    let lower = lower.widen();
-    let upper = upper.widen();
-    total[0] = (lower.0 - upper.0).mul_add(factor, total[0]);
-    total[1] = (lower.1 - upper.1).mul_add(factor, total[1]);
-}
-
-#[inline(always)]
-fn masked<S: Simd>(values: [WideLanes<S>; 2], mask: Lanes<S>) -> [WideLanes<S>; 2] {
-    let (low, high) = mask.widen();
-    [values[0] * low, values[1] * high]
 }
 
 /// The whole velocity on the faces of an axis.

@@ -8,10 +8,12 @@ use mixflow_lattice::Kind;
 use mixflow_lattice::prelude::*;
 use mixflow_poisson::{Coarsening, Coefficients, Matrix, Poisson, PoissonError, Tolerance};
 
+use crate::mixing::{Expansion, Mixing};
 use crate::momentum::Momentum;
 use crate::openings::Openings;
 use crate::phases::Phases;
 use crate::space::Space;
+use crate::wide::load;
 
 /// A velocity below this is set to zero. One that decayed for ever would reach the numbers that processors are slow with.
 const NEGLIGIBLE: f32 = 1e-18;
@@ -19,7 +21,7 @@ const NEGLIGIBLE: f32 = 1e-18;
 pub(crate) struct Pressure<const D: usize> {
     /// Relative to the [level](Openings::pressure_level) of the openings.
     pub(crate) field: Field,
-    poisson: Poisson<D>,
+    pub(crate) poisson: Poisson<D>,
     matrix: Matrix<D>,
 }
 
@@ -36,6 +38,17 @@ pub(crate) struct Goal {
     pub(crate) error_range: [f32; 2],
     /// The net flow into the domain that may be left.
     pub(crate) net_error: f64,
+    /// The divergence that fluids need if they compress or mix.
+    pub(crate) expansion: Expansion,
+}
+
+/// The parts of the pressure's equation that such fluids add to.
+pub(crate) struct Terms<'a> {
+    pub(crate) pressure: &'a Field,
+    pub(crate) source: &'a mut Field,
+    /// The diagonal term, which both of these get; see [`Poisson::with_storage`].
+    pub(crate) leak: &'a mut Field,
+    pub(crate) storage: &'a mut Field,
 }
 
 /// What the pressure takes up after a projection.
@@ -77,23 +90,22 @@ impl<const D: usize> Pressure<D> {
         phases: &Phases<D>,
         openings: &Openings<D>,
         momentum: &Momentum<D>,
+        mixing: Option<&mut Mixing<D>>,
         goal: Goal,
     ) -> Result<usize, PoissonError> {
         let metric = &space.metric;
         let coefficients = self.matrix.coefficients_mut();
         let kept = f32::from(goal.includes_old_velocity);
         let outputs = (self.poisson.source().writer(), coefficients.conductance.each_mut().map(Field::writer));
-        let ([], [crossing_rate]) = reduce!(space.lattice, outputs, |strip, (mut source, mut conductance)| {
+        let ([], [mut crossing_rate]) = reduce!(space.lattice, outputs, |strip, (mut source, mut conductance)| {
             let velocity = strip.views(&momentum.velocity);
             let increment = strip.views(&momentum.increment);
             let dt_over_density = strip.views(&momentum.dt_over_density);
-            let dilatation = phases.dilatation.packs();
             let mut crossing_rate = strip.zero();
             for here in strip.packs() {
                 let ring = metric.ring(here);
                 let is_fluid = strip.in_fluid(here, strip.splat(1.0));
-                let (low, high) = dilatation[here.index()].split_at(LANES / 2);
-                let excess = narrow([WideLanes::from_slice(strip.simd, low), WideLanes::from_slice(strip.simd, high)]);
+                let excess = narrow(load(strip, &phases.dilatation, here));
                 let mut inflow = excess * (goal.dilatation_decay_rate * ring.centre);
                 for_axes!(D, |axis| {
                     let above = here.above(axis);
@@ -110,7 +122,16 @@ impl<const D: usize> Pressure<D> {
             }
             ([], [peak(crossing_rate)])
         });
-        openings.impose_pressures(&momentum.dt_over_density, coefficients);
+        match mixing {
+            Some(mixing) => {
+                let (coefficients, storage) = self.poisson.with_storage(&mut self.matrix);
+                let source = self.poisson.source();
+                let terms = Terms { pressure: &self.field, source, leak: &mut coefficients.leak, storage };
+                crossing_rate = crossing_rate.max(mixing.add_terms(space, phases, openings, goal.expansion, terms));
+            }
+            None => openings.clear_leaks(coefficients),
+        }
+        openings.impose_pressures(&momentum.dt_over_density, self.matrix.coefficients_mut());
         self.poisson.prepare(&mut self.matrix);
         let [least, most] = goal.error_range;
         let each = (goal.relative_error * crossing_rate).min(most).max(least).max(NEGLIGIBLE);
@@ -130,6 +151,15 @@ impl<const D: usize> Pressure<D> {
             let change = strip.view(change);
             for here in strip.packs() {
                 pressure.add(here, change.at(here));
+            }
+        });
+    }
+
+    /// Raises the pressure by a constant.
+    pub(crate) fn raise(&mut self, space: &Space<D>, rise: f32) {
+        sweep!(space.lattice, self.field.writer(), |strip, mut pressure| {
+            for here in strip.packs() {
+                pressure.add(here, strip.in_fluid(here, strip.splat(rise)));
             }
         });
     }

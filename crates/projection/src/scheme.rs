@@ -16,6 +16,7 @@ use crate::openings::{Crossed, Openings};
 use crate::phases::Phases;
 use crate::pressure::Speeds;
 use crate::space::Space;
+use crate::start::Occasion;
 use crate::transfer::Transfer;
 
 /// The transport of a step is divided if the flow has turned out to be more than this many times as fast as was planned for.
@@ -30,8 +31,7 @@ const HARMLESS_GAIN: f64 = 0.01;
 const LONG_RUN: [f64; 2] = [2e3, 1e8];
 
 const UNSOUND_ADVICE: &str = "Give its expressions a value at every place and time";
-const DIVERGED_ADVICE: &str =
-    "Lower time.max_step, refine the grid where the flow is fastest, or try time.scheme = \"bdf2\"";
+const DIVERGED_ADVICE: &str = "Lower time.max_step, refine the grid where the flow is fastest, or for immiscible fluids try time.scheme = \"bdf2\"";
 
 pub(crate) struct Projection<const D: usize> {
     flow: Flow<D>,
@@ -98,22 +98,30 @@ impl<const D: usize> Projection<D> {
         if settings.is_initial_state && crate::physics::fluids(model).has_blurred_edges {
             scheme.flow.relax_profile(&mut scheme.record.flow_rates);
         }
-        scheme.restart(scheme.record.time)?;
+        if let Some(fluids) = crate::physics::fluids(model).mixing() {
+            scheme.evaluate_drive(scheme.record.time)?;
+            let outcome = scheme.flow.start_mixing(fluids, scheme.pore_volume, scheme.first_step());
+            outcome.map_err(|error| scheme.unsolved(error))?;
+        }
+        scheme.restart(Occasion::Start, scheme.record.time)?;
         scheme.flow.measure(scheme.pore_volume, &mut scheme.record);
         scheme.energy_ceiling = scheme.energy_ceiling();
         Ok(scheme)
     }
 
     /// Gives the fluids the velocity and the pressure that they have at once at a `time`.
-    fn restart(&mut self, time: f64) -> Result<(), StepError> {
-        self.evaluate_openings(time)?;
-        self.evaluate_forces(time, time)?;
-        let natural = self.flow.step_size.of_fluids(0.0, f64::INFINITY).min(1.0);
-        let outcome = self.flow.restart(natural, &mut self.record.flow_rates);
+    fn restart(&mut self, occasion: Occasion, time: f64) -> Result<(), StepError> {
+        self.evaluate_drive(time)?;
+        let outcome = self.flow.restart(occasion, self.first_step(), &mut self.record.flow_rates);
         self.acceleration = outcome.map_err(|error| self.unsolved(error))?;
         self.last_event = time;
         self.velocity_lag = 0.0;
         Ok(())
+    }
+
+    /// About the length of the step after a start, in the scheme's units.
+    fn first_step(&self) -> f64 {
+        self.flow.step_size.of_fluids(0.0, f64::INFINITY).min(1.0)
     }
 
     /// Takes one of the equal steps that lead to `stop`, on the way to the output time `until`. Returns its length and
@@ -125,21 +133,28 @@ impl<const D: usize> Projection<D> {
         let of_flow = self.flow.step_size.of_flow(self.flow.speeds, self.acceleration);
         let longest = (of_fluids.min(of_flow) * unit).min(self.max_step);
         let natural = self.events.following_step(now, DRIVE_SHARE, longest) / unit;
-        if natural * unit <= COLLAPSED_STEP * now {
+        let planned = natural.min(self.flow.step_limit());
+        if planned * unit <= COLLAPSED_STEP * now {
             return Err(self.diverged());
         }
-        let count = ((stop - now) / (natural * unit) * (1.0 - 1e-9)).ceil();
+        let count = ((stop - now) / (planned * unit) * (1.0 - 1e-9)).ceil();
         let dt = (stop - now) / count;
         let time = if count > 1.0 { now + dt } else { stop };
         let step = Step { dt: dt / unit, natural };
 
         self.evaluate_openings(self.events.before_jump(time))?;
+        let exchanged = self.flow.exchange(step.dt).map_err(|error| self.undiffused(error))?;
+        if let Some(crossed) = exchanged {
+            self.book(crossed, step.dt);
+        }
         // An interface moves with the velocity of the middle of the step, as in the leapfrog method. So the kick takes the
         // velocity from `now − velocity_lag` to `time − lag`. At `stop`, a second kick of `lag` lets it catch up.
-        let lag = if self.flow.space.fluids.tension > 0.0 { 0.5 * dt } else { 0.0 };
+        // Where the fluids compress or mix, each kick belongs to the drift whose change of volume it makes room for.
+        let lag = if self.flow.space.fluids.tension > 0.0 && self.flow.mixing.is_none() { 0.5 * dt } else { 0.0 };
         let kick = Step { dt: (self.velocity_lag + dt - lag) / unit, natural };
         self.evaluate_forces(now - self.velocity_lag, self.events.before_jump(time - lag))?;
         let dissipation = self.flow.accelerate(kick).map_err(|error| self.unsolved(error))?;
+        self.flow.compress(step, self.pore_volume);
         self.velocity_lag = lag;
         self.acceleration = f64::from(self.flow.speeds.crossing_rate_change) / kick.dt.max(0.5 * natural);
         let parts = (step.dt / (SURPRISE * self.flow.step_size.of_flow(self.flow.speeds, 0.0))).ceil().max(1.0);
@@ -159,7 +174,7 @@ impl<const D: usize> Projection<D> {
         }
 
         let Space { units, metric, .. } = &self.flow.space;
-        let power = dissipation * units.pressure() * metric.cell_volume / unit;
+        let power = dissipation * units.pressure() * metric.cell_volume / (unit * units.scaling.viscosity);
         self.record.dissipation = self.flow.space.model().has_dissipation().then_some(power);
         if time == stop && stop < until {
             self.last_event = time;
@@ -186,6 +201,11 @@ impl<const D: usize> Projection<D> {
         self.ledger.book(model, crossing, rule, &mut self.record);
     }
 
+    fn evaluate_drive(&mut self, time: f64) -> Result<(), StepError> {
+        self.evaluate_openings(time)?;
+        self.evaluate_forces(time, time)
+    }
+
     fn evaluate_openings(&mut self, time: f64) -> Result<(), StepError> {
         self.flow.openings.evaluate(&self.flow.space, time).map_err(|side: Side| {
             let cause = format!("what is given at the opening {side} is not finite");
@@ -205,6 +225,10 @@ impl<const D: usize> Projection<D> {
         StepError::new(self.record.time, format!("the pressure could not be found: {error}"), DIVERGED_ADVICE)
     }
 
+    fn undiffused(&self, error: PoissonError) -> StepError {
+        StepError::new(self.record.time, format!("the diffusion could not be solved: {error}"), DIVERGED_ADVICE)
+    }
+
     fn diverged(&self) -> StepError {
         let speed = f64::from(self.flow.speeds.fastest) * self.flow.space.units.velocity();
         StepError::new(self.record.time, format!("the flow diverged, to a speed of {}", brief(speed)), DIVERGED_ADVICE)
@@ -216,7 +240,7 @@ impl<const D: usize> Projection<D> {
         let fluids = &self.flow.space.frame.fluids;
         let falls = model.grid.axes().any(|axis| axis.is_periodic() && model.gravity[axis.index] != 0.0);
         let is_pushed = model.body_force != [0.0; 3] || model.has_moving_wall() || model.has_varying_conditions();
-        if falls || is_pushed || !model.openings.is_empty() {
+        if falls || is_pushed || !model.openings.is_empty() || self.flow.mixing.is_some() {
             return None;
         }
         // The gravitational energy at stake is that of lifting the lesser fluid half way up the box.
@@ -237,7 +261,7 @@ impl<const D: usize> TimeScheme for Projection<D> {
         self.state.take();
         let [dt, time] = match self.events.limit(self.flow.space.model(), now, until) {
             Limit::Smooth(stop) => self.advance(stop, until)?,
-            Limit::Jump(across) => self.restart(across).map(|()| [across - now, across])?,
+            Limit::Jump(across) => self.restart(Occasion::Jump, across).map(|()| [across - now, across])?,
         };
         let record = &mut self.record;
         record.step += 1;
@@ -283,9 +307,15 @@ impl<const D: usize> TimeScheme for Projection<D> {
                 100.0 * HARMLESS_GAIN
             ));
         }
+        if let Some(fluids) = self.flow.space.frame.fluids.mixing()
+            && let Some(warning) = fluids.pressure_warning(self.flow.space.model(), &self.record.mean_pressures)
+        {
+            return Some(format!("by t = {} {warning}", brief(time)));
+        }
         let remaining = (end - time) / time * step as f64;
         let limits = match self.flow.space.model().count() {
             1 => "the fastest flow, and viscous diffusion across a cell",
+            _ if self.flow.mixing.is_some() => "the fastest flow, the shortest capillary wave, and a gas that rings",
             _ => {
                 "the fastest flow and the shortest capillary wave; near rest, time.scheme = \"bdf2\" takes longer steps"
             }
@@ -314,6 +344,9 @@ impl<const D: usize> TimeScheme for Projection<D> {
         let mut speeds = [fastest, crossing_rate, crossing_rate_change].map(f64::from);
         visitor.numbers("speeds", &mut speeds);
         self.flow.openings.visit_checkpoint(visitor);
+        if let Some(mixing) = &mut self.flow.mixing {
+            mixing.visit_checkpoint(visitor);
+        }
         self.flow.visit_fields(&self.transfer, visitor);
         if !visitor.restores() {
             return;

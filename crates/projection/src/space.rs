@@ -47,6 +47,10 @@ impl<const D: usize> Space<D> {
         &self.frame.model
     }
 
+    pub(crate) fn has_gravity(&self) -> bool {
+        self.model().has_gravity()
+    }
+
     /// Gives a field in cells its ghosts, which mirror the cells inside.
     pub(crate) fn mirror(&self, field: &mut Field) {
         let slots = field.slots_mut();

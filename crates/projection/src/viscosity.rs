@@ -123,13 +123,14 @@ impl<const D: usize> Viscosity<D> {
     /// Layers that slide over each other have one stress, so their viscosities add harmonically. Layers that are stretched
     /// have one strain, so theirs add arithmetically. An edge's shear is the first where the interface lies along the
     /// grid, and the second where it is diagonal. Under a law of the case's own, the mean is always arithmetic.
-    pub(crate) fn follow(&mut self, space: &Space<D>, phases: &Phases<D>) {
+    ///
+    /// Those means are of the pure fluids. Any `factors` that solutes give then multiply them, and the cells' own.
+    pub(crate) fn follow(&mut self, space: &Space<D>, phases: &mut Phases<D>, factors: Option<&Field>) {
         let [first, second] = space.fluids.viscosities;
         let is_uniform = first == second && !space.fluids.has_viscosity_law();
-        if std::mem::replace(&mut self.has_edges, true) && is_uniform {
+        if std::mem::replace(&mut self.has_edges, true) && is_uniform && factors.is_none() {
             return;
         }
-        self.drag.follow(&phases.viscosity);
         let is_harmonic = !is_uniform && !space.fluids.has_viscosity_law();
         let thick = first.max(second);
         let thin = first.min(second).max(THINNEST * thick);
@@ -156,11 +157,27 @@ impl<const D: usize> Viscosity<D> {
                         let is_between = count.simd_gt(3.5);
                         mean += (harmonic - mean) * is_between.select(alignment * alignment, strip.splat(1.0));
                     }
+                    if let Some(factors) = factors {
+                        let factor = strip.view(factors);
+                        mean *= (factor.at(here) + factor.at(others[0]) + factor.at(others[1]) + factor.at(others[2]))
+                            / count;
+                    }
                     edges[axis + along - 1].set(here, count.simd_gt(2.5).select(mean * wet.at(here), strip.zero()));
                 }));
             }
         });
         space.lattice.refresh(&mut self.edges[..D * (D - 1) / 2]);
+        if let Some(factors) = factors {
+            sweep!(space.lattice, phases.viscosity.writer(), |strip, mut viscosity| {
+                let factor = strip.view(factors);
+                for here in strip.packs() {
+                    let own = viscosity.get(strip.simd, here);
+                    viscosity.set(here, own * factor.at(here));
+                }
+            });
+            space.complete([&mut phases.viscosity]);
+        }
+        self.drag.follow(&phases.viscosity);
     }
 
     /// The number of Runge–Kutta stages, or *substeps*, for a step in which the fastest wave would decay at this `rate`.

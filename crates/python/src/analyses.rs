@@ -14,10 +14,11 @@ use crate::worker::pooled;
 pub(crate) type Answer = PyResult<(String, Vec<String>)>;
 
 #[pyfunction]
-pub(crate) fn equilibrium(py: Python, case: Source, pressure: Option<&str>) -> Answer {
+pub(crate) fn equilibrium(py: Python, case: Source, pressure: Option<&str>, interface: bool) -> Answer {
     let found = pooled(py, 1, |_| {
         let pressure = pressure.map(parse_pressure).transpose();
-        mixflow::equilibrium(&case.into_case(), pressure.map_err(|cause| Error::Input(format!("pressure: {cause}")))?)
+        let find = if interface { mixflow::equilibrium } else { mixflow::equilibrium_phases };
+        find(&case.into_case(), pressure.map_err(|cause| Error::Input(format!("pressure: {cause}")))?)
     })?;
     Ok((json!(found).to_string(), found.warnings))
 }
@@ -25,6 +26,24 @@ pub(crate) fn equilibrium(py: Python, case: Source, pressure: Option<&str>) -> A
 #[pyfunction]
 pub(crate) fn envelope(py: Python, case: Source) -> Answer {
     let found = pooled(py, 0, |_| mixflow::envelope(&case.into_case()))?;
+    Ok((json!(found).to_string(), found.warnings))
+}
+
+#[pyfunction]
+pub(crate) fn saturation(py: Python, case: Source) -> Answer {
+    let found = pooled(py, 1, |_| mixflow::saturation(&case.into_case()))?;
+    Ok((json!(found).to_string(), found.warnings))
+}
+
+#[pyfunction]
+pub(crate) fn saturation_envelope(py: Python, case: Source) -> Answer {
+    let found = pooled(py, 0, |_| mixflow::saturation_envelope(&case.into_case()))?;
+    Ok((json!(found).to_string(), found.warnings))
+}
+
+#[pyfunction]
+pub(crate) fn swelling(py: Python, case: Source, injected: &str) -> Answer {
+    let found = pooled(py, 0, |_| mixflow::swelling(&case.into_case(), injected))?;
     Ok((json!(found).to_string(), found.warnings))
 }
 

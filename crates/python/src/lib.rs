@@ -42,7 +42,10 @@ mod _native {
     #[pymodule_export]
     use super::{
         InputError, RunError,
-        analyses::{envelope, equilibrium, permeability, properties, refine, stability},
+        analyses::{
+            envelope, equilibrium, permeability, properties, refine, saturation, saturation_envelope, stability,
+            swelling,
+        },
         cases::{embedded, embedded_names, read},
         command,
         curves::curves,

@@ -67,6 +67,9 @@ impl Simulation {
         if let Some(fraction) = snapshot.fraction {
             add("fraction", fraction);
         }
+        if let Some(dissolved) = snapshot.dissolved {
+            add("dissolved", dissolved);
+        }
         if let Some(solid) = snapshot.solid {
             add("solid", solid.mapv(f64::from));
         }

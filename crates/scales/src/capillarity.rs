@@ -9,6 +9,45 @@ use crate::driving::{
 };
 use crate::regime::{Capillarity, Regime};
 
+/// What moves the fluids, and the scales that go with it.
+#[derive(Clone, Copy)]
+pub(crate) struct Drives {
+    /// The greatest density and viscosity.
+    pub(crate) density: f64,
+    pub(crate) viscosity: f64,
+    pub(crate) hydraulic_radius: f64,
+    /// See [`Capillarity::length`].
+    pub(crate) length: f64,
+    /// The greatest speeds that buoyancy, the openings, and all else give.
+    pub(crate) buoyant: f64,
+    pub(crate) through_openings: f64,
+    pub(crate) imposed: f64,
+}
+
+impl Drives {
+    pub(crate) fn of(model: &Model, fluids: &Immiscible, initial: &State, times: &[f64]) -> Self {
+        let density = fluids.densities.iter().copied().fold(0.0, f64::max);
+        let contrast = density - fluids.densities.iter().copied().fold(density, f64::min);
+        let viscosity = (0..model.count()).map(|fluid| model.fluid_viscosity(fluid)).fold(0.0, f64::max);
+        let hydraulic_radius = hydraulic_radius(model);
+        let length = drop_diameter(model, initial).min(model.grid.longest_side()).min(4.0 * hydraulic_radius);
+
+        let gravity = gravity(model);
+        let resistance = Resistance { density, viscosity, hydraulic_radius, sound_speed: None };
+        // Viscosity or else inertia limits the speed at which a drop rises.
+        let stokes = Resistance { hydraulic_radius: 0.5 * length, ..resistance }.viscous_speed(contrast * gravity);
+        Self {
+            density,
+            viscosity,
+            hydraulic_radius,
+            length,
+            buoyant: stokes.min((gravity * length * contrast / density).sqrt()),
+            through_openings: opening_speed(model, initial, times, resistance),
+            imposed: imposed_speed(model, initial, times, resistance),
+        }
+    }
+}
+
 /// The scales of immiscible `fluids`, with the openings at `times`.
 pub(crate) fn scales(model: &Model, fluids: &Immiscible, initial: &State, times: &[f64]) -> Scales {
     let grid = &model.grid;
@@ -16,20 +55,10 @@ pub(crate) fn scales(model: &Model, fluids: &Immiscible, initial: &State, times:
     let by_density = |a: &usize, b: &usize| fluids.densities[*a].total_cmp(&fluids.densities[*b]);
     let lightest = (0..model.count()).min_by(by_density).unwrap_or(0);
     let densest = (0..model.count()).max_by(by_density).unwrap_or(0);
-    let density = fluids.densities[densest];
+    let Drives { density, viscosity, length, buoyant, through_openings, imposed, .. } =
+        Drives::of(model, fluids, initial, times);
     let contrast = density - fluids.densities[lightest];
-    let viscosity = (0..model.count()).map(|fluid| model.fluid_viscosity(fluid)).fold(0.0, f64::max);
-
-    let hydraulic_radius = hydraulic_radius(model);
-    let length = drop_diameter(model, initial).min(grid.longest_side()).min(4.0 * hydraulic_radius);
-
     let gravity = gravity(model);
-    let resistance = Resistance { density, viscosity, hydraulic_radius, sound_speed: None };
-    // Viscosity or else inertia limits the speed at which a drop rises.
-    let stokes = Resistance { hydraulic_radius: 0.5 * length, ..resistance }.viscous_speed(contrast * gravity);
-    let buoyant = stokes.min((gravity * length * contrast / density).sqrt());
-    let through_openings = opening_speed(model, initial, times, resistance);
-    let imposed = imposed_speed(model, initial, times, resistance);
     let fastest = greatest_finite([imposed, buoyant, through_openings]);
     let darcy = darcy_speed(model, times);
     let speed = if darcy > 0.0 { darcy } else { fastest };
@@ -59,12 +88,20 @@ pub(crate) fn scales(model: &Model, fluids: &Immiscible, initial: &State, times:
         is_driven: !is_at_rest,
         rising_drop: if buoyant > 0.0 && !is_at_rest { radii[lightest] } else { None },
         has_solids: model.solids.is_some(),
+        viscosity_factor: fluids.scaling().viscosity,
     };
     // Under the implicit schemes, layers at rest on coarse cells do stir.
     let stays_at_rest = is_at_rest && fluids.profile == InterfaceProfile::Logistic;
     let has_shear_layers =
         !stays_at_rest && (space_dimensions(model) > 1 || fluids.profile == InterfaceProfile::CahnHilliard);
+    let diffusivity = fluids.mixing().and_then(|mixing| mixing.diffusivities().into_iter().flatten().reduce(f64::min));
+    let peclet = |speed: f64, length: f64| diffusivity.map(|own| if speed > 0.0 { speed * length / own } else { 0.0 });
+    let moving = if is_at_rest { 0.0 } else { fastest };
     Scales {
+        peclet: peclet(speed.min(moving), length),
+        cells_per_layer: peclet(moving, length)
+            .filter(|_| space_dimensions(model) > 1)
+            .map(|number| length / grid.coarsest_spacing() / number.sqrt()),
         interface_width: has_interfaces.then_some(fluids.width),
         cells_per_interface: if has_interfaces { cells } else { None },
         reynolds: reynolds(speed, length),

@@ -7,12 +7,14 @@ mod physics;
 mod pinning;
 mod regime;
 mod reservoirs;
+mod scaling;
 
 use mixflow_measure::{MIN_CELLS, cells_as_text};
 use mixflow_model::{InterfaceProfile, Model, State, brief, sample_points, significant};
 
 pub use pinning::pinning_warning;
 pub use regime::Capillarity;
+pub use scaling::{can_raise_viscosity, practical_scaling};
 
 /// Central differences of convection ring where a cell's Reynolds number is far above 2.
 const MAX_CELL_REYNOLDS: f64 = 20.0;
@@ -41,6 +43,10 @@ pub struct Scales {
     pub cell_reynolds: Option<f64>,
     /// Of immiscible fluids. Their Reynolds number is the densest one's, with the speed and the length of these.
     pub capillarity: Option<Capillarity>,
+    /// Of partially miscible fluids: UL/D, with that speed and length and the lesser diffusivity.
+    pub peclet: Option<f64>,
+    /// The thickness √(DL/U) of their concentration's boundary layers in cells, at the greatest speed. A line has none.
+    pub cells_per_layer: Option<f64>,
 }
 
 impl Scales {
@@ -79,6 +85,7 @@ impl Scales {
         warnings.extend(self.thin_interface());
         warnings.extend(self.supersonic_flow());
         warnings.extend(self.thin_shear_layers());
+        warnings.extend(self.thin_boundary_layers());
         if let (Some(capillarity), Some(cells)) = (&self.capillarity, self.cells_per_interface) {
             warnings.extend(capillarity.warnings(cells));
         }
@@ -103,6 +110,15 @@ impl Scales {
     fn supersonic_flow(&self) -> Option<String> {
         let mach = self.mach.filter(|&mach| mach > 1.0)?;
         Some(format!("the Mach number is {}, and the scheme does not capture shocks", brief(mach)))
+    }
+
+    fn thin_boundary_layers(&self) -> Option<String> {
+        let cells = self.cells_per_layer.filter(|&cells| cells < 1.0)?;
+        Some(format!(
+            "the Péclet number is so high that a concentration's boundary layers are about {} thick, so the grid will \
+             set the rate of mixing; raise domain.cells, or slow the flow",
+            cells_as_text(cells, 2)
+        ))
     }
 
     fn thin_shear_layers(&self) -> Option<String> {

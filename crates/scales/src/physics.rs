@@ -1,13 +1,18 @@
 //! How the scales of each kind of physics are estimated.
 
-use mixflow_model::{Compressible, Immiscible, Model, PhysicsKind, State};
+use mixflow_model::{Compressible, Immiscible, Model, PhysicsKind, Scaling, State};
 
-use crate::{Scales, capillarity, mixture};
+use crate::{Scales, capillarity, mixture, scaling};
 
 /// The estimates that differ between the kinds.
 pub(crate) trait Estimates {
     /// The scales of a run from `initial`, with what the case gives at `times`.
     fn scales(&self, model: &Model, initial: &State, times: &[f64]) -> Scales;
+
+    /// See [`practical_scaling`](crate::practical_scaling).
+    fn practical_scaling(&self, _model: &Model, _initial: &State, _times: &[f64]) -> Scaling {
+        Scaling::NONE
+    }
 }
 
 /// The estimates for the physics of `model`.
@@ -27,5 +32,9 @@ impl Estimates for Compressible {
 impl Estimates for Immiscible {
     fn scales(&self, model: &Model, initial: &State, times: &[f64]) -> Scales {
         capillarity::scales(model, self, initial, times)
+    }
+
+    fn practical_scaling(&self, model: &Model, initial: &State, times: &[f64]) -> Scaling {
+        scaling::of(model, self, initial, times)
     }
 }

@@ -63,6 +63,8 @@ pub(crate) struct Regime {
     /// The radius in cells of the smallest drop of the lightest fluid, if gravity lifts it.
     pub(crate) rising_drop: Option<f64>,
     pub(crate) has_solids: bool,
+    /// What a slow run raises the viscosity by. Spurious currents are so much slower.
+    pub(crate) viscosity_factor: f64,
 }
 
 impl Capillarity {
@@ -171,7 +173,8 @@ impl Capillarity {
 
     fn spurious_currents(&self) -> Option<String> {
         let least = if self.regime.has_solids { SPURIOUS_AMONG_SOLIDS } else { SPURIOUS_IN_THE_OPEN };
-        if !self.regime.is_driven || self.capillary_number == 0.0 || self.capillary_number >= least {
+        let raised = self.capillary_number * self.regime.viscosity_factor;
+        if !self.regime.is_driven || raised == 0.0 || raised >= least {
             return None;
         }
         Some(format!(

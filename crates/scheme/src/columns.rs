@@ -28,6 +28,7 @@ pub enum Column {
     SideOutflow(usize),
     Iterations,
     Measurement(usize),
+    Dissolved(usize),
 }
 
 /// The columns that every history has, but for the masses and the iterations.
@@ -41,7 +42,7 @@ const LEADING: [Column; 7] = [
     Column::Dissipation,
 ];
 /// The columns that there is one of for each component or opening.
-const FAMILIES: [fn(usize) -> Column; 9] = [
+const FAMILIES: [fn(usize) -> Column; 10] = [
     Column::Mass,
     Column::Inflow,
     Column::Outflow,
@@ -51,6 +52,7 @@ const FAMILIES: [fn(usize) -> Column; 9] = [
     Column::Flux,
     Column::MeanPressure,
     Column::SideOutflow,
+    Column::Dissolved,
 ];
 
 /// The name and the value of each column of a `record` of `model`, in the history's order. An empty cell has no value.
@@ -74,6 +76,7 @@ impl Record {
             .chain(self.fluxes.iter().enumerate().map(|(index, &flux)| (Column::Flux(index), Some(flux))))
             .chain(self.mean_pressures.iter().enumerate().map(|(index, &own)| (Column::MeanPressure(index), own)))
             .chain(self.side_outflows.iter().enumerate().map(|(index, &own)| (Column::SideOutflow(index), Some(own))))
+            .chain(self.dissolved.iter().enumerate().map(|(index, &own)| (Column::Dissolved(index), Some(own))))
             .chain([(Column::Iterations, Some(self.iterations as f64))])
             .chain(self.measurements.iter().enumerate().map(|(index, (_, value))| (Column::Measurement(index), *value)))
     }
@@ -86,6 +89,7 @@ impl Record {
             | Column::Inflow(i)
             | Column::Outflow(i)
             | Column::Saturation(i)
+            | Column::Dissolved(i)
             | Column::MeanPressure(i) => {
                 format!("{stem}{}", model.components[i].name)
             }
@@ -124,6 +128,7 @@ impl Column {
             Self::Inflow(_) => "inflow_",
             Self::Outflow(_) | Self::SideOutflow(_) => "outflow_",
             Self::Flux(_) => "flux_",
+            Self::Dissolved(_) => "dissolved_",
             Self::MeanPressure(_) => "mean_pressure_",
             Self::FlowRate(_) => "flow_rate_",
             Self::Pressure(_) => "pressure_",
@@ -195,6 +200,7 @@ impl Column {
             Self::Flux(_) => record.fluxes.push(number?),
             Self::MeanPressure(_) => record.mean_pressures.push(number),
             Self::SideOutflow(_) => record.side_outflows.push(number?),
+            Self::Dissolved(_) => record.dissolved.push(number?),
             Self::Iterations => record.iterations = text.parse().ok()?,
             Self::Measurement(_) => record.measurements.push((name.into(), number)),
         }

@@ -48,6 +48,8 @@ pub struct Record {
     pub mean_pressures: Vec<Option<f64>>,
     /// For one opening after another: how much of each component has left through it.
     pub side_outflows: Vec<f64>,
+    /// Of partially miscible fluids: the part of each component's mass that is in the other's phase.
+    pub dissolved: Vec<f64>,
     /// What the case's probes and its `output.measure` ask for: the name of each column, and its value if it has one.
     pub measurements: Vec<(String, Option<f64>)>,
 }
@@ -68,6 +70,7 @@ impl Record {
             fluxes: vec![0.0; model.physics().fraction_count() * model.grid.dimensions()],
             mean_pressures: vec![None; model.physics().fraction_count()],
             side_outflows: vec![0.0; openings * model.count()],
+            dissolved: vec![0.0; model.physics().solute_count()],
             ..Self::default()
         }
     }
@@ -94,6 +97,7 @@ impl Record {
         visitor.if_any("flow_rates", &mut self.flow_rates);
         visitor.if_any("pressures", &mut self.pressures);
         visitor.if_any("saturations", &mut self.saturations);
+        visitor.if_any("dissolved", &mut self.dissolved);
         // A history keeps the columns that it was begun with.
         for (name, list) in [("fluxes", &mut self.fluxes), ("side_outflows", &mut self.side_outflows)] {
             if visitor.restores() && !visitor.has(name) {

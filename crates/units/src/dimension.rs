@@ -112,5 +112,9 @@ pub const SOURCE: [Dimension; 2] = [
 pub const FRACTION_SOURCE: Dimension = dimension([0, 0, -1, 0, 0], "that of a fraction (1/s)");
 /// m³/mol
 pub const MOLAR_VOLUME: Dimension = dimension([3, 0, 0, -1, 0], "a molar volume (m^3/mol)");
+/// 1/Pa
+pub const COMPRESSIBILITY: Dimension = dimension([1, -1, 2, 0, 0], "one over a pressure (1/Pa)");
+/// mol/kg
+pub const MOLALITY: Dimension = dimension([0, -1, 0, 1, 0], "a molality (mol/kg)");
 /// m²/s
 pub const DIFFUSIVITY: Dimension = dimension([2, 0, -1, 0, 0], "a diffusivity (m^2/s)");

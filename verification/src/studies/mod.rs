@@ -24,6 +24,7 @@ pub mod rock;
 mod shapes;
 pub mod stability;
 mod thermodynamics;
+mod transfer;
 mod transport;
 mod wetting;
 
@@ -40,7 +41,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 100] = [
+pub const ALL: [(&str, Study); 111] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -120,12 +121,29 @@ pub const ALL: [(&str, Study); 100] = [
         from_depth(Normal, projection::wetting::rise_between_plates, options)
     }),
     ("projection, sweep", |options| from_depth(Normal, projection::sweep::study, options)),
+    ("partially miscible, Stefan tube", |options| from_depth(Normal, transfer::dissolution::stefan_tube, options)),
+    ("partially miscible, dissolving bubble", |options| {
+        from_depth(Normal, transfer::dissolution::dissolving_bubble, options)
+    }),
+    ("partially miscible, growing bubble", |options| {
+        from_depth(Normal, transfer::dissolution::growing_bubble, options)
+    }),
+    ("partially miscible, ripening", |options| from_depth(Normal, transfer::dissolution::ripening, options)),
+    ("partially miscible, swelling", |options| from_depth(Quick, transfer::dissolution::swelling, options)),
+    ("partially miscible, cavity", |options| from_depth(Full, transfer::dissolution::cavity, options)),
+    ("partially miscible, gas pocket", |options| from_depth(Quick, transfer::compression::gas_pocket, options)),
+    ("partially miscible, ringing bubble", |options| from_depth(Normal, transfer::compression::minnaert, options)),
+    ("partially miscible, front", |options| from_depth(Quick, transfer::fronts::error_function, options)),
+    ("partially miscible, Taylor dispersion", |options| {
+        from_depth(Normal, transfer::fronts::taylor_dispersion, options)
+    }),
     ("Peng-Robinson", thermodynamics::states),
     ("coexistence", thermodynamics::coexistence),
     ("binaries", binaries::study),
     ("real, pure fluids", real::pure),
     ("real, mixtures", real::mixtures),
     ("real, other properties", real::properties::study),
+    ("real, brine and air", transfer::brine::study),
     ("real, oils", real::oils::study),
     ("real, miscible floods", real::fronts::study),
     ("real, flat interface", real::flat),

@@ -20,6 +20,8 @@ const STAND_FOR_THE_KIND: [&str; 13] = [
     "crates/mixflow/src/cli/physics.rs",
     // The studies' own formula for the energy of immiscible fluids.
     "verification/src/energy.rs",
+    // The studies of partially miscible fluids take their closed forms' data from the model.
+    "verification/src/studies/transfer/mod.rs",
 ];
 /// The ways to ask.
 const QUESTIONS: [&str; 4] = [".immiscible", ".swelling(", "is_immiscible", "PhysicsKind::"];

@@ -6,6 +6,8 @@ use mixflow_fluids::Fluid;
 use mixflow_model::Component;
 use mixflow_units::{self as units, Dimension};
 
+use super::salinity::{self, SALINITY};
+
 /// The components, and whether they have molar masses.
 pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
     let count = document.len("component");
@@ -18,7 +20,7 @@ pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
     let path = |index: usize, key: &str| format!("component.{index}.{key}");
     let gives_mass = |index| ["molar_mass", "fluid"].iter().any(|key| document.has(&path(index, key)));
     let is_real = is_model(document, "real");
-    let is_immiscible = is_model(document, "immiscible");
+    let is_immiscible = has_fractions(document);
     let is_molar = is_real || (!is_immiscible && (0..count).any(gives_mass));
 
     let mut components: Vec<Component> = Vec::new();
@@ -57,7 +59,25 @@ pub(super) fn read(document: &mut Document) -> Result<(Vec<Component>, bool)> {
         component.bulk_viscosity = document.or(&path(index, "bulk_viscosity"), 0.0)?.non_negative(units::VISCOSITY)?;
         components.push(component);
     }
+    warn_of_salinity(document, count)?;
     Ok((components, is_molar))
+}
+
+/// Warns of a salinity that does less than it seems to.
+fn warn_of_salinity(document: &mut Document, count: usize) -> Result<()> {
+    let Some(entry) = document.get(SALINITY) else { return Ok(()) };
+    let mut has_brine = false;
+    for index in 0..count {
+        has_brine |= fluid(document, index)?.is_some_and(|fluid| fluid.is_brine());
+    }
+    if !has_brine {
+        entry.warn("has no effect, since no component's fluid is brine");
+    } else if !is_model(document, "real") && !has_fractions(document) {
+        entry.warn("adds only the salt's mass under this model; the model real also has its other effects");
+    } else if entry.number(units::MOLALITY).is_err() || !entry.has_unit() {
+        document.tell("salinity, in mol/kg".into(), (salinity::read(document)?, "as given".into()));
+    }
+    Ok(())
 }
 
 /// Whether the components have the free energy of this name.
@@ -65,15 +85,25 @@ pub(super) fn is_model(document: &Document, name: &str) -> bool {
     document.has_word("free_energy.model", name)
 }
 
+/// Whether the state is the components' volume fractions, and the free energy follows from their tensions.
+pub(super) fn has_fractions(document: &Document) -> bool {
+    is_model(document, "immiscible") || is_partially_miscible(document)
+}
+
+pub(super) fn is_partially_miscible(document: &Document) -> bool {
+    is_model(document, "partially-miscible")
+}
+
 /// The built-in fluid that a component names, if it names one.
-pub(super) fn fluid(document: &Document, index: usize) -> Result<Option<&'static Fluid>> {
+pub(super) fn fluid(document: &Document, index: usize) -> Result<Option<Fluid>> {
     let Some(entry) = document.get(&format!("component.{index}.fluid")) else { return Ok(None) };
     let name = entry.text()?;
     let constants = constants_of_a_fluid(document);
     let are_given = constants.iter().all(|key| document.has(&format!("component.{index}.{key}")));
     match mixflow_fluids::find(&name) {
-        Ok(fluid) => Ok(Some(fluid)),
-        Err(cause) if !mixflow_fluids::is_qualified(&name) || is_model(document, "immiscible") => {
+        Ok(fluid) if fluid.is_brine() => Ok(Some(fluid.with_salinity(salinity::read(document)?))),
+        Ok(fluid) => Ok(Some(fluid.clone())),
+        Err(cause) if !mixflow_fluids::is_qualified(&name) || has_fractions(document) => {
             Err(entry.error(format!("cannot be used: {cause}")))
         }
         Err(cause) if !are_given && is_model(document, "real") => {

@@ -15,9 +15,10 @@ use mixflow_grid::{AXIS_NAMES, Grid};
 use mixflow_model::Component;
 use mixflow_units as units;
 
-use super::components::{self, dimension_of_coefficient, in_basis, is_model};
+use super::components::{self, dimension_of_coefficient, has_fractions, in_basis};
 use super::real::{self, Real};
 use super::varying::{Interactions, Schedule, varies_in_space};
+use crate::EnergyAtTemperature;
 
 /// A free energy but for its regularisation, which depends on the initial state.
 pub(super) enum Recipe {
@@ -84,16 +85,30 @@ impl Recipe {
                     VaryingEnergy::Uniform(Arc::new(move |time| Arc::new(blend.at([0.0, 0.0, 0.0, time]))))
                 }
             }
-            &Self::PengRobinson { ref fluids, ref kij, ref schedule, gas_constant, .. } => {
-                let schedule = schedule.clone()?;
+            Self::PengRobinson { schedule, .. } => self.following(schedule.clone()?, regularisation)?,
+            Self::Real(real) => self.following(real.schedule.clone()?, regularisation)?,
+        })
+    }
+
+    /// An equation of state whose temperature follows a `schedule`.
+    fn following(&self, schedule: Schedule, regularisation: Vec<f64>) -> Option<VaryingEnergy> {
+        let energy_at = self.at_any_temperature(regularisation)?;
+        Some(VaryingEnergy::Uniform(Arc::new(move |time| energy_at(schedule.at(time)))))
+    }
+
+    /// The free energy against the temperature, if it is an equation of state.
+    pub(super) fn at_any_temperature(&self, regularisation: Vec<f64>) -> Option<EnergyAtTemperature> {
+        match self {
+            &Self::PengRobinson { ref fluids, ref kij, gas_constant, .. } => {
                 let fluids = fluids.clone();
                 let kij = kij.clone();
-                VaryingEnergy::Uniform(Arc::new(move |time| {
-                    Arc::new(PengRobinson::new(&fluids, &kij, schedule.at(time), gas_constant, regularisation.clone()))
+                Some(Arc::new(move |temperature| {
+                    Arc::new(PengRobinson::new(&fluids, &kij, temperature, gas_constant, regularisation.clone()))
                 }))
             }
-            Self::Real(real) => return real.varying_energy(regularisation),
-        })
+            Self::Real(real) => Some(real.at_any_temperature(regularisation)),
+            _ => None,
+        }
     }
 
     /// The least volume of a mole of each component, under an equation of state.
@@ -140,8 +155,9 @@ pub(super) fn read(
 ) -> Result<Option<Recipe>> {
     let count = components.len();
     if let Some(energy) = custom {
-        if is_model(document, "immiscible") {
-            return Err(document.error("free_energy.model", "is immiscible, whose free energy cannot be replaced"));
+        if has_fractions(document) {
+            let entry = document.required("free_energy.model")?;
+            return Err(entry.error(format!("is {}, whose free energy cannot be replaced", entry.text()?)));
         }
         for (path, _) in foreign_keys("custom", count) {
             document.remove(&path);
@@ -161,7 +177,7 @@ pub(super) fn read(
         return Err(document.error(&path, &format!("belongs to the model {owner}, but the model is {model}")));
     }
     let recipe = match model {
-        "immiscible" => return Ok(None),
+        "immiscible" | "partially-miscible" => return Ok(None),
         "double-well" => Recipe::Ready(Arc::new(DoubleWell)),
         "flory-huggins" => flory_huggins(document, grid, count, is_molar)?,
         "peng-robinson" => peng_robinson(document, count)?,

@@ -28,6 +28,7 @@ mod real;
 mod regularisation;
 mod resolution;
 mod run;
+mod salinity;
 mod selection;
 mod single_phase;
 mod states;
@@ -82,6 +83,7 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
     let grid = frame.grid;
     let count = components.len();
     let velocities = if flow { grid.dimensions() } else { 0 };
+    immiscible::refuse_keys_of_partial_miscibility(document)?;
     let mut selection = Selection::read(document, input, count)?;
     let workspace = workspace(selection.method, count, velocities);
     plates::check_model(document)?;
@@ -131,6 +133,7 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
         warnings: document.take_warnings(),
         choices: std::mem::take(&mut document.choices),
         has_domain,
+        energy_at_temperature: recipe.as_ref().and_then(|recipe| recipe.at_any_temperature(vec![0.0; count])),
         feed: recipe.and_then(|recipe| phases::feed(document, &model, &recipe)),
         lacks_pressure: document.has("phases") && count > 1 && !document.has("phases.pressure"),
         is_si: is_si(document),

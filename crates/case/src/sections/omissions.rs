@@ -51,9 +51,9 @@ pub(super) fn warn(document: &mut Document, model: &Model, recipe: &Recipe, is_f
     Ok(())
 }
 
-fn missing_kij(model: &Model, recipe: &Recipe, named: &[Option<&Fluid>]) -> Vec<String> {
+fn missing_kij(model: &Model, recipe: &Recipe, named: &[Option<Fluid>]) -> Vec<String> {
     let Recipe::PengRobinson { fluids: constants, kij, .. } = recipe else { return Vec::new() };
-    let fluid = |i: usize| mixflow_fluids::with_constants(constants[i]).or(named[i]);
+    let fluid = |i: usize| mixflow_fluids::with_constants(constants[i]).or(named[i].as_ref());
     let pairs = (0..model.count()).flat_map(|j| (0..j).map(move |i| (i, j)));
     let lacking: Vec<_> = pairs
         .filter(|&(i, j)| kij[(i, j)] == 0.0 && fluid(i).zip(fluid(j)).is_some_and(|(a, b)| a.needs_kij_with(b)))

@@ -6,7 +6,7 @@ use mixflow_case_document::{Document, Entry, Function, Result};
 use mixflow_case_geometry::{Frame, position, side};
 use mixflow_case_keys::DRIVES;
 use mixflow_grid::{Grid, OpenFace};
-use mixflow_model::{Drive, Model, Opening, Profile, brief};
+use mixflow_model::{Drive, Immiscible, Model, Opening, PartialMiscibility, Profile, brief};
 use mixflow_units::{self as units, Dimension};
 
 /// What varies in time is checked at the ends of this many equal parts of the run. A prime meets few periods.
@@ -126,7 +126,9 @@ pub(super) fn check(document: &mut Document, model: &Model, times: &[f64]) -> Re
             entry.warn(format!("has no effect, since solids cover the side {side}"));
         }
     }
+    let mixing = model.immiscible.as_ref().and_then(Immiscible::mixing);
     match compression(model, times) {
+        _ if mixing.is_some_and(PartialMiscibility::is_compressible) => Ok(()),
         Some(excess) if model.immiscible.is_some() => {
             Err(document.error("opening", &format!("cannot be used with fluids that do not compress: {excess}")))
         }

@@ -4,15 +4,15 @@ use mixflow_case_document::{Document, Result};
 use mixflow_grid::AXIS_NAMES;
 use mixflow_model::{Model, brief};
 
-use super::components::is_model;
+use super::components::has_fractions;
 use super::wetting;
 
 const ANGLE: &str = "domain.depth_contact_angle";
 
 /// Refuses a depth for a mixture, and an angle without a depth.
 pub(super) fn check_model(document: &Document) -> Result<()> {
-    if document.has("domain.depth") && !is_model(document, "immiscible") {
-        let complaint = "serves only free_energy.model = \"immiscible\"; give a mixture a third axis in its place";
+    if document.has("domain.depth") && !has_fractions(document) {
+        let complaint = "serves only free_energy.model = \"immiscible\" or \"partially-miscible\"; give a mixture a third axis in its place";
         return Err(document.error("domain.depth", complaint));
     }
     if document.has(ANGLE) && !document.has("domain.depth") {

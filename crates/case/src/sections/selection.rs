@@ -7,7 +7,7 @@ use mixflow_case_document::{Document, Entry, Result};
 use mixflow_case_keys::words::SCHEMES;
 use mixflow_model::{Immiscible, Model, significant};
 
-use super::components::is_model;
+use super::components::{has_fractions, is_model, is_partially_miscible};
 use super::surfaces::wall_entries;
 use crate::Input;
 
@@ -49,6 +49,7 @@ impl Selection {
         let is_immiscible = is_model(document, "immiscible");
         let is_single = is_immiscible && count == 1;
         let selection = match document.get(KEY) {
+            _ if is_partially_miscible(document) => Self::of_partially_miscible_fluids(document, count)?,
             Some(entry) => {
                 let method = SchemeKind::ALL[entry.choice(&SCHEMES)?];
                 if is_single && method != SchemeKind::Projection {
@@ -81,6 +82,21 @@ impl Selection {
 
     fn by_default(method: SchemeKind, reason: impl Into<String>) -> Self {
         Self { method, reason: reason.into(), is_given: false }
+    }
+
+    fn of_partially_miscible_fluids(document: &Document, count: usize) -> Result<Self> {
+        if count != 2 {
+            return Err(
+                document.error("component", &format!("must be given for two partially miscible fluids, not {count}"))
+            );
+        }
+        if let Some(entry) = document.get(KEY)
+            && SchemeKind::ALL[entry.choice(&SCHEMES)?] != SchemeKind::Projection
+        {
+            return Err(entry.error("must be \"projection\" for partially miscible fluids; or leave the key out"));
+        }
+        let reason = "no other scheme serves partially miscible fluids".into();
+        Ok(Self { method: SchemeKind::Projection, reason, is_given: true })
     }
 
     fn of_two_fluids(document: &Document, input: &Input) -> Self {
@@ -134,14 +150,20 @@ fn wall_law(document: &Document) -> Option<(&'static str, Entry)> {
 
 fn refuse_what_projection_lacks(document: &Document, input: &Input, count: usize) -> Result<()> {
     const BDF2: &str = "set time.scheme = \"bdf2\"";
-    if !is_model(document, "immiscible") {
-        let complaint = format!("is projection, which serves only free_energy.model = \"immiscible\"; {BDF2}");
+    if !has_fractions(document) {
+        let complaint = format!(
+            "is projection, which serves only free_energy.model = \"immiscible\" or \"partially-miscible\"; {BDF2}"
+        );
         return Err(document.error(KEY, &complaint));
     }
     if count > 2 {
         return Err(document.error(KEY, &format!("is projection, which serves one or two fluids, not {count}; {BDF2}")));
     }
-    let remedy = if count == 1 { "leave it out".into() } else { format!("leave it out, or {BDF2}") };
+    let remedy = if count == 1 || is_partially_miscible(document) {
+        "leave it out".into()
+    } else {
+        format!("leave it out, or {BDF2}")
+    };
     if let Some((_, entry)) = wall_law(document) {
         return Err(
             entry.error(format!("does not serve the projection scheme, whose walls take a contact_angle; {remedy}"))

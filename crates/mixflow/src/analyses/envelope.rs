@@ -47,7 +47,7 @@ pub(crate) fn of(case: &mixflow_case::Case, typical: Option<f64>) -> Result<Enve
     if model.count() != 2 {
         return Err(Error::Input(format!("an envelope needs two components, and this case has {}", model.count())));
     }
-    let highest = if case.is_si { HIGHEST_PRESSURE } else { 100.0 * super::equilibrium::of(case, typical)?.pressure };
+    let highest = highest_pressure(case, typical)?;
     let mixture = Thermodynamics::new(model, case.exact_energy.clone());
     let mean = model.mean_densities(&case.initial);
     let pair = |pressure: f64| mixture.binary_at(pressure, &mean).ok().filter(|found| found.phases.len() == 2);
@@ -71,6 +71,11 @@ pub(crate) fn of(case: &mixflow_case::Case, typical: Option<f64>) -> Result<Enve
         envelope.tension.push(tension);
     }
     Ok(envelope)
+}
+
+/// The pressure at which a search for two phases ends.
+pub(super) fn highest_pressure(case: &mixflow_case::Case, typical: Option<f64>) -> Result<f64, Error> {
+    Ok(if case.is_si { HIGHEST_PRESSURE } else { 100.0 * super::equilibrium::phases(case, typical)?.pressure })
 }
 
 /// The ends of the lowest range of pressures, up to the `highest`, at which the mixture `splits`.

@@ -1,6 +1,6 @@
 //! The phases of a case, and their interfaces.
 
-use mixflow_equilibrium::{FlatInterface, Thermodynamics};
+use mixflow_equilibrium::{Equilibrium as Phases, FlatInterface, Thermodynamics};
 use serde::Serialize;
 
 use crate::{Case, Error};
@@ -94,28 +94,46 @@ pub struct Interface {
 /// The phases that the mean densities of `case` split into; or at a `pressure`, a binary's coexisting pair or the phases
 /// of any other composition: that of `phases.composition`, or else the mean one.
 pub fn equilibrium(case: &Case, pressure: Option<f64>) -> Result<Equilibrium, Error> {
-    if pressure.is_some_and(|pressure| !pressure.is_finite()) {
-        return Err(Error::Input("the pressure must be finite".into()));
-    }
     of(&super::mixture(case.resolve_for_phases()?, "equilibrium")?, pressure)
+}
+
+/// [`equilibrium`], without the interfaces. That is quicker, and serves where an interface cannot be found.
+pub fn equilibrium_phases(case: &Case, pressure: Option<f64>) -> Result<Equilibrium, Error> {
+    let case = super::mixture(case.resolve_for_phases()?, "equilibrium")?;
+    Ok(describe(&case, phases(&case, pressure)?, has_amounts(&case, pressure)))
 }
 
 /// [`equilibrium`], of a case that is checked.
 pub(crate) fn of(case: &mixflow_case::Case, pressure: Option<f64>) -> Result<Equilibrium, Error> {
-    let model = &case.model;
-    let mixture = Thermodynamics::new(model, case.exact_energy.clone());
-    let mean = model.mean_densities(&case.initial);
-    let found = match pressure {
-        Some(pressure) => mixture.at_pressure(pressure, case.feed.as_ref().unwrap_or(&mean))?,
+    with_interfaces(case, phases(case, pressure)?, has_amounts(case, pressure))
+}
+
+/// A binary's pair at a given `pressure` coexists in any proportion.
+pub(crate) fn has_amounts(case: &mixflow_case::Case, pressure: Option<f64>) -> bool {
+    pressure.is_none() || case.model.count() > 2
+}
+
+/// The phases that [`equilibrium`] describes.
+pub(crate) fn phases(case: &mixflow_case::Case, pressure: Option<f64>) -> Result<Phases, Error> {
+    let mixture = Thermodynamics::new(&case.model, case.exact_energy.clone());
+    let mean = case.model.mean_densities(&case.initial);
+    match pressure {
+        Some(pressure) if !pressure.is_finite() => Err(Error::Input("the pressure must be finite".into())),
+        Some(pressure) => Ok(mixture.at_pressure(pressure, case.feed.as_ref().unwrap_or(&mean))?),
         None if case.lacks_pressure => {
-            return Err(Error::Input("phases.composition gives only proportions; give a pressure too".into()));
+            Err(Error::Input("phases.composition gives only proportions; give a pressure too".into()))
         }
-        None => mixture.split(&mean)?,
-    };
-    let mole_fractions = |density: &[f64]| {
-        let total: f64 = density.iter().sum();
-        if model.is_molar() { density.iter().map(|own| own / total).collect() } else { Vec::new() }
-    };
+        None => Ok(mixture.split(&mean)?),
+    }
+}
+
+/// [`describe`], with the interfaces.
+pub(crate) fn with_interfaces(
+    case: &mixflow_case::Case,
+    found: Phases,
+    has_amounts: bool,
+) -> Result<Equilibrium, Error> {
+    let mixture = Thermodynamics::new(&case.model, case.exact_energy.clone());
     let between = |[a, b]: [usize; 2]| {
         let FlatInterface { tension, width, .. } =
             mixture.interface_between(&found.phases[a], &found.phases[b]).ok()?;
@@ -125,6 +143,25 @@ pub(crate) fn of(case: &mixflow_case::Case, pressure: Option<f64>) -> Result<Equ
     if found.phases.len() == 3 {
         interfaces.extend([[0, 1], [0, 2], [1, 2]].into_iter().filter_map(between));
     }
+    let flat = mixture.interface(&found)?;
+    Ok(Equilibrium {
+        tension: flat.as_ref().map(|flat| flat.tension),
+        width: flat.as_ref().map(|flat| flat.width),
+        peak_density: flat.as_ref().map(|flat| flat.peak_density.clone()),
+        profile: flat.as_ref().and_then(Profile::of),
+        interfaces,
+        flat,
+        ..describe(case, found, has_amounts)
+    })
+}
+
+/// The phases that were `found`, as users see them.
+pub(crate) fn describe(case: &mixflow_case::Case, found: Phases, has_amounts: bool) -> Equilibrium {
+    let model = &case.model;
+    let mole_fractions = |density: &[f64]| {
+        let total: f64 = density.iter().sum();
+        if model.is_molar() { density.iter().map(|own| own / total).collect() } else { Vec::new() }
+    };
     let viscosity_of = |density: &[f64]| {
         let viscosity = model.shear_viscosity_at(density);
         (viscosity > 0.0).then_some(viscosity)
@@ -132,25 +169,24 @@ pub(crate) fn of(case: &mixflow_case::Case, pressure: Option<f64>) -> Result<Equ
     let phase = |phase: &mixflow_equilibrium::Phase| Phase {
         density: phase.density.clone(),
         mole_fraction: mole_fractions(&phase.density),
-        volume_fraction: (pressure.is_none() || mean.len() > 2).then_some(phase.volume_fraction),
+        volume_fraction: has_amounts.then_some(phase.volume_fraction),
         mass_density: phase.density.iter().zip(&model.components).map(|(density, own)| density * own.molar_mass).sum(),
         shear_viscosity: viscosity_of(&phase.density),
     };
-    let flat = mixture.interface(&found)?;
     let phases: Vec<_> = found.phases.iter().map(phase).collect();
-    Ok(Equilibrium {
+    Equilibrium {
         pressure: found.pressure,
         k_values: k_values(&phases),
         phases,
         chemical_potential: found.chemical_potential,
-        tension: flat.as_ref().map(|flat| flat.tension),
-        width: flat.as_ref().map(|flat| flat.width),
-        peak_density: flat.as_ref().map(|flat| flat.peak_density.clone()),
-        profile: flat.as_ref().and_then(Profile::of),
-        interfaces,
+        tension: None,
+        width: None,
+        peak_density: None,
+        profile: None,
+        interfaces: Vec::new(),
         warnings: case.warnings.clone(),
-        flat,
-    })
+        flat: None,
+    }
 }
 
 fn k_values(phases: &[Phase]) -> Vec<Option<f64>> {

@@ -4,6 +4,7 @@ pub(crate) mod envelope;
 pub(crate) mod equilibrium;
 pub(crate) mod permeability;
 pub(crate) mod properties;
+pub(crate) mod saturation;
 pub(crate) mod stability;
 
 use crate::Error;

@@ -8,8 +8,8 @@ use mixflow_plot::{Chart, Figure, Label, Style};
 
 use super::figure::PlotOptions;
 use super::{CaseArgument, Console, aligned, columns, joined};
-use crate::analyses::{envelope, equilibrium};
-use crate::{Envelope, Error};
+use crate::analyses::{envelope, equilibrium, saturation};
+use crate::{Envelope, Error, Saturation, SaturationEnvelope};
 
 #[derive(Args)]
 pub(super) struct Equilibrium {
@@ -21,30 +21,60 @@ pub(super) struct Equilibrium {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Also find a binary's phase envelope and its tension against pressure. --plot then draws those, and not the profile
+    /// Find the bubble or dew pressure of the composition, and the phases there
+    #[arg(long, conflicts_with = "pressure")]
+    saturation: bool,
+    /// Also find the phase envelope: a binary's compositions and tension against pressure, or with --saturation or any other number of components, the saturation pressures against temperature. --plot then draws that, and not the profile
     #[arg(long)]
     envelope: bool,
+    /// A swelling test with this component: the saturation pressure, the swelling and the viscosity against its share, and the pressure from which all shares mix
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["pressure", "saturation", "envelope"])]
+    inject: Option<String>,
+    /// Find the phases alone, without their interface
+    #[arg(long)]
+    no_interface: bool,
     #[command(flatten)]
     plot: PlotOptions,
 }
 
+/// Either kind of envelope.
+#[derive(serde::Serialize)]
+#[serde(untagged)]
+enum AnyEnvelope {
+    OfPressure(Envelope),
+    OfTemperature(SaturationEnvelope),
+}
+
 /// What `--json` prints.
 #[derive(serde::Serialize)]
-struct WithEnvelope<'a> {
+struct Answer<'a> {
     #[serde(flatten)]
     found: &'a crate::Equilibrium,
     #[serde(skip_serializing_if = "Option::is_none")]
-    envelope: Option<&'a Envelope>,
+    saturation: Option<&'a Saturation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    envelope: Option<&'a AnyEnvelope>,
 }
 
 impl Equilibrium {
     pub(super) fn execute(self) -> Result<String, Error> {
         let case = self.case.mixture(crate::Case::resolve_for_phases, "equilibrium")?;
-        let model = &case.model;
-        let found = equilibrium::of(&case, self.pressure)?;
-        let envelope = self.envelope.then(|| envelope::of(&case, self.pressure)).transpose()?;
+        if let Some(injected) = &self.inject {
+            let test = saturation::swelling_of(&case, injected)?;
+            self.plot.save(super::saturation::swelling_figure(&case, injected, &test))?;
+            return Ok(if self.json {
+                super::as_json(&test)
+            } else {
+                super::saturation::swelling_text(&case, injected, &test)
+            });
+        }
+        let (found, saturation) = self.find(&case)?;
+        let envelope = self.find_envelope(&case)?;
         match (&envelope, &found.flat) {
-            (Some(envelope), _) => self.plot.save(envelope_figure(&case, envelope))?,
+            (Some(AnyEnvelope::OfPressure(envelope)), _) => self.plot.save(envelope_figure(&case, envelope))?,
+            (Some(AnyEnvelope::OfTemperature(envelope)), _) => {
+                self.plot.save(super::saturation::envelope_figure(envelope))?
+            }
             (None, Some(interface)) if interface.width > 0.0 => self.plot.save(profile(&case, interface))?,
             _ if self.plot.is_wanted() => {
                 Console::ALONE.tell("warning", "there is no profile to plot: that takes two phases and a kappa");
@@ -52,23 +82,65 @@ impl Equilibrium {
             _ => {}
         }
         if self.json {
-            return Ok(super::as_json(&WithEnvelope { found: &found, envelope: envelope.as_ref() }));
+            return Ok(super::as_json(&Answer {
+                found: &found,
+                saturation: saturation.as_ref(),
+                envelope: envelope.as_ref(),
+            }));
         }
-        let rows = rows(&case, &found);
-        let verdict = match (found.phases.len(), self.pressure) {
-            (1, None) => "One phase: the mean state is stable, and does not split.".into(),
-            (1, Some(_)) if model.count() != 2 => "One phase: at this pressure, the case's composition has:".into(),
-            (1, Some(_)) => {
+        let model = &case.model;
+        let verdict = match (&saturation, found.phases.len(), self.pressure) {
+            (Some(saturation), ..) => super::saturation::verdict(&case, saturation),
+            (None, 1, None) => "One phase: the mean state is stable, and does not split.".into(),
+            (None, 1, Some(_)) if model.count() != 2 => {
+                "One phase: at this pressure, the case's composition has:".into()
+            }
+            (None, 1, Some(_)) => {
                 "One phase: no two phases coexist at this pressure. At the case's mean composition it has:".into()
             }
-            (count, _) => format!("{count} phases coexist."),
+            (None, count, _) => format!("{count} phases coexist."),
         };
-        let limits = if self.pressure.is_none() { limits_of_mean(model) } else { String::new() };
+        let limits =
+            if self.pressure.is_none() && saturation.is_none() { limits_of_mean(model) } else { String::new() };
         let table = match &envelope {
-            Some(envelope) if !self.plot.is_wanted() => envelope_table(model, envelope),
-            _ => String::new(),
+            _ if self.plot.is_wanted() => String::new(),
+            Some(AnyEnvelope::OfPressure(envelope)) => envelope_table(model, envelope),
+            Some(AnyEnvelope::OfTemperature(envelope)) => super::saturation::envelope_table(envelope),
+            None => String::new(),
         };
-        Ok(format!("{verdict}\n{}{limits}{table}", aligned(&rows)))
+        Ok(format!("{verdict}\n{}{limits}{table}", aligned(&rows(&case, &found))))
+    }
+
+    /// The phases, and the saturation pressure if they are at that.
+    fn find(&self, case: &mixflow_case::Case) -> Result<(crate::Equilibrium, Option<Saturation>), Error> {
+        // A composition alone has an envelope, and the phases beside that are those of its saturation pressure.
+        let has_only_envelope =
+            self.envelope && self.pressure.is_none() && case.lacks_pressure && case.model.count() != 2;
+        let mut saturation = None;
+        let phases = if self.saturation || has_only_envelope {
+            let (found, phases) = saturation::of(case)?;
+            Console::ALONE.warn(&found.warnings[case.warnings.len()..]);
+            saturation = Some(found);
+            phases
+        } else {
+            equilibrium::phases(case, self.pressure)?
+        };
+        let has_amounts = saturation.is_none() && equilibrium::has_amounts(case, self.pressure);
+        let found = match self.no_interface {
+            true => equilibrium::describe(case, phases, has_amounts),
+            false => equilibrium::with_interfaces(case, phases, has_amounts)?,
+        };
+        Ok((found, saturation))
+    }
+
+    fn find_envelope(&self, case: &mixflow_case::Case) -> Result<Option<AnyEnvelope>, Error> {
+        Ok(if !self.envelope {
+            None
+        } else if case.model.count() == 2 && !self.saturation {
+            Some(AnyEnvelope::OfPressure(envelope::of(case, self.pressure)?))
+        } else {
+            Some(AnyEnvelope::OfTemperature(saturation::envelope_of(case)?))
+        })
     }
 }
 

@@ -33,6 +33,9 @@ impl Fluids {
             ("viscosity", viscosity),
             ("those fits hold from", format!("{} K", fluid.coldest())),
         ];
+        if fluid.is_brine() {
+            rows.push(("salt", "these are water's; free_energy.salinity changes them".into()));
+        }
         if !fluid.aliases().is_empty() {
             rows.insert(0, ("also called", fluid.aliases().join("; ")));
         }

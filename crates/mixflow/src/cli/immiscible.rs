@@ -1,7 +1,7 @@
 //! What `mixflow check` says of immiscible fluids.
 
 use mixflow_measure::cells_as_text;
-use mixflow_model::{Immiscible, InterfaceProfile, Model, State, brief, significant};
+use mixflow_model::{Immiscible, InterfaceProfile, Model, PartialMiscibility, Scaling, State, brief, significant};
 use mixflow_scales::{Capillarity, Scales};
 
 use super::joined;
@@ -36,17 +36,24 @@ pub(super) fn rows(
     let sample = model.sample();
     let cells = scales.cells_per_interface.map(|cells| cells_as_text(cells, 3));
     let viscosities = match model.shear_viscosity {
-        Some(_) => "by transport.shear_viscosity".into(),
-        None => each(&|i| model.components[i].shear_viscosity),
+        Some(_) if fluids.has_interfaces() => "by transport.shear_viscosity".into(),
+        _ => each(&|i| model.fluid_viscosity(i)),
     };
     let mut rows = vec![
         ("fluids", joined((0..model.count()).map(name), ", ")),
         ("saturations", each(&|i| (model.saturation(fluids, initial, i, &sample) * 1e9).round() / 1e9)),
         ("densities", each(&|i| fluids.densities[i])),
         ("viscosities", viscosities),
+    ];
+    if !fluids.has_interfaces() {
+        rows.push(("tension", "none: the fluids mix in all proportions".into()));
+        rows.extend(scales.capillarity.iter().flat_map(flow_rows));
+        return rows;
+    }
+    rows.extend([
         ("tension", joined(tensions, ", ")),
         ("interface width", format!("{} ({})", brief(fluids.width), cells.unwrap_or("the grid has one cell".into()))),
-    ];
+    ]);
     if let Some(depth) = model.grid.depth() {
         let degrees =
             (-0.5 * fluids.plate_pressure * depth / fluids.tensions[(0, 1)]).clamp(-1.0, 1.0).acos().to_degrees();
@@ -68,6 +75,33 @@ pub(super) fn rows(
         ("Bond number", significant(bond_number, 3)),
         ("Reynolds number", reynolds),
     ]);
+    rows
+}
+
+/// The rows that partially miscible `fluids` add.
+pub(super) fn mixing_rows(fluids: &PartialMiscibility, scales: &Scales) -> Vec<(&'static str, String)> {
+    let list = |values: [f64; 2]| joined(values.map(brief), ", ");
+    let mut rows = vec![("compressibilities", list(fluids.compressibilities))];
+    if let Some(solutes) = fluids.solutes() {
+        rows.push(("solubilities", list(solutes.each_ref().map(|solute| solute.solubility))));
+    }
+    let diffusivities = fluids.diffusivities();
+    if let Some(least) = diffusivities.into_iter().flatten().reduce(f64::min) {
+        rows.push(("diffusivities", joined(diffusivities.map(|own| own.map_or("none".into(), brief)), ", ")));
+        let time =
+            |own: &Capillarity| ("diffusion time", format!("L²/D = {}", significant(own.length.powi(2) / least, 3)));
+        rows.extend(scales.capillarity.as_ref().filter(|_| least > 0.0).map(time));
+    }
+    match scales.peclet {
+        Some(f64::INFINITY) => rows.push(("Péclet number", "unbounded: nothing diffuses".into())),
+        Some(number) => rows.push(("Péclet number", format!("{}, of the slower solute", significant(number, 3)))),
+        None => {}
+    }
+    let Scaling { inertia, viscosity } = fluids.scaling;
+    if fluids.scaling != Scaling::NONE {
+        let text = format!("viscosity × {} and inertia × {}, for a longer step", brief(viscosity), brief(inertia));
+        rows.push(("scaling", text));
+    }
     rows
 }
 

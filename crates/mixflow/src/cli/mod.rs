@@ -17,6 +17,7 @@ mod properties;
 mod refine;
 mod run;
 mod sample;
+mod saturation;
 mod signals;
 mod stability;
 mod walls;

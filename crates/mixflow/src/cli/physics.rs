@@ -41,11 +41,14 @@ impl Description for Compressible {
 
 impl Description for Immiscible {
     fn rows(&self, model: &Model, initial: &State, scales: &Scales) -> Vec<(&'static str, String)> {
-        if self.has_interfaces() {
-            immiscible::rows(model, self, initial, scales)
-        } else {
-            immiscible::single_rows(model, self, scales)
+        let mut rows = match model.count() {
+            1 => immiscible::single_rows(model, self, scales),
+            _ => immiscible::rows(model, self, initial, scales),
+        };
+        if let Some(fluids) = &self.partial_miscibility {
+            rows.extend(immiscible::mixing_rows(fluids, scales));
         }
+        rows
     }
 
     fn found_wetting_phases<'a>(&self, _: &'a Model) -> Option<&'a WettingPhases> {

@@ -6,18 +6,19 @@
 
 mod fractions;
 mod means;
+mod partial;
 mod physics;
-
-pub use means::{FluidMeans, LEAST_SATURATION};
 mod profile;
 mod wells;
 mod wetting;
 
 use std::sync::Arc;
 
+pub use means::{FluidMeans, LEAST_SATURATION};
 use mixflow_dense::Matrix;
 use mixflow_energy::{FreeEnergy, Number};
 use mixflow_grid::{Cell, Expr, Fields, Grid, Stencil};
+pub use partial::{Blend, BlendViscosity, Miscibility, PartialMiscibility, Scaling, Solute, Tabulated};
 pub use profile::InterfaceProfile;
 use wells::{QuickWells, Shape, Wells};
 
@@ -62,6 +63,8 @@ pub struct Immiscible {
     pub capillary_time: f64,
     /// −2σ cos θ/depth: what the meniscus across a Hele-Shaw cell adds to the first fluid's pressure, over the second's.
     pub plate_pressure: f64,
+    /// What the model `partially-miscible` adds to two fluids.
+    pub partial_miscibility: Option<PartialMiscibility>,
     shape: Shape,
 }
 
@@ -87,6 +90,7 @@ impl Immiscible {
             is_paced: true,
             capillary_time: 0.0,
             plate_pressure: 0.0,
+            partial_miscibility: None,
             densities,
             tensions,
             width,
@@ -113,13 +117,19 @@ impl Immiscible {
             is_paced: false,
             capillary_time: f64::INFINITY,
             plate_pressure: 0.0,
+            partial_miscibility: None,
             shape: Shape::new(width, grid),
         }
     }
 
-    /// Whether there is more than one fluid.
+    /// Two fluids that form one phase.
+    pub fn without_tension(densities: [f64; 2], grid: &Grid) -> Self {
+        Self { densities: densities.into(), tensions: Matrix::zeros(2), ..Self::single(densities[0], grid) }
+    }
+
+    /// Whether there is more than one phase.
     pub fn has_interfaces(&self) -> bool {
-        self.densities.len() > 1
+        self.tensions.magnitude() > 0.0
     }
 
     /// The field of a state that is the dilatation.

@@ -65,6 +65,11 @@ impl Physics for Immiscible {
 
     /// The dilatation is left alone, since a scheme finds the pressure.
     fn set_composition(&self, model: &Model, values: &ArrayD<f64>, state: &mut State) -> Result<(), &'static str> {
+        if self.mixing().is_some() {
+            return Err(
+                "the state of partially miscible fluids cannot be set, since fractions do not say what is dissolved",
+            );
+        }
         let mut in_fluid = Fields::in_cells(model.domain(), 1);
         let mut greatest_in_fluid = |values: ArrayD<f64>| {
             in_fluid.set_array(0, Some(values.view()));
@@ -99,6 +104,10 @@ impl Physics for Immiscible {
 
     fn fraction_count(&self) -> usize {
         self.densities.len()
+    }
+
+    fn solute_count(&self) -> usize {
+        self.solutes().map_or(0, |solutes| solutes.len())
     }
 
     fn measure_saturations(&self, state: &State, sample: &Fields, saturations: &mut [f64]) {
@@ -144,7 +153,7 @@ impl Physics for Immiscible {
     }
 
     fn has_one_kind_of_interface(&self) -> bool {
-        self.densities.len() == 2
+        self.densities.len() == 2 && self.has_interfaces()
     }
 
     fn bond_number(&self, model: &Model, length: f64) -> f64 {

@@ -110,6 +110,10 @@ impl Pictures {
                 shared_range = Some([f64::MAX, f64::MIN]);
                 (format!("{kind}_{i}"), format!("{title} of {}", run.model.components[i].name))
             }
+            Field::Stored(Quantity::Dissolved(i)) => {
+                shared_range = Some([f64::MAX, f64::MIN]);
+                (format!("dissolved_{i}"), format!("Dissolved {}", run.model.components[i].name))
+            }
             Field::Stored(_) => ("pressure".into(), "Pressure".into()),
             _ => ("velocity".into(), "Velocity".into()),
         };

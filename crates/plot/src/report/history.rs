@@ -120,6 +120,21 @@ impl<'a> History<'a> {
         charts
     }
 
+    /// The charts of fluids that dissolve in each other, if these do.
+    pub(super) fn dissolution(&self) -> Option<Charts> {
+        let run = self.run;
+        if self.rows.iter().all(|row| row.dissolved.iter().all(|&mass| mass == 0.0)) {
+            return None;
+        }
+        let names = view::names(run.model);
+        let mut charts = Charts::new("Dissolution", "What is dissolved of a component is in the other one's phase.");
+        let masses = self.chart("What is dissolved", run.label("mass", &run.extensive("kg")));
+        charts.add("dissolved", self.family(masses, &names, |row, i| row.dissolved.get(i).copied()));
+        let volumes = self.chart("Volume of each phase", "share of the pores".into()).cover([0.0, 1.0]);
+        charts.add("phase_volumes", self.family(volumes, &names, |row, i| row.saturations.get(i).copied()));
+        Some(charts)
+    }
+
     /// The charts of what enters and leaves, if anything can.
     pub(super) fn exchange(&self) -> Option<Charts> {
         let Run { model, .. } = self.run;

@@ -156,6 +156,7 @@ impl<'a> Run<'a> {
         let mut all = Vec::from_iter(contact::charts(self)?);
         if let Some(history) = &history {
             all.extend(displacement::charts(self, history));
+            all.extend(history.dissolution());
         }
         all.extend(measurements::charts(self, history.as_ref())?);
         if let Some(history) = &history {

@@ -79,7 +79,12 @@ impl Depiction for Immiscible {
     fn mapped_quantities(&self, model: &Model) -> Vec<Quantity> {
         match model.count() {
             1 => vec![Quantity::Pressure],
-            2 => vec![Quantity::Fraction(0)],
+            2 => {
+                let solutes = self.solutes().into_iter().flatten().enumerate();
+                let dissolved =
+                    solutes.filter(|(_, solute)| solute.solubility > 0.0).map(|(i, _)| Quantity::Dissolved(i));
+                [Quantity::Fraction(0)].into_iter().chain(dissolved).collect()
+            }
             count => (0..count).map(Quantity::Fraction).collect(),
         }
     }

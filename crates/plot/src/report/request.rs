@@ -26,6 +26,7 @@ fn field_names(model: &Model) -> Vec<(String, Field)> {
     let count = model.count();
     let mut quantities: Vec<_> = (0..model.physics().fraction_count()).map(Quantity::Fraction).collect();
     quantities.extend((0..count).map(Quantity::Density).chain((0..count).map(Quantity::ChemicalPotential)));
+    quantities.extend((0..model.physics().solute_count()).map(Quantity::Dissolved));
     quantities.push(Quantity::Pressure);
     let mut fields = Vec::new();
     for quantity in quantities {

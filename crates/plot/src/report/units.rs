@@ -62,7 +62,7 @@ impl Run<'_> {
     /// The unit of an array of a snapshot.
     pub(super) fn unit_of(self, quantity: Quantity) -> String {
         match quantity {
-            Quantity::Density(_) => format!("{}/m³", self.amount()),
+            Quantity::Density(_) | Quantity::Dissolved(_) => format!("{}/m³", self.amount()),
             Quantity::Fraction(_) => String::new(),
             Quantity::ChemicalPotential(_) => format!("J/{}", self.amount()),
             Quantity::Pressure => "Pa".into(),
@@ -71,6 +71,9 @@ impl Run<'_> {
 
     pub(super) fn field_label(self, field: Field) -> Label {
         match field {
+            Field::Stored(quantity @ Quantity::Dissolved(i)) => {
+                self.label(&format!("dissolved {}", view::name(self.model, i)), &self.unit_of(quantity))
+            }
             Field::Stored(quantity) => {
                 let (array, component) = quantity.array();
                 let owner = component.map(|i| format!(" of {}", view::name(self.model, i))).unwrap_or_default();

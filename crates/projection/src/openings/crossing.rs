@@ -29,13 +29,10 @@ impl<const D: usize> Openings<D> {
         flow_rates: &mut [f64],
     ) -> Crossed {
         let [first_density, second_density] = space.fluids.densities;
-        let has_other_openings = self.ports.len() > 1;
+        let openings = self.ports.len();
         let mut crossed = Crossed::default();
         for (index, (port, flow_rate)) in self.ports.iter_mut().zip(flow_rates).enumerate() {
-            // An eddy at an outlet brings back what has just left. The fluid that was there at the start would make a
-            // new interface on the boundary, whose tension would drive the eddy for ever.
-            let is_outlet = has_other_openings && port.is_vent() && port.intake < 0.0;
-            let takes_back = is_outlet && port.opening.inflow.is_none();
+            let takes_back = port.takes_back(openings);
             let speeds = velocity[port.axis].slots();
             for face in &port.faces {
                 let speed = speeds[face.own];

@@ -7,6 +7,7 @@
 mod crossing;
 mod membrane;
 mod outlet;
+mod solutes;
 
 pub(crate) use crossing::Crossed;
 use mixflow_grid::{OpenFace, Side, Tally};
@@ -15,6 +16,7 @@ use mixflow_model::{Drive, Model, Opening};
 use mixflow_poisson::Coefficients;
 use mixflow_scheme::CheckpointVisitor;
 use outlet::{Patches, smooth_step};
+pub(crate) use solutes::{Entering, Reservoir};
 
 use crate::space::Space;
 
@@ -66,6 +68,8 @@ struct Face {
     given: f32,
     /// The first fluid's fraction in what enters.
     entering: f32,
+    /// See [`Entering::saturations`].
+    saturations: [f32; 2],
     /// The share of its free velocity that it lets through in this step. Only on a porous plate is that below 1.
     openness: f32,
 }
@@ -102,7 +106,7 @@ impl<const D: usize> Openings<D> {
 
     /// Looks up what the case gives at a `time`, in its own units. The error is a side where that is not finite.
     pub(crate) fn evaluate(&mut self, space: &Space<D>, time: f64) -> Result<(), Side> {
-        let level = pressure_level(space.model(), time);
+        let level = pressure_level(space.model(), time).unwrap_or(space.frame.fluids.reference_pressure());
         for port in &mut self.ports {
             let is_finite = port.evaluate(space, time, level);
             if space.lattice.team().any(!is_finite) {
@@ -111,6 +115,18 @@ impl<const D: usize> Openings<D> {
         }
         self.pressure_level = level;
         Ok(())
+    }
+
+    /// Whether a pressure is given anywhere.
+    pub(crate) fn is_vented(&self) -> bool {
+        self.vents().next().is_some()
+    }
+
+    /// Gives all openings with a pressure the same one, until they are evaluated again.
+    pub(crate) fn equalise_pressures(&mut self) {
+        for face in self.ports.iter_mut().filter(|port| port.is_vent()).flat_map(|port| &mut port.faces) {
+            face.given = 0.0;
+        }
     }
 
     /// Gives the ghosts of a vector on faces their mirror images, as where nothing flows along the openings.
@@ -176,11 +192,15 @@ impl<const D: usize> Openings<D> {
         }
     }
 
-    /// Turns the conductance of each face with a given pressure into a leak of the cell inside, which is half a cell away.
-    pub(crate) fn impose_pressures(&self, dt_over_density: &[Field; D], coefficients: &mut Coefficients<D>) {
+    /// Takes back what [`Openings::impose_pressures`] has added to the leaks.
+    pub(crate) fn clear_leaks(&self, coefficients: &mut Coefficients<D>) {
         for face in self.vents().flat_map(|port| &port.faces) {
             coefficients.leak.slots_mut()[face.inside] = 0.0;
         }
+    }
+
+    /// Turns the conductance of each face with a given pressure into a leak of the cell inside, which is half a cell away.
+    pub(crate) fn impose_pressures(&self, dt_over_density: &[Field; D], coefficients: &mut Coefficients<D>) {
         for port in self.vents() {
             for face in &port.faces {
                 let conductance = face.aperture * face.aperture / f64::from(face.area);
@@ -221,7 +241,8 @@ impl<const D: usize> Openings<D> {
             };
             let [force] = space.lattice.team().add_up([port.tally(|face| f64::from(on_face(face)) * face.aperture)]);
             let is_closed = port.aperture == 0.0;
-            *out = if is_closed { 0.0 } else { self.pressure_level + force / port.aperture * space.units.pressure() };
+            let unit = if port.is_vent() { space.units.driving_pressure() } else { space.units.pressure() };
+            *out = if is_closed { 0.0 } else { self.pressure_level + force / port.aperture * unit };
         }
     }
 }
@@ -268,6 +289,7 @@ impl Port {
                 patch: patch as usize,
                 given: 0.0,
                 openness: 1.0,
+                saturations: frame.fluids.default_saturations(opening, face.point).map(|share| share as f32),
                 entering: covering.map_or(fraction.slots()[slot(0)], |fluid| f32::from(fluid == 0)),
             });
             let ghost = frame.shape.step(site, axis, outwards).expect("an opening has a margin");
@@ -293,6 +315,14 @@ impl Port {
         matches!(self.opening.drive, Drive::Pressure(_))
     }
 
+    /// Whether what flows back in is what has just left, in a domain with so many `openings`.
+    ///
+    /// An eddy at an outlet brings that back. The fluid that was there at the start would make a new interface on the
+    /// boundary, whose tension would drive the eddy for ever.
+    fn takes_back(&self, openings: usize) -> bool {
+        openings > 1 && self.is_vent() && self.intake < 0.0 && self.opening.inflow.is_none()
+    }
+
     /// Returns whether all that it found is finite.
     fn evaluate<const D: usize>(&mut self, space: &Space<D>, time: f64, pressure_level: f64) -> bool {
         let Space { frame, units, metric, .. } = space;
@@ -313,7 +343,7 @@ impl Port {
             }
             Drive::Pressure(given) => {
                 for face in &mut self.faces {
-                    face.given = ((given(face.point, time) - pressure_level) / units.pressure()) as f32;
+                    face.given = ((given(face.point, time) - pressure_level) / units.driving_pressure()) as f32;
                 }
             }
         }
@@ -322,8 +352,13 @@ impl Port {
                 face.entering = inflow[0](face.point, time).clamp(0.0, 1.0) as f32;
             }
         }
+        if let Some(saturated) = &self.opening.saturated {
+            for face in &mut self.faces {
+                face.saturations = [saturated(face.point, time) as f32; 2];
+            }
+        }
         let along_is_finite = self.tangential.iter().all(|face| face.given.is_finite());
-        along_is_finite && self.faces.iter().all(|face| (face.given + face.entering).is_finite())
+        along_is_finite && self.faces.iter().all(|face| (face.given + face.entering + face.saturations[0]).is_finite())
     }
 
     /// The sum of a `term` over this rank's faces.
@@ -336,11 +371,10 @@ impl Port {
     }
 }
 
-/// The pressure at the first face that has one, or else zero.
-fn pressure_level(model: &Model, time: f64) -> f64 {
-    let level = model.open_faces().find_map(|(_, opening, faces)| match &opening.drive {
+/// The pressure at the first face that has one.
+fn pressure_level(model: &Model, time: f64) -> Option<f64> {
+    model.open_faces().find_map(|(_, opening, faces)| match &opening.drive {
         Drive::Pressure(given) => Some(given(faces.first()?.point, time)),
         _ => None,
-    });
-    level.unwrap_or(0.0)
+    })
 }

@@ -1,11 +1,13 @@
-//! `free_energy.model = "immiscible"`: the fluids' data, and what cannot go with them.
+//! `free_energy.model = "immiscible"` and `"partially-miscible"`: the fluids' data, and what cannot go with them.
 
 mod edges;
 mod fractions;
 mod inflow;
 mod level;
 mod logistic;
+mod mixture;
 mod named;
+mod partial;
 
 use mixflow_case_document::{Document, Entry, Function, Result};
 use mixflow_case_keys::FEEDS;
@@ -13,6 +15,7 @@ use mixflow_model::{Component, Immiscible, InterfaceProfile, MAX_FLUIDS, Mobilit
 use mixflow_units as units;
 
 pub(super) use self::named::supply as supply_named;
+use super::components::is_partially_miscible;
 use super::reader::Reader;
 use super::selection::{SchemeKind, Selection};
 use super::{Filling, Vessel, laws, plates, surfaces, viscosity, wetting};
@@ -34,7 +37,11 @@ pub(super) fn read(
         );
     }
     refuse_keys_of_mixtures(document, count)?;
-    supply_named(document, &components)?;
+    if is_partially_miscible(document) {
+        partial::supply_named(document, &components)?;
+    } else {
+        supply_named(document, &components)?;
+    }
     for (i, component) in components.iter_mut().enumerate() {
         let viscosity = document.get(&format!("component.{i}.shear_viscosity"));
         if viscosity.is_some() || !document.has("transport.shear_viscosity") {
@@ -43,12 +50,18 @@ pub(super) fn read(
         }
     }
     let mut fluids = read_fluids(document, &components, &grid, selection.method)?;
+    if is_partially_miscible(document) {
+        fluids.partial_miscibility = Some(partial::read(document, &components, &fluids.densities)?);
+    }
     let mut model = Model::new(grid, components, fluids.energy());
     set_fluids(&mut model, &fluids);
     for component in &mut model.components {
         component.bulk_viscosity = 0.0;
     }
     model.shear_viscosity = viscosity::read(document, &model, None)?;
+    if count == 2 && !fluids.has_interfaces() && model.shear_viscosity.is_none() {
+        model.shear_viscosity = Some(partial::blend_viscosity(document, &model.components)?);
+    }
     // A typed viscosity can be read only once there are fluids. If it changes the scheme, their interfaces change too.
     selection.weigh_viscosity(&model, &fluids);
     if fluids.profile != profile(selection.method) {
@@ -86,9 +99,9 @@ pub(super) fn read(
         laws::check(&entry, &**law, 0, -laws::HARMLESS_DIP * largest, (&model, &initial))?;
         model.mobility = fluids.mobility(largest);
     }
-    model.wetting_phases =
-        (count == 2).then(|| WettingPhases { tension: fluids.tensions[(0, 1)], densities: [pure(0), pure(1)] });
     if fluids.has_interfaces() {
+        model.wetting_phases =
+            (count == 2).then(|| WettingPhases { tension: fluids.tensions[(0, 1)], densities: [pure(0), pure(1)] });
         wetting::set_energies(reader, &mut model, &tables, &initial)?;
     }
     let plate_pressure = plates::pressure(reader.document, &model, fluids.tensions.magnitude())?;
@@ -96,6 +109,7 @@ pub(super) fn read(
         fluids.plate_pressure = plate_pressure;
     }
     reader.velocity(&model, &mut initial)?;
+    partial::finish(reader.document, &mut model, &initial, &times)?;
     Ok(Filling { exact_energy: model.energy.clone(), model, initial, inflows: Vec::new(), memory })
 }
 
@@ -124,6 +138,9 @@ fn read_fluids(
     let densities = (0..count).map(density).collect::<Result<Vec<_>>>()?;
     if let [density] = densities[..] {
         return Ok(Immiscible::single(density, grid));
+    }
+    if is_partially_miscible(document) && partial::is_blend(document) {
+        return Ok(Immiscible::without_tension([densities[0], densities[1]], grid));
     }
     let viscosities: Vec<_> = components.iter().map(|component| component.shear_viscosity).collect();
 
@@ -183,9 +200,22 @@ fn typed_mobility(entry: &Entry, model: &Model) -> Result<Function> {
     }
 }
 
+/// Refuses the keys of that model, under any other, in the tables that all models share.
+pub(super) fn refuse_keys_of_partial_miscibility(document: &Document) -> Result<()> {
+    let of_openings = (0..document.len("opening")).map(|index| format!("opening.{index}.saturated"));
+    let mut paths = of_openings.chain(["time.viscosity_factor", "time.inertia_factor"].map(String::from));
+    match paths.find_map(|path| document.get(&path)) {
+        Some(entry) if !is_partially_miscible(document) => {
+            Err(entry.error("serves only free_energy.model = \"partially-miscible\""))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Refuses each key that has no meaning here, and warns of those that have no effect.
 fn refuse_keys_of_mixtures(document: &Document, count: usize) -> Result<()> {
     const ENTERS: &str = "they enter and leave through an [[opening]]";
+    let kind = if is_partially_miscible(document) { "partially miscible" } else { "immiscible" };
     let of_all =
         |list: &str, key: &str| (0..document.len(list)).map(|i| format!("{list}.{i}.{key}")).collect::<Vec<_>>();
     let of_walls = |key: &str| [of_all("wall", key), of_all("solid", key)].concat();
@@ -203,16 +233,19 @@ fn refuse_keys_of_mixtures(document: &Document, count: usize) -> Result<()> {
     ];
     for (paths, reason) in refused {
         if let Some(entry) = paths.iter().find_map(|path| document.get(path)) {
-            return Err(entry.error(format!("does not serve immiscible fluids: {reason}")));
+            return Err(entry.error(format!("does not serve {kind} fluids: {reason}")));
         }
     }
     let flow = document.required("transport.flow")?;
     if !flow.flag()? {
-        return Err(flow.error("is false, but immiscible fluids can move only by flowing"));
+        return Err(flow.error(format!("is false, but {kind} fluids can move only by flowing")));
     }
     for entry in of_all("component", "bulk_viscosity").iter().filter_map(|path| document.get(path)) {
         if entry.number(units::VISCOSITY)? > 0.0 {
-            entry.warn("has no effect, since immiscible fluids do not compress");
+            entry.warn(match is_partially_miscible(document) {
+                true => "has no effect, since the projection scheme has no bulk viscosity",
+                false => "has no effect, since immiscible fluids do not compress",
+            });
         }
     }
     if count == 1 {

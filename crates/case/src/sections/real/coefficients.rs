@@ -55,7 +55,7 @@ impl Coefficients {
             if let Some((water, inside)) = &mut moved.in_water
                 && i != *water
             {
-                follow(&mut inside[i], &|kelvin| Some(fluid.kij_in_water(kelvin).0));
+                follow(&mut inside[i], &|kelvin| Some(fluids[*water].kij_of_solute(fluid, kelvin).0));
             }
         }
         moved

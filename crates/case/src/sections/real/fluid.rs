@@ -76,7 +76,7 @@ fn identify(document: &mut Document, index: usize, molar_mass: f64) -> Result<Fl
     let entry = document.get(&path("density"));
     let density = entry.as_ref().map(|entry| entry.positive(units::DENSITY[0])).transpose()?;
     let lacking = KEYS.into_iter().find(|key| !document.has(&path(key)));
-    let known = match (named, density, lacking) {
+    let known = match (&named, density, lacking) {
         (Some(fluid), ..) => Some((fluid.critical, "the library chemicals")),
         (None, _, None) => None,
         (None, Some(density), _) if CUT_MASSES.contains(&molar_mass) && CUT_DENSITIES.contains(&density) => {

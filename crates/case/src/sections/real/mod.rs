@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use mixflow_case_document::{Document, Result};
 use mixflow_dense::Matrix;
-use mixflow_energy::{RealFluids, VaryingEnergy};
+use mixflow_energy::RealFluids;
 use mixflow_fluids::{Fluid, Viscosity};
 use mixflow_model::{Component, Law, Model, brief};
 use mixflow_units as units;
@@ -18,6 +18,7 @@ use mixflow_units as units;
 use self::coefficients::Coefficients;
 use super::openings;
 use super::varying::Schedule;
+use crate::EnergyAtTemperature;
 
 /// The temperatures that the model takes. Far outside them, its curves overflow.
 const TEMPERATURES: std::ops::RangeInclusive<f64> = 1.0..=3000.0;
@@ -33,7 +34,7 @@ pub(super) struct Real {
     fluids: Vec<Fluid>,
     temperature: f64,
     coefficients: Coefficients,
-    schedule: Option<Schedule>,
+    pub(super) schedule: Option<Schedule>,
 }
 
 /// The temperature at the start, and at all times if it changes.
@@ -97,7 +98,7 @@ pub(super) fn read(document: &mut Document, components: &[Component]) -> Result<
                 let own = if is_kij_given {
                     (coefficients.kij[(i, water)], "the kij that is given".into())
                 } else {
-                    fluids[i].kij_in_water(temperature)
+                    fluids[water].kij_of_solute(&fluids[i], temperature)
                 };
                 chosen[i] = own.0;
                 document.tell(format!("kij of {} in water", named[i].0), own);
@@ -140,16 +141,15 @@ fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {
 }
 
 impl Real {
-    /// The free energy at all times, if the temperature changes.
-    pub(super) fn varying_energy(&self, regularisation: Vec<f64>) -> Option<VaryingEnergy> {
-        let schedule = self.schedule.clone()?;
+    /// The free energy against the temperature.
+    pub(super) fn at_any_temperature(&self, regularisation: Vec<f64>) -> EnergyAtTemperature {
         let fluids = self.fluids.clone();
         let coefficients = self.coefficients.clone();
-        Some(VaryingEnergy::Uniform(Arc::new(move |time| {
-            let mut energy = coefficients.at(&fluids, schedule.at(time)).energy(&fluids);
+        Arc::new(move |temperature| {
+            let mut energy = coefficients.at(&fluids, temperature).energy(&fluids);
             energy.regularisation.clone_from(&regularisation);
             Arc::new(energy)
-        })))
+        })
     }
 
     /// Writes κ into a case that has none. A β that it gives is then in that, and is taken out.
