@@ -2,13 +2,11 @@
 
 use mixflow_energy::CriticalPoint;
 
-use crate::Fluid;
+use crate::henry::Liquid;
+use crate::{Fluid, find};
 
 /// The mole fractions of Lemmon, Jacobsen, Penoncello and Friend (J. Phys. Chem. Ref. Data 29, 2000).
 const PARTS: [(&str, f64); 3] = [("nitrogen", 0.7812), ("oxygen", 0.2096), ("argon", 0.0092)];
-/// The mean of the parts' kᵢⱼ in water dissolves too little, since a solubility is exponential in it. With this added,
-/// air's is the sum of its parts'.
-const KIJ_CORRECTION: f64 = -0.0;
 
 /// Each constant and each curve is the mean by moles of those of the parts, which must be among the `fluids`.
 pub(crate) fn air(fluids: &[Fluid]) -> Fluid {
@@ -31,7 +29,17 @@ pub(crate) fn air(fluids: &[Fluid]) -> Fluid {
     curves.dilute_viscosity = std::array::from_fn(|term| mean(&|part| part.curves.dilute_viscosity[term]));
     curves.dense_viscosity = std::array::from_fn(|term| mean(&|part| part.curves.dense_viscosity[term]));
     curves.sources = std::array::from_fn(|_| "CoolProp, as the mean of nitrogen, oxygen and argon".into());
-    air.with_water.inside = std::array::from_fn(|term| mean(&|part| part.with_water.inside[term]));
-    air.with_water.inside[0] += KIJ_CORRECTION;
     air
+}
+
+/// The kᵢⱼ of some `air` in water, under which it dissolves as much as its parts do together.
+pub(crate) fn kij_in_water(air: &Fluid, temperature: f64) -> f64 {
+    let known = |name| find(name).expect("the table has water and the parts of air");
+    let water = Liquid::of(known("water"), temperature).expect("water has a liquid");
+    let mut solubility = 0.0;
+    for (name, share) in PARTS {
+        let part = known(name);
+        solubility += share * (-water.log_henry(part, part.kij_in_water(temperature).0)).exp();
+    }
+    water.kij(air, -solubility.ln())
 }

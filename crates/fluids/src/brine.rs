@@ -2,8 +2,8 @@
 //!
 //! Each coefficient of water is changed so that the equation of state follows a published correlation.
 
-use crate::saturation::{Saturation, cohesion};
-use crate::{Fluid, GAS_CONSTANT, Sourced};
+use crate::henry::{Liquid, correlated};
+use crate::{Fluid, Sourced};
 
 /// That of NaCl, in kg/mol.
 const SALT_MOLAR_MASS: f64 = 0.058_443;
@@ -11,8 +11,6 @@ const SALT_MOLAR_MASS: f64 = 0.058_443;
 pub const GREATEST_SALINITY: f64 = 6.2;
 /// What each mol/kg adds to water's surface tension, in N/m (Pegram and Record, J. Phys. Chem. B 111, 2007).
 const TENSION_INCREMENT: f64 = 1.73e-3;
-/// The correlations are level outside these temperatures.
-const CORRELATED: [f64; 2] = [273.15, 523.15];
 const ZERO_CELSIUS: f64 = 273.15;
 
 /// The salinity in mol/kg of a brine that has this `share` of salt by mass.
@@ -28,7 +26,7 @@ pub(crate) fn brine(water: &Fluid) -> Fluid {
 /// The density in kg/m³ of a brine with this `share` of salt by mass, less that of pure water; and the pure water's. They
 /// are equations 27 of Batzle and Wang (Geophysics 57, 1992).
 fn densities(share: f64, temperature: f64, pressure: f64) -> [f64; 2] {
-    let t = temperature.clamp(CORRELATED[0], CORRELATED[1]) - ZERO_CELSIUS;
+    let t = correlated(temperature) - ZERO_CELSIUS;
     let p = (1e-6 * pressure).min(100.0);
     let of_temperature = t * (-80.0 + t * (-3.3 + 0.00175 * t));
     let of_pressure = p * (489.0 + t * (-2.0 + t * (0.016 - 1.3e-5 * t)) - p * (0.333 + 0.002 * t));
@@ -83,16 +81,16 @@ impl Fluid {
             return 1.0;
         }
         let fresh = self.fresh();
-        // This line is within 2% of the osmotic coefficients of Robinson and Stokes from 0.5 to 6 mol/kg.
+        // This line is within 2.5% of the osmotic coefficients of Robinson and Stokes from 0.5 to 6 mol/kg.
         let osmotic_coefficient = 0.875 + 0.062 * self.salinity;
         let log_activity = -2.0 * self.salinity * fresh.molar_mass * osmotic_coefficient;
-        fresh.liquid(temperature).map_or(1.0, |liquid| 1.0 - log_activity / liquid.binding)
+        Liquid::of(&fresh, temperature).map_or(1.0, |liquid| 1.0 - log_activity / liquid.binding)
     }
 
     /// Its viscosity over that of fresh water (Phillips and others, report LBL-12810, 1981).
     pub(crate) fn viscosity_of_salt(&self, temperature: f64) -> f64 {
         let m = self.salinity;
-        let celsius = temperature.clamp(CORRELATED[0], CORRELATED[1]) - ZERO_CELSIUS;
+        let celsius = correlated(temperature) - ZERO_CELSIUS;
         1.0 + m * (0.0816 + m * (0.0122 + 0.000_128 * m)) + 0.000_629 * celsius * (1.0 - (-0.7 * m).exp())
     }
 
@@ -102,17 +100,11 @@ impl Fluid {
         if self.salinity == 0.0 {
             return (in_fresh, source);
         }
-        let temperature = temperature.clamp(CORRELATED[0], CORRELATED[1]);
-        let (Some(fresh), Some(salty)) = (self.fresh().liquid(temperature), self.liquid(temperature)) else {
+        let (Some(fresh), Some(salty)) = (Liquid::of(&self.fresh(), temperature), Liquid::of(self, temperature)) else {
             return (in_fresh, source);
         };
-        let size = solute.covolume() / self.covolume();
-        let affinity = |water: &Self| 2.0 * (solute.attraction(temperature) / water.attraction(temperature)).sqrt();
-        // But for a constant, this is the logarithm of Henry's constant where the solute and water do not attract.
-        let repulsion = |liquid: Liquid| (liquid.packing / (1.0 - liquid.packing)).ln() + liquid.binding * size;
-        let of_fresh = repulsion(fresh) - fresh.binding * affinity(&self.fresh()) * (1.0 - in_fresh);
-        let wanted = of_fresh + solute.salting_out_ratio() * salting_out_of_co2(self.salinity, temperature);
-        let kij = 1.0 - (repulsion(salty) - wanted) / (salty.binding * affinity(self));
+        let salting_out = solute.salting_out_ratio() * salting_out_of_co2(self.salinity, correlated(temperature));
+        let kij = salty.kij(solute, fresh.log_henry(solute, in_fresh) + salting_out);
         (kij, format!("{source}, with Duan and Sun's salting-out"))
     }
 
@@ -131,22 +123,6 @@ impl Fluid {
             _ => 1.33,
         }
     }
-
-    /// Its saturated liquid at the nearest temperature that the correlations have.
-    pub(crate) fn liquid(&self, temperature: f64) -> Option<Liquid> {
-        let temperature = temperature.clamp(CORRELATED[0], CORRELATED[1]);
-        let attraction = self.attraction(temperature) / (self.covolume() * GAS_CONSTANT * temperature);
-        let packing = Saturation::new(attraction)?.liquid;
-        Some(Liquid { packing, binding: attraction * cohesion(packing) })
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Liquid {
-    /// b/v.
-    pub(crate) packing: f64,
-    /// What the attraction takes from a mole's free energy, over RT.
-    binding: f64,
 }
 
 /// ln(solubility in fresh water/that in brine), of Duan and Sun (Chem. Geol. 193, 2003). It depends little on the pressure,

@@ -5,6 +5,7 @@ mod air;
 mod brine;
 mod cuts;
 mod diffusion;
+mod henry;
 mod names;
 mod pairs;
 mod pure;

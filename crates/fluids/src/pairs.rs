@@ -30,6 +30,12 @@ impl Fluid {
 
     /// kᵢⱼ with water, in water.
     pub fn kij_in_water(&self, temperature: f64) -> Sourced {
+        if self.name() == "air" {
+            return (
+                crate::air::kij_in_water(self, temperature),
+                "matches Henry's constants of its parts, of IAPWS".into(),
+            );
+        }
         let source = match (self.name(), self.with_water.source) {
             ("carbon dioxide", _) => "fitted to its solubility",
             (_, "IAPWS") => "matches Henry's constant, of IAPWS",

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use mixflow_dense::dot;
 use mixflow_energy::{FreeEnergy, Number, RealFluids};
 
+use crate::henry::Liquid;
 use crate::saturation::cohesion;
 use crate::{Fluid, GAS_CONSTANT, Sourced, polynomial};
 
@@ -38,7 +39,7 @@ impl Fluid {
     fn viscosity_of_brine(&self, temperature: f64) -> Sourced<ViscosityCurve> {
         let fresh = self.fresh();
         let (mut curve, source) = fresh.viscosity(temperature);
-        if let (Some(fresh), Some(salty)) = (fresh.liquid(temperature), self.liquid(temperature)) {
+        if let (Some(fresh), Some(salty)) = (Liquid::of(&fresh, temperature), Liquid::of(self, temperature)) {
             let [fresh, salty] = [fresh, salty].map(|liquid| entropy(&curve, liquid.packing));
             let wanted = thickening(&curve, fresh) + self.viscosity_of_salt(temperature).ln();
             curve[3] += (wanted - thickening(&curve, salty)) / salty.min(curve[2]);

@@ -30,5 +30,8 @@ pub(crate) const CASES: &[(&str, &str)] = cases![
     "grain-pack",
     "water-flood",
     "co2-storage",
+    "co2-dissolution",
+    "co2-swelling",
+    "co2-miscible",
     "accuracy",
 ];

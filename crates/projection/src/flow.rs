@@ -133,7 +133,11 @@ impl<const D: usize> Flow<D> {
             },
         };
         self.project(goal)?;
-        let rotational_share = if substeps > 1 { share_of_change } else { 0.0 };
+        let mut rotational_share = if substeps > 1 { share_of_change } else { 0.0 };
+        if let Some(mixing) = &self.mixing {
+            // That part of the pressure compresses a gas explicitly, which is stable only in steps longer than ηβ.
+            rotational_share *= dt / (dt + 4.0 * mixing.relaxation_time(&self.space));
+        }
         self.correct(PressureUpdate { share_of_change, rotational_share });
         Ok(dissipation)
     }
@@ -155,7 +159,7 @@ impl<const D: usize> Flow<D> {
     pub(crate) fn compress(&mut self, step: Step, pore_volume: f64) {
         let Some(mixing) = &mut self.mixing else { return };
         mixing.compress(&self.space, &mut self.phases, &self.pressure.field, &self.contents, [step.dt, step.natural]);
-        // An interface that dissolution moves needs as short a step, and as much regularisation, as one that a flow moves.
+        // An interface that dissolution moves needs as short a step as one that a flow moves.
         self.speeds.fastest = self.speeds.fastest.max(mixing.interface_speed);
         self.speeds.crossing_rate = self.speeds.crossing_rate.max(mixing.interface_speed);
         if !mixing.is_elastic() && !self.openings.is_vented() {
@@ -166,7 +170,9 @@ impl<const D: usize> Flow<D> {
     /// The drift: moves the fluids with the velocity for a time `dt`, which may be zero. It writes the
     /// net flow of each opening to `flow_rates`.
     pub(crate) fn transport(&mut self, step: Step, flow_rates: &mut [f64]) -> Crossed {
-        let regularisation = self.step_size.regularisation(self.speeds, step.dt.max(0.5 * step.natural));
+        let interface_speed = self.mixing.as_ref().map_or(0.0, |mixing| mixing.interface_speed);
+        let regularisation =
+            self.step_size.regularisation(self.speeds, interface_speed, step.dt.max(0.5 * step.natural));
         self.transport_with(regularisation, step.dt, flow_rates)
     }
 

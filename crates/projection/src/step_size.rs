@@ -15,6 +15,9 @@ const REGULARISATION: f64 = 2.0;
 /// Among solids, this share of Γ follows the local speed instead. Speeds differ by orders of magnitude from pore to pore,
 /// and a Γ far above the local one stirs the menisci that are at rest.
 const LOCAL_SHARE: f64 = 0.8;
+/// Γ is at least this many times the speed at which dissolution moves an interface, where that is stable. A profile that
+/// is 10% off shifts the place where the solute is saturated by a tenth of a cell.
+const DISSOLVING: f64 = 20.0;
 /// The shortest capillary wave is stable for steps up to this many √(ρh³/σ), at the mean density.
 const CAPILLARY_STEP_FACTOR: f64 = 0.8;
 /// The thin side of a heavy interface bobs at the frequency √(g/ε), of which a step takes at most this angle.
@@ -72,12 +75,14 @@ impl StepSize {
         advective.min(self.longest_reach / f64::from(speeds.fastest))
     }
 
-    /// Γ in a step of length `dt`, in which the flow has these `speeds`.
-    pub(crate) fn regularisation(&self, speeds: Speeds, dt: f64) -> Regularisation {
+    /// Γ in a step of length `dt`, in which the flow has these `speeds`, and an interface dissolves at `interface_speed`.
+    pub(crate) fn regularisation(&self, speeds: Speeds, interface_speed: f32, dt: f64) -> Regularisation {
         let fastest = f64::from(speeds.fastest);
         let factor = REGULARISATION.min(self.longest_reach / (fastest * dt));
         let local = factor * self.local_share;
-        Regularisation { uniform: ((factor - local) * fastest) as f32, local: local as f32 }
+        let room = self.longest_reach / dt - local * fastest;
+        let least = (DISSOLVING * f64::from(interface_speed)).min(room);
+        Regularisation { uniform: ((factor - local) * fastest).max(least) as f32, local: local as f32 }
     }
 
     /// The longest step at a Γ of 1.

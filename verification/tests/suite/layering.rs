@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// The files and folders that may ask which kind of physics a model has.
-const STAND_FOR_THE_KIND: [&str; 13] = [
+const STAND_FOR_THE_KIND: [&str; 14] = [
     // The types themselves, and the case reader that chooses between them.
     "crates/model/src/physics.rs",
     "crates/model/src/immiscible/",

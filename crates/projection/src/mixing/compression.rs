@@ -23,7 +23,7 @@ const LEAST_CONDENSATION: f32 = -0.99;
 
 pub(super) struct Compression {
     /// β.
-    compressibilities: [f32; 2],
+    pub(super) compressibilities: [f32; 2],
     /// Whether each phase can have a condensation.
     pub(super) is_active: [bool; 2],
     /// e.

@@ -1,4 +1,4 @@
-//! One step of diffusion: ∂(au)/∂t = ∇·(aD∇u) + source, for a concentration u in the reference volume a.
+//! One step of diffusion: ∂(au)/∂t = ∇·(aD∇u) + source, for a concentration u in the volume a.
 //!
 //! The step is explicit where that is stable, and otherwise by the backward Euler method. Either way it only finds u. The
 //! amounts then change by the fluxes of that u, so they are conserved however loose the solve was.

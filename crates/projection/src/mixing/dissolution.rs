@@ -1,12 +1,12 @@
 //! Two phases that dissolve in each other.
 //!
-//! A solute has the concentration u in its host phase, whose fraction is ℓ and whose reference volume is a:
+//! A solute has the concentration u in its host phase, whose fraction is ℓ:
 //!
 //! ```text
-//! ∂(au)/∂t + ∇·(uF) = ∇·(aD∇u) + S,     S = k(u_sat − u)/(1 − r·u_sat),     k = 2aDℓ(1 − ℓ)/(−ε² ln(1 − ℓ))
+//! ∂(ℓu)/∂t + ∇·(uF) = ∇·(ℓD∇u) + S,     S = k(u_sat − u)/(1 − r·u_sat),     k = 2Dℓ²(1 − ℓ)/(−ε² ln(1 − ℓ))
 //! ```
 //!
-//! F is the flux of a. On the interface's profile, this k puts u = u_sat exactly at ℓ = ½. An amount of solute is counted
+//! F is the flux of ℓ. On the interface's profile, this k puts u = u_sat exactly at ℓ = ½. An amount of solute is counted
 //! by the volume that it would take in its own phase, the *donor*. So the donor loses S, and the host gains rS, where r is
 //! the donor's density over the solute's partial density. The divisor makes up for the solute that this new volume holds.
 
@@ -18,7 +18,6 @@ use super::compression::Compression;
 use super::diffusion::Diffusion;
 use super::{Composition, Exchange, Properties, Saved, Scratch};
 use crate::interface::{Interface, direction};
-use crate::momentum::mean_on_face;
 use crate::openings::{Crossed, Entering, Openings, Reservoir};
 use crate::phases::Phases;
 use crate::profile::{TRACE, clip, smooth_step};
@@ -33,6 +32,8 @@ const LEAST_NUCLEUS: f32 = 1e-4;
 const GREATEST_LOSS: f32 = 0.5;
 /// An implicit step may leave this share of the solubility for the next one.
 const TOLERANCE: f32 = 1e-3;
+/// A change of the pressure may come back this strongly in the next step, by way of the solubility.
+const GREATEST_FEEDBACK: f32 = 0.2;
 /// The peak of 2ℓ²(1 − ℓ), which is the shape of S across an interface.
 const PEAK_OF_SOURCE: f32 = 0.3;
 /// Below about this ℓ², the flux that keeps the profile fades. Before S has settled, it would have no bound there.
@@ -56,10 +57,12 @@ struct Species {
 
 struct Solute {
     species: Species,
-    /// au.
+    /// ℓu.
     amount: Field<f64>,
     /// u, as the last step of diffusion found it.
     concentration: Field,
+    /// The share by which the donor's pressure raises u_sat.
+    enrichment: Field,
 }
 
 pub(super) struct Dissolution {
@@ -67,9 +70,8 @@ pub(super) struct Dissolution {
     solutes: Vec<Solute>,
     /// The flux of the first phase, along the normal, that keeps the profile where S and its flow would bend it.
     slip: Field,
-    /// Δt·k and u_sat of the solute at hand.
+    /// Δt·k of the solute at hand.
     uptake: Field,
-    saturation: Field,
 }
 
 impl Species {
@@ -81,9 +83,29 @@ impl Species {
     }
 
     /// The concentration in what enters.
-    fn entering(self, compression: &Compression, entering: Entering) -> f32 {
-        let condensation = compression.condensation[self.host].slots()[entering.inside];
-        entering.saturations[self.donor] * self.solubility / (1.0 + condensation)
+    fn entering(self, entering: Entering) -> f32 {
+        entering.saturations[self.donor] * self.solubility
+    }
+
+    /// u_sat, at an `enrichment`.
+    #[inline(always)]
+    fn saturation<S: Simd>(self, enrichment: Lanes<S>) -> Lanes<S> {
+        enrichment.mul_add(self.solubility, self.solubility).max(0.0)
+    }
+
+    /// The share of the way to the donor's pressure that the enrichment goes in a step of length `dt`.
+    ///
+    /// What dissolves changes the volume, that changes the pressure, and that the solubility. The last link is explicit, so
+    /// it is slowed where the loop would overshoot. The lag is short beside the time in which a solute diffuses.
+    fn relaxation<const D: usize>(self, space: &Space<D>, compression: &Compression, dt: f32) -> f32 {
+        let fluids = &space.fluids;
+        let length = (space.model().grid.longest_side() / space.units.length) as f32;
+        let viscosity = fluids.viscosities[0].max(fluids.viscosities[1]);
+        let softest = compression.compressibilities[0].max(compression.compressibilities[1]);
+        let stiffness = (length / dt + 4.0 * viscosity).min(3.0 * dt / softest) / dt;
+        let volume =
+            2.0 * dt * self.diffusivity / fluids.thickness * self.solubility * (self.swelling as f32 - 1.0).abs();
+        (GREATEST_FEEDBACK / (volume * stiffness * self.solubility_slope.abs())).min(1.0)
     }
 }
 
@@ -108,31 +130,30 @@ impl Dissolution {
                 swelling: density * given.partial_volume,
                 thickening: (given.viscosity_ratio.powf(0.25) - 1.0) as f32,
             };
-            solutes.push(Solute { species, amount: lattice.zeros(), concentration });
+            solutes.push(Solute { species, amount: lattice.zeros(), concentration, enrichment: lattice.field() });
         }
-        Self { solutes, slip: lattice.field(), uptake: lattice.field(), saturation: lattice.field() }
+        Self { solutes, slip: lattice.field(), uptake: lattice.field() }
     }
 
     /// Writes k and u_sat of one solute, and what its diffusion needs.
     fn set_up<const D: usize>(&mut self, index: usize, exchange: &mut Exchange<D>, is_explicit: bool) {
         let Exchange { space, phases, interface, pressure, compression, diffusion, dt, .. } = exchange;
-        let Solute { species, amount, concentration } = &mut self.solutes[index];
-        let Species { donor, host, solubility, solubility_slope, diffusivity, .. } = *species;
+        let Solute { species, amount, concentration, enrichment } = &mut self.solutes[index];
+        let Species { donor, host, solubility_slope, diffusivity, .. } = *species;
         let spread = *dt as f32 * diffusivity;
+        let relaxation = species.relaxation(space, compression, *dt as f32);
         let inverse_thickness = space.fluids.thickness.recip();
-        let own = [concentration.writer(), self.uptake.writer(), self.saturation.writer()];
+        let own = [concentration.writer(), enrichment.writer(), self.uptake.writer()];
         let terms = [diffusion.conductivity.writer(), diffusion.capacity.writer(), diffusion.imbalance.writer()];
         sweep!(space.lattice, (own, terms), |strip, (own, terms)| {
-            let [mut concentration, mut uptake, mut saturation] = own;
+            let [mut concentration, mut enrichment, mut uptake] = own;
             let [mut conductivity, mut capacity, mut imbalance] = terms;
             let pressures = compression.pressures(strip, space, &phases.fraction, pressure);
-            let condensation = strip.view(&compression.condensation[host]);
             for here in strip.packs() {
-                let volumes = compression.reference_volumes(strip, phases, here);
-                let volume = volumes[host];
+                let volume = phases.volumes(strip, here)[host];
                 let held = narrow(load(strip, amount, here));
-                let by_pressure = pressures.at(here)[donor].mul_add(solubility_slope, 1.0).max(0.0);
-                let saturated = by_pressure * solubility / (condensation.at(here) + 1.0);
+                let change = pressures.at(here)[donor] * solubility_slope - enrichment.get(strip.simd, here);
+                let saturated = species.saturation(enrichment.add(here, strip.in_fluid(here, change * relaxation)));
                 let faint = FAINT_HOST * FAINT_HOST;
                 let mut found = concentration.get(strip.simd, here);
                 if is_explicit {
@@ -155,7 +176,6 @@ impl Dissolution {
                 }
                 concentration.set(here, strip.in_fluid(here, found));
                 uptake.set(here, rate);
-                saturation.set(here, saturated);
                 conductivity.set(here, positive * spread);
                 if !is_explicit {
                     capacity.set(here, positive.max(FAINT_HOST) + rate);
@@ -174,7 +194,7 @@ impl Dissolution {
             [first, second] => (second, Some(&*first)),
             alone => (&mut alone[0], None),
         };
-        let Solute { species, amount, concentration } = solute;
+        let Solute { species, amount, concentration, enrichment } = solute;
         let Species { donor, host, swelling, .. } = *species;
         let growth = if host == 0 { swelling } else { -1.0 };
         let slip_factor = 0.5 * space.fluids.thickness / *dt as f32;
@@ -187,7 +207,7 @@ impl Dissolution {
             let condensation = strip.views(&compression.condensation);
             let fraction = strip.view(&phases.fraction);
             let uptake = strip.view(&self.uptake);
-            let saturation = strip.view(&self.saturation);
+            let enrichment = strip.view(enrichment);
             let mut greatest = strip.zero();
             for here in strip.packs() {
                 amount.add(here, fluxes.gain(strip, space, here));
@@ -203,8 +223,9 @@ impl Dissolution {
                 if let Some(other) = other {
                     available -= narrow(load(strip, &other.amount, here)) * other.species.swelling as f32;
                 }
-                let undiluted = (1.0 - saturation.at(here) * swelling as f32).max(0.05);
-                let wanted = uptake.at(here) * (saturation.at(here) - concentration.at(here)) / undiluted;
+                let saturated = species.saturation(enrichment.at(here));
+                let undiluted = (1.0 - saturated * swelling as f32).max(0.05);
+                let wanted = uptake.at(here) * (saturated - concentration.at(here)) / undiluted;
                 let moved = strip.in_fluid(here, wanted.min(available.max(0.0) * GREATEST_LOSS));
                 amount.add(here, scaled(moved, 1.0));
                 first_volume.add(here, scaled(moved, growth));
@@ -229,15 +250,15 @@ impl Dissolution {
 impl<const D: usize> Composition<D> for Dissolution {
     fn fill(&mut self, space: &Space<D>, phases: &Phases<D>, compression: &mut Compression, pressure: &Field) {
         compression.fill(space, phases, pressure);
-        for solute in &mut self.solutes {
-            let host = solute.species.host;
-            sweep!(space.lattice, (solute.amount.writer(), solute.concentration.writer()), |strip, outputs| {
-                let (mut amount, mut concentration) = outputs;
-                let condensation = strip.view(&compression.condensation[host]);
+        for Solute { species, amount, concentration, enrichment } in &mut self.solutes {
+            sweep!(space.lattice, (amount.writer(), enrichment.writer()), |strip, (mut amount, mut enrichment)| {
+                let pressures = compression.pressures(strip, space, &phases.fraction, pressure);
+                let concentration = strip.view(concentration);
                 for here in strip.packs() {
-                    let per_volume = strip.in_fluid(here, concentration.get(strip.simd, here));
-                    amount.add(here, scaled(phases.volumes(strip, here)[host] * per_volume, 1.0));
-                    concentration.set(here, per_volume / (condensation.at(here) + 1.0));
+                    let held = phases.volumes(strip, here)[species.host] * concentration.at(here);
+                    amount.add(here, scaled(strip.in_fluid(here, held), 1.0));
+                    enrichment
+                        .set(here, strip.in_fluid(here, pressures.at(here)[species.donor] * species.solubility_slope));
                 }
             });
         }
@@ -250,11 +271,11 @@ impl<const D: usize> Composition<D> for Dissolution {
                 Diffusion::can_be_explicit(exchange.space, self.solutes[index].species.diffusivity, exchange.dt as f32);
             self.set_up(index, &mut exchange, is_explicit);
 
-            let Exchange { space, openings, compression, diffusion, poisson, dt, .. } = &mut exchange;
+            let Exchange { space, openings, diffusion, poisson, dt, .. } = &mut exchange;
             let Solute { species, concentration, .. } = &mut self.solutes[index];
             let reservoir = |entering: Entering| Reservoir {
                 share: if species.host == 0 { entering.fraction } else { 1.0 - entering.fraction },
-                concentration: species.entering(compression, entering),
+                concentration: species.entering(entering),
             };
             diffusion.prepare(space, openings, &reservoir, concentration);
             if !is_explicit {
@@ -288,7 +309,9 @@ impl<const D: usize> Composition<D> for Dissolution {
                     let below = here.below(axis);
                     let area = wet.at(here) * wet.at(below) * ring.areas(axis)[0];
                     let along = direction(normals.mean_slope(here, axis), axis);
-                    let added = mean_on_face(slip, here, axis) * along * area;
+                    // The tails are exponential, so the mean is geometric.
+                    let size = (slip.at(here) * slip.at(below)).max(0.0).sqrt();
+                    let added = slip.at(here).simd_gt(0.0).select(size, -size) * along * area;
                     flux[axis].add(here, added);
                     mass_flux[axis].add(here, added * contrast);
                 });
@@ -301,22 +324,20 @@ impl<const D: usize> Composition<D> for Dissolution {
     }
 
     fn carry(&mut self, scratch: Scratch<D>, openings: &Openings<D>, drift: Drift<D>, crossed: &mut Crossed) {
-        let Scratch { space, phases, compression, fluxes } = scratch;
+        let Scratch { space, phases, fluxes } = scratch;
         for solute in &mut self.solutes {
             let species = solute.species;
             let host = species.host;
-            let entering = |entering, _| species.entering(compression, entering);
+            let entering = |entering, _| species.entering(entering);
             openings.set_ghosts_for_advection(drift.velocity, &mut solute.concentration, entering);
             space.lattice.refresh_far([&mut solute.concentration]);
             sweep!(space.lattice, fluxes.each_mut().map(Field::writer), |strip, mut fluxes| {
                 let of_host = PhaseFlux::new(strip, phases, drift, host);
                 let upwind = Upwind::new(strip, space, drift, &solute.concentration);
-                let condensation = strip.view(&compression.condensation[host]);
                 for here in strip.packs() {
                     let ring = space.metric.ring(here);
                     for_axes!(D, |axis| {
-                        let density = mean_on_face(condensation, here, axis) + 1.0;
-                        let flux = of_host.on_face(here, axis, ring.areas(axis)[0]) * density;
+                        let flux = of_host.on_face(here, axis, ring.areas(axis)[0]);
                         fluxes[axis].set(here, flux * upwind.on_face(here, axis, flux));
                     });
                 }
@@ -356,7 +377,7 @@ impl<const D: usize> Composition<D> for Dissolution {
                     let host = solute.species.host;
                     let held = masked(load(strip, &solute.amount, here), is_fluid);
                     totals[solute.species.donor] += (held[0] + held[1]) * space.metric.ring(here).volume;
-                    let own = strip.view(&solute.concentration).at(here) * (condensation[host].at(here) + 1.0);
+                    let own = strip.view(&solute.concentration).at(here);
                     let added_mass = fluids.densities[solute.species.donor]
                         - solute.species.swelling as f32 * fluids.densities[host];
                     by_solutes += shares[host] * own * added_mass;
@@ -392,6 +413,7 @@ impl<const D: usize> Composition<D> for Dissolution {
     fn visit_fields(&mut self, visit: &mut dyn FnMut(&str, Saved)) {
         for solute in &mut self.solutes {
             visit(&format!("dissolved_{}", solute.species.donor), Saved::Double(&mut solute.amount));
+            visit(&format!("enrichment_{}", solute.species.donor), Saved::Single(&mut solute.enrichment));
             visit(&format!("concentration_{}", solute.species.donor), Saved::Single(&mut solute.concentration));
         }
     }

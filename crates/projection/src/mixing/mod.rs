@@ -89,7 +89,6 @@ struct Exchange<'a, const D: usize> {
 struct Scratch<'a, const D: usize> {
     space: &'a Space<D>,
     phases: &'a Phases<D>,
-    compression: &'a Compression,
     fluxes: &'a mut [Field; D],
 }
 
@@ -176,6 +175,12 @@ impl<const D: usize> Mixing<D> {
     /// Whether the pressure changes any volume.
     pub(crate) fn is_elastic(&self) -> bool {
         self.compression.is_elastic()
+    }
+
+    /// ηβ, of the most viscous fluid and the softest.
+    pub(crate) fn relaxation_time(&self, space: &Space<D>) -> f32 {
+        let [first, second] = self.compression.compressibilities;
+        first.max(second) * space.fluids.viscosities[0].max(space.fluids.viscosities[1])
     }
 
     /// The longest next step.
@@ -305,7 +310,7 @@ impl<const D: usize> Mixing<D> {
             weights[phase] = 1.0;
             openings.book_advection(space, drift.velocity, &self.fluxes, weights, crossed);
         }
-        let scratch = Scratch { space, phases, compression: &self.compression, fluxes: &mut self.fluxes };
+        let scratch = Scratch { space, phases, fluxes: &mut self.fluxes };
         self.composition.carry(scratch, openings, drift, crossed);
     }
 

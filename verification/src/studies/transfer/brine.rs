@@ -21,19 +21,23 @@ const SOLUBILITIES: [[f64; 4]; 9] = [
     [120.0, 9.323, 4.0, 0.365],
     [160.0, 5.917, 4.0, 0.2193],
 ];
-/// The same with the tension in mN/m. The first three are of Chalbaud and others (2009), and the rest of Liu and others
-/// (2016 and 2017).
-const TENSIONS: [[f64; 4]; 10] = [
+/// The same with the tension in mN/m, of Chalbaud and others (2009) and of Liu and others (2016 and 2017).
+const TENSIONS: [[f64; 4]; 15] = [
     [71.0, 9.13, 0.085, 32.59],
-    [71.0, 8.1, 0.87, 37.54],
-    [100.0, 10.93, 1.79, 37.67],
-    [125.0, 4.247, 0.171, 55.51],
+    [100.0, 15.3, 0.87, 29.88],
+    [71.0, 23.2, 2.75, 29.96],
     [125.0, 26.89, 0.855, 34.51],
-    [40.35, 4.98, 0.1, 45.76],
-    [69.95, 11.4, 0.1, 35.24],
-    [69.95, 7.02, 0.2, 44.25],
+    [50.25, 10.0, 0.1, 30.98],
+    [35.05, 8.94, 0.2, 30.74],
     [69.95, 10.9, 0.2, 36.45],
-    [75.15, 7.09, 0.2, 44.89],
+    [75.15, 9.06, 0.2, 40.04],
+    [35.05, 12.0, 0.49, 30.21],
+    [55.15, 7.04, 0.49, 42.62],
+    [75.15, 5.42, 0.49, 48.5],
+    [35.05, 11.5, 0.95, 30.24],
+    [80.05, 11.0, 0.95, 38.78],
+    [40.35, 8.99, 1.8, 34.32],
+    [75.15, 11.0, 1.8, 39.92],
 ];
 /// At 20 °C: the salt's share of the mass, the density in kg/m³ and the viscosity in mPa s (CRC Handbook of Chemistry and
 /// Physics, "Concentrative properties of aqueous solutions").
