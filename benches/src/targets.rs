@@ -14,7 +14,7 @@ const PAIRS: usize = 5;
 pub type Row = fn(Option<&Python>) -> Result<Findings>;
 
 /// Every group of rows, by name.
-pub const ROWS: [(&str, Row); 12] = [
+pub const ROWS: [(&str, Row); 13] = [
     ("memory", runs::memory),
     ("bubble", runs::bubble),
     ("output", runs::output),
@@ -27,6 +27,7 @@ pub const ROWS: [(&str, Row); 12] = [
     ("growth", ten_times),
     ("mobility", mobility),
     ("real", real_fluids),
+    ("dissolution", dissolution),
 ];
 
 /// The median of three whole runs of a case on `cells`, with its time in T. Each run has a T of its own, timed next.
@@ -149,5 +150,24 @@ fn real_fluids(_: Option<&Python>) -> Result<Findings> {
     let (plain, real) = median_ratio(PAIRS, pair)?;
     let mut findings = with_table("real", &[("peng-robinson", &plain), ("real", &real)]);
     findings.at_most("a drop of the model real, over one of peng-robinson", real.seconds / plain.seconds, 1.5);
+    Ok(findings)
+}
+
+/// The first steps of CO₂ in brine, as they are and with fluids that neither dissolve nor compress.
+fn dissolution(_: Option<&Python>) -> Result<Findings> {
+    const STEPS: usize = 3000;
+    let soluble = Case::embedded("co2-dissolution")?.set("time.viscosity_factor", 50).set("time.inertia_factor", 500);
+    let mut immiscible = soluble.clone();
+    for key in ["0.solubility", "0.compressibility", "1.solubility", "1.compressibility"] {
+        immiscible = immiscible.set(&format!("component.{key}"), 0);
+    }
+    let (immiscible, soluble) =
+        median_ratio(PAIRS, || Ok((Timing::of(&immiscible, 1, STEPS)?, Timing::of(&soluble, 1, STEPS)?)))?;
+    let mut findings = with_table("dissolution", &[("immiscible", &immiscible), ("partially miscible", &soluble)]);
+    findings.at_most(
+        "a step with dissolution and compression, over one without",
+        soluble.per_step() / immiscible.per_step(),
+        2.0,
+    );
     Ok(findings)
 }

@@ -19,8 +19,10 @@ fn steps_allocate_nothing() {
     for Pairing { model, scheme, case, .. } in pairings().unwrap() {
         cases.push((format!("{model} under {scheme}"), case));
     }
-    // These have walls that wet, solids, openings or an axis. The last two take the projection scheme.
-    for name in ["capillary-condensation", "grain-pack", "drop-impact", "water-flood"] {
+    // These have walls that wet, solids, openings or an axis. The last four take the projection scheme.
+    for name in
+        ["capillary-condensation", "grain-pack", "drop-impact", "water-flood", "co2-dissolution", "co2-miscible"]
+    {
         cases.push((name.into(), Case::embedded(name).unwrap().set("domain.cells", "[90, 90]")));
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();

@@ -51,10 +51,14 @@ pub(crate) fn of_laws_and_walls(model: &Model, workspace: Workspace, has_sources
     const COPIES: usize = 3;
     /// What the stage keeps for a patch, in words: of its slip, and for each component.
     const WORDS: [usize; 2] = [48, 4];
+    /// What the projection scheme adds for fluids that compress and dissolve.
+    const MIXING_BYTES_PER_CELL: f64 = 260.0;
     let patches: usize = model.surfaces.iter().map(|surface| surface.patches().len()).sum();
     if matches!(workspace, Workspace::Projection) {
         // Only the model keeps anything for a patch: the patch itself, and the factor of its energy.
-        return patches as f64 * (size_of::<Patch>() + size_of::<f64>()) as f64;
+        let of_patches = patches as f64 * (size_of::<Patch>() + size_of::<f64>()) as f64;
+        let mixes = model.immiscible.as_ref().is_some_and(|fluids| fluids.mixing().is_some());
+        return of_patches + if mixes { MIXING_BYTES_PER_CELL * model.domain().stored_len() as f64 } else { 0.0 };
     }
     let count = model.count();
     let laws = match &model.variable_mobility {

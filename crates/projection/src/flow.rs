@@ -191,7 +191,7 @@ impl<const D: usize> Flow<D> {
         let mut crossed = openings.cross(space, &momentum.velocity, phases, flow_rates);
         space.lattice.refresh(phases.flux.iter_mut().chain(&mut phases.mass_flux));
         if let Some(mixing) = mixing {
-            mixing.carry(space, phases, openings, drift, &mut crossed);
+            mixing.carry(space, phases, interface, openings, drift, &mut crossed);
         }
         self.throughput = crossed.injected;
         let dilatation = self.contents.dilatation;

@@ -23,11 +23,13 @@ mod ranks;
 mod real;
 mod regimes;
 mod resume;
+mod saturation;
 mod schedules;
 mod splits;
 mod stepping;
 #[cfg(target_os = "linux")]
 mod system;
+mod transfer;
 mod wetting;
 
 use std::path::{Path, PathBuf};

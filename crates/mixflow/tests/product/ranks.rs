@@ -104,7 +104,7 @@ fn solids_openings_and_walls_have_the_same_bits_on_any_ranks() {
 
 #[test]
 fn the_projection_scheme_has_the_same_bits_on_any_ranks_and_resumes_on_others() {
-    for (name, case) in projection::CASES {
+    for (name, case) in projection::CASES.into_iter().chain(crate::transfer::CASES) {
         println!("{name}");
         let desk = Desk::with(case);
         desk.ok("run case.toml --out alone");

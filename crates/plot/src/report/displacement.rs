@@ -37,7 +37,15 @@ pub(super) fn charts(run: Run, history: &History) -> Option<Charts> {
         let mut recovery = chart("Recovery", "share recovered");
         let mut is_any_displaced = false;
         for (fluid, name) in names.iter().enumerate() {
-            let points = curve(&rows[flood.start..], fluid);
+            let mut points = curve(&rows[flood.start..], fluid);
+            // A phase that swells or shrinks says nothing of how much of its component is left.
+            let is_by_mass = history.last().dissolved.iter().any(|&mass| mass > 0.0);
+            if is_by_mass {
+                let rows = &rows[flood.start..];
+                let share =
+                    |row: &Record| Some((row.pore_volumes?, row.masses.get(fluid)? / rows[0].masses.get(fluid)?));
+                points = rows.iter().filter_map(share).filter(|point| point.1.is_finite()).collect();
+            }
             let [(_, initial), .., (_, left)] = points[..] else { continue };
             if fluid == flood.fluid || initial - left < FALLEN {
                 // An empty series keeps each fluid's colour the same in both charts.
@@ -49,9 +57,12 @@ pub(super) fn charts(run: Run, history: &History) -> Option<Charts> {
                 recovery.with(name, Style::Line, points.iter().map(|&(volumes, now)| (volumes, 1.0 - now / initial)));
             let [share, initial, left] =
                 [100.0 * (1.0 - left / initial), initial, left].map(|value| significant(value, 3));
-            charts.text += &format!(
-                " The saturation of {name} has fallen from {initial} to {left}, so {share}% of it is recovered."
-            );
+            charts.text += &match is_by_mass {
+                true => format!(" Of the mass of {name}, {share}% has left."),
+                false => format!(
+                    " The saturation of {name} has fallen from {initial} to {left}, so {share}% of it is recovered."
+                ),
+            };
         }
         if is_any_displaced {
             charts.add("recovery", recovery);

@@ -3,6 +3,7 @@
 
 use mixflow_lattice::prelude::*;
 
+use crate::interface::Interface;
 use crate::momentum::limited_slope;
 use crate::phases::Phases;
 use crate::space::Space;
@@ -22,8 +23,8 @@ pub(super) struct Upwind<'a, S, const D: usize> {
     values: View<'a, S>,
     wet: View<'a, S>,
     velocity: [View<'a, S>; D],
-    /// Δt/h.
-    reach: [f32; D],
+    inverse_spacing: [f32; D],
+    dt: f32,
 }
 
 impl<'a, S: Simd, const D: usize> Upwind<'a, S, D> {
@@ -34,7 +35,8 @@ impl<'a, S: Simd, const D: usize> Upwind<'a, S, D> {
             values: strip.view(values),
             wet: strip.view(&space.wet),
             velocity: strip.views(drift.velocity),
-            reach: space.metric.inverse_spacing.map(|inverse| inverse * drift.dt as f32),
+            inverse_spacing: space.metric.inverse_spacing,
+            dt: drift.dt as f32,
         }
     }
 
@@ -48,7 +50,7 @@ impl<'a, S: Simd, const D: usize> Upwind<'a, S, D> {
         let rise_above = (self.values.at(here.above(axis)) - upper) * self.wet.at(here.above(axis));
         let rises = flux.simd_gt(0.0);
         let slope = limited_slope(upper - lower, rises.select(rise_below, rise_above));
-        let courant = (self.velocity[axis].at(here).abs() * self.reach[axis]).min(1.0);
+        let courant = (self.velocity[axis].at(here).abs() * (self.inverse_spacing[axis] * self.dt)).min(1.0);
         let change = slope * courant.mul_add(-0.5, 0.5);
         rises.select(lower + change, upper - change)
     }
@@ -59,13 +61,37 @@ impl<'a, S: Simd, const D: usize> Upwind<'a, S, D> {
 pub(super) struct PhaseFlux<'a, S, const D: usize> {
     of_first: [View<'a, S>; D],
     velocity: [View<'a, S>; D],
+    fraction: View<'a, S>,
+    wet: View<'a, S>,
+    has_interface: bool,
     phase: usize,
 }
 
 impl<'a, S: Simd, const D: usize> PhaseFlux<'a, S, D> {
     #[inline(always)]
-    pub(super) fn new(strip: Strip<S>, phases: &'a Phases<D>, drift: Drift<'a, D>, phase: usize) -> Self {
-        Self { of_first: strip.views(&phases.flux), velocity: strip.views(drift.velocity), phase }
+    pub(super) fn new(
+        strip: Strip<S>,
+        space: &'a Space<D>,
+        phases: &'a Phases<D>,
+        drift: Drift<'a, D>,
+        phase: usize,
+    ) -> Self {
+        Self {
+            of_first: strip.views(&phases.flux),
+            velocity: strip.views(drift.velocity),
+            fraction: strip.view(&phases.fraction),
+            wet: strip.view(&space.wet),
+            has_interface: space.fluids.tension > 0.0,
+            phase,
+        }
+    }
+
+    /// Whether the phase has no more than a trace in a pack and beside it, and so carries nothing there.
+    #[inline(always)]
+    pub(super) fn is_absent(self, interface: &Interface<D>, here: Site) -> bool {
+        let first = self.fraction.at(here);
+        let own = if self.phase == 0 { first } else { self.wet.at(here) - first };
+        self.has_interface && !interface.is_near(here) && !own.simd_gt(0.5).any_true()
     }
 
     /// Through the face below a site, which has this `area`.
@@ -82,6 +108,11 @@ pub(super) fn accumulate<const D: usize>(space: &Space<D>, fluxes: &mut [Field; 
     sweep!(space.lattice, amount.writer(), |strip, mut amount| {
         let fluxes = strip.views(fluxes);
         for here in strip.packs() {
+            let mut largest = strip.zero();
+            for_axes!(D, |axis| largest += fluxes[axis].at(here).abs() + fluxes[axis].at(here.above(axis)).abs());
+            if !largest.simd_gt(0.0).any_true() {
+                continue;
+            }
             let ring = space.metric.ring(here);
             let mut gain = zeros(strip);
             for_axes!(D, |axis| {

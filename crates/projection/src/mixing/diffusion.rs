@@ -14,6 +14,8 @@ use crate::wide::{Wide, add_balance, masked, zeros};
 const GREATEST_CONTRAST: f32 = 2.5;
 /// A solve need not cut its residual by more than this factor, which single precision can reach.
 const LEAST_REDUCTION: f32 = 1e-4;
+/// A concentration whose residual is below this share of the tolerance needs no solve.
+const SETTLED: f32 = 0.2;
 
 pub(super) struct Diffusion<const D: usize> {
     /// Δt·aD in cells, which is never negative.
@@ -135,6 +137,10 @@ impl<const D: usize> Diffusion<D> {
             }
             ([], [peak(greatest)])
         });
+        // A bubble that is saturated stays so for many steps. What it lacks is kept in its amounts until it counts.
+        if greatest <= SETTLED * tolerance {
+            return Ok(());
+        }
         openings.impose_reservoirs(&self.conductance, coefficients, reservoir);
         poisson.prepare(&mut self.matrix);
         let tolerance = Tolerance { each: tolerance.max(LEAST_REDUCTION * greatest), total: f64::INFINITY };

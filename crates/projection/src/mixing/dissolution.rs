@@ -324,7 +324,7 @@ impl<const D: usize> Composition<D> for Dissolution {
     }
 
     fn carry(&mut self, scratch: Scratch<D>, openings: &Openings<D>, drift: Drift<D>, crossed: &mut Crossed) {
-        let Scratch { space, phases, fluxes } = scratch;
+        let Scratch { space, phases, interface, fluxes } = scratch;
         for solute in &mut self.solutes {
             let species = solute.species;
             let host = species.host;
@@ -332,9 +332,13 @@ impl<const D: usize> Composition<D> for Dissolution {
             openings.set_ghosts_for_advection(drift.velocity, &mut solute.concentration, entering);
             space.lattice.refresh_far([&mut solute.concentration]);
             sweep!(space.lattice, fluxes.each_mut().map(Field::writer), |strip, mut fluxes| {
-                let of_host = PhaseFlux::new(strip, phases, drift, host);
+                let of_host = PhaseFlux::new(strip, space, phases, drift, host);
                 let upwind = Upwind::new(strip, space, drift, &solute.concentration);
                 for here in strip.packs() {
+                    if of_host.is_absent(interface, here) {
+                        for_axes!(D, |axis| fluxes[axis].set(here, strip.zero()));
+                        continue;
+                    }
                     let ring = space.metric.ring(here);
                     for_axes!(D, |axis| {
                         let flux = of_host.on_face(here, axis, ring.areas(axis)[0]);

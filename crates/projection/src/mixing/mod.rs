@@ -89,6 +89,7 @@ struct Exchange<'a, const D: usize> {
 struct Scratch<'a, const D: usize> {
     space: &'a Space<D>,
     phases: &'a Phases<D>,
+    interface: &'a Interface<D>,
     fluxes: &'a mut [Field; D],
 }
 
@@ -279,6 +280,7 @@ impl<const D: usize> Mixing<D> {
         &mut self,
         space: &Space<D>,
         phases: &Phases<D>,
+        interface: &Interface<D>,
         openings: &Openings<D>,
         drift: Drift<D>,
         crossed: &mut Crossed,
@@ -295,9 +297,13 @@ impl<const D: usize> Mixing<D> {
             });
             space.lattice.refresh([&mut *condensation]);
             sweep!(space.lattice, self.fluxes.each_mut().map(Field::writer), |strip, mut fluxes| {
-                let of_phase = PhaseFlux::new(strip, phases, drift, phase);
+                let of_phase = PhaseFlux::new(strip, space, phases, drift, phase);
                 let condensation = strip.view(condensation);
                 for here in strip.packs() {
+                    if of_phase.is_absent(interface, here) {
+                        for_axes!(D, |axis| fluxes[axis].set(here, strip.zero()));
+                        continue;
+                    }
                     let ring = space.metric.ring(here);
                     for_axes!(D, |axis| {
                         let mean = mean_on_face(condensation, here, axis);
@@ -310,7 +316,7 @@ impl<const D: usize> Mixing<D> {
             weights[phase] = 1.0;
             openings.book_advection(space, drift.velocity, &self.fluxes, weights, crossed);
         }
-        let scratch = Scratch { space, phases, fluxes: &mut self.fluxes };
+        let scratch = Scratch { space, phases, interface, fluxes: &mut self.fluxes };
         self.composition.carry(scratch, openings, drift, crossed);
     }
 

@@ -18,6 +18,8 @@ const INTERVALS: u32 = 40;
 const PRESSURE_STEP: f64 = 2e-3;
 /// Below this mole fraction, a solute changes its host's volume by too little to be measured from a difference.
 const DILUTE: f64 = 1e-4;
+/// A viscosity that a solute changes by less than this share is kept. The curves are no more exact, and a step is cheaper.
+const SAME_VISCOSITY: f64 = 0.02;
 
 /// Writes into the case what it leaves out of its named fluids.
 pub(in crate::sections) fn supply(document: &mut Document, all: &[Component]) -> Result<()> {
@@ -132,9 +134,10 @@ impl Pair {
             )?;
 
             // The rule of mixing would have a gas thin water, which in truth it hardly changes.
-            let (ratio, source) = match self.is_liquid_water(host) {
-                true => (1.0, "that of the pure liquid"),
-                false => (mixture.viscosity(saturated) / mixture.viscosity(&self.states[host]), SOURCE),
+            let ratio = mixture.viscosity(saturated) / mixture.viscosity(&self.states[host]);
+            let (ratio, source) = match self.is_liquid_water(host) || (ratio - 1.0).abs() < SAME_VISCOSITY {
+                true => (1.0, "that of the pure fluid"),
+                false => (ratio, SOURCE),
             };
             let pure = document.required(&path(host, "shear_viscosity"))?.non_negative(units::VISCOSITY)?;
             document.choose(&path(host, "saturated_viscosity"), (ratio * pure, source.into()))?;
