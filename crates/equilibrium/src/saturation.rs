@@ -9,7 +9,10 @@ use crate::{Equilibrium, EquilibriumError, Thermodynamics};
 const TRIED: usize = 40;
 const SPAN: f64 = 1e8;
 /// A saturation pressure is found to this share.
-const ACCURACY: f64 = 1e-6;
+const ACCURACY: f64 = 1e-5;
+/// From inside a range, its ends are sought in steps of these factors. A dew pressure may be far down.
+const STEP_UP: f64 = 1.5;
+const STEP_DOWN: f64 = 0.1;
 /// This share of a compressed liquid's density is near the critical one, at which a mixture splits if it can.
 const CRITICAL_SHARE: f64 = 0.3;
 
@@ -37,34 +40,58 @@ impl SaturationPoint {
     }
 }
 
-/// The ends of a range of pressures with more than one phase. One that lies outside the search is `None`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct TwoPhaseRange {
-    /// The lower end.
-    pub lower: Option<SaturationPoint>,
-    /// The upper end.
-    pub upper: Option<SaturationPoint>,
+/// A composition that has more than one phase at some pressure.
+pub struct TwoPhaseRange<'a> {
+    mixture: &'a Thermodynamics,
+    feed: Vec<f64>,
+    highest: f64,
+    /// A pressure at which it splits.
+    inside: f64,
+    /// The liquid and the vapour of a pure fluid, whose range is that one pressure.
+    pure: Option<Equilibrium>,
+}
+
+impl TwoPhaseRange<'_> {
+    /// The upper end of the range, unless that lies outside the search.
+    pub fn upper(&self) -> Option<SaturationPoint> {
+        self.end(STEP_UP, 0)
+    }
+
+    /// The same of the lower end.
+    pub fn lower(&self) -> Option<SaturationPoint> {
+        self.end(STEP_DOWN, 1)
+    }
+
+    /// The end that steps of this `factor` lead to, at which a pure fluid is in the phase of the index `bulk`.
+    fn end(&self, factor: f64, bulk: usize) -> Option<SaturationPoint> {
+        if let Some(equilibrium) = self.pure.clone() {
+            return Some(SaturationPoint { equilibrium, bulk });
+        }
+        let mut inside = self.inside;
+        loop {
+            let next = (inside * factor).clamp(self.highest / SPAN, self.highest);
+            if (next - inside) * (factor - 1.0) <= 0.0 {
+                return None;
+            }
+            if !self.mixture.splits(next, &self.feed) {
+                return self.mixture.edge(&self.feed, inside, next);
+            }
+            inside = next;
+        }
+    }
 }
 
 impl Thermodynamics {
     /// The lowest range of pressures, up to the `highest`, at which the composition of the state `feed` splits.
-    pub fn two_phase_range(&self, feed: &[f64], highest: f64) -> Option<TwoPhaseRange> {
-        let mut tried: Vec<_> = geometric(highest / SPAN, highest, TRIED).collect();
+    pub fn two_phase_range(&self, feed: &[f64], highest: f64) -> Option<TwoPhaseRange<'_>> {
         // The range of a nearly pure fluid is narrow, but a closed volume finds a pressure inside it.
-        if let Some(closed) = self.split_near_critical_density(feed, highest) {
-            if feed.iter().filter(|&&density| density > 0.0).count() == 1 {
-                let point = |bulk| Some(SaturationPoint { equilibrium: closed.clone(), bulk });
-                return Some(TwoPhaseRange { lower: point(1), upper: point(0) });
-            }
-            tried.insert(tried.partition_point(|&pressure| pressure < closed.pressure), closed.pressure);
-        }
-        let first = tried.iter().position(|&pressure| self.splits(pressure, feed))?;
-        let beyond = (first + 1..tried.len()).find(|&index| !self.splits(tried[index], feed));
-        Some(TwoPhaseRange {
-            lower: first.checked_sub(1).and_then(|outside| self.edge(feed, tried[first], tried[outside])),
-            upper: beyond.and_then(|outside| self.edge(feed, tried[outside - 1], tried[outside])),
-        })
+        let closed = self.split_near_critical_density(feed, highest);
+        let inside = match &closed {
+            Some(closed) => closed.pressure,
+            None => geometric(highest / SPAN, highest, TRIED).find(|&pressure| self.splits(pressure, feed))?,
+        };
+        let is_pure = feed.iter().filter(|&&density| density > 0.0).count() == 1;
+        Some(TwoPhaseRange { mixture: self, feed: feed.into(), highest, inside, pure: closed.filter(|_| is_pure) })
     }
 
     fn split_near_critical_density(&self, feed: &[f64], highest: f64) -> Option<Equilibrium> {

@@ -75,8 +75,8 @@ impl Fluid {
     fn checked_with(&self, other: &Self) -> Option<[f64; 2]> {
         let range = |first: &Self, second: &Self| match (first.name(), second.name()) {
             ("water", "carbon dioxide" | "methane" | "hydrogen") => Some([273.0, 480.0]),
-            ("water", "air") => Some([273.0, 330.0]),
-            ("brine", "carbon dioxide") => Some([273.0, 440.0]),
+            ("water", "air") => Some([283.0, 303.0]),
+            ("brine", "carbon dioxide") => Some([293.0, 440.0]),
             ("carbon dioxide", _) if second.is_normal_alkane() => Some([310.0, 445.0]),
             _ => (first.is_normal_alkane() && second.is_normal_alkane()).then_some([235.0, 435.0]),
         };

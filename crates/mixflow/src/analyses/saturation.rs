@@ -1,6 +1,6 @@
 //! The bubble and dew points of a mixture: at its temperature, across temperatures, and as a gas is added to it.
 
-use mixflow_equilibrium::{SaturationPoint, Thermodynamics, TwoPhaseRange};
+use mixflow_equilibrium::{SaturationPoint, Thermodynamics};
 use mixflow_model::brief;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -10,13 +10,13 @@ use crate::{Case, Error};
 
 /// An envelope is sought between these temperatures, in K, at so many of them.
 const TEMPERATURES: [f64; 2] = [100.0, 900.0];
-const TEMPERATURE_STEPS: u32 = 64;
+const TEMPERATURE_STEPS: u32 = 50;
 /// Its warm end gets this many more, each half as far from it as the last.
-const BISECTIONS: usize = 8;
+const BISECTIONS: usize = 6;
 /// The injected shares of a swelling test. The critical point of a gas with a heavy oil lies near the pure gas.
 const SHARES: [f64; 16] = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999];
 /// So many times, the search for the greatest saturation pressure halves its interval.
-const REFINEMENTS: usize = 6;
+const REFINEMENTS: usize = 3;
 
 /// Which phase appears at a saturation pressure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -118,8 +118,10 @@ pub(crate) fn envelope_of(case: &mixflow_case::Case) -> Result<SaturationEnvelop
     };
     let feed = feed(case);
     let highest = highest_pressure(case, None)?;
-    let range_at =
-        |temperature: f64| Thermodynamics::new(&case.model, energy_at(temperature)).two_phase_range(&feed, highest);
+    let range_at = |temperature: f64| {
+        let mixture = Thermodynamics::new(&case.model, energy_at(temperature));
+        mixture.two_phase_range(&feed, highest).map(|range| [range.lower(), range.upper()])
+    };
     let [coldest, hottest] = TEMPERATURES;
     let step = (hottest - coldest) / f64::from(TEMPERATURE_STEPS);
     let tried = (0..=TEMPERATURE_STEPS).into_par_iter().map(|index| coldest + step * f64::from(index));
@@ -141,7 +143,7 @@ pub(crate) fn envelope_of(case: &mixflow_case::Case) -> Result<SaturationEnvelop
     }
 
     let mut envelope = SaturationEnvelope { warnings: case.warnings.clone(), ..SaturationEnvelope::default() };
-    for (temperature, TwoPhaseRange { lower, upper, .. }) in ranges {
+    for (temperature, [lower, upper]) in ranges {
         if lower.is_some() || upper.is_some() {
             envelope.temperature.push(temperature);
             envelope.kind.push(upper.as_ref().map(SaturationKind::of));
@@ -179,8 +181,9 @@ pub(crate) fn of(case: &mixflow_case::Case) -> Result<(Saturation, mixflow_equil
             brief(highest)
         ))
     };
-    let TwoPhaseRange { lower, upper, .. } =
-        mixture.two_phase_range(&feed(case), highest).ok_or_else(|| none("one phase"))?;
+    let range = mixture.two_phase_range(&feed(case), highest).ok_or_else(|| none("one phase"))?;
+    let lower = range.lower();
+    let upper = range.upper();
     let mut warnings = case.warnings.clone();
     if upper.is_none() {
         warnings.push(format!("the fluids do not mix at any higher pressure, up to {}", brief(highest)));
@@ -217,22 +220,23 @@ pub(crate) fn swelling_of(case: &mixflow_case::Case, injected: &str) -> Result<S
     let oil = shares(&oil);
     let highest = highest_pressure(case, None)?;
     let mixture = Thermodynamics::new(model, case.exact_energy.clone());
+    // A mixture that never splits has no range, and one that never mixes has a range without an upper end.
     let range_at = |share: f64| {
         let mut state: Vec<_> = oil.iter().map(|own| own * (1.0 - share) * dilute).collect();
         state[gas] += share * dilute;
-        mixture.two_phase_range(&state, highest)
+        mixture.two_phase_range(&state, highest).map(|range| range.upper())
     };
 
     let ranges: Vec<_> = SHARES.par_iter().map(|&share| range_at(share)).collect();
     let bulk = |point: &SaturationPoint| point.equilibrium.phases[point.bulk].density.clone();
-    let Some(original) = ranges[0].as_ref().and_then(|range| range.upper.as_ref()).map(bulk) else {
+    let Some(original) = ranges[0].as_ref().and_then(Option::as_ref).map(bulk) else {
         return Err(Error::Input(format!(
             "a swelling test needs an oil, but without {injected} there is no saturation pressure"
         )));
     };
     let mut test = Swelling { warnings: case.warnings.clone(), ..Swelling::default() };
     for (share, range) in SHARES.into_iter().zip(&ranges) {
-        let Some(point) = range.as_ref().and_then(|range| range.upper.as_ref()) else { continue };
+        let Some(point) = range.as_ref().and_then(Option::as_ref) else { continue };
         let state = bulk(point);
         test.share.push(share);
         test.saturation_pressure.push(point.equilibrium.pressure);
@@ -242,9 +246,8 @@ pub(crate) fn swelling_of(case: &mixflow_case::Case, injected: &str) -> Result<S
             .push(state.iter().zip(&model.components).map(|(density, own)| density * own.molar_mass).sum());
         test.shear_viscosity.push(model.shear_viscosity_at(&state));
     }
-    if ranges.iter().flatten().all(|range| range.upper.is_some()) {
-        let pressure_at =
-            |share| range_at(share).and_then(|range| range.upper).map_or(0.0, |own| own.equilibrium.pressure);
+    if ranges.iter().flatten().all(Option::is_some) {
+        let pressure_at = |share| range_at(share).flatten().map_or(0.0, |own| own.equilibrium.pressure);
         test.miscibility_pressure = Some(greatest_pressure(&test, pressure_at));
     }
     Ok(test)

@@ -34,6 +34,13 @@ const GREATEST_LOSS: f32 = 0.5;
 const TOLERANCE: f32 = 1e-3;
 /// A change of the pressure may come back this strongly in the next step, by way of the solubility.
 const GREATEST_FEEDBACK: f32 = 0.2;
+/// The grid and the curvature both move the place of saturation from the surface that holds the donor's volume. The factor
+/// (1 + a·h²/ε²)(1 + b·εκ) on k moves it back, where κ is the donor's curvature. These a and b are fitted to steady
+/// diffusion from planes, cylinders and spheres of 4 to 30 cells' radius. They cut the shift from 0.26 cells to 0.06.
+const OF_GRID: f32 = 0.031;
+const OF_CURVATURE: f32 = 0.6;
+/// No curvature that the grid resolves has a greater εκ.
+const SHARPEST: f32 = 0.75;
 /// The peak of 2ℓ²(1 − ℓ), which is the shape of S across an interface.
 const PEAK_OF_SOURCE: f32 = 0.3;
 /// Below about this ℓ², the flux that keeps the profile fades. Before S has settled, it would have no bound there.
@@ -142,7 +149,10 @@ impl Dissolution {
         let Species { donor, host, solubility_slope, diffusivity, .. } = *species;
         let spread = *dt as f32 * diffusivity;
         let relaxation = species.relaxation(space, compression, *dt as f32);
-        let inverse_thickness = space.fluids.thickness.recip();
+        let thickness = space.fluids.thickness;
+        let coarsest = space.metric.spacing.into_iter().fold(0.0, f32::max).min(2.0 * thickness);
+        let of_plane = 2.0 * spread / (thickness * thickness) * (1.0 + OF_GRID * (coarsest / thickness).powi(2));
+        let bend_per_jump = if donor == 0 { thickness } else { -thickness } / space.fluids.tension;
         let own = [concentration.writer(), enrichment.writer(), self.uptake.writer()];
         let terms = [diffusion.conductivity.writer(), diffusion.capacity.writer(), diffusion.imbalance.writer()];
         sweep!(space.lattice, (own, terms), |strip, (own, terms)| {
@@ -171,7 +181,8 @@ impl Dissolution {
                     // For a small ℓ the logarithm has too few digits, and the ratio is 1 − ℓ/2.
                     let depth = -logarithm(of_donor.max(TRACE));
                     let ratio = of_host.simd_gt(1e-2).select(of_host / depth, of_host.mul_add(-0.5, 1.0));
-                    let factor = 2.0 * spread * inverse_thickness * inverse_thickness;
+                    let bend = (pressures.jump.at(here) * bend_per_jump).min(SHARPEST).max(-SHARPEST);
+                    let factor = bend.mul_add(OF_CURVATURE * of_plane, of_plane);
                     rate = positive * ratio * (of_donor - least).max(0.0) * factor;
                 }
                 concentration.set(here, strip.in_fluid(here, found));
