@@ -3,6 +3,7 @@
 use mixflow_dense::{Matrix, dot};
 use mixflow_formula::Formula;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, aview1};
+use num_dual::{Dual2_64, HyperDual64};
 
 use crate::batches::expand;
 use crate::order::{Order, hessian_row};
@@ -56,6 +57,34 @@ pub trait BulkEnergy: Send + Sync {
 impl<F: FreeEnergy> BulkEnergy for F {
     fn expand(&self, densities: ArrayView2<f64>, molar_masses: &[f64], order: Order, out: ArrayViewMut2<f64>) {
         expand(self, densities, molar_masses, order, out);
+    }
+
+    /// A flash asks for one state at a time, for which the buffers of a batch would cost as much as h.
+    fn at(&self, densities: &[f64]) -> Point {
+        let count = densities.len();
+        let mut diagonal: Vec<_> = densities.iter().map(|&density| Dual2_64::from_re(density)).collect();
+        let mut mixed: Vec<_> = densities.iter().map(|&density| HyperDual64::from_re(density)).collect();
+        let mut energy = 0.0;
+        let mut chemical_potential = vec![0.0; count];
+        let mut hessian = Matrix::zeros(count);
+        for i in 0..count {
+            diagonal[i].v1 = 1.0;
+            let found = self.density(&diagonal);
+            diagonal[i].v1 = 0.0;
+            energy = found.re;
+            chemical_potential[i] = found.v1;
+            hessian[(i, i)] = found.v2;
+
+            mixed[i].eps1 = 1.0;
+            for j in 0..i {
+                mixed[j].eps2 = 1.0;
+                hessian[(i, j)] = self.density(&mixed).eps1eps2;
+                hessian[(j, i)] = hessian[(i, j)];
+                mixed[j].eps2 = 0.0;
+            }
+            mixed[i].eps1 = 0.0;
+        }
+        Point { energy, pressure: dot(densities, &chemical_potential) - energy, hessian, chemical_potential }
     }
 
     fn floors(&self) -> Option<&[f64]> {
