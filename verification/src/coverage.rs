@@ -25,7 +25,7 @@ pub struct Pairing {
     pub case: Case,
 }
 
-/// Every model under `eq-cn` and both kinds of `bdf2`, and immiscible fluids under `projection`.
+/// Every model under `eq-cn` and both kinds of `bdf2`, and immiscible and partially miscible fluids under `projection`.
 pub fn pairings() -> Result<Vec<Pairing>> {
     let mut pairings = Vec::new();
     for (model, name, cells, step) in MODELS {
@@ -41,6 +41,8 @@ pub fn pairings() -> Result<Vec<Pairing>> {
             add("projection", true, under("projection"));
         }
     }
+    let case = Case::embedded("co2-swelling")?.set("domain.cells", "[48, 36]");
+    pairings.push(Pairing { model: "partially-miscible", scheme: "projection", is_adaptive: true, case });
     Ok(pairings)
 }
 

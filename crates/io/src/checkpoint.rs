@@ -39,6 +39,9 @@ pub struct Journal {
     pub has_scheme_warning: bool,
     /// The fewest cells across an interface in any snapshot after the start, and the time of that snapshot.
     pub thinnest_interface: Option<(f64, f64)>,
+    /// Whether the run began with a sharp step, and has had no resolved snapshot since. Only its latest one then counts.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_step_relaxing: bool,
 }
 
 impl Journal {

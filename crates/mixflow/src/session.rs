@@ -254,15 +254,22 @@ impl<'a> Session<'a> {
         let rows = Rows::measure(&self.case.measurements, &self.case.model, &snapshot);
         self.files.with(|files| files.tables.push(rows))?;
         self.journal.snapshot_times.push(snapshot.time);
-        // A start from a sharp step is the user's choice, and soon relaxes. Immiscible fluids have the width that they are given.
-        let is_formed = snapshot.time > 0.0 && snapshot.fraction().is_none();
-        if is_formed
-            && let Some(cells) = steepest_interface(&self.case.model, self.stepper.state())
-            && self.journal.thinnest_interface.is_none_or(|(thinnest, _)| cells.total_cmp(&thinnest).is_lt())
-        {
-            self.journal.thinnest_interface = Some((cells, snapshot.time));
+        // Immiscible fluids have the width that they are given.
+        if snapshot.fraction().is_none() {
+            self.note_thinnest_interface(snapshot.time);
         }
         self.files.with(|files| write_series(&mut files.folder, &self.journal.snapshot_times))
+    }
+
+    /// A start from a sharp step is the user's choice, and does not count while it relaxes.
+    fn note_thinnest_interface(&mut self, time: f64) {
+        let Some(cells) = steepest_interface(&self.case.model, self.stepper.state()) else { return };
+        let journal = &mut self.journal;
+        let is_thinnest = journal.thinnest_interface.is_none_or(|(thinnest, _)| cells.total_cmp(&thinnest).is_lt());
+        if time > 0.0 && (is_thinnest || journal.is_step_relaxing) {
+            journal.thinnest_interface = Some((cells, time));
+        }
+        journal.is_step_relaxing = (time == 0.0 || journal.is_step_relaxing) && cells < MIN_CELLS;
     }
 
     /// Writes a checkpoint, after all that it refers to.
@@ -289,7 +296,11 @@ impl<'a> Session<'a> {
         self.files.with_all_ranks(|files| write_npz(folder(files), FINAL, &self.case.model, &last))?;
         drop(last);
         self.files.with(|files| write_tensions(&mut files.folder, &self.journal.tensions))?;
-        if let Some((cells, time)) = self.journal.thinnest_interface.filter(|&(cells, _)| cells < MIN_CELLS) {
+        let was_foreseen = self.scales.cells_per_interface.is_some_and(|cells| cells < MIN_CELLS);
+        if let Some((cells, time)) = self.journal.thinnest_interface
+            && cells < MIN_CELLS
+            && !was_foreseen
+        {
             let cells = cells_as_text(cells, 2);
             let time = significant(time, 4);
             self.warn(format!(

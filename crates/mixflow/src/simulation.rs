@@ -36,7 +36,8 @@ impl Simulation {
     fn start(case: &Case, solver: Option<Custom<'static>>) -> Result<Self, Error> {
         let mut case = case.clone();
         case.input.has_own_solver = solver.is_some();
-        let case = case.resolve()?;
+        let mut case = case.resolve()?;
+        case.warnings.extend(mixflow_scales::scaling_notice(&case.model));
         memory::with_solver(&case, 0.0)?;
         Ok(Self { stepper: schemes::start(&case, solver.as_ref())?.stepper, case, solver })
     }

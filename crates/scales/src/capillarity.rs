@@ -98,6 +98,7 @@ pub(crate) fn scales(model: &Model, fluids: &Immiscible, initial: &State, times:
     let peclet = |speed: f64, length: f64| diffusivity.map(|own| if speed > 0.0 { speed * length / own } else { 0.0 });
     let moving = if is_at_rest { 0.0 } else { fastest };
     Scales {
+        scaling_notice: crate::scaling_notice(model),
         peclet: peclet(speed.min(moving), length),
         cells_per_layer: peclet(moving, length)
             .filter(|_| space_dimensions(model) > 1)

@@ -14,7 +14,7 @@ use mixflow_model::{InterfaceProfile, Model, State, brief, sample_points, signif
 
 pub use pinning::pinning_warning;
 pub use regime::Capillarity;
-pub use scaling::{can_raise_viscosity, practical_scaling};
+pub use scaling::{can_raise_viscosity, practical_scaling, scaling_notice};
 
 /// Central differences of convection ring where a cell's Reynolds number is far above 2.
 const MAX_CELL_REYNOLDS: f64 = 20.0;
@@ -47,6 +47,8 @@ pub struct Scales {
     pub peclet: Option<f64>,
     /// The thickness √(DL/U) of their concentration's boundary layers in cells, at the greatest speed. A line has none.
     pub cells_per_layer: Option<f64>,
+    /// See [`scaling_notice`].
+    scaling_notice: Option<String>,
 }
 
 impl Scales {
@@ -81,7 +83,7 @@ impl Scales {
 
     /// What the scales cast doubt on.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(self.scaling_notice.clone());
         warnings.extend(self.thin_interface());
         warnings.extend(self.supersonic_flow());
         warnings.extend(self.thin_shear_layers());

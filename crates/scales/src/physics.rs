@@ -9,6 +9,11 @@ pub(crate) trait Estimates {
     /// The scales of a run from `initial`, with what the case gives at `times`.
     fn scales(&self, model: &Model, initial: &State, times: &[f64]) -> Scales;
 
+    /// The factors that a run has.
+    fn scaling(&self) -> Scaling {
+        Scaling::NONE
+    }
+
     /// See [`practical_scaling`](crate::practical_scaling).
     fn practical_scaling(&self, _model: &Model, _initial: &State, _times: &[f64]) -> Scaling {
         Scaling::NONE
@@ -32,6 +37,10 @@ impl Estimates for Compressible {
 impl Estimates for Immiscible {
     fn scales(&self, model: &Model, initial: &State, times: &[f64]) -> Scales {
         capillarity::scales(model, self, initial, times)
+    }
+
+    fn scaling(&self) -> Scaling {
+        Immiscible::scaling(self)
     }
 
     fn practical_scaling(&self, model: &Model, initial: &State, times: &[f64]) -> Scaling {

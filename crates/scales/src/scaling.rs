@@ -5,7 +5,7 @@
 
 use mixflow_grid::Condition;
 use mixflow_measure::is_stratified;
-use mixflow_model::{Drive, Immiscible, Model, PartialMiscibility, Scaling, State};
+use mixflow_model::{Drive, Immiscible, Model, PartialMiscibility, Scaling, State, brief};
 
 use crate::capillarity::Drives;
 use crate::driving::{gravity, greatest_finite};
@@ -34,6 +34,26 @@ pub fn can_raise_viscosity(model: &Model) -> bool {
     let falls = model.grid.axes().any(|axis| axis.is_periodic() && model.gravity[axis.index] != 0.0);
     let is_pushed = model.body_force != [0.0; 3] || model.varying_forces.body_force.is_some();
     !model.has_gravity() || !(vents > 1 || falls || is_pushed)
+}
+
+/// What a user must know of a run of `model`, if its viscosity or its inertia is raised.
+pub fn scaling_notice(model: &Model) -> Option<String> {
+    let scaling = physics::estimates(model).scaling();
+    let [inertia, viscosity] = [scaling.inertia, scaling.viscosity].map(brief);
+    if scaling == Scaling::NONE {
+        None
+    } else if scaling.viscosity == 1.0 {
+        Some(format!(
+            "to lengthen the time step of this slow run, the fluids' inertia is raised by a factor of {inertia}; \
+             time.inertia_factor = 1 turns this off"
+        ))
+    } else {
+        Some(format!(
+            "to lengthen the time step of this slow run, the viscosity is raised by a factor of {viscosity} and the inertia \
+             by {inertia}, which acts as a lower tension. Laplace pressures are true, but viscous pressure drops are \
+             {viscosity} times too great. time.viscosity_factor = 1 turns this off"
+        ))
+    }
 }
 
 pub(crate) fn of(model: &Model, fluids: &Immiscible, initial: &State, times: &[f64]) -> Scaling {

@@ -135,6 +135,5 @@ fn mistakes_are_named() {
         desk.fails(&format!("check case.toml --set {change}"), 2, cause);
     }
     desk.fails("fluids watter", 2, "did you mean `water`");
-    desk.write("case.toml", THREE);
-    desk.fails("equilibrium case.toml --plot a.png --envelope", 2, "two components");
+    desk.fails("equilibrium ternary-blend --plot a.png --envelope", 2, "needs the model real or peng-robinson");
 }

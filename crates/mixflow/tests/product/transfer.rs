@@ -111,10 +111,12 @@ fn names_are_enough_and_a_slow_run_says_what_was_done_for_it() {
     assert!(desk.text("run/report.html").contains("Dissolved co2"));
     desk.ok("plot run dissolved_co2 --out dissolved.svg");
 
-    // Water takes up 2C√(Dt/π), with the handbook's C = 1.45 kg/m³ under humid gas and Cadogan's D.
+    // Water takes up 2C√(Dt/π), with the C and the D that the run has stored.
+    let stored: toml::Table = desk.text("run/case.toml").parse().unwrap();
+    let of_co2 = |key: &str| stored["component"][1][key].as_float().unwrap();
     let dissolved = array(&desk.path("run/final.npz"), "dissolved").1[32..].iter().sum::<f64>() * 1e-3 / 32.0;
-    let expected = 2.0 * 1.45 * (2.2e-9 * 10.0 / std::f64::consts::PI).sqrt();
-    assert!((dissolved / expected - 1.0).abs() < 0.05, "{dissolved} against {expected}");
+    let expected = 2.0 * of_co2("solubility") * (of_co2("diffusivity") * 10.0 / std::f64::consts::PI).sqrt();
+    assert!((dissolved / expected - 1.0).abs() < 0.02, "{dissolved} against {expected}");
 
     let unscaled = desk.run("check case.toml --set time.viscosity_factor=1");
     assert!(!unscaled.out.contains("scaling") && !unscaled.err.contains("raised"));
@@ -133,7 +135,7 @@ fn what_cannot_work_is_refused_by_name() {
         ("case.toml --set component.co2.partial_density=1", "above the solubility"),
         ("case.toml --set component.water.fluid=brine", "salinity is missing"),
         ("case.toml --set component.water.fluid=brine --set free_energy.salinity=30%", "must be from 0 to 6.2 mol/kg"),
-        ("case.toml --set component.2.name=third", "two partially miscible fluids, not 3"),
+        ("ternary-blend --set free_energy.model=partially-miscible", "two partially miscible fluids, not 3"),
         ("case.toml --set time.inertia_factor=0.5", "from 1 to 1e15"),
         ("closed.toml --set component.drop.partial_density=1", "the closed domain cannot"),
         ("closed.toml --set component.host.solubility=0.001", "diffusivity is missing"),
