@@ -44,7 +44,7 @@ impl Support for Immiscible {
         if self.partial_miscibility.is_some() {
             return Err(Error::Input(format!(
                 "`{analysis}` does not serve free_energy.model = \"partially-miscible\", whose phases are given: `check` \
-                 prints them. Ask it of the same fluids under the model real"
+                 prints them. Ask it under the model real, of a case that has only the fluids' names and a temperature"
             )));
         }
         Err(Error::Input(format!(

@@ -31,7 +31,9 @@ const HARMLESS_GAIN: f64 = 0.01;
 const LONG_RUN: [f64; 2] = [2e3, 1e8];
 
 const UNSOUND_ADVICE: &str = "Give its expressions a value at every place and time";
-const DIVERGED_ADVICE: &str = "Lower time.max_step, refine the grid where the flow is fastest, or for immiscible fluids try time.scheme = \"bdf2\"";
+const DIVERGED_ADVICE: &str =
+    "Lower time.max_step, refine the grid where the flow is fastest, or try time.scheme = \"bdf2\"";
+const MIXING_ADVICE: &str = "Lower time.max_step, refine the grid where the flow is fastest, or keep the pressures nearer to free_energy.pressure";
 
 pub(crate) struct Projection<const D: usize> {
     flow: Flow<D>,
@@ -221,17 +223,22 @@ impl<const D: usize> Projection<D> {
         Err(StepError::new(self.record.time, cause.into(), UNSOUND_ADVICE))
     }
 
+    /// What to do about a step that has failed.
+    fn advice(&self) -> &'static str {
+        if self.flow.space.frame.fluids.partial_miscibility.is_some() { MIXING_ADVICE } else { DIVERGED_ADVICE }
+    }
+
     fn unsolved(&self, error: PoissonError) -> StepError {
-        StepError::new(self.record.time, format!("the pressure could not be found: {error}"), DIVERGED_ADVICE)
+        StepError::new(self.record.time, format!("the pressure could not be found: {error}"), self.advice())
     }
 
     fn undiffused(&self, error: PoissonError) -> StepError {
-        StepError::new(self.record.time, format!("the diffusion could not be solved: {error}"), DIVERGED_ADVICE)
+        StepError::new(self.record.time, format!("the diffusion could not be solved: {error}"), self.advice())
     }
 
     fn diverged(&self) -> StepError {
         let speed = f64::from(self.flow.speeds.fastest) * self.flow.space.units.velocity();
-        StepError::new(self.record.time, format!("the flow diverged, to a speed of {}", brief(speed)), DIVERGED_ADVICE)
+        StepError::new(self.record.time, format!("the flow diverged, to a speed of {}", brief(speed)), self.advice())
     }
 
     /// `None` if something drives the fluids, or they have no energy that could be released.

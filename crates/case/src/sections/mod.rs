@@ -83,7 +83,6 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
     let grid = frame.grid;
     let count = components.len();
     let velocities = if flow { grid.dimensions() } else { 0 };
-    immiscible::refuse_keys_of_partial_miscibility(document)?;
     let mut selection = Selection::read(document, input, count)?;
     let workspace = workspace(selection.method, count, velocities);
     plates::check_model(document)?;
@@ -98,6 +97,7 @@ pub(crate) fn read(document: &mut Document, input: &Input, solvers: &[&'static s
 
     let vessel = Vessel { solids, is_axisymmetric, openings };
     let recipe = free_energy::read(document, &grid, &components, is_molar, input.energy.clone())?;
+    immiscible::refuse_keys_of_partial_miscibility(document)?;
     if input.is_for_phases
         && let Some(recipe) = &recipe
     {

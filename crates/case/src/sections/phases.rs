@@ -49,6 +49,9 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe, is_for_p
     if PLACES.iter().any(|key| document.has(&format!("phases.{key}"))) {
         return coexisting(document, model, recipe, is_for_phases).map(Some);
     }
+    if let Some(entry) = document.get("phases.composition") {
+        entry.each(model.count(), "component", |_| Ok(()))?;
+    }
     // An analysis may bring its own pressure. Until then, the mixture is uniform.
     let Some(feed) = feed(document, model, recipe) else { return Ok(None) };
     if !is_for_phases {

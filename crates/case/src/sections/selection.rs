@@ -86,9 +86,10 @@ impl Selection {
 
     fn of_partially_miscible_fluids(document: &Document, count: usize) -> Result<Self> {
         if count != 2 {
-            return Err(
-                document.error("component", &format!("must be given for two partially miscible fluids, not {count}"))
-            );
+            return Err(document.error(
+                "component",
+                &format!("is given {count} times, but the model partially-miscible takes two fluids"),
+            ));
         }
         if let Some(entry) = document.get(KEY)
             && SchemeKind::ALL[entry.choice(&SCHEMES)?] != SchemeKind::Projection

@@ -206,7 +206,10 @@ pub(crate) fn swelling_of(case: &mixflow_case::Case, injected: &str) -> Result<S
     let model = &case.model;
     let names: Vec<_> = model.components.iter().map(|component| component.name.as_str()).collect();
     let Some(gas) = names.iter().position(|&name| name == injected) else {
-        return Err(Error::Input(format!("`{injected}` cannot be injected: the components are {}", names.join(", "))));
+        return Err(Error::Input(format!(
+            "`{injected}` cannot be injected: the components are {}. Add it as a [[component]], or give its `name`",
+            names.join(", ")
+        )));
     };
     let mut oil = feed(case);
     if case.feed.is_none() || oil.len() == 2 {

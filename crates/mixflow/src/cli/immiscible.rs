@@ -83,7 +83,8 @@ pub(super) fn mixing_rows(fluids: &PartialMiscibility, scales: &Scales) -> Vec<(
     let list = |values: [f64; 2]| joined(values.map(brief), ", ");
     let mut rows = vec![("compressibilities", list(fluids.compressibilities))];
     if let Some(solutes) = fluids.solutes() {
-        rows.push(("solubilities", list(solutes.each_ref().map(|solute| solute.solubility))));
+        let solubilities = list(solutes.each_ref().map(|solute| solute.solubility));
+        rows.push(("solubilities", format!("{solubilities}: the mass of each per unit volume of the other's phase")));
     }
     let diffusivities = fluids.diffusivities();
     if let Some(least) = diffusivities.into_iter().flatten().reduce(f64::min) {

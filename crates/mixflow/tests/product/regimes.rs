@@ -140,3 +140,15 @@ fn check_lists_the_drives_and_warns_of_keys_that_do_nothing() {
     let radial = warnings(&desk, "case.toml --set domain.axisymmetric=true --set transport.gravity=[-9.81,0]");
     assert!(radial.contains("the radius"), "{radial}");
 }
+
+#[test]
+fn a_sharp_start_that_relaxes_is_no_thin_interface_and_a_thin_one_is_told_once() {
+    let desk = crate::Desk::new();
+    let warnings = |cells: usize| {
+        let line =
+            format!("--set domain.size=[4] --set domain.origin=[-2] --set domain.cells=[{cells}] --set time.end=100");
+        desk.ok(&format!("run gas-liquid {line} --out on{cells}"));
+        desk.summary(&format!("on{cells}"))["warnings"].as_array().unwrap().len()
+    };
+    assert_eq!([warnings(128), warnings(320)], [1, 0]);
+}

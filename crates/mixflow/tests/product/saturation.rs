@@ -68,5 +68,6 @@ fn the_command_prints_and_draws_them() {
     assert!(desk.ok("equilibrium case.toml --inject C1 --plot swelling.svg").starts_with("All shares of C1 mix from"));
     assert!(desk.text("swelling.svg").contains("swelling factor"));
     desk.fails("equilibrium case.toml --inject CO2", 2, "the components are C1, C4, C10");
+    desk.fails("equilibrium case.toml --saturation --set phases.composition=[1,2]", 2, "phases.composition");
     desk.fails("equilibrium case.toml --saturation --pressure 1e6", 2, "cannot be used with");
 }

@@ -153,11 +153,11 @@ impl PartialMiscibility {
             let doubt = if pressure <= 0.0 {
                 "a real fluid would boil"
             } else if !is_ideal && compressibility * (pressure - self.pressure).abs() > LINEAR_RANGE {
-                "its density and solubility are extrapolated far from free_energy.pressure"
+                "its density and solubility are extrapolated from free_energy.pressure, and lose accuracy with the distance"
             } else {
                 continue;
             };
-            return Some(format!("the pressure of {} is {}, where {doubt}", component.name, brief(pressure)));
+            return Some(format!("{} is at a pressure of {}, where {doubt}", component.name, brief(pressure)));
         }
         None
     }

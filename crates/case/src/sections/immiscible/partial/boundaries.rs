@@ -1,8 +1,8 @@
 //! The openings of partially miscible fluids, and whether a closed pore has room for what they do.
 
-use mixflow_case_document::{Document, Result};
+use mixflow_case_document::{Document, Entry, Result};
 use mixflow_grid::{Condition, Fields};
-use mixflow_model::{Drive, Miscibility, Model, PartialMiscibility, State};
+use mixflow_model::{Drive, Miscibility, Model, PartialMiscibility, State, brief};
 use mixflow_units as units;
 
 use super::{can_hold, path};
@@ -10,6 +10,8 @@ use crate::sections::openings::{first_fault, function, profile};
 
 /// A cell in which c(1 − c) is above this has both fluids.
 const MIXED: f64 = 1e-3;
+/// The scheme can follow a density between these shares of that at free_energy.pressure.
+const DENSITY_RATIOS: std::ops::RangeInclusive<f64> = 0.02..=100.0;
 /// A solute keeps its volume if that changes by less than this share.
 const SAME_VOLUME: f64 = 1e-9;
 
@@ -19,10 +21,9 @@ pub(super) fn read(document: &Document, model: &mut Model, fluids: &PartialMisci
         let (_, opening, faces) = model.open_faces().nth(index).expect("a domain with openings has a mesh");
         if let Drive::Pressure(given) = &opening.drive
             && fluids.is_active()
-            && let Some(fault) = first_fault(given, &model.grid, faces, times, |pressure| pressure > 0.0)
         {
-            let complaint = format!("is absolute under this model, as free_energy.pressure is, but {fault}");
-            return Err(document.error(&format!("opening.{index}.pressure"), &complaint));
+            let pressures = times.iter().flat_map(|&time| faces.iter().map(move |face| given(face.point, time)));
+            check_pressures(&document.required(&format!("opening.{index}.pressure"))?, model, fluids, pressures)?;
         }
         let Some(entry) = document.get(&format!("opening.{index}.saturated")) else { continue };
         let given = profile(function(document, &entry, units::NONE)?);
@@ -36,6 +37,34 @@ pub(super) fn read(document: &Document, model: &mut Model, fluids: &PartialMisci
             return Err(entry.error(format!("must be 0 or more, and leave room for the phase itself, but {fault}")));
         }
         model.openings[index].saturated = Some(given);
+    }
+    Ok(())
+}
+
+/// Refuses the `pressures` of an opening if the fluids' linear laws cannot reach them, and warns if they hardly can.
+fn check_pressures(
+    entry: &Entry,
+    model: &Model,
+    fluids: &PartialMiscibility,
+    pressures: impl Iterator<Item = f64>,
+) -> Result<()> {
+    let mut extremes = [fluids.pressure; 2];
+    for pressure in pressures {
+        extremes = [extremes[0].min(pressure), extremes[1].max(pressure)];
+    }
+    for pressure in extremes {
+        let ratios = fluids.compressibilities.map(|own| 1.0 + own * (pressure - fluids.pressure));
+        if pressure <= 0.0 || ratios.iter().any(|ratio| !DENSITY_RATIOS.contains(ratio)) {
+            return Err(entry.error(format!(
+                "is absolute under this model, and reaches {}, which is too far from the {} of free_energy.pressure for \
+                 the fluids' densities to follow; give one that is nearer",
+                brief(pressure),
+                brief(fluids.pressure)
+            )));
+        }
+        if let Some(warning) = fluids.pressure_warning(model, &[Some(pressure); 2]) {
+            entry.warn(format!("goes far: {warning}"));
+        }
     }
     Ok(())
 }
