@@ -29,6 +29,10 @@ const DRIVE_SHARE: f64 = 0.01;
 const HARMLESS_GAIN: f64 = 0.01;
 /// A run is warned of its length if, after this many steps, its end is still so many away.
 const LONG_RUN: [f64; 2] = [2e3, 1e8];
+/// In so many first steps, the sudden start of dissolution gives pressures that do not last.
+const STARTING_STEPS: usize = 300;
+/// A phase of a lower saturation may be the last of a bubble, whose pressure means nothing.
+const REMNANT: f64 = 1e-3;
 
 const UNSOUND_ADVICE: &str = "Give its expressions a value at every place and time";
 const DIVERGED_ADVICE: &str =
@@ -241,6 +245,14 @@ impl<const D: usize> Projection<D> {
         StepError::new(self.record.time, format!("the flow diverged, to a speed of {}", brief(speed)), self.advice())
     }
 
+    /// Why the laws of fluids that compress or mix do not hold at the pressures that they have now, if they do not.
+    fn pressure_warning(&self) -> Option<String> {
+        let fluids = self.flow.space.frame.fluids.mixing()?;
+        let Record { step, saturations, mean_pressures, .. } = &self.record;
+        let pressures = [0, 1].map(|phase| if saturations[phase] > REMNANT { mean_pressures[phase] } else { None });
+        if *step > STARTING_STEPS { fluids.pressure_warning(self.flow.space.model(), &pressures) } else { None }
+    }
+
     /// `None` if something drives the fluids, or they have no energy that could be released.
     fn energy_ceiling(&self) -> Option<f64> {
         let model = self.flow.space.model();
@@ -314,9 +326,7 @@ impl<const D: usize> TimeScheme for Projection<D> {
                 100.0 * HARMLESS_GAIN
             ));
         }
-        if let Some(fluids) = self.flow.space.frame.fluids.mixing()
-            && let Some(warning) = fluids.pressure_warning(self.flow.space.model(), &self.record.mean_pressures)
-        {
+        if let Some(warning) = self.pressure_warning() {
             return Some(format!("by t = {} {warning}", brief(time)));
         }
         let remaining = (end - time) / time * step as f64;

@@ -89,6 +89,7 @@ pub(crate) fn scales(model: &Model, fluids: &Immiscible, initial: &State, times:
         rising_drop: if buoyant > 0.0 && !is_at_rest { radii[lightest] } else { None },
         has_solids: model.solids.is_some(),
         viscosity_factor: fluids.scaling().viscosity,
+        mixes: fluids.partial_miscibility.is_some(),
     };
     // Under the implicit schemes, layers at rest on coarse cells do stir.
     let stays_at_rest = is_at_rest && fluids.profile == InterfaceProfile::Logistic;

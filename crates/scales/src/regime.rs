@@ -65,6 +65,8 @@ pub(crate) struct Regime {
     pub(crate) has_solids: bool,
     /// What a slow run raises the viscosity by. Spurious currents are so much slower.
     pub(crate) viscosity_factor: f64,
+    /// Whether the fluids are partially miscible, and so have no other scheme.
+    pub(crate) mixes: bool,
 }
 
 impl Capillarity {
@@ -177,9 +179,10 @@ impl Capillarity {
         if !self.regime.is_driven || raised == 0.0 || raised >= least {
             return None;
         }
+        let remedy = if self.regime.mixes { "raise time.viscosity_factor" } else { "set time.scheme = \"bdf2\"" };
         Some(format!(
             "the capillary number is {}, and below {least:e} the spurious currents of the projection scheme rival the \
-             flow; drive the fluids faster, lower the tension, or set time.scheme = \"bdf2\"",
+             flow; drive the fluids faster, lower the tension, or {remedy}",
             significant(self.capillary_number, 2)
         ))
     }

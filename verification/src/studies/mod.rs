@@ -41,7 +41,7 @@ use crate::{Findings, Options};
 pub type Study = fn(&Options) -> Result<Findings>;
 
 /// Every study, by name.
-pub const ALL: [(&str, Study); 111] = [
+pub const ALL: [(&str, Study); 112] = [
     ("golden", golden::study),
     ("conformance", conservation::conformance),
     ("conservation", conservation::study),
@@ -128,6 +128,7 @@ pub const ALL: [(&str, Study); 111] = [
     ("partially miscible, growing bubble", |options| {
         from_depth(Normal, transfer::dissolution::growing_bubble, options)
     }),
+    ("partially miscible, microbubble", |options| from_depth(Normal, transfer::dissolution::microbubble, options)),
     ("partially miscible, ripening", |options| from_depth(Normal, transfer::dissolution::ripening, options)),
     ("partially miscible, swelling", |options| from_depth(Quick, transfer::dissolution::swelling, options)),
     ("partially miscible, cavity", |options| from_depth(Full, transfer::dissolution::cavity, options)),

@@ -16,6 +16,7 @@ use mixflow_poisson::PoissonError;
 use super::advection::{Drift, PhaseFlux, Upwind, accumulate};
 use super::compression::Compression;
 use super::diffusion::Diffusion;
+use super::species::Species;
 use super::{Composition, Exchange, Properties, Saved, Scratch};
 use crate::interface::{Interface, direction};
 use crate::openings::{Crossed, Entering, Openings, Reservoir};
@@ -32,8 +33,6 @@ const LEAST_NUCLEUS: f32 = 1e-4;
 const GREATEST_LOSS: f32 = 0.5;
 /// An implicit step may leave this share of the solubility for the next one.
 const TOLERANCE: f32 = 1e-3;
-/// A change of the pressure may come back this strongly in the next step, by way of the solubility.
-const GREATEST_FEEDBACK: f32 = 0.2;
 /// The grid and the curvature both move the place of saturation from the surface that holds the donor's volume. The factor
 /// (1 + a·h²/ε²)(1 + b·εκ) on k moves it back, where κ is the donor's curvature. These a and b are fitted to steady
 /// diffusion from planes, cylinders and spheres of 4 to 30 cells' radius. They cut the shift from 0.26 cells to 0.06.
@@ -45,22 +44,6 @@ const SHARPEST: f32 = 0.75;
 const PEAK_OF_SOURCE: f32 = 0.3;
 /// Below about this ℓ², the flux that keeps the profile fades. Before S has settled, it would have no bound there.
 const FADING: f32 = 0.02;
-
-/// One component in the other's phase, in the scheme's units.
-#[derive(Clone, Copy)]
-struct Species {
-    /// The index of its own phase, and that of the other.
-    donor: usize,
-    host: usize,
-    /// u_sat at the pressure p₀.
-    solubility: f32,
-    solubility_slope: f32,
-    diffusivity: f32,
-    /// r.
-    swelling: f64,
-    /// The host's viscosity is in proportion to (1 + this × u/u_sat)⁴, which is close to Arrhenius's exponential.
-    thickening: f32,
-}
 
 struct Solute {
     species: Species,
@@ -81,45 +64,10 @@ pub(super) struct Dissolution {
     uptake: Field,
 }
 
-impl Species {
-    /// What a unit of it adds to each component, in volumes of the pure fluids.
-    fn weights(self) -> [f64; 2] {
-        let mut weights = [-self.swelling; 2];
-        weights[self.donor] = 1.0;
-        weights
-    }
-
-    /// The concentration in what enters.
-    fn entering(self, entering: Entering) -> f32 {
-        entering.saturations[self.donor] * self.solubility
-    }
-
-    /// u_sat, at an `enrichment`.
-    #[inline(always)]
-    fn saturation<S: Simd>(self, enrichment: Lanes<S>) -> Lanes<S> {
-        enrichment.mul_add(self.solubility, self.solubility).max(0.0)
-    }
-
-    /// The share of the way to the donor's pressure that the enrichment goes in a step of length `dt`.
-    ///
-    /// What dissolves changes the volume, that changes the pressure, and that the solubility. The last link is explicit, so
-    /// it is slowed where the loop would overshoot. The lag is short beside the time in which a solute diffuses.
-    fn relaxation<const D: usize>(self, space: &Space<D>, compression: &Compression, dt: f32) -> f32 {
-        let fluids = &space.fluids;
-        let length = (space.model().grid.longest_side() / space.units.length) as f32;
-        let viscosity = fluids.viscosities[0].max(fluids.viscosities[1]);
-        let softest = compression.compressibilities[0].max(compression.compressibilities[1]);
-        let stiffness = (length / dt + 4.0 * viscosity).min(3.0 * dt / softest) / dt;
-        let volume =
-            2.0 * dt * self.diffusivity / fluids.thickness * self.solubility * (self.swelling as f32 - 1.0).abs();
-        (GREATEST_FEEDBACK / (volume * stiffness * self.solubility_slope.abs())).min(1.0)
-    }
-}
-
 impl Dissolution {
     /// The solutes are absent until [`Composition::fill`].
     pub(super) fn new<const D: usize>(space: &Space<D>, given: &[mixflow_model::Solute; 2]) -> Self {
-        let Space { lattice, units, frame, .. } = space;
+        let Space { lattice, frame, .. } = space;
         let mut solutes = Vec::new();
         for (donor, given) in given.iter().enumerate().filter(|(_, given)| given.solubility > 0.0) {
             let density = frame.fluids.densities[donor];
@@ -128,15 +76,7 @@ impl Dissolution {
                 let share = (given.initial_saturation)(frame.model.grid.centre(frame.nearest_cell(site)), 0.0);
                 [if frame.is_wet(site) { (share * given.solubility / density) as f32 } else { 0.0 }]
             });
-            let species = Species {
-                donor,
-                host: 1 - donor,
-                solubility: (given.solubility / density) as f32,
-                solubility_slope: (given.solubility_slope * units.pressure()) as f32,
-                diffusivity: (given.diffusivity / units.diffusivity()) as f32,
-                swelling: density * given.partial_volume,
-                thickening: (given.viscosity_ratio.powf(0.25) - 1.0) as f32,
-            };
+            let species = Species::new(space, donor, given);
             solutes.push(Solute { species, amount: lattice.zeros(), concentration, enrichment: lattice.field() });
         }
         Self { solutes, slip: lattice.field(), uptake: lattice.field() }

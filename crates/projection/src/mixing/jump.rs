@@ -3,6 +3,9 @@
 //! The scheme's one pressure p crosses an interface as H does. The first phase has p + J(1 − H) and the second p − JH,
 //! where J = σκ is the Young–Laplace jump. A cell's own κ is that of its level set, and is noisy beside a wall. So J is
 //! relaxed towards a weighted mean that is strongest in the middle of the interface, and spreads outwards from there.
+//!
+//! What is left of a bubble that has dissolved is a faint cloud, whose curvature is noise. It counts as a bubble too small for
+//! the grid, so that it goes on to dissolve.
 
 use mixflow_lattice::prelude::*;
 
@@ -16,6 +19,8 @@ use crate::space::Space;
 const OWN_SHARE: f32 = 0.25;
 /// So many passes give J its value at the start.
 const SETTLING_PASSES: usize = 150;
+/// A cell's own curvature counts half where its weight is this, at a fraction of 0.01.
+const UNRESOLVED: f32 = 1e-4;
 /// Keeps a mean finite in a pure fluid.
 const FAINT: f32 = 1e-20;
 
@@ -60,6 +65,7 @@ impl Jump {
         if space.fluids.tension == 0.0 {
             return;
         }
+        let sharpest = space.fluids.thickness.recip();
         space.complete([&mut self.field]);
         sweep!(space.lattice, self.next.writer(), |strip, mut next| {
             let fraction = strip.view(&phases.fraction);
@@ -71,7 +77,10 @@ impl Jump {
                     continue;
                 }
                 let own = weight(fraction.at(here));
-                let mut total = own * curvature.at(here).mul_add(OWN_SHARE * space.fluids.tension, jump.at(here));
+                let resolved = curvature.at(here).min(sharpest).max(-sharpest);
+                let of_trace = fraction.at(here).simd_lt(0.5).select(strip.splat(sharpest), strip.splat(-sharpest));
+                let found = resolved.mul_add(own, of_trace * (0.5 * UNRESOLVED)) / (own + UNRESOLVED);
+                let mut total = own * found.mul_add(OWN_SHARE * space.fluids.tension, jump.at(here));
                 let mut weights = own.mul_add(1.0 + OWN_SHARE, FAINT);
                 for_axes!(D, |axis| {
                     let below = weight(fraction.at(here.below(axis)));

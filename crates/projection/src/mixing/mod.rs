@@ -14,6 +14,7 @@ mod diffusion;
 mod dissolution;
 mod jump;
 mod ringing;
+mod species;
 
 pub(crate) use advection::Drift;
 use advection::{PhaseFlux, accumulate};

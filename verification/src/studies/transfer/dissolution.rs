@@ -13,6 +13,7 @@ use crate::{Findings, Options, Trial};
 
 const STEFAN_TUBE: &str = include_str!("../../../cases/transfer/stefan-tube.toml");
 const BUBBLE: &str = include_str!("../../../cases/transfer/bubble.toml");
+const MICROBUBBLE: &str = include_str!("../../../cases/transfer/microbubble.toml");
 const TWO_BUBBLES: &str = include_str!("../../../cases/transfer/two-bubbles.toml");
 const DECANE_UNDER_CO2: &str = include_str!("../../../cases/transfer/decane-under-co2.toml");
 const CAVITY: &str = include_str!("../../../cases/transfer/cavity.toml");
@@ -91,6 +92,29 @@ pub(in crate::studies) fn growing_bubble(options: &Options) -> Result<Findings> 
     trial.advance(trial.end)?;
     let rate = (radius(&trial).powi(2) - halfway * halfway) / (0.5 * trial.end);
     findings.relative("Scriven's growth constant", (0.25 * rate / gas.diffusivity).sqrt(), beta, 0.05);
+    check_masses("", &trial, &mut findings);
+    Ok(findings)
+}
+
+/// Diffusion is steady, to a reservoir that acts as a sphere of about 1.09 times the box's side. With the Laplace length
+/// l = 2σ/p, the radius obeys (1 + 2l/3R)·dR/dt = −D·(C/ρ)·l/(R²(1 − R/reach)).
+pub(in crate::studies) fn microbubble(options: &Options) -> Result<Findings> {
+    const REACH: f64 = 43.6e-6;
+    let mut findings = Findings::default();
+    let mut trial = Trial::new(&Case::from_toml(MICROBUBBLE), options)?;
+    let air = solute(&trial, 0)?;
+    let length = 2.0 * fluids(&trial)?.tensions.magnitude() * air.solubility_slope;
+    let rate = air.diffusivity * air.solubility / fluids(&trial)?.densities[0] * length;
+    let age = |r: f64| {
+        (r.powi(3) / 3.0 + length * r * r / 3.0 - (r.powi(4) / 4.0 + 2.0 * length * r.powi(3) / 9.0) / REACH) / rate
+    };
+    let first = radius(&trial);
+    while radius(&trial) > 0.5 * first && trial.record().time < trial.end {
+        trial.step(trial.end)?;
+    }
+    findings.relative("time to half the radius, s", trial.record().time, age(first) - age(0.5 * first), 0.1);
+    trial.advance(trial.end)?;
+    findings.at_most("last volume over the first", (radius(&trial) / first).powi(3).abs(), 1e-4);
     check_masses("", &trial, &mut findings);
     Ok(findings)
 }
