@@ -1,9 +1,8 @@
 """Partially miscible fluids, and saturation pressures."""
 
+import mixflow
 import numpy as np
 import pytest
-
-import mixflow
 
 PAIR = {
     "component": [{"name": "decane", "fluid": "decane"}, {"name": "co2", "fluid": "CO2"}],
