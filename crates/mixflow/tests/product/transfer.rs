@@ -130,7 +130,7 @@ fn what_cannot_work_is_refused_by_name() {
         ("case.toml --set time.scheme=bdf2", "must be \"projection\" for partially miscible"),
         ("case.toml --set opening.0.pressure=0", "is absolute under this model"),
         ("case.toml --set opening.0.pressure=100", "too far from the"),
-        ("case.toml --set opening.0.saturated=1 --set free_energy.model=partly-miscible", "did you mean"),
+        ("case.toml --set opening.0.saturated=1 --set free_energy.model=partly-miscible", "not `partly-miscible`"),
         ("case.toml --set component.water.saturated=-1", "saturated must be 0 or more"),
         ("case.toml --set opening.0.saturated=-1", "saturated must be 0 or more"),
         ("case.toml --set free_energy.tension=0", "form two phases"),
