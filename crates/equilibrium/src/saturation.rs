@@ -91,7 +91,8 @@ impl Thermodynamics {
             None => geometric(highest / SPAN, highest, TRIED).find(|&pressure| self.splits(pressure, feed))?,
         };
         let is_pure = feed.iter().filter(|&&density| density > 0.0).count() == 1;
-        Some(TwoPhaseRange { mixture: self, feed: feed.into(), highest, inside, pure: closed.filter(|_| is_pure) })
+        let pure = if is_pure { closed } else { None };
+        Some(TwoPhaseRange { mixture: self, feed: feed.into(), highest, inside, pure })
     }
 
     fn split_near_critical_density(&self, feed: &[f64], highest: f64) -> Option<Equilibrium> {

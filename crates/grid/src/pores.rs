@@ -44,7 +44,11 @@ impl Domain<'_> {
         mut take: impl FnMut(usize, f64),
     ) {
         let Some(mesh) = self.mesh() else {
-            return (0..1).filter(|_| wanted(0)).for_each(|_| take(0, self.mean(cells)));
+            // A plain box is one pore.
+            if wanted(0) {
+                take(0, self.mean(cells));
+            }
+            return;
         };
         let weighted = mesh.weigh_cells(cells);
         let pores = mesh.pores().iter().enumerate().filter(|pore| wanted(pore.0));

@@ -95,7 +95,9 @@ impl<const D: usize> Projection<D> {
             energy_ceiling: None,
             state: OnceCell::new(),
         };
-        if let Some(earlier) = settings.earlier.filter(|_| model.count() == 2) {
+        if let Some(earlier) = settings.earlier
+            && model.count() == 2
+        {
             let Flow { space, openings, .. } = &mut scheme.flow;
             let mut fraction = space.lattice.field();
             scheme.transfer.import(earlier, 0, |slot, value| fraction.slots_mut()[slot] = value as f32);

@@ -98,12 +98,11 @@ pub(crate) fn scales(model: &Model, fluids: &Immiscible, initial: &State, times:
     let diffusivity = fluids.mixing().and_then(|mixing| mixing.diffusivities().into_iter().flatten().reduce(f64::min));
     let peclet = |speed: f64, length: f64| diffusivity.map(|own| if speed > 0.0 { speed * length / own } else { 0.0 });
     let moving = if is_at_rest { 0.0 } else { fastest };
+    let cells_per_layer = peclet(moving, length).map(|number| length / grid.coarsest_spacing() / number.sqrt());
     Scales {
         scaling_notice: crate::scaling_notice(model),
         peclet: peclet(speed.min(moving), length),
-        cells_per_layer: peclet(moving, length)
-            .filter(|_| space_dimensions(model) > 1)
-            .map(|number| length / grid.coarsest_spacing() / number.sqrt()),
+        cells_per_layer: if space_dimensions(model) > 1 { cells_per_layer } else { None },
         interface_width: has_interfaces.then_some(fluids.width),
         cells_per_interface: if has_interfaces { cells } else { None },
         reynolds: reynolds(speed, length),

@@ -58,15 +58,19 @@ pub fn scaling_notice(model: &Model) -> Option<String> {
 
 pub(crate) fn of(model: &Model, fluids: &Immiscible, initial: &State, times: &[f64]) -> Scaling {
     let end = times.last().copied().unwrap_or(0.0);
-    let Some(mixing) = fluids.mixing().filter(|_| end > 0.0) else { return Scaling::NONE };
+    let Some(mixing) = fluids.mixing() else { return Scaling::NONE };
+    if end <= 0.0 {
+        return Scaling::NONE;
+    }
     let drives = Drives::of(model, fluids, initial, times);
     let Drives { length, density, viscosity, .. } = drives;
     let tension = fluids.tensions.magnitude();
     let spacing = model.grid.finest_spacing();
     let kinematic = [0, 1].map(|fluid| model.fluid_viscosity(fluid) / fluids.densities[fluid]);
-    let step = match fluids.has_interfaces() {
-        true => (density * spacing.powi(3) / tension).sqrt(),
-        false => spacing * spacing / kinematic[0].max(kinematic[1]),
+    let step = if fluids.has_interfaces() {
+        (density * spacing.powi(3) / tension).sqrt()
+    } else {
+        spacing * spacing / kinematic[0].max(kinematic[1])
     };
     if end < PRACTICAL_STEPS * step {
         return Scaling::NONE;

@@ -112,9 +112,12 @@ pub fn saturation_envelope(case: &Case) -> Result<SaturationEnvelope, Error> {
 
 /// [`saturation_envelope`], of a case that is checked.
 pub(crate) fn envelope_of(case: &mixflow_case::Case) -> Result<SaturationEnvelope, Error> {
-    let Some(energy_at) = case.energy_at_temperature.as_ref().filter(|_| case.is_si) else {
-        let cause = "an envelope across temperatures needs the model real or peng-robinson, in SI units";
-        return Err(Error::Input(cause.into()));
+    let energy_at = match &case.energy_at_temperature {
+        Some(energy_at) if case.is_si => energy_at,
+        _ => {
+            let cause = "an envelope across temperatures needs the model real or peng-robinson, in SI units";
+            return Err(Error::Input(cause.into()));
+        }
     };
     let feed = feed(case);
     let highest = highest_pressure(case, None)?;

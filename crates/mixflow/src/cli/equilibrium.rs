@@ -126,9 +126,10 @@ impl Equilibrium {
             equilibrium::phases(case, self.pressure)?
         };
         let has_amounts = saturation.is_none() && equilibrium::has_amounts(case, self.pressure);
-        let found = match self.no_interface {
-            true => equilibrium::describe(case, phases, has_amounts),
-            false => equilibrium::with_interfaces(case, phases, has_amounts)?,
+        let found = if self.no_interface {
+            equilibrium::describe(case, phases, has_amounts)
+        } else {
+            equilibrium::with_interfaces(case, phases, has_amounts)?
         };
         Ok((found, saturation))
     }

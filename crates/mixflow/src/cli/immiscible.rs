@@ -89,9 +89,11 @@ pub(super) fn mixing_rows(fluids: &PartialMiscibility, scales: &Scales) -> Vec<(
     let diffusivities = fluids.diffusivities();
     if let Some(least) = diffusivities.into_iter().flatten().reduce(f64::min) {
         rows.push(("diffusivities", joined(diffusivities.map(|own| own.map_or("none".into(), brief)), ", ")));
-        let time =
-            |own: &Capillarity| ("diffusion time", format!("L²/D = {}", significant(own.length.powi(2) / least, 3)));
-        rows.extend(scales.capillarity.as_ref().filter(|_| least > 0.0).map(time));
+        if let Some(Capillarity { length, .. }) = &scales.capillarity
+            && least > 0.0
+        {
+            rows.push(("diffusion time", format!("L²/D = {}", significant(length.powi(2) / least, 3))));
+        }
     }
     match scales.peclet {
         Some(f64::INFINITY) => rows.push(("Péclet number", "unbounded: nothing diffuses".into())),

@@ -27,15 +27,22 @@ pub(crate) fn assert_projected(desk: &Desk, folder: &str) {
     assert!(desk.summary(folder)["steps"].as_u64() > Some(12), "{}", desk.summary(folder));
 }
 
+/// Runs a `case` on one thread and on two, into the folders `one` and `two`, which must have the same bits.
+#[track_caller]
+pub(crate) fn assert_same_on_two_threads(case: &str) -> Desk {
+    let desk = Desk::with(case);
+    desk.ok("run case.toml --out one --threads 1");
+    desk.ok("run case.toml --out two --threads 2");
+    assert_projected(&desk, "one");
+    assert_same(&desk, "one", "two");
+    desk
+}
+
 #[test]
 fn one_thread_and_two_give_the_same_bits() {
     for (name, case) in CASES {
         println!("{name}");
-        let desk = Desk::with(case);
-        desk.ok("run case.toml --out one --threads 1");
-        desk.ok("run case.toml --out two --threads 2");
-        assert_projected(&desk, "one");
-        assert_same(&desk, "one", "two");
+        assert_same_on_two_threads(case);
     }
 }
 

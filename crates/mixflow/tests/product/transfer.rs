@@ -3,7 +3,7 @@
 use mixflow::ndarray::Axis;
 use mixflow::{Case, Simulation};
 
-use crate::projection::assert_projected;
+use crate::projection::assert_same_on_two_threads;
 use crate::resume::{assert_same, assert_survives_stops};
 use crate::{Desk, array};
 
@@ -27,11 +27,7 @@ time = { end = "10 s" }
 fn threads_give_the_same_bits_and_the_masses_hold() {
     for (name, case) in CASES {
         println!("{name}");
-        let desk = Desk::with(case);
-        desk.ok("run case.toml --out one --threads 1");
-        desk.ok("run case.toml --out two --threads 2");
-        assert_projected(&desk, "one");
-        assert_same(&desk, "one", "two");
+        let desk = assert_same_on_two_threads(case);
         assert!(desk.summary("one")["mass_drift"].as_f64().unwrap() < 1e-12, "{}", desk.summary("one"));
 
         // The stored case has every property, and so repeats the run.

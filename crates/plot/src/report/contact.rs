@@ -82,6 +82,9 @@ fn arc(model: &Model, found: &ContactAngle) -> Vec<(f64, f64)> {
         }
         points.push((f64::NAN, f64::NAN));
     }
-    let mirrored: Vec<_> = points.iter().filter(|_| view::is_mirrored(model)).map(|&(x, y)| (-x, y)).collect();
-    [points, mirrored].concat()
+    if view::is_mirrored(model) {
+        let mirrored: Vec<_> = points.iter().map(|&(x, y)| (-x, y)).collect();
+        points.extend(mirrored);
+    }
+    points
 }

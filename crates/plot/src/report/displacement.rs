@@ -57,12 +57,13 @@ pub(super) fn charts(run: Run, history: &History) -> Option<Charts> {
                 recovery.with(name, Style::Line, points.iter().map(|&(volumes, now)| (volumes, 1.0 - now / initial)));
             let [share, initial, left] =
                 [100.0 * (1.0 - left / initial), initial, left].map(|value| significant(value, 3));
-            charts.text += &match is_by_mass {
-                true => format!(" Of the mass of {name}, {share}% has left."),
-                false => format!(
+            if is_by_mass {
+                charts.text += &format!(" Of the mass of {name}, {share}% has left.");
+            } else {
+                charts.text += &format!(
                     " The saturation of {name} has fallen from {initial} to {left}, so {share}% of it is recovered."
-                ),
-            };
+                );
+            }
         }
         if is_any_displaced {
             charts.add("recovery", recovery);

@@ -104,9 +104,10 @@ fn add_shapes(run: Run, history: &History, charts: &mut Charts) {
 
 fn structure_factor(run: Run, rows: &[[f64; 3]]) -> Chart {
     let is_of_fractions = run.unit_of(Quantity::composition(run.model, 0)).is_empty();
-    let unit = match is_of_fractions {
-        true => run.volume().into(),
-        false => format!("{}²/{}", run.amount(), ["m⁵", "m⁴", "m³"][run.dimensions() - 1]),
+    let unit = if is_of_fractions {
+        run.volume().into()
+    } else {
+        format!("{}²/{}", run.amount(), ["m⁵", "m⁴", "m³"][run.dimensions() - 1])
     };
     let mut chart =
         Chart::new("Structure factor", run.label("wavenumber", "1/m"), run.label("S", &unit)).log(true, true);

@@ -234,10 +234,12 @@ impl<const D: usize> Openings<D> {
         let pressure = pressure.slots();
         let of_plates = |slot: usize| space.fluids.plate_pressure * smooth_step(fraction.slots()[slot].clamp(0.0, 1.0));
         for (port, out) in self.ports.iter().zip(out) {
-            let on_face = |face: &Face| match port.is_vent() {
-                true => face.given,
+            let on_face = |face: &Face| {
+                if port.is_vent() {
+                    return face.given;
+                }
                 // The face lies half a cell beyond the last centre.
-                false => 1.5 * pressure[face.inside] - 0.5 * pressure[face.deeper] + of_plates(face.inside),
+                1.5 * pressure[face.inside] - 0.5 * pressure[face.deeper] + of_plates(face.inside)
             };
             let [force] = space.lattice.team().add_up([port.tally(|face| f64::from(on_face(face)) * face.aperture)]);
             let is_closed = port.aperture == 0.0;

@@ -242,10 +242,11 @@ fn refuse_keys_of_mixtures(document: &Document, count: usize) -> Result<()> {
     }
     for entry in of_all("component", "bulk_viscosity").iter().filter_map(|path| document.get(path)) {
         if entry.number(units::VISCOSITY)? > 0.0 {
-            entry.warn(match is_partially_miscible(document) {
-                true => "has no effect, since the projection scheme has no bulk viscosity",
-                false => "has no effect, since immiscible fluids do not compress",
-            });
+            if is_partially_miscible(document) {
+                entry.warn("has no effect, since the projection scheme has no bulk viscosity");
+            } else {
+                entry.warn("has no effect, since immiscible fluids do not compress");
+            }
         }
     }
     if count == 1 {

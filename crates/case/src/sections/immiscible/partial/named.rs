@@ -62,9 +62,10 @@ pub(in crate::sections) fn supply(document: &mut Document, all: &[Component]) ->
 /// Whether the case leaves nothing out, as that of a run does not.
 fn is_complete(document: &Document, named: &[Named]) -> bool {
     let all_have = |keys: &[&str]| named.iter().all(|own| keys.iter().all(|key| document.has(&path(own.index, key))));
-    let of_pair = match is_blend(document) {
-        true => all_have(&["diffusivity"]) && BLEND_KEYS.iter().all(|key| document.has(key)),
-        false => document.has(TENSION) && all_have(&["diffusivity"]) && all_have(&SOLUTE_KEYS),
+    let of_pair = if is_blend(document) {
+        all_have(&["diffusivity"]) && BLEND_KEYS.iter().all(|key| document.has(key))
+    } else {
+        document.has(TENSION) && all_have(&["diffusivity"]) && all_have(&SOLUTE_KEYS)
     };
     all_have(&PURE_KEYS) && (named.len() < 2 || of_pair)
 }
@@ -135,10 +136,8 @@ impl Pair {
 
             // The rule of mixing would have a gas thin water, which in truth it hardly changes.
             let ratio = mixture.viscosity(saturated) / mixture.viscosity(&self.states[host]);
-            let (ratio, source) = match self.is_liquid_water(host) || (ratio - 1.0).abs() < SAME_VISCOSITY {
-                true => (1.0, "that of the pure fluid"),
-                false => (ratio, SOURCE),
-            };
+            let is_unchanged = self.is_liquid_water(host) || (ratio - 1.0).abs() < SAME_VISCOSITY;
+            let (ratio, source) = if is_unchanged { (1.0, "that of the pure fluid") } else { (ratio, SOURCE) };
             let pure = document.required(&path(host, "shear_viscosity"))?.non_negative(units::VISCOSITY)?;
             document.choose(&path(host, "saturated_viscosity"), (ratio * pure, source.into()))?;
         }
@@ -168,7 +167,8 @@ impl Pair {
         let slope = |change: f64| {
             let found = self.mixture.phases(self.mixture.pressure + change).ok().filter(|own| own.phases.len() == 2)?;
             let host = self.mixture.richest_phases(&found)[1 - fluid];
-            Some((found.phases[host].density[fluid] / dissolved - 1.0) / change).filter(|slope| slope.is_finite())
+            let slope = (found.phases[host].density[fluid] / dissolved - 1.0) / change;
+            slope.is_finite().then_some(slope)
         };
         let slopes: Vec<_> = [step, -step].into_iter().filter_map(slope).collect();
         slopes.iter().sum::<f64>() / slopes.len().max(1) as f64
