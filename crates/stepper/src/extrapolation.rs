@@ -3,12 +3,20 @@
 use mixflow_model::{Model, State};
 use mixflow_scheme::CheckpointVisitor;
 
-/// The number of past increments that the solver's first guess is extrapolated from.
-const GUESS_ORDER: usize = 5;
+/// The number of past increments that the solver's first guess is extrapolated from. More of them would magnify
+/// what each solve leaves by more than they gain.
+const GUESS_ORDER: usize = 6;
 /// Their weights, for each number that there can be. From three on, they continue a polynomial plus a term that
 /// alternates from step to step, which is what Crank–Nicolson makes of a stiff mode.
-const GUESS_WEIGHTS: [&[f64]; GUESS_ORDER + 1] =
-    [&[], &[1.0], &[2.0, -1.0], &[1.0, 1.0, -1.0], &[2.0, 0.0, -2.0, 1.0], &[3.0, -2.0, -2.0, 3.0, -1.0]];
+const GUESS_WEIGHTS: [&[f64]; GUESS_ORDER + 1] = [
+    &[],
+    &[1.0],
+    &[2.0, -1.0],
+    &[1.0, 1.0, -1.0],
+    &[2.0, 0.0, -2.0, 1.0],
+    &[3.0, -2.0, -2.0, 3.0, -1.0],
+    &[4.0, -5.0, 0.0, 5.0, -4.0, 1.0],
+];
 
 /// The last increments and their steps, the newest first. A step is zero where there was none yet.
 pub(crate) struct PastIncrements {
@@ -34,8 +42,8 @@ impl PastIncrements {
         }
         out.update(|block| {
             for field in 0..block.count() {
-                let [a, b, c, d, e] = std::array::from_fn(|age| self.increments[age].values(field) * weights[age]);
-                block.values(field).set(a + b + c + d + e);
+                let [a, b, c, d, e, f] = std::array::from_fn(|age| self.increments[age].values(field) * weights[age]);
+                block.values(field).set(a + b + c + d + e + f);
             }
         });
     }
@@ -49,10 +57,17 @@ impl PastIncrements {
     }
 
     pub(crate) fn visit_checkpoint(&mut self, visitor: &mut dyn CheckpointVisitor) {
-        for (age, increment) in self.increments.iter_mut().enumerate() {
+        let [increments @ .., oldest_increment] = &mut self.increments;
+        let [steps @ .., oldest_step] = &mut self.steps;
+        for (age, increment) in increments.iter_mut().enumerate() {
             visitor.fields(&format!("increment_{age}"), increment);
         }
-        visitor.numbers("last_steps", &mut self.steps);
+        visitor.numbers("last_steps", steps);
+        // Some checkpoints of format 1 lack the oldest. Its step then stays zero, and the first guess does without it.
+        if visitor.has("oldest_step") {
+            visitor.fields("oldest_increment", oldest_increment);
+            visitor.number("oldest_step", oldest_step);
+        }
     }
 }
 
