@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::block::{face, row};
 use crate::split::volume;
-use crate::sweep::{SPAN_LEN, TASK_LEN};
+use crate::sweep::TASK_LEN;
 use crate::{Block, Cell, Domain, Expr, Face, Grid, Mesh, Real, Rows, Span, ghosts};
 
 /// Where a stored field lives.
@@ -147,8 +147,7 @@ impl<T: Real> Fields<T> {
             }
             result
         };
-        let longest = SPAN_LEN * size_of::<f64>() / size_of::<T>();
-        let result = domain.sweep_rows(self.values.view_mut(), longest, on_span, merge);
+        let result = domain.sweep_rows(self.values.view_mut(), domain.span_len::<T>(), on_span, merge);
         self.fill_ghosts(0..self.count(), self.grid.dimensions() - 1);
         result
     }

@@ -7,7 +7,7 @@ use std::sync::PoisonError;
 use mixflow_team::Tally;
 
 use crate::stencil::OfSlot;
-use crate::sweep::SPAN_LEN;
+use crate::sweep::SHORT_SPAN;
 use crate::{Axis, Cell, Domain, Expr, Fields, Geometry, Pore, Real, Stencil, on_geometry};
 
 impl Domain<'_> {
@@ -59,11 +59,11 @@ impl Domain<'_> {
         let mut terms = Vec::new();
         let mut tally = |pore: &Pore| {
             let mut tally = Tally::default();
-            for (start, run) in pore.runs.iter().flat_map(|run| run.clone().step_by(SPAN_LEN).zip(repeat(run))) {
+            for (start, run) in pore.runs.iter().flat_map(|run| run.clone().step_by(SHORT_SPAN).zip(repeat(run))) {
                 let filled = terms.len();
-                terms.resize(filled + SPAN_LEN.min(run.end - start), 0.0);
+                terms.resize(filled + SHORT_SPAN.min(run.end - start), 0.0);
                 weighted.write(start, &mut terms[filled..], |term| term);
-                if terms.len() >= SPAN_LEN {
+                if terms.len() >= SHORT_SPAN {
                     tally += Tally::of_all(terms.drain(..).as_slice());
                 }
             }

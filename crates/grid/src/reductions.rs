@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use mixflow_team::Tally;
 use multiversion::multiversion;
 
-use crate::sweep::SPAN_LEN;
+use crate::sweep::LONG_SPAN;
 use crate::{Cell, Domain, Expr, Place, Span, Stencil, Stored};
 
 /// Reductions keep this many partial results side by side, which lets them use vector instructions in a fixed order.
@@ -93,11 +93,11 @@ impl Span<'_> {
 
     /// Shows `take` the values of `expr`, with `unit` in place of those that do not count.
     fn each_piece<P: Stored>(self, expr: Expr<P, impl Stencil>, unit: f64, take: &mut dyn FnMut(&[f64])) {
-        thread_local!(static BUFFER: RefCell<[f64; SPAN_LEN]> = const { RefCell::new([0.0; SPAN_LEN]) });
+        thread_local!(static BUFFER: RefCell<[f64; LONG_SPAN]> = const { RefCell::new([0.0; LONG_SPAN]) });
         let range = self.range();
-        for start in range.clone().step_by(SPAN_LEN) {
+        for start in range.clone().step_by(LONG_SPAN) {
             BUFFER.with_borrow_mut(|buffer| {
-                let values = &mut buffer[..SPAN_LEN.min(range.end - start)];
+                let values = &mut buffer[..LONG_SPAN.min(range.end - start)];
                 expr.write(start, values, |value| value);
                 self.mask(expr.place.place(), start, values, unit);
                 take(values);

@@ -7,8 +7,13 @@ use ndarray::{ArrayViewMut2, Axis as ArrayAxis};
 use crate::mesh::PACK;
 use crate::{Domain, Place};
 
-/// A span holds about this many values in double precision, so that a kernel's outputs stay in the first-level cache.
-pub(crate) const SPAN_LEN: usize = 1664;
+/// On a small grid, a span holds up to this many values in double precision, and twice as many in single.
+pub(crate) const SHORT_SPAN: usize = 1664;
+/// A large grid does not fit the caches, and the processor prefetches better along longer spans. The fields of a span of
+/// this length still fit the second-level cache.
+pub(crate) const LONG_SPAN: usize = 4 * SHORT_SPAN;
+/// Spans grow only as far as leaves this many of them, to share among the threads.
+const FEWEST_SPANS: usize = 8;
 /// Work on fewer values than this is not worth offering to another thread.
 pub(crate) const TASK_LEN: usize = 4096;
 
@@ -143,7 +148,7 @@ impl Domain<'_> {
         work: impl Fn(Span, ArrayViewMut2<T>) -> R + Sync,
         merge: impl Fn(R, R) -> R + Sync,
     ) -> R {
-        self.sweep_rows(out, SPAN_LEN, |span, rows| work(span, span.without_end_ghosts(rows)), merge)
+        self.sweep_rows(out, self.span_len::<f64>(), |span, rows| work(span, span.without_end_ghosts(rows)), merge)
     }
 
     /// As [`Domain::sweep`], but `work` also gets the ghost at each end of its span. A span has at most the `longest`
@@ -164,7 +169,13 @@ impl Domain<'_> {
     /// [`Domain::sweep`] with nothing to write.
     pub fn reduce<R: Send>(self, work: impl Fn(Span) -> R + Sync, merge: impl Fn(R, R) -> R + Sync) -> R {
         let nothing = ArrayViewMut2::<u8>::from_shape((0, self.stored_len()), &mut []).expect("it has no elements");
-        self.sweep_rows(nothing, SPAN_LEN, |span, _| work(span), merge)
+        self.sweep_rows(nothing, self.span_len::<f64>(), |span, _| work(span), merge)
+    }
+
+    /// The most values of the type `T` that a span of several rows holds.
+    pub(crate) fn span_len<T>(self) -> usize {
+        let per_double = size_of::<f64>() / size_of::<T>();
+        (self.stored_len() / FEWEST_SPANS).clamp(SHORT_SPAN * per_double, LONG_SPAN * per_double)
     }
 
     /// The length of the rows that spans are made of: a row of a box with its two ghosts, or a pack of a mesh.
