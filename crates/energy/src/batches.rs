@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use mixflow_formula::{BATCH, Batch, Formula, Jet};
+use mixflow_formula::{BATCH, Batch, Formula, Jet, SecondOrder2, SecondOrder3};
 use multiversion::multiversion;
 use ndarray::{ArrayView2, ArrayViewMut2};
 use num_dual::{Dual2_64, Dual64, HyperDual64};
@@ -22,40 +22,53 @@ pub(crate) fn expand(
         count -= 1;
     }
     let out = &mut out;
-    let by = |components| Seeded { densities, molar_masses, components };
+    let by = |components: &[usize]| Seeded {
+        densities,
+        molar_masses,
+        components: std::array::from_fn(|variable| components.get(variable).copied()),
+    };
     // A pair (part, row) sends that part of the dual number to that row of `out`.
+    let every_part = (0..order.rows(count)).map(|part| (part, part));
     match order {
-        Order::Value => by([None; 2]).evaluate::<f64>(energy, &[(0, 0)], out),
+        Order::Value => by(&[]).evaluate::<f64>(energy, every_part, out),
         Order::Gradient => {
             for i in 0..count {
-                by([Some(i), None]).evaluate::<Dual64>(energy, &[(0, 0), (1, 1 + i)], out);
+                by(&[i]).evaluate::<Dual64>(energy, [(0, 0), (1, 1 + i)], out);
             }
         }
+        // One evaluation gives the whole Hessian of a binary or a ternary mixture. Others take one for each entry.
+        Order::Hessian if count == 2 => by(&[0, 1]).evaluate::<SecondOrder2<f64>>(energy, every_part, out),
+        Order::Hessian if count == 3 => by(&[0, 1, 2]).evaluate::<SecondOrder3<f64>>(energy, every_part, out),
         Order::Hessian => {
             for i in 0..count {
                 let diagonal = hessian_row(count, i, i);
-                by([Some(i), None]).evaluate::<Dual2_64>(energy, &[(0, 0), (1, 1 + i), (2, diagonal)], out);
+                by(&[i]).evaluate::<Dual2_64>(energy, [(0, 0), (1, 1 + i), (2, diagonal)], out);
                 for j in 0..i {
-                    by([Some(i), Some(j)]).evaluate::<HyperDual64>(energy, &[(3, hessian_row(count, i, j))], out);
+                    by(&[i, j]).evaluate::<HyperDual64>(energy, [(3, hessian_row(count, i, j))], out);
                 }
             }
         }
     }
 }
 
-/// The densities of some cells, as numbers that carry their derivatives by up to two of the mass densities.
+/// The densities of some cells, as numbers that carry their derivatives by up to three of the mass densities.
 pub(crate) struct Seeded<'a, 'b> {
     densities: ArrayView2<'a, f64>,
     molar_masses: &'b [f64],
     /// The components by whose densities the numbers are differentiated.
-    components: [Option<usize>; 2],
+    components: [Option<usize>; 3],
 }
 
 impl Seeded<'_, '_> {
     /// Evaluates h. Each of `wanted` is a part of its value, and the row of `out` that takes it.
-    fn evaluate<D: Jet>(&self, energy: &impl Batched, wanted: &[(usize, usize)], out: &mut ArrayViewMut2<f64>) {
+    fn evaluate<D: Jet>(
+        &self,
+        energy: &impl Batched,
+        wanted: impl IntoIterator<Item = (usize, usize)> + Clone,
+        out: &mut ArrayViewMut2<f64>,
+    ) {
         energy.batches::<D>(self, |first, values| {
-            for &(part, row) in wanted {
+            for (part, row) in wanted.clone() {
                 let row = out.row_mut(row).into_slice().expect("rows are contiguous");
                 let part = values.part(part);
                 row[first..first + part.len()].copy_from_slice(part);
@@ -73,9 +86,11 @@ impl Seeded<'_, '_> {
     #[inline(always)]
     fn component<D: Jet>(&self, component: usize, first: usize) -> (&[f64], impl Fn(f64) -> D) {
         let slope = self.molar_masses[component].recip();
-        let [a, b] = self.components.map(|by| if by == Some(component) { slope } else { 0.0 });
+        let [a, b, c] = self.components.map(|by| if by == Some(component) { slope } else { 0.0 });
         let row = self.densities.row(component).to_slice().expect("rows are contiguous");
-        (&row[first..], move |density| D::from_parts(|part| [density * slope, a, b, 0.0][part]))
+        (&row[first..], move |density| {
+            D::from_parts(|part| [density * slope, a, b, c].get(part).copied().unwrap_or(0.0))
+        })
     }
 }
 

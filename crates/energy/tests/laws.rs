@@ -87,6 +87,28 @@ fn many_cells_by_mass_agree_with_each_alone_by_moles() {
     }
 }
 
+/// Two and three components have dual numbers of their own, while four take one evaluation for each entry.
+#[test]
+fn the_derivatives_do_not_depend_on_how_many_components_are_variables() {
+    let scope = Scope { variables: &["a", "b", "c", "d"], ..Scope::default() };
+    let text = "a*log(b/(c + d)) + sqrt(a*c)/(1 + a*b*c) + tanh(a - b*c)*d + a^(b*c) - atan2(a*b, c)";
+    let formula = Formula::parse(text, &scope).unwrap();
+    let state = [0.7, 0.4, 1.3, 0.2];
+    let expected = formula.at(&state);
+    let densities = Array2::from_shape_vec((4, 1), state.into()).unwrap();
+    for count in 1..=3 {
+        let mut out = Array2::from_elem((Order::Hessian.rows(count), 1), f64::NAN);
+        formula.expand(densities.view(), &[1.0; 4], Order::Hessian, out.view_mut());
+        assert_near(out[(0, 0)], expected.energy, 1e-13);
+        for i in 0..count {
+            assert_near(out[(1 + i, 0)], expected.chemical_potential[i], 1e-13);
+            for j in 0..=i {
+                assert_near(out[(hessian_row(count, i, j), 0)], expected.hessian[(i, j)], 1e-13);
+            }
+        }
+    }
+}
+
 #[test]
 fn the_double_well_has_its_wells_at_zero_and_one() {
     let values = [[0.0, 1.0], [0.5, 1.0], [3.0, -1.0]].map(|state| DoubleWell.at(&state).energy);

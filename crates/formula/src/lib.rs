@@ -15,6 +15,7 @@ mod logarithm;
 mod noise;
 mod parse;
 mod points;
+mod second_order;
 mod special;
 mod token;
 mod tree;
@@ -24,6 +25,7 @@ pub use hint::{nearest, suggestion};
 pub use noise::noise;
 pub use parse::MAX_DEPTH;
 pub use points::{BATCH, Batch, Jet};
+pub use second_order::{SecondOrder2, SecondOrder3};
 
 /// A plain number, or a dual number that carries derivatives with it.
 pub trait Number: num_dual::DualNum<Primitive = f64> + Copy {}

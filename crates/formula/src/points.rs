@@ -2,7 +2,7 @@
 
 use num_dual::{Dual2_64, Dual64, HyperDual64};
 
-use crate::Number;
+use crate::{Number, SecondOrder2, SecondOrder3};
 
 /// The most points that a [`Batch`] holds.
 pub const BATCH: usize = 128;
@@ -58,6 +58,8 @@ macro_rules! jet {
 jet!(Dual64: 0 re, 1 eps);
 jet!(Dual2_64: 0 re, 1 v1, 2 v2);
 jet!(HyperDual64: 0 re, 1 eps1, 2 eps2, 3 eps1eps2);
+jet!(SecondOrder2<f64>: 0 re, 1 x, 2 y, 3 xx, 4 yx, 5 yy);
+jet!(SecondOrder3<f64>: 0 re, 1 x, 2 y, 3 z, 4 xx, 5 yx, 6 yy, 7 zx, 8 zy, 9 zz);
 
 /// The numbers that a formula works on at once: those of one point, or of a [`Batch`].
 pub(crate) trait Points {
