@@ -8,41 +8,76 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-fn read(file: impl AsRef<Path>) -> String {
+pub(crate) fn read(file: impl AsRef<Path>) -> String {
     std::fs::read_to_string(root().join(file)).unwrap().replace("\r\n", "\n")
 }
 
-/// A TOML block that starts with `# NAME.toml` is saved under that name. A run is cut short to its first steps.
+/// The README and every page of the manual.
+fn pages() -> Vec<String> {
+    let mut pages = vec![read("README.md")];
+    for entry in root().join("docs").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "md") {
+            pages.push(read(path));
+        }
+    }
+    pages
+}
+
+/// The blocks of code in a `page` that are in one `language`.
+pub(crate) fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
+/// A folder with the manual's sample image, and the case files of a `page`. Each starts with its name, as `# NAME.toml`.
+pub(crate) fn desk_for(page: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write("sample.png", std::fs::read(root().join("docs/images/sample.png")).unwrap());
+    let commands = blocks(page, "sh").concat();
+    for case in blocks(page, "toml") {
+        let name = case.lines().next().and_then(|line| line.strip_prefix("# "));
+        let name = name.unwrap_or_else(|| panic!("this case file has no name:\n{case}"));
+        assert!(commands.contains(name), "no command reads {name}");
+        desk.write(name, case);
+    }
+    desk
+}
+
+/// Executes `mixflow` with `arguments`, which may end in `> FILE`. A run is cut short to its first steps.
+fn execute(desk: &Desk, arguments: &str) {
+    let (arguments, file) = arguments.split_once(" > ").unwrap_or((arguments, "printed"));
+    let shortening = match arguments.split(' ').next() {
+        Some("run") => "--set time.end=1e-15",
+        Some("resume") => "--set time.end=2e-15",
+        _ => "",
+    };
+    desk.write(file, desk.ok(&format!("{arguments} {shortening}")));
+}
+
+/// The commands that build or install mixflow are executed by `.ci/run`, and those for a cluster by the tests of ranks.
 #[test]
 fn every_command_and_case_file_works() {
-    let pages = root()
-        .join("docs")
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .filter(|page| page.extension().is_some_and(|kind| kind == "md"));
-    let mut commands = 0;
-    for page in pages.chain(["README.md".into()]).map(read) {
-        let desk = Desk::new();
-        desk.write("sample.png", std::fs::read(root().join("docs/images/sample.png")).unwrap());
-        for block in page.split("```").skip(1).step_by(2) {
-            if let Some((name, _)) = block.strip_prefix("toml\n# ").and_then(|rest| rest.split_once('\n')) {
-                desk.write(name, &block["toml\n".len()..]);
-            }
-            let lines =
-                block.strip_prefix("sh\n").unwrap_or_default().lines().map(|line| line.split(" #").next().unwrap());
-            for line in
-                lines.filter_map(|line| line.strip_prefix("mixflow ").or(line.strip_prefix("cargo run --release -- ")))
+    let ci = read(".ci/run");
+    let clusters = read("docs/clusters.md");
+    let mut executed = 0;
+    for page in pages() {
+        let desk = desk_for(&page);
+        for line in blocks(&page, "sh").into_iter().flat_map(str::lines) {
+            let command = line.split(" #").next().unwrap().trim();
+            if let Some(arguments) =
+                command.strip_prefix("mixflow ").or(command.strip_prefix("cargo run --release -- "))
             {
-                let (line, file) = line.split_once(" > ").unwrap_or((line, "printed"));
-                let ends = [("run", "--set time.end=1e-15"), ("resume", "--set time.end=2e-15")];
-                let shortened = ends.iter().find(|(command, _)| line.starts_with(command)).map_or("", |end| end.1);
-                desk.write(file.trim(), desk.ok(&format!("{line} {shortened}")));
-                commands += 1;
+                execute(&desk, arguments);
+                executed += 1;
+            } else if command.starts_with("cargo ") || command.starts_with("pip ") {
+                assert!(ci.contains(command), ".ci/run does not execute `{command}`");
+            } else {
+                assert!(page == clusters, "nothing executes `{command}`");
             }
         }
     }
-    assert!(commands >= 15, "only {commands} commands were found");
+    assert!(executed >= 15, "only {executed} commands were found");
 }
 
 #[test]

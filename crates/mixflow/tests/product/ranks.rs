@@ -1,12 +1,13 @@
 //! A run that is split among the ranks of Open MPI's `mpirun`.
 
+use std::os::unix::fs::PermissionsExt;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use crate::measurements::{QUENCH, STREAM, assert_same_tables};
 use crate::projection::{self, assert_projected};
 use crate::resume::assert_same;
-use crate::{Desk, array};
+use crate::{Desk, array, manual};
 
 /// Two fluids among grains, between two openings. Its coarse levels are large enough to be split too.
 const FLOOD: &str = r#"
@@ -277,4 +278,48 @@ fn only_the_first_rank_reads_an_image() {
     assert_eq!(String::from_utf8_lossy(&shared.stdout), desk.ok(line), "{shared:?}");
     assert_eq!(desk.ok_on(3, "permeability rock.nrrd --json"), desk.ok("permeability rock.nrrd --json"));
     assert_fails(desk.on_ranks(3, "permeability lost.nrrd"), 2, "lost.nrrd");
+}
+
+/// Executes a `script` of the manual. Its `mixflow` cuts each run short, and its `srun` starts two ranks on this machine.
+fn execute_on_a_cluster(desk: &Desk, script: &str) {
+    let mixflow = format!(
+        "if [ $1 = run ]; then end=1e-15; else end=2e-15; fi\nexec '{}' \"$@\" --set time.end=$end",
+        env!("CARGO_BIN_EXE_mixflow")
+    );
+    for (name, body) in [("mixflow", mixflow.as_str()), ("srun", "shift\nexec mpirun -n 2 \"$@\"")] {
+        desk.write(name, format!("#!/bin/sh\n{body}\n"));
+        std::fs::set_permissions(desk.path(name), std::fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    let path = format!("{}:{}", desk.path("").display(), std::env::var("PATH").unwrap());
+    let mut bash = Command::new("bash");
+    bash.args(["-e", "-c", script]).current_dir(desk.path("")).stdin(Stdio::null());
+    bash.env("PATH", path).env("SLURM_CPUS_PER_TASK", "1").env("MPIEXEC_TIMEOUT", "120");
+    for switch in [
+        "OMPI_ALLOW_RUN_AS_ROOT",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
+        "OMPI_MCA_rmaps_base_oversubscribe",
+        "OMPI_MCA_mpi_yield_when_idle",
+    ] {
+        bash.env(switch, "1");
+    }
+    let output = bash.output().unwrap();
+    assert!(output.status.success(), "{script}: {output:?}");
+}
+
+#[test]
+fn the_commands_and_the_batch_script_of_the_manual_work() {
+    let page = manual::read("docs/clusters.md");
+    let [commands, batch_script] = manual::blocks(&page, "sh")[..] else { panic!("the page has other blocks") };
+    let desk = manual::desk_for(&manual::read("docs/displacement.md"));
+
+    let (installation, launches) = commands.split_once('\n').unwrap();
+    assert!(installation.starts_with("cargo install"));
+    execute_on_a_cluster(&desk, launches);
+    assert_eq!(desk.summary("out/drop-3d")["time"], 2e-15);
+
+    // The first job starts the run, and the second resumes it.
+    for end in [1e-15, 2e-15] {
+        execute_on_a_cluster(&desk, batch_script);
+        assert_eq!(desk.summary("out/flood")["time"], end);
+    }
 }
