@@ -35,6 +35,33 @@ pub(crate) fn memory(_: Option<&Python>) -> Result<Findings> {
     Ok(findings)
 }
 
+/// One example of each kind of problem, as it is built in.
+pub(crate) fn examples(_: Option<&Python>) -> Result<Findings> {
+    let mut table = Table::new("examples", ["example", "cells", "steps", "seconds"]);
+    for name in [
+        "decane-drop",
+        "capillary-condensation",
+        "ternary-blend",
+        "accuracy",
+        "drop-impact",
+        "t-junction",
+        "water-flood",
+        "co2-dissolution",
+        "co2-miscible",
+    ] {
+        let case = Case::embedded(name)?;
+        let cells = case.resolve()?.model.domain().cell_count();
+        let (summary, ()) = run(&case, THREADS, |_| Ok(()))?;
+        table.rows.push(vec![
+            name.into(),
+            cells.to_string(),
+            summary.steps.to_string(),
+            significant(summary.seconds, 2),
+        ]);
+    }
+    Ok(Findings { tables: vec![table], ..Findings::default() })
+}
+
 /// Hysing's first bubble in a tall box.
 pub(crate) fn output(_: Option<&Python>) -> Result<Findings> {
     let case = Case::embedded("hysing-1")?.set("domain.size", "[1, 4]").set("domain.cells", "[128, 512]");

@@ -14,7 +14,7 @@ const PAIRS: usize = 5;
 pub type Row = fn(Option<&Python>) -> Result<Findings>;
 
 /// Every group of rows, by name.
-pub const ROWS: [(&str, Row); 13] = [
+pub const ROWS: [(&str, Row); 14] = [
     ("memory", runs::memory),
     ("bubble", runs::bubble),
     ("output", runs::output),
@@ -28,6 +28,7 @@ pub const ROWS: [(&str, Row); 13] = [
     ("mobility", mobility),
     ("real", real_fluids),
     ("dissolution", dissolution),
+    ("examples", runs::examples),
 ];
 
 /// The median of three whole runs of a case on `cells`, with its time in T. Each run has a T of its own, timed next.
