@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{ArrayViewMut2, Axis as ArrayAxis};
 
 use crate::mesh::PACK;
-use crate::{Domain, Place};
+use crate::{Domain, Place, join};
 
 /// On a small grid, a span holds up to this many values in double precision, and twice as many in single.
 pub(crate) const SHORT_SPAN: usize = 1664;
@@ -132,7 +132,7 @@ impl<'a> Span<'a> {
         let (lower_out, upper_out) = out.split_at(ArrayAxis(1), half * self.pitch());
         let lower = || lower.split(lower_out, longest, work, merge);
         let upper = || upper.split(upper_out, longest, work, merge);
-        let (lower, upper) = if len > TASK_LEN { rayon::join(lower, upper) } else { (lower(), upper()) };
+        let (lower, upper) = if len > TASK_LEN { join(lower, upper) } else { (lower(), upper()) };
         merge(lower, upper)
     }
 }

@@ -125,7 +125,7 @@ impl Lattice {
         let inner = &self.strips[strips.start + 1..strips.end - 1];
         let middle = strips.start + 1 + inner.partition_point(|&start| start < first + count / 2);
         let lower_outputs = outputs.take_before(self.index_of(self.strips[middle]));
-        let (lower, upper) = rayon::join(
+        let (lower, upper) = mixflow_grid::join(
             || self.divide(strips.start..middle, lower_outputs, work, merge),
             || self.divide(middle..strips.end, outputs, work, merge),
         );
