@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use mixflow_case_document::{Document, Result};
+use mixflow_case_document::{Document, Function, Result};
 use mixflow_equilibrium::{Equilibrium, FlatInterface, Thermodynamics};
+use mixflow_grid::AXIS_NAMES;
 use mixflow_grid::{Fields, Geometry, on_geometry};
 use mixflow_model::{Model, brief};
 use mixflow_units as units;
@@ -60,7 +61,10 @@ pub(super) fn read(document: &Document, model: &Model, recipe: &Recipe, is_for_p
     let mixture = Thermodynamics::new(model, model.energy.clone());
     let mean = match document.get("phases.pressure") {
         Some(entry) => {
-            let found = mixture.flash(entry.number(units::PRESSURE)?, &feed);
+            // Where the pressure varies in space, the analysis takes the mean of the state that a run starts from.
+            let pressure = entry.function(Some(units::PRESSURE), &AXIS_NAMES, None)?;
+            let Function::Constant(pressure) = pressure else { return Ok(None) };
+            let found = mixture.flash(pressure, &feed);
             mean_of(&found.map_err(|error| entry.error(format!("cannot be used: {error}")))?)
         }
         None => feed,

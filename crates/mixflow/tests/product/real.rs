@@ -122,6 +122,17 @@ fn immiscible_fluids_take_the_phases_of_their_names() {
 }
 
 #[test]
+fn an_analysis_takes_the_mean_of_a_pressure_that_varies_in_space() {
+    let desk = Desk::with(&LAYER.replace(r#"liquid = "x < 8e-9""#, "composition = [0.9, 0.1]"));
+    desk.ok("properties case.toml --set phases.pressure=1e7+1e5*cos(pi*x/16e-9)");
+    for (pressure, mean) in [("1e7+1e5*cos(pi*x/16e-9)", 1e7), ("1e7+1e5*x/8e-9", 1.01e7)] {
+        let printed = desk.ok(&format!("equilibrium case.toml --json --set phases.pressure={pressure}"));
+        let found = serde_json::from_str::<Value>(&printed).unwrap()["pressure"].as_f64().unwrap();
+        assert!((found / mean - 1.0).abs() < 1e-4, "{pressure}: {found}");
+    }
+}
+
+#[test]
 fn mistakes_are_named() {
     let desk = Desk::with(LAYER);
     for (change, cause) in [
