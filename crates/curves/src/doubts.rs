@@ -10,6 +10,8 @@ use crate::Curves;
 const LEAST_RADIUS: f64 = 2.0;
 /// It is a warning if more than this share of the pores lies behind such throats.
 const MUCH_UNRESOLVED: f64 = 0.2;
+/// A smaller share of the pores would be printed as 0%.
+const LEAST_TOLD: f64 = 0.005;
 /// A residual saturation is a fair mean only over this many ganglia, of which none holds more than this share.
 const FEWEST_GANGLIA: usize = 20;
 const LARGEST_SHARE: f64 = 0.5;
@@ -26,7 +28,7 @@ pub(crate) fn add(case: &CoreCase, points: &[Point], curves: &mut Curves) {
     let entry = ((grid.dimensions() - 1) as f64 / radius + plates) * case.wetting.plates.to_radians().cos();
     let beyond = points.iter().find(|point| point.branch == Branch::Drainage && point.pressure >= entry);
     match beyond {
-        Some(point) if entry > 0.0 => {
+        Some(point) if entry > 0.0 && point.saturation > LEAST_TOLD => {
             let sentence = format!(
                 "{} of the pore volume is in corners, or behind throats of under two voxels' radius, whose capillary \
                  pressures the image does not resolve",

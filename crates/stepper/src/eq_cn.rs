@@ -150,11 +150,12 @@ impl Method for EqCn {
         let modified =
             record.modified_energy.filter(|modified| (record.energy - modified).abs() > PARTED * self.turnover)?;
         Some(format!(
-            "by t = {}, the true energy ({}) and the modified energy ({}) have parted, so the fields are not to be \
+            "by t = {}, the true energy ({}) and the modified energy ({}) have parted by {}, so the fields are not to be \
              trusted. Lower time.step, or use time.scheme = \"bdf2\"",
             brief(record.time),
             significant(record.energy, 7),
             significant(modified, 7),
+            significant((record.energy - modified).abs(), 2),
         ))
     }
 }
