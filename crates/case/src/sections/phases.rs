@@ -4,8 +4,7 @@ use std::f64::consts::TAU;
 
 use mixflow_case_document::{Document, Function, Result};
 use mixflow_equilibrium::{Equilibrium, FlatInterface, Thermodynamics};
-use mixflow_grid::AXIS_NAMES;
-use mixflow_grid::{Fields, Geometry, on_geometry};
+use mixflow_grid::{AXIS_NAMES, Fields, Geometry, on_geometry};
 use mixflow_model::{Model, brief};
 use mixflow_units as units;
 
